@@ -1,0 +1,1 @@
+"""Edit a song by talking."""

@@ -1,0 +1,263 @@
+"""Applying operations. An admissible one gives a valid program; any other raises `Inadmissible`."""
+
+from collections.abc import Iterable, Sequence
+from itertools import cycle
+
+from pydantic import ValidationError
+
+from .change import Change, Trace
+from .harmony import parse_key, transposed_harmony
+from .material import DEFAULTS, new_bars, return_sources, same_tempo, with_bridging_tempo
+from .model import MAX_BARS, Bar, Program, Section, SectionType, explain
+from .names import Inadmissible, find_place, find_section, fresh_motif
+from .operations import (
+    NEW_MOTIF,
+    DeleteSection,
+    FieldValue,
+    InsertSection,
+    MergeSections,
+    Operation,
+    RelabelSection,
+    ReplaceSection,
+    RetagSection,
+    SetAttribute,
+    SetTail,
+    SplitSection,
+)
+
+MAX_INSERTED_BARS = 512
+
+
+def apply_all(program: Program, operations: Iterable[Operation]) -> Change:
+    """Apply `operations` in order, each to what the one before left."""
+    change = Change(program=program, trace=Trace.identity(len(program.bars)))
+    # A new motif must not take the id of one that an earlier operation deleted.
+    used = set(program.motifs)
+    for operation in operations:
+        step = _apply(change.program, operation, fresh_motif(used))
+        used.update(step.program.motifs)
+        change = Change(program=step.program, trace=change.trace.then(step.trace))
+    return change
+
+
+def check_span(program: Program, first_bar: int, last_bar: int) -> range:
+    if not 1 <= first_bar <= last_bar <= len(program.bars):
+        raise Inadmissible(
+            f"Bars {first_bar} to {last_bar} are not a span of this song. "
+            f"Give a first and a last bar from 1 to {len(program.bars)}, in that order."
+        )
+    return range(first_bar, last_bar + 1)
+
+
+def _apply(program: Program, operation: Operation, fresh: str) -> Change:
+    match operation:
+        case ReplaceSection(section=section, type=kind, motif=motif):
+            number = find_section(program, section)
+            motif = motif or _motif_of_type(program, kind, apart_from=number)
+            return _rewrite(program, number, kind, _find_motif(program, motif, fresh))
+        case RetagSection(section=section, motif=motif):
+            number = find_section(program, section)
+            kind = program.sections[number - 1].type
+            return _rewrite(program, number, kind, _find_motif(program, motif, fresh))
+        case InsertSection():
+            return _insert(program, operation, fresh)
+        case DeleteSection(section=section):
+            return _delete(program, find_section(program, section))
+        case SetAttribute():
+            return _set_attribute(program, operation)
+        case SetTail(seconds=seconds):
+            last = frozenset({len(program.bars)})
+            trace = Trace.identity(len(program.bars)).but(footprint=last)
+            return Change(program=program.but(tail_s=seconds), trace=trace)
+        case SplitSection(bar=bar):
+            return _split(program, bar, fresh)
+        case MergeSections(section=section):
+            return _merge(program, find_section(program, section))
+        case RelabelSection():
+            return _relabel(program, operation, fresh)
+
+
+def _rewrite(program: Program, number: int, kind: SectionType, motif: str) -> Change:
+    """`V1 [V2] C` → `V1 [C'] C`: other material on the same tempo curve."""
+    old, span = program.bars_of(number), program.span(number)
+    others = [other for other in program.occurrences(motif) if other != number]
+    sources: Sequence[int | None]
+    if motif in program.motifs:
+        sources = return_sources(program, others[0] if others else number, len(old))
+        bars = [program.bars[source - 1] for source in sources]
+    else:
+        sources = [None] * len(old)
+        fresh_bars = new_bars(program, kind, len(old), unlike=old)
+        bars = [new.but(beats=bar.beats) for new, bar in zip(fresh_bars, old, strict=True)]
+    bars = [new.but(tempo=bar.tempo) for new, bar in zip(bars, old, strict=True)]
+    section = Section(type=kind, bars=len(old), motif=motif)
+    return _spliced(program, number, span, [section], bars, sources, remade=True)
+
+
+def _insert(program: Program, insert: InsertSection, fresh: str) -> Change:
+    """`V C` → `V [new] C`."""
+    place = find_place(program, insert.before)
+    at_bar = program.span(place).start if place <= len(program.sections) else len(program.bars) + 1
+    motif, source = _inserted_motif(program, insert, fresh)
+    model = program.sections[source - 1] if source else None
+    kind = insert.type or (model and model.type)
+    if not kind:
+        raise Inadmissible("An insert needs a `type`, a `motif` that the song has, or `copy_of`.")
+    usual_count = model.bars if model else DEFAULTS[kind].bars
+    count = usual_count if insert.bars is None else insert.bars
+    most = min(max(MAX_INSERTED_BARS, usual_count), MAX_BARS - len(program.bars))
+    if not 1 <= count <= most:
+        raise Inadmissible(f"W1: an inserted section takes 1 to {most} bars here, not {count}.")
+
+    sources = return_sources(program, source, count) if source else []
+    copied = [program.bars[bar - 1] for bar in sources]
+    bridged = with_bridging_tempo(copied or new_bars(program, kind, count), program, at_bar)
+    verbatim = bool(copied) and (insert.copy_of is not None or same_tempo(copied, bridged))
+    return _spliced(
+        program,
+        place,
+        range(at_bar, at_bar),
+        [Section(type=kind, bars=count, motif=motif)],
+        copied if verbatim else bridged,
+        sources or [None] * count,
+        remade=not verbatim,
+    )
+
+
+def _inserted_motif(program: Program, insert: InsertSection, fresh: str) -> tuple[str, int | None]:
+    """The motif of the inserted section, and the section that lends it its bars."""
+    if insert.copy_of is None:
+        wanted = insert.motif or _motif_of_type(program, insert.type)
+        motif = _find_motif(program, wanted, fresh)
+        return motif, next(iter(program.occurrences(motif)), None)
+    source = find_section(program, insert.copy_of)
+    motif = program.sections[source - 1].motif
+    if insert.motif and _find_motif(program, insert.motif, fresh) != motif:
+        raise Inadmissible(f"A copy of section {source} has its motif, {motif}. Leave `motif` out.")
+    return motif, source
+
+
+def _delete(program: Program, number: int) -> Change:
+    """`V [X] C` → `V C`. The footprint is the bar on each side of the junction."""
+    if len(program.sections) == 1:
+        raise Inadmissible(
+            "W1: a song needs at least one section, and this is its only one. "
+            "To remove part of it, call split_section first."
+        )
+    span = program.span(number)
+    change = _spliced(program, number, span, [], [], [], remade=False)
+    junction = {bar for bar in (span.start - 1, span.start) if 1 <= bar <= len(change.program.bars)}
+    return change.but(trace=change.trace.but(footprint=junction))
+
+
+def _spliced(
+    program: Program,
+    place: int,
+    removed: range,
+    sections: Sequence[Section],
+    bars: Sequence[Bar],
+    sources: Sequence[int | None],
+    *,
+    remade: bool,
+) -> Change:
+    """`program` with `sections` at `place`, instead of the section that held the `removed` bars."""
+    start, stop = removed.start - 1, removed.stop - 1
+    later_sections = program.sections[place - 1 + bool(removed) :]
+    numbers = range(1, len(program.bars) + 1)
+    made = frozenset(range(start + 1, start + 1 + len(bars)))
+    return Change(
+        program=program.but(
+            sections=(*program.sections[: place - 1], *sections, *later_sections),
+            bars=(*program.bars[:start], *bars, *program.bars[stop:]),
+        ),
+        trace=Trace(
+            bar_map=(*numbers[:start], *sources, *numbers[stop:]),
+            footprint=made,
+            remade=made if remade else frozenset(),
+            placed=frozenset() if list(sources) == list(removed) else made,
+        ),
+    )
+
+
+def _set_attribute(program: Program, edit: SetAttribute) -> Change:
+    span = check_span(program, edit.first_bar, edit.last_bar)
+    values = edit.value if isinstance(edit.value, tuple) else (edit.value,)
+    if not 1 <= len(values) <= len(span):
+        raise Inadmissible(f"{len(values)} values do not fit {len(span)} bars: give one a bar.")
+    bars = list(program.bars)
+    for number, value in zip(span, cycle(values)):
+        bars[number - 1] = _with_field(program, bars[number - 1], edit.field, value)
+
+    shifts = {new.transpose - old.transpose for new, old in zip(bars, program.bars, strict=True)}
+    whole_song_moved = len(shifts) == 1 and shifts != {0}
+    key = str(parse_key(program.key).transposed(shifts.pop())) if whole_song_moved else program.key
+    changed = frozenset(n for n in span if bars[n - 1] != program.bars[n - 1])
+    trace = Trace.identity(len(bars)).but(footprint=span, remade=changed)
+    return Change(program=program.but(bars=bars, key=key), trace=trace)
+
+
+def _with_field(program: Program, bar: Bar, field: str, value: FieldValue) -> Bar:
+    try:
+        changed = bar.but(**{field: value})
+    except ValidationError as error:
+        condition = "W4" if field == "tempo" else "W2"
+        raise Inadmissible(f"{condition}: {explain(error)}.") from None
+    shift = changed.transpose - bar.transpose
+    key = parse_key(program.key).transposed(shift)
+    return changed.but(harmony=transposed_harmony(bar.harmony, shift, key)) if shift else changed
+
+
+def _split(program: Program, bar: int, fresh: str) -> Change:
+    """`[V V]` → `[V] [V']`: the second part is other material, so it gets a motif of its own."""
+    check_span(program, bar, bar)
+    number = program.section_at(bar)
+    section, head_bars = program.sections[number - 1], bar - program.span(number).start
+    if head_bars == 0:
+        raise Inadmissible(f"Section {number} already starts at bar {bar}. Give a bar inside one.")
+    parts = [section.but(bars=head_bars), section.but(bars=section.bars - head_bars, motif=fresh)]
+    return _redescribed(program, number, number, parts)
+
+
+def _merge(program: Program, number: int) -> Change:
+    if number == len(program.sections):
+        raise Inadmissible(
+            f"Section {number} is the last, and a merge joins a section with the one after it. "
+            "Give the earlier of the two."
+        )
+    first, second = program.sections[number - 1 : number + 1]
+    return _redescribed(program, number, number + 1, [first.but(bars=first.bars + second.bars)])
+
+
+def _relabel(program: Program, relabel: RelabelSection, fresh: str) -> Change:
+    number = find_section(program, relabel.section)
+    if not relabel.type and not relabel.motif:
+        raise Inadmissible("A relabel needs a `type`, a `motif` or both.")
+    old = program.sections[number - 1]
+    motif = _find_motif(program, relabel.motif or old.motif, fresh)
+    section = old.but(type=relabel.type or old.type, motif=motif)
+    return _redescribed(program, number, number, [section])
+
+
+def _redescribed(program: Program, first: int, last: int, sections: list[Section]) -> Change:
+    sections = [*program.sections[: first - 1], *sections, *program.sections[last:]]
+    return Change(program=program.but(sections=sections), trace=Trace.identity(len(program.bars)))
+
+
+def _motif_of_type(program: Program, kind: SectionType | None, apart_from: int = 0) -> str:
+    """The motif of the song's first section of this type, or a new one if it has none."""
+    motifs = (
+        s.motif for n, s in enumerate(program.sections, 1) if s.type == kind and n != apart_from
+    )
+    return next(motifs, NEW_MOTIF)
+
+
+def _find_motif(program: Program, motif: str, fresh: str) -> str:
+    wanted = motif.strip().upper()
+    if wanted == NEW_MOTIF.upper():
+        return fresh
+    if wanted not in program.motifs:
+        raise Inadmissible(
+            f"W3: no section introduces the motif {motif!r:.40}. "
+            f'Give one of {", ".join(program.motifs)}, or "{NEW_MOTIF}".'
+        )
+    return wanted

@@ -1,0 +1,141 @@
+"""What changed between two programs, for a person to read."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from difflib import SequenceMatcher
+from itertools import chain, groupby
+from statistics import fmean
+
+from .change import BarMap, Change, as_spans
+from .grid import bar_times, clock, duration_s
+from .material import same_tempo
+from .model import Bar, Program
+from .names import section_names
+from .operations import BAR_FIELDS
+
+NO_CHANGE = "No change."
+_MOST_CHORDS = 4
+_MOST_SPANS = 4
+
+
+def diff(before: Program, change: Change) -> str:
+    """One line for each thing that went (-), came (+), moved (>) or changed (~)."""
+    after = change.program
+    lines = [
+        *_section_lines(before, after, change.trace.bar_map),
+        *_attribute_lines(before, after, change.trace.bar_map),
+    ]
+    if before.key != after.key:
+        lines.append(f"~ key {before.key} → {after.key}")
+    if before.tail_s != after.tail_s:
+        lines.append(f"~ after the last bar: {before.tail_s:.2f} s → {after.tail_s:.2f} s")
+    if abs(duration_s(before) - duration_s(after)) >= 0.005:
+        lines.append(f"length {_length(before)} → {_length(after)}")
+    return "\n".join(lines) or NO_CHANGE
+
+
+def bars_label(first: int, last: int) -> str:
+    return f"bar {first}" if first == last else f"bars {first}-{last}"
+
+
+def chords_label(bars: Iterable[Bar], most: int = _MOST_CHORDS) -> str:
+    """The first chord changes of `bars`."""
+    chords = [name for name, _ in groupby(c for bar in bars for c in bar.harmony.split())]
+    return " ".join(chords[:most]) + (" …" if len(chords) > most else "")
+
+
+def _section_lines(before: Program, after: Program, bar_map: BarMap) -> Iterator[str]:
+    """Sections are compared by the old bars that they hold."""
+    old = [tuple(span) for span in before.spans]
+    new = [bar_map[span.start - 1 : span.stop - 1] for span in after.spans]
+    old_labels, new_labels = _labels(before), _labels(after)
+    old_names = section_names(before)
+    gone: list[int] = []
+    come: list[int] = []
+    for tag, i, i_stop, j, j_stop in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
+        if tag == "equal":
+            for was, now in zip(range(i, i_stop), range(j, j_stop), strict=True):
+                if before.sections[was] != after.sections[now]:
+                    motif = before.sections[was].motif
+                    yield f"~ {old_names[was]} [{motif}] is now {new_labels[now]}"
+        elif [*chain(*old[i:i_stop])] == [*chain(*new[j:j_stop])]:
+            yield f"~ {' + '.join(old_names[i:i_stop])} is now {' + '.join(new_labels[j:j_stop])}"
+        else:
+            gone.extend(range(i, i_stop))
+            come.extend(range(j, j_stop))
+
+    moves = {old[was]: was for was in gone if old[was] in (new[now] for now in come)}
+    yield from (f"- {old_labels[was]}" for was in gone if old[was] not in moves)
+    for now in come:
+        bars = new[now]
+        if bars in moves:
+            yield f"> {old_names[moves.pop(bars)]} moves, and is now {new_labels[now]}"
+        else:
+            yield f"+ {new_labels[now]}: {_provenance(before, bars)}"
+
+
+def _provenance(before: Program, bars: BarMap) -> str:
+    sources = {bar for bar in bars if bar is not None}
+    if not sources:
+        return "new material"
+    names = [section_names(before)[n - 1] for n in sorted(set(map(before.section_at, sources)))]
+    if len(names) == 1 and len(sources) == len(before.span(before.section_at(min(sources)))):
+        return f"from {names[0]}"
+    return f"from {' and '.join(names)} (old {_spans_label(sources)})"
+
+
+def _attribute_lines(before: Program, after: Program, bar_map: BarMap) -> Iterator[str]:
+    names = section_names(after)
+    for field in BAR_FIELDS:
+        for name, span in zip(names, after.spans, strict=True):
+            pairs = {
+                number: (before.bars[old - 1], after.bars[number - 1])
+                for number in span
+                if (old := bar_map[number - 1]) is not None
+                and _differs(before.bars[old - 1], after.bars[number - 1], field)
+            }
+            if not pairs:
+                continue
+            was, now = zip(*pairs.values(), strict=True)
+            # A return laid on another section's tempo curve differs by a hair on every bar.
+            borrowed = any(bar_map.count(bar_map[number - 1]) > 1 for number in pairs)
+            if field != "tempo" or not borrowed or not same_tempo(was, now):
+                values = f"{_values(was, field)} → {_values(now, field)}"
+                yield f"~ {name}, {_spans_label(pairs)}: {field} {values}"
+
+
+def _differs(old: Bar, new: Bar, field: str) -> bool:
+    return getattr(old, field) != getattr(new, field)
+
+
+def _values(bars: Sequence[Bar], field: str) -> str:
+    values = [getattr(bar, field) for bar in bars]
+    if field == "harmony":
+        return chords_label(bars)
+    if field == "groove":
+        return "/".join(dict.fromkeys(values))
+    if field == "tempo":
+        return f"{round(fmean(values), 1):g}"
+    low, high = min(values), max(values)
+    return str(low) if low == high else f"{low}..{high}"
+
+
+def _labels(program: Program) -> list[str]:
+    times = bar_times(program)
+    return [
+        f"{name} [{section.motif}], {bars_label(span[0], span[-1])} "
+        f"({clock(times[span[0] - 1])}-{clock(times[span[-1]])})"
+        for name, section, span in zip(
+            section_names(program), program.sections, program.spans, strict=True
+        )
+    ]
+
+
+def _spans_label(bars: Iterable[int]) -> str:
+    spans = as_spans(bars)
+    if len(spans) > _MOST_SPANS:
+        return f"some of {bars_label(spans[0][0], spans[-1][1])}"
+    return ", ".join(bars_label(*span) for span in spans)
+
+
+def _length(program: Program) -> str:
+    return f"{clock(duration_s(program), 1)} ({len(program.bars)} bars)"

@@ -1,0 +1,103 @@
+"""The bars that a section gets when an edit makes it: a return of a motif, or new material."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from statistics import fmean, median, median_low
+from typing import NamedTuple, TypeVar
+
+from .harmony import Chord, parse_key
+from .model import MAX_LEVEL, Bar, Program, SectionType
+
+T = TypeVar("T")
+
+# Tempos this close pass for the same, so a return keeps its own and its audio needs no stretching.
+SAME_TEMPO_SHARE = 0.04
+
+
+class TypeDefaults(NamedTuple):
+    bars: int
+    lift: int
+    """Steps of energy and density above the song's middle."""
+    drums: bool
+    degrees: tuple[int, ...]
+    """The progression, as degrees of the scale."""
+
+
+DEFAULTS: dict[SectionType, TypeDefaults] = {
+    "intro": TypeDefaults(4, -2, False, (1, 4, 1, 5)),
+    "verse": TypeDefaults(8, -1, True, (1, 6, 4, 5)),
+    "prechorus": TypeDefaults(4, 0, True, (4, 5, 6, 5)),
+    "chorus": TypeDefaults(8, 2, True, (1, 5, 6, 4)),
+    "bridge": TypeDefaults(8, -1, True, (6, 4, 3, 5)),
+    "solo": TypeDefaults(8, 1, True, (6, 5, 4, 5)),
+    "break": TypeDefaults(4, -3, False, (6, 6, 4, 4)),
+    "outro": TypeDefaults(4, -2, False, (4, 1, 5, 1)),
+}
+
+
+def return_sources(program: Program, section: int, bar_count: int) -> list[int]:
+    """The bars of `section`, cut short or looped to make `bar_count`."""
+    span = program.span(section)
+    return [span[index % len(span)] for index in range(bar_count)]
+
+
+def new_bars(
+    program: Program, kind: SectionType, bar_count: int, unlike: Sequence[Bar] = ()
+) -> list[Bar]:
+    """Defaults for a type: like this song's sections of that type, or else set off from its middle.
+
+    The chords differ from those of `unlike`, the bars that are being replaced.
+    """
+    defaults = DEFAULTS[kind]
+    peers = [
+        bar
+        for number, section in enumerate(program.sections, 1)
+        if section.type == kind
+        for bar in program.bars_of(number)
+    ]
+    models, lift = (peers, 0) if peers else (program.bars, defaults.lift)
+
+    def level(values: Iterable[int]) -> int:
+        return min(MAX_LEVEL, max(0, median_low(values) + lift))
+
+    template = Bar(
+        beats=commonest(bar.beats for bar in program.bars),
+        tempo=median(bar.tempo for bar in program.bars),
+        harmony="N",
+        groove=commonest(bar.groove for bar in models) if peers or defaults.drums else "none",
+        energy=level(bar.energy for bar in models),
+        density=level(bar.density for bar in models),
+        variation=0,
+    )
+    chords = _progression(program, defaults.degrees)
+    if [bar.harmony for bar in unlike[: len(chords)]] == chords[: len(unlike)] and unlike:
+        chords = chords[2:] + chords[:2]
+    return [template.but(harmony=chords[index % len(chords)]) for index in range(bar_count)]
+
+
+def with_bridging_tempo(bars: Sequence[Bar], program: Program, before_bar: int) -> list[Bar]:
+    """`bars` with a tempo that glides from the bar before `before_bar` to that bar."""
+    left = program.bars[max(before_bar - 2, 0)].tempo
+    right = program.bars[min(before_bar, len(program.bars)) - 1].tempo
+    step = (right - left) / (len(bars) + 1)
+    return [bar.but(tempo=round(left + step * n, 2)) for n, bar in enumerate(bars, 1)]
+
+
+def same_tempo(these: Sequence[Bar], those: Sequence[Bar]) -> bool:
+    ratio = fmean(bar.tempo for bar in these) / fmean(bar.tempo for bar in those)
+    return abs(ratio - 1) <= SAME_TEMPO_SHARE
+
+
+def commonest(values: Iterable[T]) -> T:
+    return Counter(values).most_common(1)[0][0]
+
+
+def _progression(program: Program, degrees: Sequence[int]) -> list[str]:
+    key = parse_key(program.key)
+    scale = key.scale
+
+    def triad(degree: int) -> Chord:
+        root, third = scale[degree - 1], scale[(degree + 1) % 7]
+        return Chord(root, "m" if (third - root) % 12 == 3 else "")
+
+    return [triad(degree).name(key) for degree in degrees]

@@ -1,0 +1,191 @@
+"""The song program. A `Program` that exists is valid: it meets the paper's conditions W1 to W4."""
+
+import re
+from itertools import accumulate
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ModelWrapValidatorHandler,
+    ValidationError,
+    model_validator,
+)
+
+from ..errors import Refusal
+from .harmony import clean_harmony, clean_key
+
+MIN_TEMPO, MAX_TEMPO = 30, 300
+MAX_LEVEL = 10
+MAX_TRANSPOSE = 12
+MAX_BEATS = 16
+MAX_BARS = 20_000
+MAX_MARGIN_S = 4 * 3600
+
+_SectionType = Literal["intro", "verse", "prechorus", "chorus", "bridge", "solo", "break", "outro"]
+_Groove = Literal[
+    "none", "backbeat", "four_on_floor", "halftime", "doubletime", "shuffle", "syncopated"
+]
+SECTION_TYPES: tuple[_SectionType, ...] = get_args(_SectionType)
+GROOVES: tuple[_Groove, ...] = get_args(_Groove)
+
+
+def squeezed(text: str) -> str:
+    """`text` without case and separators, so that "Pre-Chorus" equals "prechorus"."""
+    return re.sub(r"[\s_-]", "", text.lower())
+
+
+def spelled_as(words: tuple[str, ...]) -> BeforeValidator:
+    """Accept each of `words` in any case and with any separators."""
+    spellings = {squeezed(word): word for word in words}
+    return BeforeValidator(lambda v: spellings.get(squeezed(v), v) if isinstance(v, str) else v)
+
+
+def _clean_meter(text: str) -> str:
+    match = re.fullmatch(r"\s*([0-9]{1,2})\s*/\s*(2|4|8|16)\s*", text)
+    if not match or not 1 <= int(match[1]) <= MAX_BEATS:
+        raise ValueError(f'{text!r} is not a meter; write one like "4/4", "3/4" or "6/8"')
+    return f"{int(match[1])}/{match[2]}"
+
+
+def _clean_motif(text: str) -> str:
+    motif = text.strip().upper()
+    if motif == "NEW" or not re.fullmatch("[A-Z]{1,4}", motif):
+        raise ValueError(f'{text!r} is not a motif id; write letters, like "A" or "B"')
+    return motif
+
+
+SectionType = Annotated[_SectionType, spelled_as(SECTION_TYPES)]
+Groove = Annotated[_Groove, spelled_as(GROOVES)]
+Meter = Annotated[str, AfterValidator(_clean_meter)]
+Level = Annotated[int, Field(ge=0, le=MAX_LEVEL)]
+Margin = Annotated[float, Field(ge=0, le=MAX_MARGIN_S)]
+
+
+class InvalidProgram(Refusal):
+    """A program that breaks a validity condition, which the message names."""
+
+
+class Value(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def but(self, **changes: Any) -> Self:
+        """A validated copy with some fields changed."""
+        return type(self)(**{**dict(self), **changes})
+
+
+class Bar(Value):
+    beats: Annotated[int, Field(ge=1, le=MAX_BEATS)]
+    tempo: Annotated[float, Field(ge=MIN_TEMPO, le=MAX_TEMPO)]
+    harmony: Annotated[str, AfterValidator(clean_harmony)]
+    groove: Groove
+    energy: Level
+    density: Level
+    variation: Level
+    transpose: Annotated[int, Field(ge=-MAX_TRANSPOSE, le=MAX_TRANSPOSE)] = 0
+    """Semitones that the bar's material has been moved by. `harmony` is what sounds after that."""
+
+    @property
+    def duration_s(self) -> float:
+        return self.beats * 60 / self.tempo
+
+
+class Section(Value):
+    type: SectionType
+    bars: Annotated[int, Field(ge=1)]
+    motif: Annotated[str, AfterValidator(_clean_motif)]
+
+
+class Program(Value):
+    """Sections and bars count from 1, and spans include both ends."""
+
+    version: Literal[1] = 1
+    meter: Meter
+    key: Annotated[str, AfterValidator(clean_key)]
+    sections: Annotated[tuple[Section, ...], Field(min_length=1)]
+    bars: Annotated[tuple[Bar, ...], Field(max_length=MAX_BARS)]
+    style: str | None = None
+    seed: int = 0
+    lead_in_s: Margin = 0.0
+    """Audio before the first bar."""
+    tail_s: Margin = 0.0
+    """Audio after the last bar."""
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _check_validity(cls, data: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+        try:
+            program = handler(data)
+        except ValidationError as error:
+            raise InvalidProgram(_broken_condition(error)) from None
+        covered = sum(section.bars for section in program.sections)
+        if covered != len(program.bars):
+            raise InvalidProgram(
+                f"The program breaks {_W1}: its sections cover {covered} bars, "
+                f"but it has {len(program.bars)}."
+            )
+        return program
+
+    @property
+    def spans(self) -> list[range]:
+        """The bar numbers of each section."""
+        stops = accumulate(section.bars for section in self.sections)
+        return [
+            range(stop - section.bars + 1, stop + 1)
+            for section, stop in zip(self.sections, stops, strict=True)
+        ]
+
+    def span(self, section: int) -> range:
+        """The bar numbers of one section."""
+        return self.spans[section - 1]
+
+    def bars_of(self, section: int) -> tuple[Bar, ...]:
+        span = self.span(section)
+        return self.bars[span.start - 1 : span.stop - 1]
+
+    def section_at(self, bar: int) -> int:
+        return next(number for number, span in enumerate(self.spans, 1) if bar in span)
+
+    def occurrences(self, motif: str) -> list[int]:
+        """The sections that carry `motif`. The first of them introduces it."""
+        return [n for n, section in enumerate(self.sections, 1) if section.motif == motif]
+
+    @property
+    def motifs(self) -> list[str]:
+        return list(dict.fromkeys(section.motif for section in self.sections))
+
+
+_W1 = "W1 (sections tile the song)"
+_W2 = "W2 (every bar's attributes are in their domains)"
+_W3 = "W3 (every section carries a motif id, which its earliest section introduces)"
+_W4 = f"W4 (every bar has a tempo from {MIN_TEMPO} to {MAX_TEMPO})"
+
+
+def _broken_condition(error: ValidationError) -> str:
+    first = error.errors()[0]
+    match first["loc"]:
+        case ("bars", int(), "tempo"):
+            condition = _W4
+        case ("bars", int(), *_):
+            condition = _W2
+        case ("sections", int(), "motif"):
+            condition = _W3
+        case ("sections" | "bars",) | ("sections", int(), "bars"):
+            condition = _W1
+        case _:
+            condition = "the program format"
+    return f"The program breaks {condition}: {explain(error)}."
+
+
+def explain(error: ValidationError) -> str:
+    """The first fault in `error` as a short phrase, with items counted from 1."""
+    first = error.errors()[0]
+    place = " ".join(str(step + 1 if isinstance(step, int) else step) for step in first["loc"])
+    place = re.sub(r"^(bar|section|operation)s (?=\d)", r"\1 ", place)
+    reason = first["msg"].removeprefix("Value error, ")
+    if first["type"] != "value_error" and isinstance(first["input"], str | int | float):
+        reason = f"{reason[0].lower()}{reason[1:]}, not {first['input']!r:.60}"
+    return f"{place}: {reason}" if place else reason

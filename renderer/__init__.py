@@ -1,0 +1,1 @@
+"""Program and footprint to audio: the projection and its engines."""

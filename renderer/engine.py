@@ -1,0 +1,54 @@
+"""What the projection asks of an engine, and what it gets back."""
+
+from dataclasses import dataclass, field
+from typing import Literal, Protocol
+
+from ..audio import Samples
+from ..program import Program, Value, bar_samples
+
+EngineName = Literal["recording", "score"]
+
+
+class Layout(Value):
+    """Where a program's bars lie in a render, in samples."""
+
+    rate: int
+    channels: int
+    bar_lines: tuple[int, ...]
+    """Where each bar starts, and then where the last one ends."""
+    length: int
+
+    @classmethod
+    def of(cls, program: Program, rate: int, channels: int) -> "Layout":
+        lines = [round(program.lead_in_s * rate)]
+        for bar in program.bars:
+            lines.append(lines[-1] + bar_samples(bar.beats, bar.tempo, rate))
+        length = lines[-1] + round(program.tail_s * rate)
+        return cls(rate=rate, channels=channels, bar_lines=tuple(lines), length=length)
+
+    def window(self, first_bar: int, last_bar: int) -> tuple[int, int]:
+        return self.bar_lines[first_bar - 1], self.bar_lines[last_bar]
+
+
+@dataclass(frozen=True)
+class RenderTask:
+    program: Program
+    layout: Layout
+    calibration: dict[str, float] = field(default_factory=dict)
+    """What an engine measures once for a song, such as its master gain. It is stored with the
+    render and handed to later ones, so that new bars match the kept ones."""
+
+
+@dataclass(frozen=True)
+class Patch:
+    samples: Samples
+    notes: tuple[str, ...] = ()
+    """What the listener should know about how it was made."""
+    unrealized: tuple[str, ...] = ()
+    """What the program asks for in this window and the samples do not have."""
+
+
+class Engine(Protocol):
+    def render(self, start_sample: int, stop_sample: int) -> Patch:
+        """That window of the whole song, as the program now stands."""
+        ...
