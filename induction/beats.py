@@ -1,0 +1,68 @@
+"""The likeliest sequence of beats within a range of tempos.
+
+The model is that of Krebs, Böck and Widmer (2015), decoded from beat to beat and not from frame
+to frame. A change of tempo costs its size in log period, so the best predecessor of every period
+comes from two running maxima.
+"""
+
+import numpy as np
+
+from .spectra import FPS
+
+_TEMPO_CHANGE_COST = 100.0  # for each unit of log period
+_BEAT_SHARE = 1 / 16  # of a period, in which the activation should be high
+_FLOOR = 1e-3
+
+
+def track_beats(activation: np.ndarray, slowest: float, fastest: float) -> np.ndarray:
+    """Beat times in seconds, from one end of `activation` to the other, at these tempos."""
+    periods = np.arange(round(60 * FPS / fastest), round(60 * FPS / slowest) + 1)
+    costs = (_TEMPO_CHANGE_COST * np.log(periods / periods[0])).astype(np.float32)
+    longest = int(periods[-1])
+    scores = _forward(_gains(activation, periods), periods, costs)
+
+    # Row t + longest holds the best score of a beat at t that is followed by each period.
+    frames = np.arange(len(scores)) - longest
+    last = np.where(
+        frames[-longest:, None] + periods >= len(activation), scores[-longest:], -np.inf
+    )
+    row, choice = np.unravel_index(last.argmax(), last.shape)
+    beats = [int(frames[-longest:][row])]
+    while beats[-1] >= 0:
+        arrivals = scores[beats[-1] + longest - periods, np.arange(len(periods))]
+        choice = (arrivals - np.abs(costs - costs[choice])).argmax()
+        beats.append(beats[-1] - int(periods[choice]))
+    return _at_peaks(activation, np.array(beats[-2::-1], int)) / FPS
+
+
+def _gains(activation: np.ndarray, periods: np.ndarray) -> np.ndarray:
+    """(frames, periods): the log odds in favour of a beat, summed over the beat's width."""
+    likely = activation.clip(_FLOOR, 1 - _FLOOR)
+    odds = np.log(likely / (1 - likely) * (1 / _BEAT_SHARE - 1)).astype(np.float32)
+    reach = int(periods[-1] * _BEAT_SHARE / 2) + 1
+    distances = np.abs(np.arange(-reach, reach + 1))
+    widths = (periods * _BEAT_SHARE / 2 + 0.5 - distances[:, None]).clip(0, 1).astype(np.float32)
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(odds, reach, "edge"), len(distances))
+    return np.ascontiguousarray(windows) @ widths
+
+
+def _forward(gains: np.ndarray, periods: np.ndarray, costs: np.ndarray) -> np.ndarray:
+    shortest, longest = int(periods[0]), int(periods[-1])
+    scores = np.vstack([np.zeros((longest, len(periods)), np.float32), gains])
+    flat = scores.reshape(-1)
+    before = (np.arange(shortest)[:, None] - periods) * len(periods) + np.arange(len(periods))
+    # No beat depends on another within the shortest period, so that many go at once.
+    for start in range(longest, len(scores), shortest):
+        block = scores[start : start + shortest]
+        arrivals = flat[before[: len(block)] + start * len(periods)]
+        slowing = np.maximum.accumulate(arrivals + costs, axis=1) - costs
+        hurrying = np.maximum.accumulate((arrivals - costs)[:, ::-1], axis=1)[:, ::-1] + costs
+        block += np.maximum(slowing, hurrying)
+    return scores
+
+
+def _at_peaks(activation: np.ndarray, beats: np.ndarray) -> np.ndarray:
+    """Each beat moved to the centre of the activation around it, where there is any."""
+    offsets = np.arange(-3, 4)
+    weights = activation[(beats[:, None] + offsets).clip(0, len(activation) - 1)] ** 2 + _FLOOR**2
+    return (beats + weights @ offsets / weights.sum(axis=1)).clip(0)

@@ -1,0 +1,114 @@
+"""The beat grid: which pulse is the beat, where bars start, and where the music does."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import Refusal
+from ..program import MAX_TEMPO, MIN_TEMPO
+from .bars import downbeats
+from .frames import SPECTRUM_FPS, Frames
+from .hints import Hints
+from .pooling import centred, peaks, subdivided
+from .pulse import Pulse, find_pulse
+from .spectra import FPS, rise
+from .timing import attack_offset_s, steadied
+
+_AUDIBLE_DB = -40  # against the song's loud passages
+_SUSTAINED_DB = -20
+_RING_OUT_S = 4.0
+_EARLY_S = 0.08  # a beat may lie this far before the first sound
+_FAINT_BEAT = 0.05
+_NO_BEAT = (
+    "No steady beat was found in the audio. If it is music, open it again with the `tempo` hint "
+    "(beats a minute), and `meter` if that is not 4/4."
+)
+
+
+@dataclass(frozen=True)
+class Grid:
+    edges_s: np.ndarray
+    """Every beat, and then the end of the last."""
+    bar_starts: np.ndarray
+    """Each bar's first beat as an index of `edges_s`, and then the end."""
+    meter: str
+    confidence: float
+
+    @property
+    def bar_edges_s(self) -> np.ndarray:
+        return self.edges_s[self.bar_starts]
+
+    @property
+    def beats(self) -> np.ndarray:
+        """How many each bar has."""
+        return np.diff(self.bar_starts)
+
+    def by_bar(self, per_beat: np.ndarray) -> list[np.ndarray]:
+        return np.split(per_beat, self.bar_starts[1:-1])
+
+    def slots_s(self, parts: int, bars: range) -> np.ndarray:
+        """The edges of `parts` slots in each of these bars. They follow the beats' own timing."""
+        positions = subdivided(self.bar_starts[bars.start : bars.stop + 1], parts)
+        return np.interp(positions, np.arange(len(self.edges_s)), self.edges_s)
+
+
+def find_grid(frames: Frames, hints: Hints) -> Grid:
+    pulse = find_pulse(frames, music_span_s(frames), hints)
+    if pulse is None:
+        raise Refusal(_NO_BEAT)
+    return grid_on(pulse, frames, hints)
+
+
+def grid_on(pulse: Pulse, frames: Frames, hints: Hints) -> Grid:
+    starts = downbeats(pulse.downbeat_odds, hints.beats_per_bar)
+    usual = hints.beats_per_bar or _usual_length(starts)
+    beats_s = steadied(pulse.beats_s, peaks(frames.beat, FPS, centred(pulse.edges_s)))
+    beats_s += attack_offset_s(beats_s, frames.attack)
+
+    # The last bar is filled out as far as the audio goes. A pickup stays outside the bars.
+    missing = max(0, starts[-1] + usual - len(beats_s)) + 1
+    period_s = np.median(np.diff(beats_s[-5:]))
+    edges_s = np.r_[beats_s, beats_s[-1] + period_s * np.arange(1, missing + 1)][starts[0] :]
+    edges_s = _within_tempo_limits(edges_s.clip(0))
+    edges_s = edges_s[edges_s < frames.duration_s + 0.02]
+    if len(edges_s) < 2:
+        raise Refusal("The audio is too short for one bar at this tempo. Open a longer clip.")
+    starts = starts - starts[0]
+    bar_starts = np.r_[starts[starts < len(edges_s) - 1], len(edges_s) - 1]
+    meter = hints.meter or _meter(usual, edges_s, frames)
+    return Grid(edges_s.clip(0, frames.duration_s), bar_starts, meter, pulse.confidence)
+
+
+def music_span_s(frames: Frames) -> tuple[float, float]:
+    """From the first sound to the last beat, or to the end of a long beatless ending."""
+    level_db = 10 * np.log10(frames.power + 1e-14)
+    loud_db = np.percentile(level_db[level_db > level_db.max() - 60], 90)
+    audible_s = np.flatnonzero(level_db > loud_db + _AUDIBLE_DB) / SPECTRUM_FPS
+    sustained_s = np.flatnonzero(level_db > loud_db + _SUSTAINED_DB)[-1] / SPECTRUM_FPS
+    struck_s = np.flatnonzero(frames.beat > _FAINT_BEAT) / FPS
+    struck_s = struck_s[struck_s <= audible_s[-1]]
+    end_s = struck_s[-1] if len(struck_s) else audible_s[-1]
+    if sustained_s > end_s + _RING_OUT_S:
+        end_s = sustained_s - _RING_OUT_S / 2
+    return max(0.0, audible_s[0] - _EARLY_S), min(end_s + _EARLY_S, frames.duration_s)
+
+
+def _usual_length(starts: np.ndarray) -> int:
+    lengths = np.diff(starts)
+    return int(np.bincount(lengths, weights=lengths).argmax()) if len(lengths) else 4
+
+
+def _within_tempo_limits(edges_s: np.ndarray) -> np.ndarray:
+    periods_s = np.diff(edges_s).clip(60 / MAX_TEMPO, 60 / MIN_TEMPO)
+    return edges_s[0] + np.r_[0, np.cumsum(periods_s)]
+
+
+def _meter(beats: int, edges_s: np.ndarray, frames: Frames) -> str:
+    """Two beats that divide in three are 6/8. With four, that is a shuffle in 4/4."""
+    if beats == 2:
+        onsets = rise(frames.timbre).sum(axis=1)
+        sixths = peaks(onsets, SPECTRUM_FPS, centred(subdivided(edges_s, 6)))
+        profile = sixths.reshape(-1, 6).mean(axis=0)
+        if min(profile[2], profile[4]) > profile[3]:
+            return "6/8"
+    return f"{beats}/4"

@@ -1,0 +1,42 @@
+"""Frames gathered into musical time."""
+
+import numpy as np
+
+
+def subdivided(edges_s: np.ndarray, parts: int) -> np.ndarray:
+    """`edges_s` with every span cut into equal parts."""
+    count = len(edges_s) - 1
+    return np.interp(np.arange(count * parts + 1) / parts, np.arange(count + 1), edges_s)
+
+
+def means(series: np.ndarray, fps: float, edges_s: np.ndarray) -> np.ndarray:
+    """The mean of the frames in each span; the nearest frame where a span holds none."""
+    frames, starts = _cut(series, fps, edges_s)
+    counts = np.diff(starts, append=len(frames)).clip(1).astype(np.float32)
+    return np.add.reduceat(frames, starts) / counts.reshape(-1, *[1] * (series.ndim - 1))
+
+
+def peaks(series: np.ndarray, fps: float, edges_s: np.ndarray) -> np.ndarray:
+    """The highest frame in each span."""
+    return np.maximum.reduceat(*_cut(series, fps, edges_s))
+
+
+def centred(edges_s: np.ndarray) -> np.ndarray:
+    """The spans moved back by half their length, so that each has its onset in the middle."""
+    lengths_s = np.diff(edges_s)
+    return edges_s - np.r_[lengths_s[0], lengths_s] / 2
+
+
+def unit(vectors: np.ndarray) -> np.ndarray:
+    """Scaled to length 1 along the last axis."""
+    return vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-6)
+
+
+def softmax(scores: np.ndarray) -> np.ndarray:
+    weights = np.exp(scores - scores.max(axis=-1, keepdims=True))
+    return weights / weights.sum(axis=-1, keepdims=True)
+
+
+def _cut(series: np.ndarray, fps: float, edges_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    edges = np.ceil(edges_s * fps).astype(int).clip(0, len(series) - 1)
+    return series[edges[0] : max(edges[-1], edges[-2] + 1)], edges[:-1] - edges[0]

@@ -1,0 +1,34 @@
+"""What induction gives back."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from ..program import Program, Value
+
+VERSION = 1
+"""Rises whenever the same audio may give another result, so that caches can tell."""
+
+DOUBTFUL = 0.5
+"""A thing with less confidence than this is more often wrong than right."""
+
+MAX_DURATION_S = 3 * 3600
+
+Probability = Annotated[float, Field(ge=0, le=1)]
+
+
+class Confidence(Value):
+    grid: Probability
+    boundaries: tuple[Probability, ...]
+    """One for each section: that it starts at the right bar."""
+    types: tuple[Probability, ...]
+    """One for each section."""
+    chords: tuple[Probability, ...]
+    """One for each bar."""
+
+
+class Induction(Value):
+    program: Program
+    beat_times: tuple[float, ...]
+    """Seconds. Each bar has `beats` of them, the first on its bar line."""
+    confidence: Confidence

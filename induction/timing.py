@@ -1,0 +1,56 @@
+"""Beat times more exact than the tracker's frames, because edits cut on them."""
+
+import numpy as np
+
+from .frames import ATTACK_FPS
+
+_STEADY_BEATS = 8  # the fewest that can be called steady
+_DRIFT_S = 0.006  # how far that many may stray from a straight line, together
+_OUTLIER_S = 0.015
+_SEARCH_S = 0.035
+
+
+def steadied(beats_s: np.ndarray, strengths: np.ndarray) -> np.ndarray:
+    """Runs of beats at one tempo, each put on its straight line. Drifting beats stay."""
+    times_s = beats_s.copy()
+    runs = [(0, len(beats_s))]
+    while runs:
+        start, stop = runs.pop()
+        if stop - start < _STEADY_BEATS:
+            continue
+        run_s, weights = beats_s[start:stop], strengths[start:stop] + 0.01
+        line_s = _robust_line(run_s, weights)
+        window = np.ones(_STEADY_BEATS)
+        drift_s = np.convolve((run_s - line_s) * weights, window, "valid")
+        drift_s /= np.convolve(weights, window, "valid") + 0.5  # faint beats prove no drift
+        if np.abs(drift_s).max() < _DRIFT_S and np.abs(run_s - line_s).max() < 0.08:
+            times_s[start:stop] = line_s
+        else:
+            bend_s = np.abs(run_s - np.linspace(run_s[0], run_s[-1], len(run_s)))
+            split = start + 2 + int(bend_s[2:-2].argmax())
+            runs += [(start, split), (split, stop)]
+    return times_s
+
+
+def attack_offset_s(beats_s: np.ndarray, attack: np.ndarray) -> float:
+    """How far the beats must move, all together, to lie where their sounds begin."""
+    reach = round(_SEARCH_S * ATTACK_FPS)
+    offsets = np.arange(-reach, reach + 1)
+    around = np.round(beats_s * ATTACK_FPS).astype(int)[:, None] + offsets
+    windows = attack[around.clip(0, len(attack) - 1)]
+    profile = (windows / (windows.mean(axis=1, keepdims=True) + 1e-9)).mean(axis=0)
+    growth = profile[3:] - profile[:-3]
+    if growth.max() < 0.1:
+        return 0.0
+    steepest = int(growth.argmax())
+    begun = profile[steepest : steepest + 4] > profile[steepest] + growth.max() / 4
+    return float(offsets[steepest + begun.argmax()] / ATTACK_FPS)
+
+
+def _robust_line(times_s: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    numbers = np.arange(len(times_s))
+    line_s = times_s
+    for _ in range(3):
+        trust = weights / (1 + ((times_s - line_s) / _OUTLIER_S) ** 2)
+        line_s = np.polyval(np.polyfit(numbers, times_s, 1, w=np.sqrt(trust)), numbers)
+    return line_s

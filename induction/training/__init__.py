@@ -1,0 +1,1 @@
+"""Training of the models that induction ships. Only `musicweaver train induction` imports this."""
