@@ -1,0 +1,134 @@
+"""The score engine: arranges a program and plays it on a SoundFont."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+
+from ...program import Program
+from ..engine import Patch, RenderTask
+from .ending import landing_beats
+from .mastering import BLOCK_SAMPLES, LIMITER_REACH_SAMPLES, limited, master_gain
+from .mixer import LONGEST_RING_S, REVERB_S, mixed
+from .notes import PARTS, PlayedNote
+from .performance import played_bar
+from .place import places
+from .styles import STYLES, style_name
+
+_GAIN = "score_gain"
+_STYLE = "score_style:"  # and the style's name, since a calibration holds only numbers
+
+_HELD_SHARE = 0.45  # of the last chord sounds in full before it fades
+_PARTS_RING_S = 1.0
+_PARTS_GAIN = 0.06  # leaves a full band at about the level of a mastered song
+
+
+class ScoreEngine:
+    """Renders any window of a song, with the same samples that a render of the whole has there."""
+
+    def __init__(self, task: RenderTask) -> None:
+        self._task = task
+        self._style_name = settled_style(task.program, task.calibration)
+        self._style = STYLES[self._style_name]
+        self._whole_mix: np.ndarray | None = None
+
+    def render(self, start_sample: int, stop_sample: int) -> Patch:
+        gain = np.float32(self._calibrated_gain())
+        first, last = _limiter_window(start_sample, stop_sample)
+        mix = limited(self._mix(first, last) * gain)[:, start_sample - first : stop_sample - first]
+        self._fade_ending(mix, start_sample)
+        return Patch(np.ascontiguousarray(mix.T), notes=self._remarks())
+
+    def _calibrated_gain(self) -> float:
+        calibration, layout = self._task.calibration, self._task.layout
+        if _GAIN not in calibration:
+            self._whole_mix = self._mix(*_limiter_window(0, layout.length))
+            calibration[_GAIN] = master_gain(self._whole_mix, layout.rate)
+            calibration[_STYLE + self._style_name] = 1.0
+        return calibration[_GAIN]
+
+    def _mix(self, start_sample: int, stop_sample: int) -> np.ndarray:
+        if self._whole_mix is not None:
+            origin = -LIMITER_REACH_SAMPLES
+            return self._whole_mix[:, start_sample - origin : stop_sample - origin]
+        program, layout = self._task.program, self._task.layout
+        lines = layout.bar_lines
+        earliest_sample = start_sample - (REVERB_S + LONGEST_RING_S) * layout.rate
+        first_bar = max(1, bisect_right(lines, earliest_sample))
+        last_bar = min(len(program.bars), bisect_left(lines, stop_sample))
+        notes = [
+            note
+            for number, place in places(program, self._style, range(first_bar, last_bar + 1))
+            for note in played_bar(
+                place,
+                (lines[number - 1] / layout.rate, lines[number] / layout.rate),
+                ends_song=number == len(program.bars),
+            )
+        ]
+        return mixed(notes, start_sample, stop_sample, rate=layout.rate, room=self._style.room)
+
+    def _fade_ending(self, mix: np.ndarray, start_sample: int) -> None:
+        """Lets the last chord die away by the last sample, in place."""
+        program, layout = self._task.program, self._task.layout
+        count = len(program.bars)
+        ((_, place),) = places(program, self._style, range(count, count + 1))
+        bar_start, bar_stop = layout.window(count, count)
+        landing = bar_start + (bar_stop - bar_start) * landing_beats(place) / place.beats
+        fade_start = round(landing + _HELD_SHARE * (layout.length - landing))
+        faded = np.arange(max(fade_start, start_sample), start_sample + mix.shape[1])
+        progress = (faded - fade_start) / (layout.length - fade_start)
+        mix[:, mix.shape[1] - len(faded) :] *= np.cos(progress * np.pi / 2) ** 2
+
+    def _remarks(self) -> tuple[str, ...]:
+        asked = self._task.program.style
+        if asked is None or asked.strip().lower() in STYLES:
+            return ()
+        return (
+            f"There is no style {asked!r:.40}, so it is played as {self._style_name}. "
+            f"The styles are {', '.join(STYLES)}.",
+        )
+
+
+def settled_style(program: Program, calibration: Mapping[str, float]) -> str:
+    """The style of the song's first render, so that an edit of groove or tempo keeps the band."""
+    return next((name for name in STYLES if _STYLE + name in calibration), style_name(program))
+
+
+def play_parts(
+    program: Program,
+    bars: range,
+    beat_times_s: Sequence[float] | np.ndarray,
+    *,
+    parts: Collection[str],
+    rate: int,
+    tuning_cents: float = 0.0,
+) -> np.ndarray:
+    """Some of the band playing `bars` on a recording's own beats, with shape (samples, 2).
+
+    `beat_times_s` count from the first bar's start, and end with the last bar's end. The sound
+    rings on for a second after that. It is not mastered, and has no ending.
+    """
+    if unknown := set(parts) - set(PARTS):
+        raise ValueError(f"unknown parts {sorted(unknown)}; the parts are {PARTS}")
+    if len(beat_times_s) != 1 + sum(program.bars[number - 1].beats for number in bars):
+        raise ValueError("there must be one time for each beat, and one for the end")
+    style = STYLES[style_name(program)]
+    notes: list[PlayedNote] = []
+    first_beat = 0
+    for _, place in places(program, style, bars):
+        times_s = list(beat_times_s[first_beat : first_beat + place.bar.beats + 1])
+        notes += played_bar(place, times_s, parts=parts)
+        first_beat += place.bar.beats
+    length = round((beat_times_s[-1] + _PARTS_RING_S) * rate)
+    mix = mixed(notes, 0, length, rate=rate, room=style.room, tuning_cents=tuning_cents)
+    ring = round(_PARTS_RING_S * rate / 2)
+    mix[:, -ring:] *= np.linspace(1, 0, ring)
+    return np.ascontiguousarray(mix.T) * np.float32(_PARTS_GAIN)
+
+
+def _limiter_window(start_sample: int, stop_sample: int) -> tuple[int, int]:
+    """The window with the limiter's reach on each side, on the song's own grid of blocks."""
+    return (
+        start_sample - start_sample % BLOCK_SAMPLES - LIMITER_REACH_SAMPLES,
+        stop_sample + -stop_sample % BLOCK_SAMPLES + LIMITER_REACH_SAMPLES,
+    )
