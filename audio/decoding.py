@@ -11,6 +11,7 @@ import numpy as np
 from av.audio.stream import AudioStream
 from av.container import InputContainer
 from av.stream import Disposition
+from av.video.stream import VideoStream
 
 from ..errors import Refusal
 from ..progress import Progress, silent
@@ -70,11 +71,13 @@ def probe(path: Path) -> FileFacts:
                 for name, value in tags.items()
                 if name.lower() not in _TECHNICAL_TAGS and not name.startswith("id3v2_priv")
             },
-            has_video=any(
-                not stream.disposition & Disposition.attached_pic
-                for stream in container.streams.video
-            ),
+            has_video=bool(moving_pictures(container)),
         )
+
+
+def moving_pictures(container: InputContainer) -> list[VideoStream]:
+    """The video streams, less cover art."""
+    return [s for s in container.streams.video if not s.disposition & Disposition.attached_pic]
 
 
 def decode(path: Path, progress: Progress = silent) -> Audio:

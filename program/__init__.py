@@ -3,7 +3,7 @@
 from .algebra import apply_all, check_span
 from .change import BarMap, Change, Trace, as_spans, compose
 from .diffs import NO_CHANGE, bars_label, chords_label, diff
-from .grid import bar_at, bar_samples, bar_times, clock, duration_s, fit_grid
+from .grid import bar_at, bar_samples, bar_times, clock, duration_s, fit_grid, line_nearest
 from .harmony import NO_CHORD, QUALITIES, Chord, Key, parse_harmony, parse_key, transposed_harmony
 from .macros import LEVEL_FIELDS, adjust, move, repeat, scale_tempo, transpose
 from .material import commonest
@@ -35,6 +35,7 @@ from .operations import (
     InsertSection,
     MergeSections,
     Operation,
+    RelabelBars,
     RelabelSection,
     ReplaceSection,
     RetagSection,
@@ -73,6 +74,7 @@ __all__ = [
     "Meter",
     "Operation",
     "Program",
+    "RelabelBars",
     "RelabelSection",
     "ReplaceSection",
     "RetagSection",
@@ -101,6 +103,7 @@ __all__ = [
     "find_place",
     "find_section",
     "fit_grid",
+    "line_nearest",
     "list_sections",
     "motif_id",
     "move",

@@ -17,6 +17,7 @@ from .operations import (
     InsertSection,
     MergeSections,
     Operation,
+    RelabelBars,
     RelabelSection,
     ReplaceSection,
     RetagSection,
@@ -75,6 +76,8 @@ def _apply(program: Program, operation: Operation, fresh: str) -> Change:
             return _merge(program, find_section(program, section))
         case RelabelSection():
             return _relabel(program, operation, fresh)
+        case RelabelBars():
+            return _relabel_bars(program, operation)
 
 
 def _rewrite(program: Program, number: int, kind: SectionType, motif: str) -> Change:
@@ -87,7 +90,7 @@ def _rewrite(program: Program, number: int, kind: SectionType, motif: str) -> Ch
         bars = [program.bars[source - 1] for source in sources]
     else:
         sources = [None] * len(old)
-        fresh_bars = new_bars(program, kind, len(old), unlike=old)
+        fresh_bars = new_bars(program, kind, len(old), replacing=number)
         bars = [new.but(beats=bar.beats) for new, bar in zip(fresh_bars, old, strict=True)]
     bars = [new.but(tempo=bar.tempo) for new, bar in zip(bars, old, strict=True)]
     section = Section(type=kind, bars=len(old), motif=motif)
@@ -179,7 +182,7 @@ def _spliced(
     )
 
 
-def _set_attribute(program: Program, edit: SetAttribute) -> Change:
+def _set_attribute(program: Program, edit: SetAttribute | RelabelBars) -> Change:
     span = check_span(program, edit.first_bar, edit.last_bar)
     values = edit.value if isinstance(edit.value, tuple) else (edit.value,)
     if not 1 <= len(values) <= len(span):
@@ -191,8 +194,8 @@ def _set_attribute(program: Program, edit: SetAttribute) -> Change:
     shifts = {new.transpose - old.transpose for new, old in zip(bars, program.bars, strict=True)}
     whole_song_moved = len(shifts) == 1 and shifts != {0}
     key = str(parse_key(program.key).transposed(shifts.pop())) if whole_song_moved else program.key
-    changed = frozenset(n for n in span if bars[n - 1] != program.bars[n - 1])
-    trace = Trace.identity(len(bars)).but(footprint=span, remade=changed)
+    remade = span if tuple(bars) != program.bars else ()
+    trace = Trace.identity(len(bars)).but(footprint=span, remade=remade)
     return Change(program=program.but(bars=bars, key=key), trace=trace)
 
 
@@ -236,6 +239,19 @@ def _relabel(program: Program, relabel: RelabelSection, fresh: str) -> Change:
     motif = _find_motif(program, relabel.motif or old.motif, fresh)
     section = old.but(type=relabel.type or old.type, motif=motif)
     return _redescribed(program, number, number, [section])
+
+
+def _relabel_bars(program: Program, relabel: RelabelBars) -> Change:
+    change = _set_attribute(program, relabel)
+
+    def untransposed(bar: Bar) -> str:
+        if relabel.field == "groove":
+            return bar.groove
+        return transposed_harmony(bar.harmony, -bar.transpose)
+
+    bars = change.program.bars
+    relabelled = {n: {relabel.field: untransposed(bars[n - 1])} for n in change.trace.footprint}
+    return change.but(trace=Trace.identity(len(bars)).but(relabelled=relabelled))
 
 
 def _redescribed(program: Program, first: int, last: int, sections: list[Section]) -> Change:

@@ -14,11 +14,14 @@ class Trace(Value):
 
     bar_map: BarMap
     footprint: frozenset[int] = frozenset()
-    """The bars whose sound may have changed. Every other bar equals the old bar that it maps to."""
+    """The bars whose sound may have changed. Every other sounds as the old bar that it maps to."""
     remade: frozenset[int] = frozenset()
     """The part of the footprint that needs new audio. The rest is plain copies and junctions."""
     placed: frozenset[int] = frozenset()
     """The part of the footprint that holds material from elsewhere, or new material."""
+
+    relabelled: dict[int, dict[str, str]] = {}
+    """For a bar, the fields whose description was corrected, as they are before any transposing."""
 
     @classmethod
     def identity(cls, bar_count: int) -> Self:
@@ -30,11 +33,17 @@ class Trace(Value):
         def carried(bars: frozenset[int]) -> set[int]:
             return {new for new, old in enumerate(later.bar_map, 1) if old in bars}
 
+        relabelled = {
+            new: {**self.relabelled.get(old or 0, {}), **later.relabelled.get(new, {})}
+            for new, old in enumerate(later.bar_map, 1)
+            if old in self.relabelled or new in later.relabelled
+        }
         return Trace(
             bar_map=compose(self.bar_map, later.bar_map),
             footprint=later.footprint | carried(self.footprint),
             remade=later.remade | carried(self.remade),
             placed=later.placed | carried(self.placed),
+            relabelled=relabelled,
         )
 
 

@@ -28,6 +28,12 @@ def bar_at(program: Program, time_s: float) -> int:
     return min(len(program.bars), max(1, bisect_right(bar_times(program), time_s)))
 
 
+def line_nearest(program: Program, time_s: float) -> int:
+    """The bar that starts nearest to `time_s`: one past the last, where that is the song's end."""
+    distances = [abs(line_s - time_s) for line_s in bar_times(program)]
+    return distances.index(min(distances)) + 1
+
+
 def bar_samples(beats: int, tempo: float, rate: int) -> int:
     """A bar's length. Each bar is rounded alone, so it keeps its length wherever it is moved."""
     return round(beats * 60 / tempo * rate)

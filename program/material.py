@@ -42,18 +42,16 @@ def return_sources(program: Program, section: int, bar_count: int) -> list[int]:
 
 
 def new_bars(
-    program: Program, kind: SectionType, bar_count: int, unlike: Sequence[Bar] = ()
+    program: Program, kind: SectionType, bar_count: int, replacing: int | None = None
 ) -> list[Bar]:
     """Defaults for a type: like this song's sections of that type, or else set off from its middle.
 
-    The chords differ from those of `unlike`, the bars that are being replaced.
+    Bars that replace a section get other chords than it had, and its level if they keep its type.
     """
     defaults = DEFAULTS[kind]
+    alike = [n for n, section in enumerate(program.sections, 1) if section.type == kind]
     peers = [
-        bar
-        for number, section in enumerate(program.sections, 1)
-        if section.type == kind
-        for bar in program.bars_of(number)
+        bar for n in ([replacing] if replacing in alike else alike) for bar in program.bars_of(n)
     ]
     models, lift = (peers, 0) if peers else (program.bars, defaults.lift)
 
@@ -70,7 +68,8 @@ def new_bars(
         variation=0,
     )
     chords = _progression(program, defaults.degrees)
-    if [bar.harmony for bar in unlike[: len(chords)]] == chords[: len(unlike)] and unlike:
+    old_chords = [bar.harmony for bar in program.bars_of(replacing)] if replacing else []
+    if old_chords and all(old == new for old, new in zip(old_chords, chords, strict=False)):
         chords = chords[2:] + chords[:2]
     return [template.but(harmony=chords[index % len(chords)]) for index in range(bar_count)]
 

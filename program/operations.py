@@ -66,7 +66,7 @@ class SetTail(Value):
 
 
 class SplitSection(Value):
-    """Start a section at `bar`. Like the next two, it corrects the description, not the sound."""
+    """Start a section at `bar`. Like those below, it corrects the description, not the sound."""
 
     op: Literal["split_section"] = "split_section"
     bar: int
@@ -86,6 +86,16 @@ class RelabelSection(Value):
     motif: str | None = None
 
 
+class RelabelBars(Value):
+    """Say what really sounds on a span. Values are laid out as in `SetAttribute`."""
+
+    op: Literal["relabel_bars"] = "relabel_bars"
+    first_bar: int
+    last_bar: int
+    field: Literal["harmony", "groove"]
+    value: str | tuple[str, ...]
+
+
 Operation = Annotated[
     ReplaceSection
     | InsertSection
@@ -95,6 +105,7 @@ Operation = Annotated[
     | SetTail
     | SplitSection
     | MergeSections
-    | RelabelSection,
+    | RelabelSection
+    | RelabelBars,
     Field(discriminator="op"),
 ]

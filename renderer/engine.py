@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
-from ..audio import Samples
+from ..audio import Samples, Track
 from ..program import Program, Value, bar_samples
+from ..progress import Progress, silent
 
 EngineName = Literal["recording", "score"]
 
@@ -37,11 +38,28 @@ class RenderTask:
     calibration: dict[str, float] = field(default_factory=dict)
     """What an engine measures once for a song, such as its master gain. It is stored with the
     render and handed to later ones, so that new bars match the kept ones."""
+    progress: Progress = silent
+    """For an engine to call during long work, so that the work can be cancelled."""
+    kept: Track | None = None
+    """The previous render on this layout, silent where bars are new. None for a first render."""
+    remade: frozenset[int] = frozenset()
+    """The bars for which `kept` is out of date."""
+
+
+class Join(Value):
+    """A place where the render passes from one part of a recording to another."""
+
+    time_s: float
+    leaves_source_s: float
+    rejoins_source_s: float
+    score: float
+    """From 0, plainly heard, to 1, where the two sides are alike and nobody is singing."""
 
 
 @dataclass(frozen=True)
 class Patch:
     samples: Samples
+    joins: tuple[Join, ...] = ()
     notes: tuple[str, ...] = ()
     """What the listener should know about how it was made."""
     unrealized: tuple[str, ...] = ()

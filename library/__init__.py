@@ -1,0 +1,17 @@
+"""Songs, revisions and audio on disk."""
+
+from .records import FIRST_REVISION, Revision, Song, SourceFile
+from .songs import Library, MovedOn, require_revision
+from .store import SOURCE_ARRAY, identify
+
+__all__ = [
+    "FIRST_REVISION",
+    "SOURCE_ARRAY",
+    "Library",
+    "MovedOn",
+    "Revision",
+    "Song",
+    "SourceFile",
+    "identify",
+    "require_revision",
+]

@@ -1,0 +1,119 @@
+"""The library's SQLite file: its format, and transactions that several processes can share."""
+
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..errors import Refusal
+
+FORMAT_VERSION = 1
+_BUSY_TIMEOUT_S = 30
+
+_TABLES = (
+    """CREATE TABLE songs (
+        id TEXT PRIMARY KEY,
+        revision INTEGER NOT NULL,
+        changed TEXT NOT NULL,
+        data TEXT NOT NULL
+    )""",
+    """CREATE TABLE revisions (
+        song TEXT NOT NULL REFERENCES songs ON DELETE CASCADE,
+        number INTEGER NOT NULL,
+        parent INTEGER,
+        created TEXT NOT NULL,
+        diff TEXT NOT NULL,
+        duration_s REAL NOT NULL,
+        data TEXT NOT NULL,
+        PRIMARY KEY (song, number)
+    )""",
+    "CREATE INDEX children ON revisions (song, parent)",
+    """CREATE TABLE renders (
+        song TEXT NOT NULL REFERENCES songs ON DELETE CASCADE,
+        revision INTEGER NOT NULL,
+        engine TEXT NOT NULL,
+        data TEXT NOT NULL,
+        PRIMARY KEY (song, engine, revision)
+    )""",
+    """CREATE TABLE sources (
+        song TEXT NOT NULL REFERENCES songs ON DELETE CASCADE,
+        digest TEXT NOT NULL,
+        size INTEGER NOT NULL,
+        path TEXT NOT NULL
+    )""",
+    "CREATE INDEX sources_by_size ON sources (size)",
+    "CREATE INDEX sources_by_path ON sources (path)",
+    "CREATE TABLE analyses (key TEXT PRIMARY KEY, data TEXT NOT NULL)",
+    "CREATE TABLE jobs (id TEXT PRIMARY KEY, data TEXT NOT NULL)",
+)
+
+
+class Database:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._lock = threading.RLock()
+        with self._refusing():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            self._connection = sqlite3.connect(
+                path, timeout=_BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False
+            )
+            self._connection.row_factory = sqlite3.Row
+            self._connection.execute("PRAGMA foreign_keys = ON")
+            self._connection.execute("PRAGMA synchronous = FULL")
+        if self._format() == 0:
+            self._create()
+
+    def rows(self, query: str, *values: object) -> list[sqlite3.Row]:
+        with self._lock, self._refusing():
+            return self._connection.execute(query, values).fetchall()
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """All of the block's writes or none, with every other writer shut out meanwhile."""
+        with self._lock:
+            if self._connection.in_transaction:
+                yield
+                return
+            self.rows("BEGIN IMMEDIATE")
+            try:
+                yield
+                self.rows("COMMIT")
+            finally:
+                self._connection.rollback()
+
+    def close(self) -> None:
+        with self._lock:
+            self._connection.close()
+
+    def _format(self) -> int:
+        version = self.rows("PRAGMA user_version")[0][0]
+        if version > FORMAT_VERSION:
+            self.close()
+            raise Refusal(
+                f"The library in {self._path.parent} has format {version}, and this MusicWeaver "
+                f"reads up to {FORMAT_VERSION}. It was left untouched. Upgrade MusicWeaver, "
+                "or set MUSICWEAVER_HOME to another folder."
+            )
+        return version
+
+    def _create(self) -> None:
+        # Switching to WAL does not wait for other processes, so they take turns here.
+        from filelock import FileLock
+
+        with self._refusing(), FileLock(self._path.with_suffix(".lock")):
+            if self._format() == 0:
+                self.rows("PRAGMA journal_mode = WAL")
+                with self.transaction():
+                    for statement in (*_TABLES, f"PRAGMA user_version = {FORMAT_VERSION}"):
+                        self.rows(statement)
+
+    @contextmanager
+    def _refusing(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, OSError) as error:
+            raise Refusal(
+                f"The library in {self._path.parent} cannot be used: {error}. Nothing was changed. "
+                "Check that the folder is writable and its disk has room, then try again."
+            ) from error

@@ -1,0 +1,57 @@
+"""What the library stores."""
+
+from typing import NamedTuple
+
+from ..audio import Depth
+from ..program import Operation, Program, Trace, Value
+
+FIRST_REVISION = 1
+
+
+class SourceFile(Value):
+    """A user's file, of which the library keeps a copy under its digest."""
+
+    digest: str
+    size: int
+    path: str
+    """Where it was when it was opened."""
+
+
+class Song(Value):
+    """What never changes about a song."""
+
+    id: str
+    name: str
+    rate: int = 44_100
+    channels: int = 2
+    depth: Depth = "PCM_16"
+    tags: dict[str, str] = {}
+    recording: SourceFile | None = None
+    video: SourceFile | None = None
+    analysis: str | None = None
+    """The key of what induction heard in the recording."""
+
+
+class Revision(Value):
+    number: int
+    parent: int | None
+    program: Program
+    operations: tuple[Operation, ...]
+    diff: str
+    trace: Trace
+    """From the parent to this revision."""
+    lineage: Trace
+    """From the first revision to this one."""
+
+
+class SongEntry(NamedTuple):
+    song: Song
+    revision: int
+    duration_s: float
+
+
+class HistoryEntry(NamedTuple):
+    revision: int
+    parent: int | None
+    created: str
+    diff: str

@@ -1,0 +1,235 @@
+"""Songs and their revisions.
+
+Revisions form a tree. Undo moves a song to its revision's parent and redo to the newest child,
+so no edit is ever overwritten.
+"""
+
+import difflib
+import os
+import re
+import unicodedata
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from itertools import count
+from pathlib import Path
+
+from ..errors import Refusal
+from ..program import Change, Operation, Program, Trace, duration_s
+from .database import Database
+from .records import FIRST_REVISION, HistoryEntry, Revision, Song, SongEntry
+from .store import AudioStore, identify
+
+_MOST_ID_CHARACTERS = 48
+_MOST_SUGGESTIONS = 10
+
+
+class MovedOn(Refusal):
+    """The song is no longer at the revision that an edit was made for."""
+
+
+class Library:
+    def __init__(self, home: Path) -> None:
+        self.home = home
+        self.database = Database(home / "library.sqlite")
+        self.audio = AudioStore(home)
+
+    def add_song(self, song: Song, program: Program, summary: str) -> Song:
+        """Store `song` at its first revision, under an id made from its name."""
+        identity = Trace.identity(len(program.bars))
+        first = Revision(
+            number=FIRST_REVISION,
+            parent=None,
+            program=program,
+            operations=(),
+            diff=summary,
+            trace=identity,
+            lineage=identity,
+        )
+        with self.database.transaction():
+            song = song.but(id=self._free_id(song.name))
+            self.database.rows(
+                "INSERT INTO songs VALUES (?, ?, ?, ?)",
+                *(song.id, first.number, _now(), song.model_dump_json()),
+            )
+            for file in filter(None, {song.recording, song.video}):
+                self.database.rows(
+                    "INSERT INTO sources VALUES (?, ?, ?, ?)",
+                    *(song.id, file.digest, file.size, file.path),
+                )
+            self.put_revision(song, first, _now())
+        return song
+
+    def song(self, reference: str) -> Song:
+        """The song with this id, or with the id that this name gives."""
+        rows = self.database.rows(
+            "SELECT data FROM songs WHERE id IN (?1, ?2) ORDER BY id = ?1 DESC",
+            *(reference, _slug(reference, fallback="")),
+        )
+        if not rows:
+            raise self._unknown(reference)
+        return Song.model_validate_json(rows[0]["data"])
+
+    def song_count(self) -> int:
+        return self.database.rows("SELECT count(*) FROM songs")[0][0]
+
+    def songs(self, limit: int, containing: str = "") -> list[SongEntry]:
+        """The most recently changed songs whose id holds `containing`."""
+        rows = self.database.rows(
+            """SELECT s.data, s.revision,
+                (SELECT duration_s FROM revisions WHERE song = s.id AND number = s.revision)
+            FROM songs s WHERE instr(s.id, ?) ORDER BY s.changed DESC LIMIT ?""",
+            *(_slug(containing, fallback=""), limit),
+        )
+        return [SongEntry(Song.model_validate_json(data), *rest) for data, *rest in rows]
+
+    def current_number(self, song: Song) -> int:
+        rows = self.database.rows("SELECT revision FROM songs WHERE id = ?", song.id)
+        if not rows:
+            raise self._unknown(song.id)
+        return rows[0]["revision"]
+
+    def revision(self, song: Song, number: int | None = None) -> Revision:
+        """One revision; by default the current one."""
+        number = self.current_number(song) if number is None else number
+        rows = self.database.rows(
+            "SELECT data FROM revisions WHERE song = ? AND number = ?", song.id, number
+        )
+        if not rows:
+            raise Refusal(f"{song.id} has no revision {number}. Call history to see them.")
+        return Revision.model_validate_json(rows[0]["data"])
+
+    def history(self, song: Song) -> list[HistoryEntry]:
+        rows = self.database.rows(
+            "SELECT number, parent, created, diff FROM revisions WHERE song = ? ORDER BY number",
+            song.id,
+        )
+        return [HistoryEntry(*row) for row in rows]
+
+    def commit(
+        self, song: Song, base: Revision, change: Change, operations: Sequence[Operation], diff: str
+    ) -> Revision:
+        """Store `change` as the child of `base`, which must still be the current revision."""
+        with self.database.transaction():
+            require_revision(song, base.number, self.current_number(song))
+            latest = self.database.rows("SELECT max(number) FROM revisions WHERE song = ?", song.id)
+            revision = Revision(
+                number=latest[0][0] + 1,
+                parent=base.number,
+                program=change.program,
+                operations=tuple(operations),
+                diff=diff,
+                trace=change.trace,
+                lineage=base.lineage.then(change.trace),
+            )
+            self.put_revision(song, revision, _now())
+            self.move_to(song, revision.number)
+        return revision
+
+    def undo(self, song: Song) -> Revision:
+        """Step back, and return the revision that was left."""
+        with self.database.transaction():
+            current = self.revision(song)
+            if current.parent is None:
+                raise Refusal(f"Nothing to undo: {song.id} is as it began. Call history to see it.")
+            self.move_to(song, current.parent)
+        return current
+
+    def redo(self, song: Song) -> Revision:
+        """Step forward, and return the revision that was reached."""
+        with self.database.transaction():
+            child = self.database.rows(
+                "SELECT max(number) FROM revisions WHERE song = ? AND parent = ?",
+                *(song.id, self.current_number(song)),
+            )[0][0]
+            if child is None:
+                raise Refusal(f"Nothing to redo: {song.id} is at its latest edit. Call history.")
+            self.move_to(song, child)
+            return self.revision(song, child)
+
+    def put_revision(self, song: Song, revision: Revision, created: str) -> None:
+        self.database.rows(
+            "INSERT INTO revisions VALUES (?, ?, ?, ?, ?, ?, ?)",
+            *(song.id, revision.number, revision.parent, created, revision.diff),
+            *(duration_s(revision.program), revision.model_dump_json()),
+        )
+
+    def move_to(self, song: Song, number: int) -> None:
+        self.database.rows(
+            "UPDATE songs SET revision = ?, changed = ? WHERE id = ?", number, _now(), song.id
+        )
+
+    def render(self, song: Song, revision: int, engine: str) -> str | None:
+        """The stored render, as the JSON that `put_render` was given."""
+        rows = self.database.rows(
+            "SELECT data FROM renders WHERE song = ? AND engine = ? AND revision = ?",
+            *(song.id, engine, revision),
+        )
+        return rows[0]["data"] if rows else None
+
+    def put_render(self, song: Song, revision: int, engine: str, data: str) -> str:
+        """Store a render and return the one that stands: the first wins, so it never changes."""
+        with self.database.transaction():
+            self.current_number(song)
+            self.database.rows(
+                "INSERT OR IGNORE INTO renders VALUES (?, ?, ?, ?)", song.id, revision, engine, data
+            )
+            return self.render(song, revision, engine) or data
+
+    def analysis(self, key: str) -> str | None:
+        rows = self.database.rows("SELECT data FROM analyses WHERE key = ?", key)
+        return rows[0]["data"] if rows else None
+
+    def put_analysis(self, key: str, data: str) -> None:
+        self.database.rows("INSERT OR IGNORE INTO analyses VALUES (?, ?)", key, data)
+
+    def job(self, job_id: str) -> str | None:
+        rows = self.database.rows("SELECT data FROM jobs WHERE id = ?", job_id)
+        return rows[0]["data"] if rows else None
+
+    def put_job(self, job_id: str, data: str) -> None:
+        self.database.rows("INSERT OR REPLACE INTO jobs VALUES (?, ?)", job_id, data)
+
+    def song_made_from(self, path: Path) -> str | None:
+        """The id of a song whose source is the file at `path`, even if it was moved there."""
+        if not os.path.isfile(path):  # noqa: PTH113 (`Path.is_file` raises on an overlong name)
+            return None
+        rows = self.database.rows(
+            "SELECT * FROM sources WHERE path = ? OR size = ?", str(path), path.stat().st_size
+        )
+        digest = identify(path).digest if rows else None
+        matches = (row for row in rows if row["path"] == str(path) or row["digest"] == digest)
+        return next((row["song"] for row in matches), None)
+
+    def _free_id(self, name: str) -> str:
+        stem = _slug(name, fallback="song")
+        rows = self.database.rows("SELECT id FROM songs WHERE id GLOB ?", f"{stem}*")
+        taken = {row["id"] for row in rows}
+        candidates = (stem if n == 1 else f"{stem}-{n}" for n in count(1))
+        return next(candidate for candidate in candidates if candidate not in taken)
+
+    def _unknown(self, reference: str) -> Refusal:
+        ids = [row["id"] for row in self.database.rows("SELECT id FROM songs")]
+        nearest = difflib.get_close_matches(reference[:100], ids, _MOST_SUGGESTIONS, cutoff=0)
+        way_on = "The library is empty: call open_recording or create_song."
+        if nearest:
+            way_on = f"The nearest are: {', '.join(nearest)}. Call list_songs for all."
+        return Refusal(f"There is no song {reference!r:.100}. {way_on}")
+
+
+def require_revision(song: Song, expected: int, current: int) -> None:
+    if expected != current:
+        raise MovedOn(
+            f"{song.id} is at revision {current}, not base_revision {expected}, so nothing was "
+            f"changed. Call describe_song, then repeat the edit with base_revision {current}."
+        )
+
+
+def _slug(name: str, fallback: str) -> str:
+    """Letters and digits of any script, so an id is safe in a path and still reads as the name."""
+    text = unicodedata.normalize("NFC", name.lower())
+    kept = "".join(c if unicodedata.category(c)[0] in "LNM" else "-" for c in text)
+    return re.sub("-+", "-", kept).strip("-")[:_MOST_ID_CHARACTERS].strip("-") or fallback
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat()

@@ -1,0 +1,87 @@
+"""The audio beside the database: copies of sources, their decoded samples, and rendered patches."""
+
+import hashlib
+import secrets
+import shutil
+from pathlib import Path
+
+import numpy as np
+
+from ..atomic import replacing
+from ..audio import Audio, Samples, decode
+from ..errors import Refusal
+from .records import Song, SourceFile
+
+SOURCE_ARRAY = "source"
+"""The name under which a render refers to the decoded recording."""
+
+
+def identify(path: Path) -> SourceFile:
+    try:
+        with path.open("rb") as file:
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
+            return SourceFile(digest=digest, size=file.tell(), path=str(path.resolve()))
+    except OSError as error:
+        raise Refusal(f"Cannot read {path}: {error.strerror}.") from error
+
+
+class AudioStore:
+    """Files here are written once and never changed, so readers need no lock."""
+
+    def __init__(self, home: Path) -> None:
+        self.sources = home / "sources"
+        self.decoded = home / "decoded"
+        self.patches = home / "patches"
+        self.folders = (self.sources, self.decoded, self.patches)
+
+    def keep(self, file: SourceFile, origin: Path) -> None:
+        if not self.path_of(file).exists():
+            with replacing(self.path_of(file), durable=True) as scratch:
+                shutil.copyfile(origin, scratch)
+                if identify(scratch).digest != file.digest:
+                    raise Refusal(f"{origin.name} changed while it was being read. Try again.")
+
+    def path_of(self, file: SourceFile) -> Path:
+        return self.sources / file.digest
+
+    def cache_decoded(self, file: SourceFile, audio: Audio) -> None:
+        if not self._decoded_path(file).exists():
+            _save(self._decoded_path(file), audio.samples)
+
+    def samples_of(self, file: SourceFile) -> Samples:
+        """The decoded recording, mapped from the cache, which is filled again if it was cleared."""
+        try:
+            return _load(self._decoded_path(file))
+        except (OSError, ValueError, EOFError):
+            samples = decode(self.path_of(file)).samples
+            _save(self._decoded_path(file), samples)
+            return samples
+
+    def save_patch(self, song: Song, samples: Samples) -> str:
+        name = secrets.token_hex(8)
+        _save(self.patch_path(song, name), samples)
+        return name
+
+    def load(self, song: Song, name: str) -> Samples:
+        if name == SOURCE_ARRAY and song.recording:
+            return self.samples_of(song.recording)
+        return _load(self.patch_path(song, name))
+
+    def patch_path(self, song: Song, name: str) -> Path:
+        return self.patches / song.id / f"{name}.npy"
+
+    def _decoded_path(self, file: SourceFile) -> Path:
+        return self.decoded / f"{file.digest}.npy"
+
+
+def _save(path: Path, samples: Samples) -> None:
+    samples = np.ascontiguousarray(samples)
+    with replacing(path, durable=True) as scratch, scratch.open("wb") as file:
+        # Unlike `np.save`, a plain write reports a full disk as one.
+        header = np.lib.format.header_data_from_array_1_0(samples)
+        np.lib.format.write_array_header_1_0(file, header)
+        file.write(samples.data)
+
+
+def _load(path: Path) -> Samples:
+    return np.asarray(np.load(path, mmap_mode="r"))

@@ -1,0 +1,167 @@
+"""The one function that assembles every render.
+
+It copies kept spans from the previous render and asks an engine only for masked ones, so no engine
+can break locality. This is the paper's projection, applied to samples.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from ..audio import Piece, Samples, Track
+from ..program import Program, Trace, Value, as_spans, bars_label
+from ..progress import Progress, silent
+from .engine import Engine, Join, Layout, Patch, RenderTask
+from .mask import Window, cuts, mask, united
+
+EDGE_BLEND_S = 0.02
+MOST_DRIFT_S = 0.01
+"""How far nudged cuts may move any bar line from where the program has it."""
+
+
+class Render(Value):
+    """A revision's audio, as pieces of stored arrays."""
+
+    layout: Layout
+    pieces: tuple[Piece, ...]
+    nudges: dict[int, int] = {}
+    """Samples added to a bar, so that the waveforms line up at the cut after it."""
+    calibration: dict[str, float] = {}
+    changed: tuple[Window, ...] = ()
+    """Where it differs from the render that it was made from."""
+    notes: tuple[str, ...] = ()
+    unrealized: tuple[str, ...] = ()
+    joins: tuple[Join, ...] = ()
+
+
+@dataclass(frozen=True)
+class Studio:
+    """An engine, and the arrays that its renders are made of."""
+
+    rate: int
+    channels: int
+    engine_for: Callable[[RenderTask], Engine]
+    load: Callable[[str], Samples]
+    save: Callable[[Samples], str]
+    nudge_for: Callable[[int, int, int], int] | None = None
+    """For an engine that chooses its cuts: given the bar before a cut and the least and most
+    samples that may be added to that bar, how many to add."""
+
+    def track(self, render: Render) -> Track:
+        return Track(render.pieces, self.channels, self.load)
+
+
+def project(
+    program: Program,
+    previous: Render | None,
+    trace: Trace,
+    studio: Studio,
+    progress: Progress = silent,
+) -> Render:
+    """The render of `program`, which `trace` leads to from `previous`. With none, all is new."""
+    layout = Layout.of(program, studio.rate, studio.channels)
+    if previous:
+        nudges = _nudges(previous, trace, studio)
+        layout = _nudged(layout, nudges)
+        pieces = _kept_pieces(studio.track(previous), previous.layout, layout, trace)
+        windows = mask(trace, previous.layout, layout, moves_cuts=studio.nudge_for is not None)
+    else:
+        nudges, pieces, windows = {}, [Piece(None, 0, layout.length)], [Window(0, layout.length)]
+    track = Track(pieces, studio.channels, studio.load)
+
+    task = RenderTask(program, layout, progress=progress)
+    if previous:
+        task = replace(task, calibration={**previous.calibration}, kept=track, remade=trace.remade)
+    engine = studio.engine_for(task) if windows else None
+    changed = [Window(*layout.window(*span)) for span in as_spans(trace.placed)]
+    reports: list[Patch] = []
+    for done, (start, stop) in enumerate(windows):
+        assert engine
+        progress(done / len(windows), "Rendering")
+        patch, kept = engine.render(start, stop), track.read(start, stop)
+        samples = _blended(patch.samples, kept, Window(start, stop), layout)
+        for first, last in _differences(samples, kept, layout.rate):
+            piece = Piece(studio.save(samples[first:last]), 0, last - first)
+            track = track.overlaid(start + first, piece)
+            changed.append(Window(start + first, start + last))
+        reports.append(Patch(samples[:0].copy(), patch.joins, patch.notes, patch.unrealized))
+
+    unrealized = [message for report in reports for message in report.unrealized]
+    return Render(
+        layout=layout,
+        pieces=track.pieces,
+        nudges=nudges,
+        calibration=task.calibration,
+        changed=tuple(united(changed)),
+        notes=tuple(dict.fromkeys(note for report in reports for note in report.notes)),
+        unrealized=tuple(dict.fromkeys([*unrealized, *_unheard(trace, layout, changed)])),
+        joins=tuple(join for report in reports for join in report.joins),
+    )
+
+
+def _nudges(previous: Render, trace: Trace, studio: Studio) -> dict[int, int]:
+    """Old cuts keep their nudges; a new one between bars that are only copied may get one."""
+    new_cuts = cuts(trace.bar_map, len(previous.layout.bar_lines) - 1)
+    nudges = {
+        bar: previous.nudges[old]
+        for bar, old in enumerate(trace.bar_map, 1)
+        if old in previous.nudges and bar not in new_cuts
+    }
+    most = round(MOST_DRIFT_S * studio.rate)
+    for bar in new_cuts:
+        if studio.nudge_for and 0 < bar < len(trace.bar_map) and not {bar, bar + 1} & trace.remade:
+            drift = sum(nudges.values())
+            nudges[bar] = studio.nudge_for(bar, min(0, -most - drift), max(0, most - drift))
+    return nudges
+
+
+def _nudged(layout: Layout, nudges: dict[int, int]) -> Layout:
+    drifts = list(accumulate(nudges.get(line, 0) for line in range(len(layout.bar_lines))))
+    lines = [line + drift for line, drift in zip(layout.bar_lines, drifts, strict=True)]
+    return layout.but(bar_lines=lines, length=layout.length + drifts[-1])
+
+
+def _kept_pieces(track: Track, old: Layout, new: Layout, trace: Trace) -> list[Piece]:
+    """The previous audio on the new timeline, with silence for new material."""
+    pieces = track.cut(0, new.bar_lines[0])
+    for bar, (start, stop) in zip(trace.bar_map, pairwise(new.bar_lines), strict=True):
+        if bar is None:
+            pieces.append(Piece(None, 0, stop - start))
+        else:
+            pieces += track.cut(old.bar_lines[bar - 1], old.bar_lines[bar - 1] + stop - start)
+    tail = new.length - new.bar_lines[-1]
+    return pieces + track.cut(old.bar_lines[-1], old.bar_lines[-1] + tail)
+
+
+def _blended(made: Samples, kept: Samples, window: Window, layout: Layout) -> Samples:
+    """`made`, meeting `kept` at each edge. Where the two agree, the result is exactly theirs."""
+    if made.shape != kept.shape:
+        raise ValueError(f"the engine gave shape {made.shape} for a window of {kept.shape}")
+    length = min(round(EDGE_BLEND_S * layout.rate), len(made) // 2)
+    ramp = np.linspace(0, 1, length, endpoint=False, dtype=made.dtype)[:, None]
+    blended = made.copy()
+    if window.start > 0:
+        blended[:length] = kept[:length] + ramp * (made[:length] - kept[:length])
+    if window.stop < layout.length:
+        end = slice(len(made) - length, None)
+        blended[end] = kept[end] + ramp[::-1] * (made[end] - kept[end])
+    return blended
+
+
+def _differences(made: Samples, kept: Samples, rate: int) -> list[Window]:
+    """Where `made` is not `kept`, bridging gaps of under a second."""
+    differs = (made != kept) @ np.ones(made.shape[1], bool)
+    edges = np.flatnonzero(np.diff(differs, prepend=False, append=False))
+    starts, stops = edges[::2], edges[1::2]
+    apart = starts[1:] - stops[:-1] > rate
+    starts, stops = np.r_[starts[:1], starts[1:][apart]], np.r_[stops[:-1][apart], stops[-1:]]
+    return [Window(int(start), int(stop)) for start, stop in zip(starts, stops, strict=True)]
+
+
+def _unheard(trace: Trace, layout: Layout, changed: list[Window]) -> Iterator[str]:
+    for first, last in as_spans(trace.remade):
+        start, stop = layout.window(first, last)
+        if not any(window.start < stop and start < window.stop for window in changed):
+            yield f"{bars_label(first, last)}: the edits leave the sound as it was."

@@ -1,0 +1,74 @@
+"""A command made from a tool's own schema, so that the two doors cannot drift apart."""
+
+import json
+from collections.abc import Callable
+from inspect import Parameter, Signature, signature
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ...errors import Refusal
+from ...textfiles import read_text
+from ...tools import TOOLS, Tool, Workspace, message_for
+from .display import progress_bar, show
+
+_PYTHON_TYPES = {"integer": int, "number": float, "boolean": bool}
+_SHORT_FLAGS = {"path": ("-o",)}
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+
+
+def command_for(tool_name: str) -> Callable[..., None]:
+    tool = TOOLS[tool_name]
+    properties = tool.input_schema["properties"]
+
+    def command(as_json: bool, **given: Any) -> None:
+        try:
+            arguments = {name: _parsed(value, properties[name]) for name, value in given.items()}
+            with Workspace() as workspace, progress_bar() as progress:
+                result = tool.call(workspace, arguments, progress)
+        except Exception as error:
+            if as_json:
+                print(json.dumps({"error": message_for(error)}, ensure_ascii=False))
+            raise Refusal(message_for(error)) from None
+        show(result, as_json=as_json)
+
+    parameters = [_parameter(tool, name, schema) for name, schema in properties.items()]
+    parameters.append(
+        Parameter("as_json", Parameter.KEYWORD_ONLY, default=False, annotation=JsonFlag)
+    )
+    command.__signature__ = Signature(parameters)  # pyright: ignore[reportFunctionMemberAccess]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    command.__doc__ = tool.description.replace("\n", "\n\n")
+    return command
+
+
+def _parameter(tool: Tool, name: str, schema: dict[str, Any]) -> Parameter:
+    """A function's positional parameters are arguments, and its keyword-only ones are options."""
+    own = signature(tool.function).parameters[name]
+    kind = _PYTHON_TYPES.get(str(schema["type"]), str)
+    text = schema.get("description", "")
+    if "enum" in schema:
+        text += f" One of: {', '.join(schema['enum'])}."
+    if schema["type"] in ("array", "object"):
+        text += " JSON, or a file that holds it."
+    if own.kind is Parameter.KEYWORD_ONLY:
+        flags = (f"--{name.replace('_', '-')}", *_SHORT_FLAGS.get(name, ()))
+        info = typer.Option(*flags, help=text.strip())
+    else:
+        info = typer.Argument(help=text.strip())
+    annotation = Annotated[kind | None if own.default is None else kind, info]
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=own.default, annotation=annotation)
+
+
+def _parsed(value: Any, schema: dict[str, Any]) -> Any:
+    structured = schema["type"] in ("array", "object")
+    if not isinstance(value, str) or not (structured or "array" in schema["type"]):
+        return value
+    inline = value.lstrip().startswith(("[", "{"))
+    if not inline and not structured:
+        return value
+    try:
+        return json.loads(value if inline else read_text(Path(value)))
+    except json.JSONDecodeError as error:
+        raise Refusal(f"{value:.80} is not valid JSON: {error}.") from None

@@ -1,0 +1,118 @@
+"""The MCP server: the tools, with programs and renders as resources."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from importlib.metadata import version
+from typing import Any, TypeVar
+
+import anyio
+import anyio.from_thread
+import anyio.to_thread
+from mcp import types
+from mcp.server.context import ServerRequestContext
+from mcp.server.lowlevel import Server
+from mcp.server.stdio import stdio_server
+
+from ..progress import Cancelled, Progress
+from ..tools import TOOLS, Result, Tool, Workspace, dispatch, message_for
+from .resources import Resources, link_to
+
+T = TypeVar("T")
+_MOST_CALLS_AT_ONCE = 256  # waiting calls hold a thread, and must not crowd out quick ones
+
+INSTRUCTIONS = (
+    "MusicWeaver edits songs by section and bar. Begin with open_recording (a file) or create_song "
+    "(a prompt); the reply names the sections. Edit with the typed tools or fit_duration, or pass "
+    "the user's words to compile_instruction and its operations to apply_edits. Edits are instant, "
+    "can be undone, and are heard only after render_song, whose path you give to the user."
+)
+
+
+def build_server(workspace: Workspace) -> Server[Any]:
+    limiter = anyio.CapacityLimiter(_MOST_CALLS_AT_ONCE)
+    resources = Resources(workspace)
+
+    async def list_tools(*_: Any) -> types.ListToolsResult:
+        return types.ListToolsResult(tools=[_listing(tool) for tool in TOOLS.values()])
+
+    async def call_tool(
+        context: ServerRequestContext[Any], params: types.CallToolRequestParams
+    ) -> types.CallToolResult:
+        def work(progress: Progress) -> types.CallToolResult:
+            return _reply(dispatch(workspace, params.name, params.arguments or {}, progress))
+
+        try:
+            return await _in_thread(work, context, limiter)
+        except Exception as error:
+            return types.CallToolResult(content=[_text(message_for(error))], is_error=True)
+
+    return Server(
+        "musicweaver",
+        title="MusicWeaver",
+        version=version("musicweaver"),
+        instructions=INSTRUCTIONS,
+        on_list_tools=list_tools,
+        on_call_tool=call_tool,
+        on_list_resources=resources.list,
+        on_list_resource_templates=resources.templates,
+        on_read_resource=resources.read,
+    )
+
+
+def serve_stdio(workspace: Workspace) -> None:
+    async def run() -> None:
+        server = build_server(workspace)
+        # While this is open the SDK points standard output at standard error, so a library that
+        # prints cannot corrupt the protocol.
+        async with stdio_server() as (read, write):
+            await server.run(read, write, server.create_initialization_options())
+
+    anyio.run(run)
+
+
+async def _in_thread(
+    work: Callable[[Progress], T],
+    context: ServerRequestContext[Any],
+    limiter: anyio.CapacityLimiter,
+) -> T:
+    """Run `work`, relaying its progress to the client and the client's cancellation to it."""
+    abandoned, reported = False, -1.0
+
+    def progress(share: float, stage: str) -> None:
+        nonlocal reported
+        if abandoned:
+            raise Cancelled
+        if share > reported:
+            reported = share
+            with suppress(anyio.BrokenResourceError, anyio.ClosedResourceError):
+                anyio.from_thread.run(context.session.report_progress, share, 1.0, stage)
+
+    try:
+        return await anyio.to_thread.run_sync(
+            work, progress, abandon_on_cancel=True, limiter=limiter
+        )
+    finally:
+        abandoned = True
+
+
+def _listing(tool: Tool) -> types.Tool:
+    return types.Tool(
+        name=tool.name,
+        description=tool.description,
+        input_schema=tool.input_schema,
+        annotations=types.ToolAnnotations(
+            read_only_hint=tool.read_only, destructive_hint=tool.destructive, open_world_hint=False
+        ),
+    )
+
+
+def _reply(result: Result) -> types.CallToolResult:
+    data = result.model_dump(mode="json", exclude_none=True)
+    content: list[types.ContentBlock] = [_text(result.text)]
+    if "changed" in (render := data.get("result", data)):
+        content.append(link_to(render["song"], render["revision"]))
+    return types.CallToolResult(content=content, structured_content=data)
+
+
+def _text(text: str) -> types.TextContent:
+    return types.TextContent(type="text", text=text)

@@ -1,0 +1,58 @@
+"""One typed function for each thing that a user can do. Every door calls these.
+
+Importing a tool's module registers it, so the order here is the order in which clients list them.
+"""
+
+# isort: off
+from .opening import open_recording
+from .composing import create_song
+from .describing import describe_song, list_songs
+from .editing import (
+    apply_edits,
+    delete_section,
+    insert_section,
+    move_section,
+    replace_section,
+    retag_section,
+    set_attribute,
+    transpose,
+)
+from .correcting import merge_sections, relabel_bars, relabel_section, split_section
+from .revising import history, redo, undo
+from .rendering import preview_song, render_song
+from .waiting import cancel_job, get_job
+from .dispatch import dispatch
+from .registry import TOOLS, Result, Tool, message_for
+from .workspace import Workspace
+
+__all__ = [
+    "TOOLS",
+    "Result",
+    "Tool",
+    "Workspace",
+    "apply_edits",
+    "cancel_job",
+    "create_song",
+    "delete_section",
+    "describe_song",
+    "dispatch",
+    "get_job",
+    "history",
+    "insert_section",
+    "list_songs",
+    "merge_sections",
+    "message_for",
+    "move_section",
+    "open_recording",
+    "preview_song",
+    "redo",
+    "relabel_bars",
+    "relabel_section",
+    "render_song",
+    "replace_section",
+    "retag_section",
+    "set_attribute",
+    "split_section",
+    "transpose",
+    "undo",
+]

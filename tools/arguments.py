@@ -1,0 +1,25 @@
+"""Arguments that several tools share, with the words that an agent reads about them."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+SongId = Annotated[str, Field(description="The song's id, from open_recording or list_songs.")]
+SongName = Annotated[
+    str | None, Field(max_length=200, description="What to call the song. Its id is made from it.")
+]
+SectionName = Annotated[
+    int | str,
+    Field(description='A number from 1, or a name such as "verse 2" or "last chorus".'),
+]
+Place = Annotated[
+    int | str,
+    Field(description='The section to go before, by number or name, or "end" to append.'),
+]
+FirstBar = Annotated[int, Field(description="Bars count from 1.")]
+LastBar = Annotated[int, Field(description="Included.")]
+AtRevision = Annotated[int | None, Field(description="By default the current one.")]
+DryRun = Annotated[bool, Field(description="Show the diff and store nothing.")]
+BaseRevision = Annotated[
+    int | None, Field(description="Refuse the edit unless the song is still at this revision.")
+]

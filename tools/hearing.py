@@ -1,0 +1,77 @@
+"""What induction heard in a recording, carried over to the song as it now stands."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import accumulate
+from statistics import fmean
+
+from ..induction import DOUBTFUL, Induction
+from ..library import Revision, Song
+from ..program import bar_times
+from .workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Doubts:
+    grid: bool
+    sections: list[tuple[str, ...]]
+
+
+def heard_in(workspace: Workspace, song: Song) -> Induction | None:
+    data = workspace.library.analysis(song.analysis) if song.analysis else None
+    return _parsed(data) if data else None
+
+
+@lru_cache(maxsize=16)
+def _parsed(data: str) -> Induction:
+    return Induction.model_validate_json(data)
+
+
+def beat_shares(heard: Induction) -> list[list[float]]:
+    """For each bar of the recording, how far through it each of its beats falls."""
+    lines = bar_times(heard.program)
+    firsts = accumulate((bar.beats for bar in heard.program.bars), initial=0)
+    return [
+        [0.0]
+        + [(t - start) / bar.duration_s for t in heard.beat_times[first + 1 : first + bar.beats]]
+        for bar, start, first in zip(heard.program.bars, lines, firsts, strict=False)
+    ]
+
+
+def beat_times(revision: Revision, heard: Induction | None) -> list[float]:
+    """A recorded bar keeps its own timing; the beats of any other are even."""
+    recorded = beat_shares(heard) if heard else []
+    times = []
+    program, origins = revision.program, revision.lineage.bar_map
+    for bar, origin, start in zip(program.bars, origins, bar_times(program), strict=False):
+        shares = recorded[origin - 1] if recorded and origin else []
+        if len(shares) != bar.beats:
+            shares = [beat / bar.beats for beat in range(bar.beats)]
+        times += [start + share * bar.duration_s for share in shares]
+    return times
+
+
+def doubts(revision: Revision, heard: Induction | None) -> Doubts:
+    """A doubt stands for as long as the song still says what induction said."""
+    program, origins = revision.program, revision.lineage.bar_map
+    if heard is None:
+        return Doubts(False, [()] * len(program.sections))
+    induced, confidence = heard.program, heard.confidence
+    index_by_start = {span.start: index for index, span in enumerate(induced.spans)}
+    sections = []
+    for section, span in zip(program.sections, program.spans, strict=True):
+        index = index_by_start.get(origins[span.start - 1] or 0)
+        chords = [
+            confidence.chords[origin - 1]
+            if origin and induced.bars[origin - 1].harmony == program.bars[bar - 1].harmony
+            else 1.0
+            for bar, origin in ((bar, origins[bar - 1]) for bar in span)
+        ]
+        same_type = index is not None and induced.sections[index].type == section.type
+        confidences = {
+            "start": confidence.boundaries[index] if index else 1.0,
+            "type": confidence.types[index or 0] if same_type else 1.0,
+            "chords": fmean(chords),
+        }
+        sections.append(tuple(part for part, value in confidences.items() if value < DOUBTFUL))
+    return Doubts(confidence.grid < DOUBTFUL, sections)

@@ -1,0 +1,99 @@
+"""Bringing a recording into the library."""
+
+import unicodedata
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from .. import induction
+from ..audio import decode, probe
+from ..errors import Refusal
+from ..induction import Induction
+from ..library import Song, identify
+from ..program import MAX_TEMPO, MIN_TEMPO, Meter, clock
+from ..progress import Progress, part_of, silent
+from .arguments import SongName
+from .describing import SongDescription, description
+from .registry import tool
+from .workspace import Workspace
+
+MAX_FILE_BYTES = 16 * 2**30
+_MISSING_S = 1.0  # headers are often out by a frame or two, which is no damage
+
+
+@tool()
+def open_recording(
+    workspace: Workspace,
+    path: Annotated[str, Field(description="An audio or video file on this machine.")],
+    *,
+    name: SongName = None,
+    tempo: Annotated[
+        float | None,
+        Field(ge=MIN_TEMPO, le=MAX_TEMPO, description="Beats a minute, if you know it."),
+    ] = None,
+    meter: Annotated[Meter | None, Field(description='Such as "3/4", if you know it.')] = None,
+    progress: Progress = silent,
+) -> SongDescription:
+    """Start here. Listen to a song, and add it to the library as sections and bars to edit.
+
+    The reply lists the sections. The file is copied and never changed. If the tempo comes out half
+    or double, or the meter wrong, open it again with `tempo` or `meter`.
+    """
+    file_path = workspace.readable(path)
+    facts = probe(file_path)
+    _check_size(file_path, facts.duration_s)
+    source = identify(file_path)
+    audio = decode(file_path, part_of(progress, 0, 0.1))
+
+    library = workspace.library
+    key = f"{source.digest} {induction.VERSION} {tempo} {meter}"
+    if known := library.analysis(key):
+        heard = Induction.model_validate_json(known)
+    else:
+        heard = induction.induce(
+            audio, tempo=tempo, meter=meter, progress=part_of(progress, 0.1, 0.95)
+        )
+
+    progress(0.95, "Storing")
+    library.audio.keep(source, file_path)
+    library.audio.cache_decoded(source, audio)
+    song = Song(
+        id="",
+        name=printable(name or Path(path).stem),
+        rate=audio.rate,
+        channels=audio.channels,
+        depth=audio.depth,
+        tags=facts.tags,
+        recording=source,
+        video=source if facts.has_video else None,
+        analysis=key,
+    )
+    with library.database.transaction():
+        library.put_analysis(key, heard.model_dump_json())
+        song = library.add_song(song, heard.program, f"Opened {printable(file_path.name)}")
+
+    described = description(workspace, song)
+    if facts.duration_s and facts.duration_s - audio.duration_s > _MISSING_S:
+        warning = (
+            f"The file seems truncated or damaged: it should last {clock(facts.duration_s)}, "
+            f"and {clock(audio.duration_s)} could be read."
+        )
+        return described.but(warnings=(warning,), text=f"{described.text}\nWarning: {warning}")
+    return described
+
+
+def printable(name: str) -> str:
+    """`name` on one line, without control characters that a terminal would obey."""
+    kept = (" " if unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") else c for c in name)
+    return " ".join("".join(kept).split())
+
+
+def _check_size(path: Path, duration_s: float | None) -> None:
+    if path.stat().st_size > MAX_FILE_BYTES:
+        raise Refusal(f"{path} is over {MAX_FILE_BYTES >> 30} GB, the limit. Give a smaller file.")
+    if duration_s and duration_s > induction.MAX_DURATION_S:
+        raise Refusal(
+            f"{path} lasts {duration_s / 60:.0f} minutes, and the limit is "
+            f"{induction.MAX_DURATION_S / 60:.0f}. Cut it into shorter files."
+        )

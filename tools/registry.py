@@ -1,0 +1,131 @@
+"""Turning a typed function into a tool that every door can list, check and call."""
+
+import inspect
+import logging
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError, create_model
+
+from ..errors import Refusal
+from ..program import Value, explain
+from ..progress import Cancelled, Progress, silent
+from .schemas import flat_schema
+
+if TYPE_CHECKING:
+    from .workspace import Workspace
+
+_SUPPLIED_BY_THE_DOOR = ("workspace", "progress")
+_log = logging.getLogger(__name__)
+
+
+class Result(Value):
+    text: str
+    """The whole reply in a few lines, for clients that show a model nothing else."""
+
+
+@dataclass(frozen=True)
+class Tool:
+    function: Callable[..., Result]
+    read_only: bool
+    destructive: bool
+
+    @property
+    def name(self) -> str:
+        return self.function.__name__
+
+    @property
+    def description(self) -> str:
+        paragraphs = (inspect.getdoc(self.function) or "").split("\n\n")
+        return "\n".join(" ".join(paragraph.split()) for paragraph in paragraphs)
+
+    @cached_property
+    def slow(self) -> bool:
+        """Whether it reports progress, and so may become a job."""
+        return "progress" in inspect.signature(self.function).parameters
+
+    @cached_property
+    def arguments(self) -> type[BaseModel]:
+        fields: dict[str, Any] = {
+            name: (p.annotation, ... if p.default is p.empty else p.default)
+            for name, p in inspect.signature(self.function, eval_str=True).parameters.items()
+            if name not in _SUPPLIED_BY_THE_DOOR
+        }
+        config = ConfigDict(extra="forbid", allow_inf_nan=False)
+        return create_model(self.name, __config__=config, **fields)
+
+    @cached_property
+    def input_schema(self) -> dict[str, Any]:
+        return flat_schema(self.arguments)
+
+    def checked(self, arguments: Mapping[str, Any]) -> dict[str, Any]:
+        """`arguments` as the function takes them, or a refusal that lists the right ones."""
+        fields = self.arguments.model_fields
+        usage = ", ".join(name + "?" * (not f.is_required()) for name, f in fields.items())
+        usage = f"{self.name} takes: {usage or 'nothing'}."
+        if unknown := [name for name in arguments if name not in fields]:
+            raise Refusal(f"Unknown argument {unknown[0]!r:.60}. {usage}")
+        # Clients send null for what they leave out, and Python callers give paths as `Path`.
+        given = {
+            n: str(v) if isinstance(v, Path) else v for n, v in arguments.items() if v is not None
+        }
+        try:
+            return dict(self.arguments(**given))
+        except ValidationError as error:
+            raise Refusal(f"Bad argument {explain(error)}. {usage}") from None
+
+    def call(
+        self, workspace: "Workspace", arguments: Mapping[str, Any], progress: Progress = silent
+    ) -> Result:
+        extra = {"progress": progress} if self.slow else {}
+        return self.function(workspace, **self.checked(arguments), **extra)
+
+
+TOOLS: dict[str, Tool] = {}
+
+P = ParamSpec("P")
+R = TypeVar("R", bound=Result)
+
+
+def tool(
+    *, read_only: bool = False, destructive: bool = False
+) -> Callable[[Callable[P, R]], Callable[P, R]]:
+    """Register a function whose first parameter is a `Workspace`. Its docstring is for agents."""
+
+    def register(function: Callable[P, R]) -> Callable[P, R]:
+        entry = TOOLS[function.__name__] = Tool(function, read_only, destructive)
+        signature = inspect.signature(function)
+
+        @wraps(function)
+        def checking(*args: P.args, **kwargs: P.kwargs) -> R:
+            given = signature.bind(*args, **kwargs).arguments
+            workspace, progress = given.pop("workspace"), given.pop("progress", silent)
+            return entry.call(workspace, given, progress)  # pyright: ignore[reportReturnType]
+
+        return checking
+
+    return register
+
+
+def find_tool(name: str) -> Tool:
+    if name not in TOOLS:
+        raise Refusal(f"There is no tool {name!r:.60}. The tools are: {', '.join(TOOLS)}.")
+    return TOOLS[name]
+
+
+def message_for(error: Exception) -> str:
+    """What a user is told about `error`. The traceback of a fault goes to the log only."""
+    if isinstance(error, Refusal):
+        return str(error)
+    if isinstance(error, Cancelled):
+        return "Cancelled. Nothing was changed."
+    if isinstance(error, MemoryError):
+        return "Out of memory. Nothing was changed. Close other programs, or use a shorter song."
+    _log.error("unexpected fault", exc_info=error)
+    return (
+        f"MusicWeaver hit a fault of its own ({type(error).__name__}); its log has the details. "
+        "Your songs are safe. Call describe_song to see where this one stands."
+    )

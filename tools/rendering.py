@@ -1,0 +1,220 @@
+"""The tools that write a song's audio to a file."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from ..atomic import replacing
+from ..audio import (
+    AUDIO_SUFFIXES,
+    VIDEO_SUFFIXES,
+    Marker,
+    Samples,
+    Sound,
+    Track,
+    write_audio,
+    write_video,
+)
+from ..errors import Refusal
+from ..library import Revision, Song
+from ..program import clock, find_section, section_names
+from ..progress import Progress, part_of, silent
+from ..renderer import EngineName, Join, Render
+from .arguments import AtRevision, SongId
+from .registry import Result, tool
+from .sidecars import write_cut_list, write_labels
+from .studios import default_engine, render_of, stored_render, track_of
+from .workspace import Workspace
+
+POOR_JOIN_SCORE = 0.4
+_SUFFIXES = (*AUDIO_SUFFIXES, *VIDEO_SUFFIXES, ".mid", ".txt", ".otio")
+_MOST_LISTED_SPANS = 8
+_PREVIEW_FADE_S = 0.02
+
+Engine = Annotated[
+    EngineName | None,
+    Field(description="By default a recording's own audio, and synthesized notes for other songs."),
+]
+
+
+class AudioResult(Result):
+    song: str
+    revision: int
+    path: str
+    duration: float
+
+
+class RenderResult(AudioResult):
+    engine: EngineName
+    changed: tuple[tuple[float, float], ...]
+    """The spans, in seconds, that this call made anew."""
+    unrealized: tuple[str, ...]
+    notes: tuple[str, ...]
+    joins: tuple[Join, ...]
+
+
+@tool(destructive=True)
+def render_song(
+    workspace: Workspace,
+    song: SongId,
+    *,
+    path: Annotated[
+        str | None,
+        Field(description="Where to write. It replaces a file there, but never a song's source."),
+    ] = None,
+    engine: Engine = None,
+    revision: AtRevision = None,
+    progress: Progress = silent,
+) -> RenderResult:
+    """Write the song, with all its edits, to a file. Only the edited bars are made anew.
+
+    The path's ending picks the format: .wav (the default, with section markers), .flac, .mp3, .m4a
+    or .ogg; .mp4, .mov, .mkv or .webm for the song's video with this soundtrack; .mid for the
+    notes; .txt for Audacity labels; .otio for an OpenTimelineIO cut list. Tell the user of anything
+    in `unrealized`, and of poor joins.
+    """
+    found = workspace.library.song(song)
+    wanted = workspace.library.revision(found, revision)
+    engine = engine or default_engine(found)
+    target = _target(workspace, path, f"{found.id}-r{wanted.number}-{engine}.wav", _SUFFIXES)
+    if target.suffix.lower() in VIDEO_SUFFIXES and not found.video:
+        raise Refusal(f"{found.id} has no video. Give a path that ends in {AUDIO_SUFFIXES[0]}.")
+
+    made_now = stored_render(workspace, found, wanted, engine) is None
+    render = render_of(workspace, found, wanted, engine, part_of(progress, 0, 0.8))
+    _write(workspace, target, found, wanted, render, part_of(progress, 0.8, 1))
+
+    rate = render.layout.rate
+    result = RenderResult(
+        song=found.id,
+        revision=wanted.number,
+        path=str(target),
+        duration=render.layout.length / rate,
+        engine=engine,
+        changed=tuple((start / rate, stop / rate) for start, stop in render.changed if made_now),
+        unrealized=render.unrealized,
+        notes=render.notes,
+        joins=render.joins,
+        text="",
+    )
+    return result.but(text=_render_text(result))
+
+
+@tool(destructive=True)
+def preview_song(
+    workspace: Workspace,
+    song: SongId,
+    *,
+    section: Annotated[
+        int | str | None, Field(description="One section, by number or name.")
+    ] = None,
+    around: Annotated[
+        float | None, Field(ge=0, description="Or a time in seconds, such as that of a join.")
+    ] = None,
+    seconds: Annotated[float, Field(gt=0, description="The length of an `around` clip.")] = 8,
+    path: Annotated[str | None, Field(description="Where to write, as in render_song.")] = None,
+    engine: Engine = None,
+    revision: AtRevision = None,
+    progress: Progress = silent,
+) -> AudioResult:
+    """Write a short clip, of one section or around one moment, so the user can check an edit."""
+    if (section is None) == (around is None):
+        raise Refusal("Give either `section` or `around`, to say what to preview.")
+    found = workspace.library.song(song)
+    wanted = workspace.library.revision(found, revision)
+    span = None if section is None else wanted.program.span(find_section(wanted.program, section))
+    engine = engine or default_engine(found)
+    render = render_of(workspace, found, wanted, engine, progress)
+
+    layout, rate = render.layout, render.layout.rate
+    if span:
+        start, stop = layout.window(span[0], span[-1])
+    else:
+        middle, half = round((around or 0) * rate), max(1, round(seconds * rate / 2))
+        if middle > layout.length:
+            raise Refusal(f"The song lasts {layout.length / rate:.1f} s. Give a time within it.")
+        start, stop = max(0, middle - half), min(layout.length, middle + half)
+    default_name = f"{found.id}-r{wanted.number}-{engine}-{start}-{stop}.wav"
+    target = _target(workspace, path, default_name, AUDIO_SUFFIXES)
+
+    from ..audio.fades import faded_at_both_ends
+
+    clip = track_of(workspace, found, render).read(start, stop)
+    clip = faded_at_both_ends(clip, round(_PREVIEW_FADE_S * rate))
+    write_audio(target, Sound([clip], rate, layout.channels, found.depth, found.tags))
+    return AudioResult(
+        song=found.id,
+        revision=wanted.number,
+        path=str(target),
+        duration=len(clip) / rate,
+        text=f"Wrote {clock(start / rate, 1)}-{clock(stop / rate, 1)} to {target}",
+    )
+
+
+def _target(
+    workspace: Workspace, path: str | None, default_name: str, suffixes: tuple[str, ...]
+) -> Path:
+    target = workspace.writable(path or workspace.renders / default_name)
+    if target.suffix.lower() not in suffixes:
+        raise Refusal(f"Cannot tell the format of {target.name}. End it in {', '.join(suffixes)}.")
+    return target
+
+
+def _write(
+    workspace: Workspace,
+    target: Path,
+    song: Song,
+    revision: Revision,
+    render: Render,
+    progress: Progress,
+) -> None:
+    program, layout = revision.program, render.layout
+    markers = tuple(
+        Marker(layout.bar_lines[span.start - 1], name)
+        for span, name in zip(program.spans, section_names(program), strict=True)
+    )
+    blocks = _reporting(track_of(workspace, song, render), progress)
+    sound = Sound(blocks, layout.rate, layout.channels, song.depth, song.tags, markers)
+    suffix = target.suffix.lower()
+    if suffix in AUDIO_SUFFIXES:
+        write_audio(target, sound)
+    elif suffix in VIDEO_SUFFIXES and song.video:
+        write_video(target, workspace.library.audio.path_of(song.video), sound)
+    elif suffix == ".txt":
+        write_labels(target, program, layout)
+    elif suffix == ".otio":
+        write_cut_list(workspace, target, song, revision, layout)
+    else:
+        from ..renderer.score import write_midi
+
+        with replacing(target) as scratch:
+            write_midi(program, scratch)
+
+
+def _reporting(track: Track, progress: Progress) -> Iterator[Samples]:
+    done = 0
+    for block in track.blocks():
+        progress(done / len(track), "Writing")
+        done += len(block)
+        yield block
+
+
+def _render_text(result: RenderResult) -> str:
+    lines = [f"Wrote revision {result.revision} ({clock(result.duration, 1)}) to {result.path}"]
+    spans = [f"{clock(start, 1)}-{clock(stop, 1)}" for start, stop in result.changed]
+    if len(spans) > _MOST_LISTED_SPANS:
+        spans[_MOST_LISTED_SPANS:] = [f"{len(spans) - _MOST_LISTED_SPANS} more"]
+    if result.changed == ((0, result.duration),):
+        lines.append("All of it was made anew.")
+    elif spans:
+        lines.append(f"Changed: {', '.join(spans)}. Every other sample is as it was.")
+    lines += result.notes
+    lines += [
+        f"Warning: the join at {clock(join.time_s, 1)} may be heard (score {join.score:.2f} of 1). "
+        f"Check it with preview_song, around {join.time_s:.1f}."
+        for join in result.joins
+        if join.score < POOR_JOIN_SCORE
+    ]
+    return "\n".join(lines + [f"Not realized: {message}" for message in result.unrealized])

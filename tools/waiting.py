@@ -1,0 +1,24 @@
+"""Tools for calls that outlast a client's patience."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from ..progress import Progress, silent
+from .jobs import PATIENCE_S, JobReport
+from .registry import tool
+from .workspace import Workspace
+
+JobId = Annotated[str, Field(description="The id that the long call returned.")]
+
+
+@tool(read_only=True)
+def get_job(workspace: Workspace, job: JobId, *, progress: Progress = silent) -> JobReport:
+    """Wait up to 40 s for a call that answered with a job. Once it is done, you get its result."""
+    return workspace.jobs.report(job, PATIENCE_S, progress)
+
+
+@tool()
+def cancel_job(workspace: Workspace, job: JobId) -> JobReport:
+    """Stop a running job. What it had not finished is not stored."""
+    return workspace.jobs.cancel(job)
