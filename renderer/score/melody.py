@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterator
+from itertools import pairwise
 
 from .fitting import chord_under, fitted_pitches
 from .notes import Instrument, Note
@@ -64,7 +65,7 @@ def _varied(notes: TuneBar, variation: int, rng: random.Random) -> TuneBar:
 def _with_runs(notes: TuneBar) -> TuneBar:
     """A soloist's version: notes before the last turn into eighths that run to the next."""
     running = []
-    for note, goal in zip(notes, notes[1:], strict=False):
+    for note, goal in pairwise(notes):
         count = max(1, int(note.length_beats * 2))
         side = 1 if goal.degree >= note.degree else -1
         degrees = [note.degree, *(goal.degree + side * left for left in range(count - 1, 0, -1))]

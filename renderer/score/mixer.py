@@ -17,7 +17,7 @@ _PIANOS = range(8)  # fonts give them a mellower tone when they are played softl
 _SOFT, _FIRM = 64, 100
 _VELOCITY_CURVE = 1.6
 _PREDELAY_S = 0.02
-_FFT_SAMPLES = 1 << 18
+_FFT_BATCH = 4  # numpy transforms this many at the price of about one
 
 
 def mixed(
@@ -92,9 +92,11 @@ def _add_reverb(mix: np.ndarray, send: np.ndarray, rate: int) -> None:
     response = _room_spectrum(rate)
     size = 2 * (response.shape[1] - 1)
     hop = size - round(REVERB_S * rate)
-    for start in range(0, len(send), hop):
-        wet = np.fft.irfft(np.fft.rfft(send[start : start + hop], size) * response)
-        mix[:, start : start + size] += wet[:, : len(send) - start]
+    blocks = np.pad(send, (0, -len(send) % hop)).reshape(-1, 1, hop)
+    for first in range(0, len(blocks), _FFT_BATCH):
+        spectra = np.fft.rfft(blocks[first : first + _FFT_BATCH], size)
+        for index, wet in enumerate(np.fft.irfft(spectra * response), first):
+            mix[:, index * hop : index * hop + size] += wet[:, : len(send) - index * hop]
 
 
 @lru_cache(maxsize=4)
@@ -109,7 +111,7 @@ def _room_spectrum(rate: int) -> np.ndarray:
         band = np.fft.irfft(noise * ((hertz >= low_hz) & (hertz < high_hz)), length)
         response += level * band * 10 ** (-3 * time_s / decay_s)
     response *= np.clip((time_s - _PREDELAY_S) / _PREDELAY_S, 0, 1)
-    spectrum = np.fft.rfft(response, max(_FFT_SAMPLES, 1 << (2 * length).bit_length()))
+    spectrum = np.fft.rfft(response, 1 << (2 * length).bit_length())
     in_band = np.abs(np.fft.rfftfreq(2 * (spectrum.shape[1] - 1), 1 / rate) - 1000) < 700
     # Half, because the send is the sum of two channels.
     return (0.5 * spectrum / np.sqrt(np.mean(np.abs(spectrum[:, in_band]) ** 2))).astype("c8")

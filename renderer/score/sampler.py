@@ -16,7 +16,9 @@ import mido
 import numpy as np
 import soxr
 
-from .soundfont import find_soundfont, read_dry, unusable
+from ...errors import Refusal
+from .font_excerpt import excerpt
+from .soundfont import SETTING, find_soundfont
 
 _SYNTH_RATE = 48_000  # fixed by the library
 _WAV_HEADER_BYTES = 44
@@ -74,11 +76,15 @@ def _synthesize(
         sound: math.ceil((max(length_s, _head_s(sound)) + 0.02) * _SLOTS_PER_S)
         for sound, length_s in lengths_s.items()
     }
-    font_bytes = read_dry(font)
+    score = _one_after_another(slots, tuning_cents)
     try:
-        wav = midirenderer.render_wave_from(font_bytes, _one_after_another(slots, tuning_cents))
-    except (ValueError, RuntimeError) as error:
-        raise unusable(font, error) from error
+        presets = {(sound.is_drums, sound.program) for sound in slots}
+        wav = midirenderer.render_wave_from(excerpt(font, presets), score)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise Refusal(
+            f"The SoundFont {font} cannot be played ({error}). "
+            f"Set {SETTING} to an uncompressed General MIDI .sf2 file."
+        ) from error
     recording = np.frombuffer(wav, "<i2", offset=_WAV_HEADER_BYTES).reshape(-1, 2)
 
     sounds = {}

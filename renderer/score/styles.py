@@ -73,7 +73,7 @@ STYLES: dict[str, Style] = {
         _bass(_FINGER_BASS, {0: _ROOTS, 3: _DOTTED, 7: _EIGHTH_ROOTS}),
         (_comp(_PIANO, {0: _QUARTERS, 4: "X--- x-u- x--- x-u-", 8: "X-u- x-u- x-u- x-u-"}),
          _pad(_STRINGS, 5), _figure(_CLEAN, {6: _RIPPLE})),
-        (_lead(_RHODES, 2), _lead(_PIANO, 2), _lead(_ALTO_SAX)), _second(_VIBRAPHONE), "pop",
+        (_lead(_RHODES, 0.5), _lead(_PIANO, 0.5), _lead(_ALTO_SAX, -1)), _second(_VIBRAPHONE), "pop",
     ),
     "rock": Style(
         "backbeat", Kit(_POWER_KIT, 1.0),
@@ -90,7 +90,7 @@ STYLES: dict[str, Style] = {
         (_broken(_PIANO, {0: "X--- u--- x--- u---", 3: "X--- 2-3- x--- 3-2-",
                           6: "X-1- 2-3- x-1- 3-2-"}, -6),
          _pad(_STRINGS, 4), _figure(_HARP, {7: _RIPPLE}, -11)),
-        (_lead(_PIANO, 2, 0.35),), _second(_FLUTE, -3), "lyrical", centre=74, room=0.3,
+        (_lead(_PIANO, 1, 0.35),), _second(_FLUTE, -3), "lyrical", centre=74, room=0.3,
     ),
     "folk": Style(
         "backbeat", Kit(_JAZZ_KIT, -3.0, _SHAKER, gentle=True),
