@@ -7,18 +7,19 @@ import numpy as np
 
 from ...program import Program
 from ..engine import Patch, RenderTask
+from .casting import band, named_style, style_name
 from .ending import landing_beats
 from .mastering import BLOCK_SAMPLES, LIMITER_REACH_SAMPLES, limited, master_gain
 from .mixer import LONGEST_RING_S, REVERB_S, mixed
 from .notes import PARTS, PlayedNote
 from .performance import played_bar
 from .place import places
-from .styles import STYLES, style_name
+from .styles import STYLES
 
 _GAIN = "score_gain"
 _STYLE = "score_style:"  # and the style's name, since a calibration holds only numbers
 
-_HELD_SHARE = 0.45  # of the last chord sounds in full before it fades
+_HELD_SHARE = 0.55  # of the last chord sounds in full before it fades
 _PARTS_RING_S = 1.0
 _PARTS_GAIN = 0.06  # leaves a full band at about the level of a mastered song
 
@@ -29,10 +30,11 @@ class ScoreEngine:
     def __init__(self, task: RenderTask) -> None:
         self._task = task
         self._style_name = settled_style(task.program, task.calibration)
-        self._style = STYLES[self._style_name]
+        self._style = band(task.program, self._style_name)
         self._whole_mix: np.ndarray | None = None
 
     def render(self, start_sample: int, stop_sample: int) -> Patch:
+        self._task.progress(start_sample / self._task.layout.length, "Playing the score")
         gain = np.float32(self._calibrated_gain())
         first, last = _limiter_window(start_sample, stop_sample)
         mix = limited(self._mix(first, last) * gain)[:, start_sample - first : stop_sample - first]
@@ -81,7 +83,7 @@ class ScoreEngine:
 
     def _remarks(self) -> tuple[str, ...]:
         asked = self._task.program.style
-        if asked is None or asked.strip().lower() in STYLES:
+        if asked is None or named_style(self._task.program):
             return ()
         return (
             f"There is no style {asked!r:.40}, so it is played as {self._style_name}. "
@@ -112,7 +114,7 @@ def play_parts(
         raise ValueError(f"unknown parts {sorted(unknown)}; the parts are {PARTS}")
     if len(beat_times_s) != 1 + sum(program.bars[number - 1].beats for number in bars):
         raise ValueError("there must be one time for each beat, and one for the end")
-    style = STYLES[style_name(program)]
+    style = band(program, style_name(program))
     notes: list[PlayedNote] = []
     first_beat = 0
     for _, place in places(program, style, bars):

@@ -17,7 +17,7 @@ def fitted_pitches(notes: TuneBar, place: Place) -> list[int]:
     chords = [chord_under(note, place) for note in notes]
     lines: list[tuple[float, list[int]]] = [(0.0, [])]
     for index, (note, chord) in enumerate(zip(notes, chords, strict=True)):
-        scale = chord_scale(chord, place)
+        scale = _chord_scale(chord, place)
         nearby = range(written[index] - _REACH, written[index] + _REACH + 1)
         extended = []
         for pitch in (pitch for pitch in nearby if pitch % 12 in scale):
@@ -31,12 +31,17 @@ def fitted_pitches(notes: TuneBar, place: Place) -> list[int]:
     return min(lines)[1]
 
 
+def middle_degree(place: Place) -> int:
+    """The degree of the scale in the middle of the lead's range, so that every key lies well."""
+    return round((place.style.centre - _tonic_pitch(place)) * 7 / 12)
+
+
 def chord_under(note: TuneNote, place: Place) -> Chord | None:
     """A note that is held over a change just after it starts belongs to the new chord."""
     return place.span_at(note.start_beats + (0.5 if note.length_beats > 0.5 else 0)).chord
 
 
-def chord_scale(chord: Chord | None, place: Place) -> set[int]:
+def _chord_scale(chord: Chord | None, place: Place) -> set[int]:
     """The key's scale, in which the chord's foreign notes replace their neighbours."""
     scale = set(place.key.scale)
     tones = set(chord.pitch_classes) if chord else set()
@@ -45,10 +50,13 @@ def chord_scale(chord: Chord | None, place: Place) -> set[int]:
 
 
 def _written_pitch(degree: int, place: Place) -> int:
-    key = place.home_key
-    tonic = at_or_above(key.tonic, place.style.centre - 10)
     octave, step = divmod(degree, 7)
-    return at_or_above(key.scale[step], tonic) + 12 * octave + place.bar.transpose
+    pitch = at_or_above(place.home_key.scale[step], _tonic_pitch(place))
+    return pitch + 12 * octave + place.bar.transpose
+
+
+def _tonic_pitch(place: Place) -> int:
+    return at_or_above(place.home_key.tonic, place.style.centre - 11)
 
 
 def _is_passing(pitch: int, chord: Chord | None) -> bool:

@@ -4,7 +4,7 @@ import random
 from collections.abc import Iterator
 from itertools import pairwise
 
-from .fitting import chord_under, fitted_pitches
+from .fitting import chord_under, fitted_pitches, middle_degree
 from .notes import Instrument, Note
 from .patterns import metric_weight
 from .place import Place
@@ -13,15 +13,14 @@ from .tune import TUNE_BARS, TuneBar, TuneNote, tune
 _DOUBLING_ACCENT, _HARMONY_ACCENT = 0.68, 0.6
 _HARMONY_DENSITY = 9  # from here a second voice follows in thirds and sixths
 _OCTAVE_DENSITY = 10
-_HIGHEST_DOUBLING = 91
+_HIGHEST_DOUBLED_ABOVE = 72  # a higher lead is doubled an octave below
 
 
 def melody_notes(place: Place) -> list[Note]:
-    written = tune(place.seed, place.section.motif, place.style.feel, place.beats)
-    notes = written[-1 if place.closes_section else place.index % TUNE_BARS]
+    notes = _tune_of(place)[-1 if place.closes_section else place.index % TUNE_BARS]
     if place.section.type == "solo" and not place.closes_section:
         notes = _with_runs(notes)
-    notes = _varied(notes, place.bar.variation, place.random("variation", place.index))
+    notes = _varied(notes, place)
     line = zip(notes, fitted_pitches(notes, place), strict=True)
     return [
         played
@@ -33,19 +32,25 @@ def melody_notes(place: Place) -> list[Note]:
 
 def closing_note(place: Place, start_beats: float) -> Note:
     """The note that the tune comes to rest on, held to the end of the bar."""
-    written = tune(place.seed, place.section.motif, place.style.feel, place.beats)
-    note = TuneNote(written[-1][-1].degree, start_beats, max(place.beats - start_beats, 1.5))
+    note = TuneNote(
+        _tune_of(place)[-1][-1].degree, start_beats, max(place.beats - start_beats, 1.5)
+    )
     (pitch,) = fitted_pitches((note,), place)
     return Note(_player(place), pitch, start_beats, place.beats - start_beats, 0.95)
 
 
-def _varied(notes: TuneBar, variation: int, rng: random.Random) -> TuneBar:
+def _tune_of(place: Place) -> tuple[TuneBar, ...]:
+    motif, feel = place.section.motif, place.style.feel
+    return tune(place.seed, motif, feel, place.beats, middle_degree(place))
+
+
+def _varied(notes: TuneBar, place: Place) -> TuneBar:
     """One change for each step of `variation`, each on top of those before.
 
     The first few are a singer's liberties with the rhythm; the later ones rewrite the line.
     """
-    varied = list(notes)
-    for step in range(1, variation + 1):
+    varied, rng = list(notes), place.random("variation", place.index)
+    for step in range(1, place.bar.variation + 1):
         index, side = int(rng.random() * len(varied)), rng.choice((-1, 1))
         degree, start, length = note = varied[index]
         if step in (1, 4, 7) and length >= 1:  # end the note with a neighbour
@@ -57,7 +62,8 @@ def _varied(notes: TuneBar, variation: int, rng: random.Random) -> TuneBar:
             varied[index] = TuneNote(degree, start + 0.5, length - 0.5)
         else:
             steps = 1 if step <= 3 else 2
-            homeward = -1 if degree >= 7 else 1 if degree <= -1 else side
+            height = degree - middle_degree(place)
+            homeward = -1 if height >= 4 else 1 if height <= -3 else side
             varied[index] = note._replace(degree=degree + homeward * steps)
     return tuple(varied)
 
@@ -101,7 +107,7 @@ def _voices(note: TuneNote, pitch: int, place: Place) -> Iterator[Note]:
     second = lead._replace(instrument=place.style.second)
     in_chorus = place.section.type == "chorus" and place.bar.density >= 2
     if in_chorus or place.bar.density >= _OCTAVE_DENSITY:
-        octave = 12 if place.style.centre + 20 <= _HIGHEST_DOUBLING else -12
+        octave = 12 if place.style.centre <= _HIGHEST_DOUBLED_ABOVE else -12
         yield second._replace(pitch=pitch + octave, accent=accent * _DOUBLING_ACCENT)
     if place.bar.density >= _HARMONY_DENSITY and chord and pitch % 12 in chord.pitch_classes:
         below = next(p for p in range(pitch - 3, pitch - 15, -1) if p % 12 in chord.pitch_classes)

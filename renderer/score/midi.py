@@ -6,13 +6,12 @@ from pathlib import Path
 
 import mido
 
-from ...errors import Refusal
 from ...program import Program, bar_times, parse_key, section_names
+from .casting import band
 from .engine import settled_style
 from .notes import Instrument, PlayedNote
 from .performance import played_bar
 from .place import places
-from .styles import STYLES
 
 _TICKS_PER_QUARTER = 480
 _DRUM_CHANNEL = 9
@@ -30,7 +29,7 @@ def write_midi(
 
     With the calibration of the song's renders, the band is the one heard in them.
     """
-    style = STYLES[settled_style(program, calibration or {})]
+    style = band(program, settled_style(program, calibration or {}))
     numerator, unit = map(int, program.meter.split("/"))
     # A program may count 6/8 in two dotted beats or in six eighths.
     dotted = unit >= 8 and numerator % 3 == 0 and program.bars[0].beats * 3 == numerator
@@ -71,10 +70,7 @@ def write_midi(
         channel = _DRUM_CHANNEL if instrument.is_drums else next(channels)
         events = [*_setup(instrument, channel), *_note_events(notes, channel, tick)]
         file.tracks.append(_track(part, events))
-    try:
-        file.save(path)
-    except OSError as error:
-        raise Refusal(f"Cannot write {path}: {error.strerror}. Give another path.") from error
+    file.save(path)
 
 
 def _setup(instrument: Instrument, channel: int) -> Iterator[_Timed]:

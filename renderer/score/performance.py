@@ -15,6 +15,7 @@ _PLAYERS = {"drums": drum_notes, "bass": bass_notes, "chords": chord_notes, "mel
 
 _QUIETEST_VELOCITY, _VELOCITY_PER_ENERGY = 58, 5.4
 _VELOCITY_SPREAD = 0.035
+_LONGEST_LIFT_S = 0.22
 _FASTEST_SIXTEENTHS = 152  # the tempo above which players leave them out
 _TRIPLETS = ((0, 0.25, 0.5, 0.75, 1), (0, 1 / 3, 2 / 3, 5 / 6, 1))
 
@@ -36,7 +37,7 @@ def played_bar(
     for part, all_notes in written.items():
         notes = [note for note in all_notes if _is_playable(note, place, part)]
         rng = place.random(part, place.section.type, place.index, *dict(place.bar).values())
-        edges = [(note.start_beats, note.start_beats + note.length_beats) for note in notes]
+        edges = [(note.start_beats, _stop_beats(note, place, ends_song)) for note in notes]
         times_s = np.interp(_felt(np.reshape(edges, (-1, 2)), place), grid, beat_times_s)
         # Notes that are struck together share one error, as the fingers of a hand do.
         errors_s = {
@@ -54,6 +55,16 @@ def played_bar(
                 max(0.03, stop_s - start_s),
                 min(127, max(1, round(velocity))),
             )
+
+
+def _stop_beats(note: Note, place: Place, ends_song: bool) -> float:
+    """Players lift just before a chord changes, so that the old one does not blur the new."""
+    stop = note.start_beats + note.length_beats
+    change = place.span_at(stop - 0.01).stop_beats
+    if ends_song and change == place.beats:
+        return stop
+    lift_beats = min(_LONGEST_LIFT_S, 0.04 + note.instrument.release_s / 2) * place.tempo / 60
+    return min(stop, max(change - lift_beats, note.start_beats + note.length_beats / 2))
 
 
 def _is_playable(note: Note, place: Place, part: str) -> bool:

@@ -1,8 +1,5 @@
 """The styles: who plays, and what they play at each density."""
 
-from statistics import median
-
-from ...program import Program, commonest
 from .notes import Instrument
 from .style import Kit, Layer, Style
 
@@ -61,7 +58,7 @@ _CASCADE = "0123 2123 0123 4321"
 _ROOTS = "R--- ---- ---- ----"
 _ROOT_FIFTH = "R--- ---. 5--- ---."
 _EIGHTH_ROOTS = "R-r- r-r- R-r- r-r- | R-r- r-r- R-r- r-a-"
-_WALK = "R--- 3--- 5--- a--- | R--- 8--- 5--- a---"
+_WALK = "R--- 5--- 3--- a--- | R--- 8--- 5--- a---"
 _DOTTED = "R--- --r- r--- ---- | R--- --r- r--- 5-a-"
 _SHAKER = {"shaker": "6868 6868 6868 6868"}
 _TAMBOURINE = {"tambourine": ".... 6... .... 6.9."}
@@ -73,7 +70,8 @@ STYLES: dict[str, Style] = {
         _bass(_FINGER_BASS, {0: _ROOTS, 3: _DOTTED, 7: _EIGHTH_ROOTS}),
         (_comp(_PIANO, {0: _QUARTERS, 4: "X--- x-u- x--- x-u-", 8: "X-u- x-u- x-u- x-u-"}),
          _pad(_STRINGS, 5), _figure(_CLEAN, {6: _RIPPLE})),
-        (_lead(_RHODES, 0.5), _lead(_PIANO, 0.5), _lead(_ALTO_SAX, -1)), _second(_VIBRAPHONE), "pop",
+        (_lead(_RHODES, 0.5), _lead(_PIANO, 0.5), _lead(_ALTO_SAX, -1)),
+        _second(_VIBRAPHONE), "pop",
     ),
     "rock": Style(
         "backbeat", Kit(_POWER_KIT, 1.0),
@@ -105,8 +103,9 @@ STYLES: dict[str, Style] = {
         "shuffle",
         Kit(_JAZZ_KIT, -2.0, gentle=True, own_groove={
             "ride": "0... 0.2. 0... 0.2.", "pedal": ".... 0... .... 0...",
-            "kick": "0... .... 6... ....", "ghost": "..8. .... ..5. .... | .... ..6. .... ..4."}),
-        _bass(_UPRIGHT, {0: _ROOT_FIFTH, 3: _WALK}, 1),
+            "kick": "0... .... 6... ....",
+            "ghost": "..8. .... ..5. .... | .... ..6. .... ..4."}),
+        _bass(_UPRIGHT, {0: _ROOT_FIFTH, 3: _WALK}, 0.5),
         (_comp(_PIANO, {0: _QUARTERS, 3: "X--- -.x- ---- -... | X--- ---. x--- -.u-"}, -6),
          _figure(_JAZZ_GUITAR, {4: "x--. X--. x--. X--."}, -13, 52), _pad(_HORN, 8, -16, 53)),
         (_lead(_TENOR_SAX), _lead(_VIBRAPHONE, 1, 0.4), _lead(_TRUMPET, -1)), _second(_PIANO, 1),
@@ -182,6 +181,13 @@ STYLES: dict[str, Style] = {
         (_lead(_VIOLIN, -1), _lead(_OBOE, -2), _lead(_PIANO, 2, 0.3)), _second(_FLUTE, -3),
         "lyrical", centre=74, room=0.32,
     ),
+    "piano": Style(
+        "none", Kit(_JAZZ_KIT, -5.0, gentle=True),
+        _bass(_PIANO, {0: _ROOTS, 7: "R--- ---- 8--- ----"}, -3, 33),
+        (_broken(_PIANO, {0: "X--- 2--- 3--- 2---", 4: "X-1- 2-3- u-1- 3-2-",
+                          8: "X-12 3-21 x-12 3-21"}, -5),),
+        (_lead(_PIANO, 1, 0.35),), _second(_PIANO, 0, 0.35), "lyrical", centre=74, room=0.3,
+    ),
     "cinematic": Style(
         "halftime", Kit(_POWER_KIT, 0.0, {"floor": "5..8 5... 5.7. 5.88"}),
         _bass(_CONTRABASS, {0: _ROOTS, 6: "R--- r--- r--- r---"}, -2),
@@ -218,25 +224,28 @@ STYLES: dict[str, Style] = {
 }
 # fmt: on
 
-_STYLE_OF_GROOVE = {
-    "none": "ballad",
-    "four_on_floor": "techno",
-    "halftime": "hiphop",
-    "doubletime": "rock",
-    "shuffle": "blues",
-    "syncopated": "funk",
+# Instruments that can take the melody in any style.
+LEADS: dict[str, Instrument] = {
+    "accordion": _lead(_ACCORDION, -2),
+    "bells": _lead(_CELESTA, 0, 0.6),
+    "cello": _lead(_CELLO, -1),
+    "clarinet": _lead(_CLARINET, -1),
+    "electric guitar": _lead(_OVERDRIVE, 0, 0.12),
+    "electric piano": _lead(_RHODES, 0.5),
+    "flute": _lead(_FLUTE, -1),
+    "guitar": _lead(_STEEL, 1, 0.3),
+    "harmonica": _lead(_HARMONICA, -1),
+    "harp": _lead(_HARP, 1, 0.6),
+    "horn": _lead(_HORN, 0, 0.3),
+    "marimba": _lead(_MARIMBA, 1),
+    "music box": _lead(_MUSIC_BOX, 0, 0.6),
+    "oboe": _lead(_OBOE, -2),
+    "organ": _lead(_DRAWBAR_ORGAN, -2, 0.1),
+    "piano": _lead(_PIANO, 1, 0.3),
+    "saxophone": _lead(_ALTO_SAX, -1),
+    "strings": _lead(_STRINGS, 0, 0.3),
+    "synth": _lead(_SAW, -2, 0.15),
+    "trumpet": _lead(_TRUMPET, -1),
+    "vibraphone": _lead(_VIBRAPHONE, 0, 0.4),
+    "violin": _lead(_VIOLIN, -1),
 }
-
-
-def style_name(program: Program) -> str:
-    """The program's own style, or else one that suits its groove, tempo and meter."""
-    if (named := (program.style or "").strip().lower()) in STYLES:
-        return named
-    grooves = [bar.groove for bar in program.bars if bar.groove != "none"]
-    groove = commonest(grooves or ["none"])
-    tempo = median(bar.tempo for bar in program.bars)
-    if program.meter == "3/4" and groove in ("none", "backbeat"):
-        return "waltz" if groove == "none" else "folk"
-    if groove == "backbeat":
-        return "ballad" if tempo < 84 else "pop" if tempo < 136 else "rock"
-    return _STYLE_OF_GROOVE[groove]

@@ -85,21 +85,25 @@ _FORMS = (
     ("a+1 a+0 c+0", "a+1 a+0 c-1"),  # falling sequence
     ("a+0 b+0 c+0", "a+2 b+2 c+0"),  # answered a third higher
 )
-_LOWEST, _HIGHEST = -2, 7
+_TONICS, _TRIAD, _DOMINANT = (0, 7), (-3, 0, 2, 4, 7), (-3, 1, 4, 8)
+_REACH = 3  # steps that an idea may stray from the middle of the range, before it is moved
 _DRAFTS = 10
 
 
 @lru_cache(maxsize=256)
-def tune(seed: int, motif: str, feel: Feel, beats: int) -> tuple[TuneBar, ...]:
+def tune(seed: int, motif: str, feel: Feel, beats: int, middle: int) -> tuple[TuneBar, ...]:
+    """`middle` is the degree of the scale, from 0 to 6, that the tune moves around."""
     rng = random.Random(repr((seed, motif, "tune")))
     form = rng.choice(_FORMS)
     call, contrast = rng.sample(_CALLS[feel], 2)
-    ideas = {"a": _idea(call, beats, rng.choice((0, 2, 2, 4, 4)), rng)}
-    ideas["b"] = _idea(rng.choice(_RESPONSES[feel]), beats, _near(ideas["a"], rng), rng)
-    ideas["c"] = _idea(contrast, beats, _near(ideas["b"], rng), rng)
+    first_degree = rng.choice([degree for degree in _TRIAD if abs(degree - middle) <= 2])
+    ideas: dict[str, TuneBar] = {}
+    for name, pattern in zip("abc", (call, rng.choice(_RESPONSES[feel]), contrast), strict=True):
+        ideas[name] = _idea(pattern, beats, first_degree, middle, rng)
+        first_degree = _step_on(ideas[name][-1].degree, middle, rng)
 
     bars: list[TuneBar] = []
-    cadences = ((_HALF_CADENCES, (1, 4)), (_FULL_CADENCES, (0, 7)))
+    cadences = ((_HALF_CADENCES, _DOMINANT), (_FULL_CADENCES, _TONICS))
     for line, (rhythms, goals) in zip(form, cadences, strict=True):
         bars += [_moved(ideas[word[0]], int(word[1:])) for word in line.split()]
         bars.append(_cadence(rng.choice(rhythms), beats, bars[-1][-1].degree, goals))
@@ -110,11 +114,11 @@ def _rhythm(pattern: str, beats: int) -> list[tuple[float, float]]:
     return [(hit.start_beats, hit.length_beats) for hit in hits(pattern, beats)] or [(0.0, 1.0)]
 
 
-def _idea(pattern: str, beats: int, first_degree: int, rng: random.Random) -> TuneBar:
+def _idea(pattern: str, beats: int, first_degree: int, middle: int, rng: random.Random) -> TuneBar:
     """The most singable of a few contours for this rhythm."""
     rhythm = _rhythm(pattern, beats)
     drafts = [_contour(len(rhythm), first_degree, rng) for _ in range(_DRAFTS)]
-    degrees = min(drafts, key=_awkwardness)
+    degrees = min(drafts, key=lambda draft: _awkwardness(draft, middle))
     return tuple(TuneNote(degree, *time) for degree, time in zip(degrees, rhythm, strict=True))
 
 
@@ -132,18 +136,18 @@ def _contour(count: int, first_degree: int, rng: random.Random) -> list[int]:
     return list(accumulate(moves, initial=first_degree))
 
 
-def _awkwardness(degrees: list[int]) -> float:
+def _awkwardness(degrees: list[int], middle: int) -> float:
     reach = max(degrees) - min(degrees)
-    out_of_range = max(0, max(degrees) + 1 - _HIGHEST) + max(0, _LOWEST + 1 - min(degrees))
+    out_of_range = max(0, max(abs(degree - middle) for degree in degrees) - _REACH)
     too_flat_or_wide = max(0, min(2, len(degrees) - 1) - reach) + max(0, reach - 4)
     leaps = sum(abs(after - before) > 1 for before, after in pairwise(degrees))
     far_from_start = max(0, abs(degrees[-1] - degrees[0]) - 2)  # the idea must be repeatable
     return 2 * out_of_range + 2 * too_flat_or_wide + max(0, leaps - 1) + far_from_start
 
 
-def _near(idea: TuneBar, rng: random.Random) -> int:
-    last = idea[-1].degree
-    return last + (1 if last <= 0 else -1 if last >= 5 else rng.choice((-1, 1)))
+def _step_on(degree: int, middle: int, rng: random.Random) -> int:
+    """A neighbour of `degree`: towards the middle, if it has strayed."""
+    return degree + (1 if degree < middle - 1 else -1 if degree > middle else rng.choice((-1, 1)))
 
 
 def _moved(idea: TuneBar, steps: int) -> TuneBar:
