@@ -1,0 +1,64 @@
+"""Case files: requests with their right readings, as `cases/README.md` defines them."""
+
+import json
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import BaseModel, ValidationError, model_validator
+
+from ...errors import Refusal
+from ...program import BarField, Program, explain
+from ...textfiles import read_text
+
+BUNDLED_CASES = Path(__file__).parent / "cases" / "cases.jsonl"
+
+Step = (
+    tuple[Literal["delete"], int]
+    | tuple[Literal["insert"], int, str, int | None, str | None]
+    | tuple[Literal["replace"], int, str, str | None]
+    | tuple[Literal["retag"], int, str | None]
+    | tuple[Literal["set"], int, int, BarField, int | float | str | list[str] | dict[str, int]]
+)
+"""One operation of a reading. Its numbers count in the song before the edit."""
+
+
+class Case(BaseModel):
+    song: str
+    category: str
+    text: str
+    accept: list[list[Step]]
+    """The right readings. With none, the right answer is a question."""
+    program: Program
+
+    @model_validator(mode="after")
+    def _check_sections(self) -> Self:
+        for step in (step for reading in self.accept for step in reading if step[0] != "set"):
+            if not 1 <= step[1] <= len(self.program.sections) + (step[0] == "insert"):
+                raise ValueError(f"the song has no section {step[1]}")
+        return self
+
+
+def read_cases(path: Path, programs_path: Path | None = None) -> list[Case]:
+    """The songs are in `programs_path`; by default `programs.json`, beside the cases."""
+    programs_path = programs_path or path.with_name("programs.json")
+    lines = read_text(path).splitlines()
+    try:
+        programs = {name: Program(**p) for name, p in json.loads(read_text(programs_path)).items()}
+    except (ValueError, TypeError, AttributeError) as error:
+        raise Refusal(f"{programs_path} is not a JSON object of programs: {error}.") from None
+    cases = []
+    for number, line in enumerate(lines, 1):
+        try:
+            if line.strip():
+                fields = json.loads(line)
+                cases.append(Case(**fields, program=programs[fields["song"]]))
+        except ValidationError as error:
+            raise Refusal(f"{path}, line {number}: {explain(error)}.") from None
+        except (ValueError, TypeError, KeyError):
+            raise Refusal(
+                f"{path}, line {number}: a case is a JSON object whose song is one of "
+                f"{', '.join(programs)}."
+            ) from None
+    if not cases:
+        raise Refusal(f"{path} holds no cases. Write one JSON object a line.")
+    return cases

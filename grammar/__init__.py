@@ -1,0 +1,24 @@
+"""Plain language in, validated operations out.
+
+A language model translates a request into a script in the edit language, and the resolver replays
+the script against the real program.
+"""
+
+from .compiler import MAX_REQUEST_CHARS, Attempt, Compilation, check_request, compile_request
+from .conversation import Memory
+from .readers import Reader, Reading, Repair, load_reader
+from .resolver import Fitter
+
+__all__ = [
+    "MAX_REQUEST_CHARS",
+    "Attempt",
+    "Compilation",
+    "Fitter",
+    "Memory",
+    "Reader",
+    "Reading",
+    "Repair",
+    "check_request",
+    "compile_request",
+    "load_reader",
+]

@@ -1,0 +1,188 @@
+"""Clauses that change what bars hold: levels, tempo, groove, chords and pitch.
+
+A name that fits several sections means them all here: "make the chorus louder" is about every
+chorus, where "cut the chorus" needs to know which.
+"""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from statistics import median_low
+
+from ..program import (
+    MAX_LEVEL,
+    MAX_TEMPO,
+    MIN_TEMPO,
+    BarField,
+    Chord,
+    FieldValue,
+    Key,
+    Program,
+    SetAttribute,
+    adjust,
+    as_spans,
+    parse_harmony,
+    parse_key,
+    scale_tempo,
+    transpose,
+)
+from .draft import Draft
+from .language import ROMAN
+from .problems import Question, Violation
+
+_LEVEL_STEPS = {"little": 1, "": 2, "lot": 4}
+_TEMPO_SHARES = {"little": 0.04, "": 0.08, "lot": 0.16}
+_USUAL_KEY_CHANGE = 2  # semitones
+_DEGREES = ["i", "ii", "iii", "iv", "v", "vi", "vii"]
+_MAJOR_SCALE = Key(0, minor=False).scale
+
+Slots = Mapping[str, str]
+
+
+def level_edit(field: BarField) -> Callable[[Draft, Slots], None]:
+    def edit(draft: Draft, slots: Slots) -> None:
+        value = slots["value"]
+        if value == "same":
+            value = str(median_low(_source_values(draft, slots, field)))
+        way, _, size = value.partition(" ")
+        for span in _target(draft, slots):
+            if way in ("up", "down"):
+                steps = int(size) if size.isdigit() else _LEVEL_STEPS[size]
+                draft.apply(adjust(draft.program, span[0], span[-1], field, _sign(way) * steps))
+            elif way in ("rise", "fall"):
+                _set(draft, span, field, _level_ramp(draft.program, span, field, _sign(way)))
+            elif 0 <= int(value) <= MAX_LEVEL:
+                _set(draft, span, field, [int(value)])
+            else:
+                raise Violation(f"{field.capitalize()} goes from 0 to {MAX_LEVEL}, not {value}.")
+
+    return edit
+
+
+def tempo(draft: Draft, slots: Slots) -> None:
+    value = slots["value"]
+    if value == "same":
+        value = str(median_low(_source_values(draft, slots, "tempo")))
+    for span in _target(draft, slots):
+        program, first, last = draft.program, span[0], span[-1]
+        match value.split():
+            case [way, percent, "percent"]:
+                draft.apply(scale_tempo(program, first, last, 1 + _sign(way) * int(percent) / 100))
+            case [way, bpm] if bpm.isdigit():
+                draft.apply(adjust(program, first, last, "tempo", _sign(way) * int(bpm)))
+            case ["up" | "down" as way, *size]:
+                share = _sign(way) * _TEMPO_SHARES["".join(size)]
+                draft.apply(scale_tempo(program, first, last, 1 + share))
+            case ["rise" | "fall" as way]:
+                _set(draft, span, "tempo", _tempo_ramp(program, span, _sign(way)))
+            case _ if MIN_TEMPO <= float(value) <= MAX_TEMPO:
+                _set(draft, span, "tempo", [float(value)])
+            case _:
+                raise Violation(f"Tempo goes from {MIN_TEMPO} to {MAX_TEMPO}, not {value}.")
+
+
+def groove(draft: Draft, slots: Slots) -> None:
+    same = slots["value"] == "same"
+    grooves = _source_values(draft, slots, "groove") if same else [slots["value"]]
+    for span in _target(draft, slots):
+        _set(draft, span, "groove", grooves[: len(span)])
+
+
+def chords(draft: Draft, slots: Slots) -> None:
+    if slots["value"] == "same":
+        borrowed = _source_values(draft, slots, "harmony")
+        for span in _target(draft, slots):
+            _set(draft, span, "harmony", borrowed[: len(span)])
+        return
+    names = [_chord_name(name, parse_key(draft.program.key)) for name in slots["value"].split()]
+    spans = _target(draft, slots)
+    if any(len(span) < len(names) for span in spans):  # "C G in bars 5 and 6"
+        spans = [range(a, b + 1) for a, b in as_spans({bar for span in spans for bar in span})]
+    for span in spans:
+        per_bar, left_over = divmod(len(names), len(span))
+        if per_bar and left_over:
+            raise Violation(f"{len(names)} chords do not share {len(span)} bars evenly.")
+        step = max(1, per_bar)
+        bars = [" ".join(names[i : i + step]) for i in range(0, len(names), step)]
+        _set(draft, span, "harmony", bars)
+
+
+def pitch(draft: Draft, slots: Slots) -> None:
+    way, _, size = slots["value"].partition(" ")
+    for span in _target(draft, slots):
+        if way in ("up", "down"):
+            semitones = _sign(way) * int(size or _USUAL_KEY_CHANGE)
+        else:
+            semitones = _way_to_key(draft.program, span, way)
+        draft.apply(transpose(draft.program, span[0], span[-1], semitones))
+
+
+def _target(draft: Draft, slots: Slots) -> Sequence[range]:
+    # With nothing spoken of yet, "make it louder" is about the song.
+    words = "song" if slots["place"] == "it" and not draft.focus else slots["place"]
+    spans = draft.find(words).spans
+    draft.focus = [draft.hold(span) for span in spans]
+    return spans
+
+
+def _source_values(draft: Draft, slots: Slots, field: str) -> list:
+    if "source" not in slots:
+        raise Violation('"same" needs a section to be the same as.')
+    return [getattr(draft.program.bars[n - 1], field) for n in draft.find(slots["source"]).spans[0]]
+
+
+def _set(draft: Draft, span: range, field: BarField, values: Sequence[FieldValue]) -> None:
+    value = values[0] if len(set(values)) == 1 else tuple(values)
+    draft.apply([SetAttribute(first_bar=span[0], last_bar=span[-1], field=field, value=value)])
+
+
+def _sign(way: str) -> int:
+    return 1 if way in ("up", "rise") else -1
+
+
+def _level_ramp(program: Program, span: range, field: str, sign: int) -> list[int]:
+    levels = []
+    for index, bar in enumerate(span):
+        steps = 1 + index * _LEVEL_STEPS["lot"] // len(span)
+        levels.append(min(MAX_LEVEL, max(0, getattr(program.bars[bar - 1], field) + sign * steps)))
+    return levels
+
+
+def _tempo_ramp(program: Program, span: range, sign: int) -> list[float]:
+    tempos = []
+    for count, bar in enumerate(span, 1):
+        factor = 1 + sign * _TEMPO_SHARES["lot"] * count / len(span)
+        tempos.append(
+            min(MAX_TEMPO, max(MIN_TEMPO, round(program.bars[bar - 1].tempo * factor, 2)))
+        )
+    return tempos
+
+
+def _chord_name(name: str, key: Key) -> str:
+    """`name` itself, or for a Roman numeral the chord on that degree of `key`."""
+    if numeral := re.fullmatch(f"({ROMAN})([^IViv].*)?", name):
+        degree, quality = numeral[1].removeprefix("b"), numeral[2] or ""
+        index = _DEGREES.index(degree.lower())
+        flat = numeral[1].startswith("b")
+        root = (key.tonic + _MAJOR_SCALE[index] - 1) % 12 if flat else key.scale[index]
+        minor = degree.islower() and not quality.startswith(("dim", "m"))
+        name = Chord(root, "m" if minor else "").name(key) + quality
+    try:
+        parse_harmony(name)
+    except ValueError:
+        raise Violation(
+            f"{name} is not a chord.", 'Write one like "Am", "Bbmaj7" or "G/B".'
+        ) from None
+    return name
+
+
+def _way_to_key(program: Program, span: range, name: str) -> int:
+    """The shortest way to the key `name`, in semitones."""
+    wanted, home = parse_key(name), parse_key(program.key)
+    if name.endswith(("m", "maj")) and wanted.minor != home.minor:
+        raise Question(
+            f"The song is in {home}, and transposing keeps major and minor as they are. "
+            f"Do you mean {Key(wanted.tonic, home.minor)}, or would you give new chords?"
+        )
+    # The song's key already counts a shift that all its bars share.
+    shift = program.bars[span[0] - 1].transpose - median_low(b.transpose for b in program.bars)
+    return (wanted.tonic - home.tonic - shift + 5) % 12 - 5

@@ -1,0 +1,142 @@
+"""A song part of the way through a script.
+
+People name sections as the song stood when they spoke: in "cut verse 1 and repeat verse 2", verse 2
+is still the one that was second. So each bar has an identity, places are found in the original
+program, and the identities say where those bars are now.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import count
+
+from ..program import (
+    DeleteSection,
+    InsertSection,
+    Operation,
+    Program,
+    RelabelSection,
+    SplitSection,
+    apply_all,
+    as_spans,
+)
+from .language import CLOCK
+from .places import Finder, Place
+from .problems import Question, Violation
+
+Held = tuple[int, ...]
+"""The identities of a stretch of bars. They stay true while other edits shift the numbers."""
+
+_POINTS_BACK = re.compile(r"\b(it|that)\b|^song$")
+
+
+class Draft:
+    def __init__(self, program: Program, focus: Iterable[range] = ()) -> None:
+        self.original = self.program = program
+        self.operations: list[Operation] = []
+        self.focus: list[Held] = [tuple(span) for span in focus]
+        """What "it" means: the bars that the last edit made or changed."""
+        self._identities = list(range(1, len(program.bars) + 1))
+        self._unused_identities = count(len(program.bars) + 1)
+
+    def apply(self, operations: Iterable[Operation]) -> None:
+        for operation in operations:
+            before = self.program
+            # From the start, because the id of a new motif depends on the whole sequence.
+            self.program = apply_all(self.original, [*self.operations, operation]).program
+            self.operations.append(operation)
+            if isinstance(operation, InsertSection):
+                span = self.program.span(operation.before)
+                fresh = [next(self._unused_identities) for _ in span]
+                self._identities[span.start - 1 : span.start - 1] = fresh
+            elif isinstance(operation, DeleteSection):
+                span = before.span(operation.section)
+                del self._identities[span.start - 1 : span.stop - 1]
+
+    def move(self, held: Held, before: int) -> None:
+        """Move a section. Its copy takes over its identity, so later clauses can still name it."""
+        self.apply([InsertSection(before=before, copy_of=self.section(held))])
+        copy = self.hold(self.program.span(before))
+        self.apply([DeleteSection(section=self.section(held))])
+        inherited = dict(zip(copy, held, strict=True))
+        self._identities = [inherited.get(identity, identity) for identity in self._identities]
+
+    def hold(self, span: range) -> Held:
+        return tuple(self._identities[span.start - 1 : span.stop - 1])
+
+    def spans(self, stretches: Iterable[Held]) -> tuple[range, ...]:
+        """Where these bars are now. Those that have gone are left out."""
+        numbers = {identity: bar for bar, identity in enumerate(self._identities, 1)}
+        runs = (as_spans(numbers[i] for i in held if i in numbers) for held in stretches)
+        return tuple(range(first, last + 1) for run in runs for first, last in run)
+
+    def section(self, held: Held) -> int:
+        return self.program.section_at(self.spans([held])[0].start)
+
+    @property
+    def finder(self) -> Finder:
+        return Finder(self.program, self.spans(self.focus))
+
+    def find(self, words: str) -> Place:
+        """The bars that `words` name, as they are numbered now."""
+        if not self.operations or (_POINTS_BACK.search(words) and self.finder.focus):
+            return self.finder.find(words)
+        old_focus = [held for held in self.focus if max(held) <= len(self.original.bars)]
+        finder = Finder(self.original, tuple(range(min(h), max(h) + 1) for h in old_focus))
+        try:
+            place = finder.find(words)
+        except (Violation, Question) as problem:
+            try:  # "add a solo and make the solo loud"
+                return self.finder.find(words)
+            except Violation:
+                raise problem from None
+        if place.doubt and set(self.finder.focus) < set(self._candidates_now(words)) and self.focus:
+            return Place(self.finder.focus or self._surviving(place).spans)
+        return self._surviving(place)
+
+    def _candidates_now(self, words: str) -> tuple[range, ...]:
+        try:
+            return self.finder.find(words).spans
+        except (Violation, Question):
+            return ()
+
+    def _surviving(self, place: Place) -> Place:
+        spans = self.spans(tuple(span) for span in place.spans)
+        if not spans:
+            raise Violation("One edit names a part that an earlier edit removes.")
+        return Place(spans, place.doubt if len(spans) > 1 else None)
+
+    def carve(self, place: Place) -> list[Held]:
+        """The sections that make up `place`, split off first where it covers only part of one."""
+        for span in place.spans:
+            self.start_section_at(span.start)
+            self.start_section_at(span.stop)
+        return [self.hold(self.program.span(n)) for n in self.finder.sections(place)]
+
+    def start_section_at(self, bar: int) -> int:
+        """The section that starts at `bar`; one past the last for the bar after the song."""
+        if bar > len(self.program.bars):
+            return len(self.program.sections) + 1
+        number = self.program.section_at(bar)
+        if self.program.span(number).start == bar:
+            return number
+        motif = self.program.sections[number - 1].motif
+        self.apply([SplitSection(bar=bar), RelabelSection(section=number + 1, motif=motif)])
+        return number + 1
+
+    def gaps(self, position: str) -> Sequence[int]:
+        """The bars before which something goes, for a position such as "after chorus all"."""
+        side, words = position.split(" ", 1)
+        if words in ("start", "end"):
+            return [1 if words == "start" else len(self.program.bars) + 1]
+        if words == "unclear":
+            raise self.where()
+        spans = self.find(words).certain().spans
+        if re.fullmatch(CLOCK, words):  # a time is rough, so it takes a section's edge if near one
+            edges = [span.start for span in self.program.spans] + [len(self.program.bars) + 1]
+            edge = min(edges, key=lambda bar: abs(bar - spans[0].start))
+            return [edge if abs(edge - spans[0].start) <= 1 else spans[0].start]
+        return [span.stop if side == "after" else span.start for span in spans]
+
+    def where(self) -> Question:
+        choices = str(self.finder.which("")).partition(": ")[2]
+        return Question(f"Where should it go: before or after which of {choices}", blank="position")

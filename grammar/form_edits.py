@@ -1,0 +1,206 @@
+"""Clauses that change the form: which sections there are, in what order, on which motifs."""
+
+import re
+from collections.abc import Mapping
+
+from ..program import (
+    NEW_MOTIF,
+    DeleteSection,
+    InsertSection,
+    MergeSections,
+    RelabelSection,
+    ReplaceSection,
+    RetagSection,
+    SplitSection,
+)
+from .draft import Draft
+from .language import CLOCK
+from .places import Place
+from .problems import Question, Violation
+
+MAX_PLAYS = 16
+_USUAL_POSITION = {"intro": "at start", "outro": "at end"}
+
+Slots = Mapping[str, str]
+
+
+def delete(draft: Draft, slots: Slots) -> None:
+    place = draft.find(slots["place"]).certain()
+    if len(place.bars) == len(draft.program.bars):
+        raise Violation("A song needs at least one section.", "Name the sections to remove.")
+    draft.focus = [draft.hold(span) for span in place.spans]
+    _remove(draft, place)
+
+
+def insert(draft: Draft, slots: Slots) -> None:
+    position = slots.get("position") or _USUAL_POSITION.get(slots["type"], "at unclear")
+    gaps, motif = draft.gaps(position), _motif(draft, slots)
+    made = []
+    for bar in reversed(gaps):
+        before = draft.start_section_at(bar)
+        fields = {"type": slots["type"], "bars": slots.get("bars"), "motif": motif}
+        draft.apply([InsertSection.model_validate({"before": before, **fields})])
+        made.append(draft.hold(draft.program.span(before)))
+        motif = draft.program.sections[before - 1].motif
+    draft.focus = made[::-1]
+
+
+def replace(draft: Draft, slots: Slots) -> None:
+    motif = _motif(draft, slots)
+    draft.focus = draft.carve(draft.find(slots["place"]).certain())
+    for held in draft.focus:
+        number = draft.section(held)
+        fields = {"section": number, "type": slots["type"], "motif": motif}
+        draft.apply([ReplaceSection.model_validate(fields)])
+        motif = draft.program.sections[number - 1].motif
+    if "bars" in slots:
+        resize(draft, {"place": "it", "value": slots["bars"]})
+
+
+def retag(draft: Draft, slots: Slots) -> None:
+    """Several sections that get new material get the same, so they still rhyme with each other."""
+    motif = _motif(draft, slots) or NEW_MOTIF
+    draft.focus = draft.carve(draft.find(slots["place"]).certain())
+    for held in draft.focus:
+        number = draft.section(held)
+        if draft.program.sections[number - 1].motif != motif:
+            draft.apply([RetagSection(section=number, motif=motif)])
+            motif = draft.program.sections[number - 1].motif
+
+
+def repeat(draft: Draft, slots: Slots) -> None:
+    copies = int(slots["plus"]) if "plus" in slots else max(1, int(slots.get("times", 2)) - 1)
+    if not 1 <= copies < MAX_PLAYS:
+        raise Violation(f"A section can be played 2 to {MAX_PLAYS} times in a row.")
+    place = draft.find(slots["place"])
+    if "position" in slots:
+        gaps = draft.gaps(slots["position"])
+        place = _nearest_alike(draft, place, gaps[0])
+        sources = draft.carve(place)
+        blocks = [(sources, bar) for bar in gaps]
+    else:
+        blocks = [(draft.carve(Place((s,))), s.stop) for s in place.certain().spans]
+    made = []
+    for sources, bar in reversed(blocks):
+        before = draft.start_section_at(bar)
+        for held in reversed(sources * copies):
+            draft.apply([InsertSection(before=before, copy_of=draft.section(held))])
+            made.append(draft.hold(draft.program.span(before)))
+    draft.focus = made[::-1]
+
+
+def move(draft: Draft, slots: Slots) -> None:
+    place = draft.find(slots["place"]).certain()
+    gaps = draft.gaps(slots.get("position", "at unclear"))
+    if len(gaps) > 1:
+        raise draft.where()
+    draft.focus = draft.carve(place)
+    before = draft.start_section_at(gaps[0])
+    for held in draft.focus:
+        if before not in (draft.section(held), draft.section(held) + 1):
+            draft.move(held, before)
+        before = draft.section(held) + 1
+
+
+def swap(draft: Draft, slots: Slots) -> None:
+    places = [draft.find(slots[name]).certain() for name in ("place", "other")]
+    pair = [held for place in places for held in draft.carve(place)]
+    if len(set(pair)) != 2 or len(pair) != 2:
+        raise Violation("A swap takes two different sections.", "Name one on each side.")
+    earlier, later = sorted(pair, key=draft.section)
+    last = draft.section(later)
+    draft.move(later, draft.section(earlier))
+    if draft.section(earlier) != last:
+        draft.move(earlier, last + 1)
+    draft.focus = pair
+
+
+def resize(draft: Draft, slots: Slots) -> None:
+    """A section shrinks from its end, and grows by going round again from its start."""
+    place = draft.find(slots["place"]).certain()
+    if slots["value"] in ("up", "down"):
+        draft.focus = [draft.hold(span) for span in place.spans]
+        if len(place.bars) == len(draft.program.bars):
+            raise Question('How long should the song be? Say, for one, "make it 2:30".')
+        raise Question(f"How many bars long should it be? It has {len(place.spans[0])} now.")
+    resized = []
+    for held in draft.carve(place):
+        number, bars = draft.section(held), _new_length(len(held), slots["value"])
+        first = draft.program.span(number).start
+        if bars < len(held):
+            _remove(draft, Place((range(first + bars, first + len(held)),)))
+        elif bars > len(held):
+            draft.apply([InsertSection(before=number + 1, copy_of=number, bars=bars - len(held))])
+            if slots["value"].isdigit():  # "make it 12 bars" speaks of one section
+                draft.apply([MergeSections(section=number)])
+        resized.append(draft.hold(range(first, first + bars)))
+    draft.focus = resized
+
+
+def relabel(draft: Draft, slots: Slots) -> None:
+    draft.focus = draft.carve(draft.find(slots["place"]).certain())
+    for held in draft.focus:
+        fields = {"section": draft.section(held), "type": slots["type"]}
+        draft.apply([RelabelSection.model_validate(fields)])
+
+
+def split(draft: Draft, slots: Slots) -> None:
+    point = re.search(rf"(?:^| at )(bar \d+|{CLOCK})$", slots["place"])
+    if point and not slots["place"].startswith("section at "):
+        bars = [draft.find(point[1]).spans[0].start]
+    else:
+        bars = [span[len(span) // 2] for span in draft.find(slots["place"]).certain().spans]
+    draft.apply(SplitSection(bar=bar) for bar in bars)
+    draft.focus = [draft.hold(draft.program.span(draft.program.section_at(bar))) for bar in bars]
+
+
+def merge(draft: Draft, slots: Slots) -> None:
+    numbers = draft.finder.sections(draft.find(slots["place"]).certain())
+    if len(numbers) < 2 or numbers[-1] - numbers[0] >= len(numbers):
+        raise Violation("A merge takes sections that follow each other.", "Name two neighbours.")
+    draft.apply(MergeSections(section=numbers[0]) for _ in numbers[1:])
+    draft.focus = [draft.hold(draft.program.span(numbers[0]))]
+
+
+def _remove(draft: Draft, place: Place) -> None:
+    """Delete bars. A section that loses its middle is joined up again."""
+    wholes = [draft.hold(draft.program.span(n)) for n in draft.finder.sections(place)]
+    for held in reversed(draft.carve(place)):
+        draft.apply([DeleteSection(section=draft.section(held))])
+    for whole in wholes:
+        numbers = draft.finder.sections(Place(draft.spans([whole])))
+        draft.apply(MergeSections(section=numbers[0]) for _ in numbers[1:])
+
+
+def _motif(draft: Draft, slots: Slots) -> str | None:
+    source = slots.get("source")
+    if source is None or source == NEW_MOTIF:
+        return source
+    place = draft.find(source)
+    numbers = draft.finder.sections(place)
+    motifs = {draft.program.sections[n - 1].motif for n in numbers}
+    if len(motifs) > 1:
+        raise place.doubt or draft.finder.which(source, numbers)
+    return motifs.pop()
+
+
+def _nearest_alike(draft: Draft, place: Place, bar: int) -> Place:
+    """Any chorus will do for "bring the chorus back at the end", so long as all are alike."""
+    if (
+        place.doubt
+        and len({draft.program.sections[n - 1] for n in draft.finder.sections(place)}) == 1
+    ):
+        return Place((min(place.spans, key=lambda span: abs(span.stop - bar)),))
+    return place.certain()
+
+
+def _new_length(bars: int, value: str) -> int:
+    way, _, amount = value.partition(" ")
+    lengths = {"half": bars // 2, "double": 2 * bars}
+    if amount:
+        length = bars + int(amount) if way == "up" else bars - int(amount)
+    else:
+        length = lengths[value] if value in lengths else int(value)
+    if length < 1:
+        raise Violation("A section needs at least one bar.", f"That one has {bars}.")
+    return length

@@ -1,0 +1,68 @@
+"""Holds a script to the words of its request: a model may not make up a bar, a time or a chord."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from ..program import LEVEL_FIELDS, MAX_LEVEL
+from .language import CLOCK, TYPE, Clause, spell
+from .problems import Violation
+from .wording import ORDINALS
+
+# Numbers that a request can mean without writing them.
+_IMPLIED = {
+    "1": r"\b(an?|one|single|bar|measure)\b",
+    "2": r"\b(couple|pair|twice)\b",
+    "12": r"\bdozen\b",
+} | {str(n): rf"\b{word}\b" for n, word in enumerate(ORDINALS[2:11], 3)}
+_LEVELS_WITH_NAMES = {"0", str(MAX_LEVEL // 2), str(MAX_LEVEL)}  # "none", "medium", "full"
+_WORDS_FOR_TYPE = {
+    "intro": "intro|lead-in|open|begin|start",
+    "verse": r"vers|stanza|v\d",
+    "prechorus": "pre|build|lift|run-up",
+    "chorus": "chorus|hook|refrain|drop",
+    "bridge": "bridge|middle",
+    "solo": "solo|instrumental|lead",
+    "break": "break|interlude|breather",
+    "outro": "outro|coda|end|playout|clos",
+}
+
+
+def check_grounding(clauses: Sequence[Clause], request: str) -> None:
+    """`request` is in the form that `normalize` gives."""
+    said = {*re.findall(rf"{CLOCK}|\d+", request), *re.findall(r"[\w#/+]+", request.lower())}
+    said |= {number for number, words in _IMPLIED.items() if re.search(words, request)}
+    edits = [clause for clause in clauses if clause.verb != "ask"]
+    literals = (literal for clause in edits for literal in _literals(clause, request))
+    made_up = [literal for literal in literals if literal.lower() not in said]
+    if made_up := made_up or _mistaken_types(spell(edits), request):
+        advice = "Say it again in other words, with the exact section and value."
+        raise Violation(f"The request does not say {made_up[0]}.", advice)
+
+
+def _literals(clause: Clause, request: str) -> Iterator[str]:
+    for name, words in clause.slots.items():
+        for match in re.finditer(rf"({CLOCK})|\bbar (\d+)|(\d+) bars|motif (\w)", words):
+            yield next(filter(None, match.groups()))
+        if name == "bars":
+            yield words
+    value = clause.slots.get("value", "")
+    if clause.verb == "chords" and value not in ("same", "N"):
+        yield from value.split()
+    elif clause.verb in ("tempo", "resize") and not value.endswith("percent"):
+        yield from re.findall(r"\d+", value)
+    elif clause.verb in LEVEL_FIELDS and value.isdigit():
+        # "Energy to 15" is out of range, and no way of saying "full".
+        too_high = re.search(r"\b(to|at) (1[1-9]|[2-9]\d)$", request)
+        if value not in _LEVELS_WITH_NAMES or too_high:
+            yield value
+
+
+def _mistaken_types(script: str, request: str) -> list[str]:
+    """Types that the script has and the request lacks, where the request has one that it lacks.
+
+    A type alone is no mistake, since people have more names for sections than any list holds.
+    """
+    used = re.findall(rf"\b{TYPE}\b", script)
+    if set(re.findall(rf"\b{TYPE}", request)) <= set(used):
+        return []
+    return [kind for kind in used if not re.search(rf"\b({_WORDS_FOR_TYPE[kind]})", request)]

@@ -1,0 +1,122 @@
+"""Loading a Hugging Face model, and decoding with it under the edit language's constraint."""
+
+import logging
+import math
+import re
+import threading
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+import outlines
+import torch
+import transformers
+from outlines.backends.outlines_core import OutlinesCoreBackend, OutlinesCoreLogitsProcessor
+from outlines.models.transformers import Transformers
+from outlines.processors import OutlinesLogitsProcessor
+from outlines_core import Index
+
+from ...errors import Refusal
+from ...progress import Progress
+from ..language import script_regex
+from .seam import Reading
+
+_log = logging.getLogger(__name__)
+_VALUE_PIECE = re.compile(r"[A-Za-z]?[A-G0-9#:/+bmMIViv-]*")
+
+
+def load_pretrained(loader: Any, name: str, progress: Progress, **options: Any) -> tuple[Any, Any]:
+    """A model and its tokenizer: from the disk if they are there, else downloaded."""
+    transformers.logging.set_verbosity_error()
+    transformers.logging.disable_progress_bar()
+
+    def load(*, offline: bool) -> tuple[Any, Any]:
+        model = loader.from_pretrained(name, local_files_only=offline, **options)
+        tokenizer = transformers.AutoTokenizer.from_pretrained(name, local_files_only=offline)
+        return model.eval(), tokenizer
+
+    try:
+        return load(offline=True)
+    except (OSError, ValueError) as error:
+        if Path(name).exists() or name.startswith((".", "/", "~")):
+            raise Refusal(f"{name} is not a folder with a language model: {error!s:.200}") from None
+    notice = f"Downloading the language model {name} from Hugging Face, once"
+    _log.warning("%s.", notice)
+    progress(0.1, notice)
+    try:
+        return load(offline=False)
+    except Exception as error:  # The hub's client raises its HTTP library's errors unwrapped.
+        raise Refusal(
+            f"Plain-language edits need the model {name}, and it could not be downloaded "
+            f"({type(error).__name__}). Check the network and the name, then try again. "
+            "The typed tools, such as delete_section and set_attribute, work without it."
+        ) from error
+
+
+class Decoder:
+    """Greedy decoding. Beam search does not work under outlines' constraint."""
+
+    def __init__(
+        self, model: Any, tokenizer: Any, *, constrained: bool, tokens: Collection[int] = ()
+    ) -> None:
+        """`tokens`, if given, are the only ones that the model writes."""
+        wrapped = Transformers(model, tokenizer)
+        self._scorer = _Scorer(_constraint(wrapped, tokens) if constrained else None)
+        self._generate = outlines.Generator(wrapped, processor=self._scorer)
+        self._end_token = tokenizer.eos_token_id
+        self._lock = threading.Lock()
+
+    def __call__(self, prompt: Any, most_tokens: int) -> Reading:
+        # Compiling outlines' small masking kernel would hold up the first request by half a minute.
+        with self._lock, torch.inference_mode(), torch.compiler.set_stance("force_eager"):
+            text = self._generate(prompt, max_new_tokens=most_tokens, do_sample=False, num_beams=1)
+            # A script that was cut off may still parse, and would then be half an edit.
+            finished = self._scorer.last_token == self._end_token
+            confidence = math.exp(self._scorer.log_probability)
+        return Reading(str(text).strip() if finished else "", confidence)
+
+
+class _Scorer(OutlinesLogitsProcessor):
+    """Applies the constraint, and sums how likely the model itself found each token taken."""
+
+    def __init__(self, constraint: OutlinesCoreLogitsProcessor | None) -> None:
+        super().__init__("torch")
+        self._constraint = constraint
+        self.reset()
+
+    def reset(self) -> None:
+        self.log_probability, self.last_token = 0.0, -1
+        if self._constraint:
+            self._constraint.reset()
+
+    def process_logits(self, input_ids: Any, logits: Any) -> Any:
+        unconstrained = logits[0].log_softmax(-1)
+        if self._constraint:
+            logits = self._constraint.process_logits(input_ids, logits)
+        self.last_token = int(logits[0].argmax())
+        self.log_probability += float(unconstrained[self.last_token])
+        return logits
+
+
+def _constraint(model: Transformers, tokens: Collection[int]) -> OutlinesCoreLogitsProcessor:
+    """Building it takes time for each token of the vocabulary, so it gets only those of use."""
+    regex, tokenizer = script_regex(), model.tokenizer
+    words = " ".join(set(re.findall("[a-z_]+", regex)))
+
+    def usable(token: str, number: int) -> bool:
+        if tokens:  # outlines insists on a way out of every state, which single letters give
+            return number in tokens or len(token) == 1
+        piece = tokenizer.convert_token_to_string(token).strip()
+        return piece in words or bool(_VALUE_PIECE.fullmatch(piece))
+
+    vocabulary = OutlinesCoreBackend.create_outlines_core_vocabulary(
+        {
+            t: n
+            for t, n in tokenizer.get_vocab().items()
+            if n == tokenizer.eos_token_id or usable(t, n)
+        },
+        tokenizer.eos_token_id,
+        tokenizer.eos_token,
+        tokenizer.convert_token_to_string,
+    )
+    return OutlinesCoreLogitsProcessor(Index(regex, vocabulary), "torch")

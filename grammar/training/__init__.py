@@ -1,0 +1,1 @@
+"""Generates requests and fine-tunes the default model on them."""

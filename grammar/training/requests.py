@@ -1,0 +1,69 @@
+"""Generated requests with their scripts: the default model's only training data."""
+
+import random
+import re
+from functools import cache
+from importlib import resources
+
+from ..language import THEN
+from ..wording import normalize
+from .templates import Phrase, Templates
+from .values import VALUES
+
+_POINTING_BACK = dict.fromkeys(("span", "sections", "one"), "earlier") | {"in_span": "there"}
+_KEYBOARD = "qwertyuiop asdfghjkl zxcvbnm"
+
+
+@cache
+def _templates() -> Templates:
+    files = sorted((resources.files(__package__) / "phrases").iterdir(), key=lambda f: f.name)
+    return Templates((file.read_text("utf-8") for file in files), VALUES)
+
+
+def draw_request(rng: random.Random) -> Phrase:
+    """A request as the model sees it, and the script that it means."""
+    words, script = _several_edits(rng) if rng.random() < 0.2 else _templates().draw("single", rng)
+    if rng.random() < 0.22:
+        words = f"{_templates().draw('opener', rng).words} {words}"
+    if rng.random() < 0.2:
+        words = f"{words} {_templates().draw('closer', rng).words}"
+    words = normalize(_tidy(words))
+    if rng.random() < 0.07:
+        words = _mistype(words, rng)
+    if rng.random() < 0.05:
+        words = re.sub(r"\b(the|a|an) |['](?=[st] )", "", words)  # as in a hurried message
+    return Phrase(words, script)
+
+
+def _several_edits(rng: random.Random) -> Phrase:
+    templates = _templates()
+    words, script = templates.draw("edit", rng)
+    more = rng.choices([1, 2, 3], [85, 13, 2])[0]
+    for index in range(more):
+        kind = rng.random()
+        if kind < 0.27:
+            clause = templates.draw("follow_up", rng, _POINTING_BACK)
+        else:
+            clause = templates.draw("edit" if kind < 0.96 else "refuse", rng)
+        last = index == more - 1
+        joint = templates.draw("and", rng).words if last or rng.random() < 0.3 else ","
+        words, script = f"{words} {joint} {clause.words}", script + THEN + clause.meaning
+    return Phrase(words, script)
+
+
+def _tidy(words: str) -> str:
+    words = re.sub(r" ([,.;:?])", r"\1", words)
+    words = re.sub(r",+", ",", words).replace("chorus's", "chorus'").replace("choruss", "choruses")
+    return re.sub(r"\ba (?=[aeiou](?!ne\b|ni)|8\b)", "an ", words)
+
+
+def _mistype(words: str, rng: random.Random) -> str:
+    long_words = list(re.finditer(r"[a-z]{4,}", words))
+    if not long_words:
+        return words
+    word = rng.choice(long_words)
+    at = rng.randrange(word.start() + 1, word.end() - 1)
+    this, following = words[at], words[at + 1]
+    neighbour = _KEYBOARD[_KEYBOARD.index(this) - 1].strip()
+    slips = [following + this, following + this, following, this * 2 + following]
+    return words[:at] + rng.choice([*slips, neighbour + following]) + words[at + 2 :]

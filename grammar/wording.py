@@ -1,0 +1,127 @@
+"""One spelling for the numbers, times and chords of a request, so that a model need only copy them.
+
+"From a minute and a half, play B flat minor for Sixteen bars"
+→ "from 1:30, play Bbm for 16 bars"
+"""
+
+import re
+import unicodedata
+
+from ..program import clock
+from .language import NOTE, QUALITY, ROMAN
+
+_UNITS = [
+    "zero",
+    "one",
+    "two",
+    "three",
+    "four",
+    "five",
+    "six",
+    "seven",
+    "eight",
+    "nine",
+    "ten",
+    "eleven",
+    "twelve",
+    "thirteen",
+    "fourteen",
+    "fifteen",
+    "sixteen",
+    "seventeen",
+    "eighteen",
+    "nineteen",
+]
+_TENS = ["twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety"]
+ORDINALS = [
+    "first",
+    "second",
+    "third",
+    "fourth",
+    "fifth",
+    "sixth",
+    "seventh",
+    "eighth",
+    "ninth",
+    "tenth",
+    "eleventh",
+    "twelfth",
+]
+_VALUES = {word: n for n, word in enumerate(_UNITS)} | {w: 20 + 10 * n for n, w in enumerate(_TENS)}
+_BELOW_100 = rf"(?:(?:{'|'.join(_TENS)})(?:[ -](?:{'|'.join(_UNITS[1:10])}))?|{'|'.join(_UNITS)})\b"
+_SPELLED_NUMBER = re.compile(
+    rf"\b(?:(a|one|two) hundred(?: (?:and )?({_BELOW_100}))?|{_BELOW_100})"
+)
+
+_SYMBOLS = str.maketrans(
+    {"♯": "#", "♭": "b", "’": "'", "‘": "'", "“": '"', "”": '"', "–": "-", "—": " - ", "→": " -> "}
+    | {"&": " and ", "%": " percent", "|": " "}
+)
+_CHORD = rf"(?:{NOTE}|{ROMAN}){QUALITY}(?:/{NOTE})?"
+_CAPITALS_MATTER = re.compile(rf"{_CHORD}|[A-Z]")
+_CHORD_RUN = re.compile(rf"(?<![\w#]){_CHORD}(?: ?(?:->|-|,) ?{_CHORD})+(?![\w#'])")
+_SPOKEN_CHORD = re.compile(
+    r"(?<![\w'#])([A-Gb-g][#b]?|a(?=[ -](?:flat|sharp) m))"
+    r"(?:[ -](flat|sharp))?(?: (major|minor)(?: (7|9)(?:th)?\b)?)?(?![\w#])"
+)
+
+_MINUTES = r"[ -]?(?:minutes?|mins?|m(?=\d))"
+_SECONDS = r"[ -]?(?:seconds|secs?|s|second(?! (?:half|verse|chorus|time)))\b"
+_DURATION = re.compile(
+    rf"(?<![\w:.#])(?:(?P<minutes>\d{{1,2}}(?:\.\d+)?|an?|one)(?P<half> and a half)?{_MINUTES}"
+    rf"(?:(?P<half_after> and a half)|(?: and)? ?(?P<rest>\d\d?)(?:{_SECONDS}|\b(?![ -]bar))|\b)"
+    rf"|(?P<seconds>\d{{1,3}}){_SECONDS})"
+)
+
+
+def normalize(request: str) -> str:
+    text = " ".join(unicodedata.normalize("NFKC", request).translate(_SYMBOLS).split())
+    text = re.sub(r"[\w#]+(?:/[A-G][#b]?\b)?", _lower_unless_music, text)
+    text = _SPELLED_NUMBER.sub(_digits, text)
+    text = re.sub(r"\b(\d\d?)(?:st|nd|rd|th)\b", _ordinal_word, text)
+    text = _DURATION.sub(_clock, text.replace("half a minute", "30 seconds"))
+    text = re.sub(r"\b0(\d:\d\d)", r"\1", text)
+    text = _SPOKEN_CHORD.sub(_chord_symbol, text)
+    text = _CHORD_RUN.sub(lambda run: re.sub(r" ?(->|-|,) ?", " ", run[0]), text)
+    text = re.sub(r"(?<=\d) ?(?:-|\.\.) ?(?=\d)", " to ", text)
+    text = re.sub(r"(?<=\d)-(?=[a-z])|(?<=\d)(?=bpm|bar)|(?<=[ (][+-])(?=\d)", " ", text)
+    text = re.sub(r"\b(verse|chorus|bars?|section|break|drop) ?#?(?=\d)", r"\1 ", text)
+    return re.sub(r"\bpre[ -](?=chorus)", "pre", text).rstrip(".!? ")
+
+
+def clock_seconds(text: str) -> int:
+    minutes, seconds = text.split(":")
+    return 60 * int(minutes) + int(seconds)
+
+
+def _lower_unless_music(word: re.Match[str]) -> str:
+    return word[0] if _CAPITALS_MATTER.fullmatch(word[0]) else word[0].lower()
+
+
+def _digits(number: re.Match[str]) -> str:
+    if number[0] == "one":  # as often a pronoun as a number
+        return number[0]
+    hundreds = _VALUES.get(number[1], 1) if number[1] else 0
+    rest = (number[2] or "") if hundreds else number[0]
+    return str(100 * hundreds + sum(_VALUES[word] for word in re.findall(r"\w+", rest)))
+
+
+def _ordinal_word(ordinal: re.Match[str]) -> str:
+    n = int(ordinal[1])
+    return ORDINALS[n - 1] if 1 <= n <= len(ORDINALS) else ordinal[0]
+
+
+def _clock(duration: re.Match[str]) -> str:
+    if duration["seconds"]:
+        return clock(int(duration["seconds"]))
+    minutes = float(duration["minutes"]) if duration["minutes"][0].isdigit() else 1
+    half = 30 if duration["half"] or duration["half_after"] else 0
+    return clock(60 * minutes + half + int(duration["rest"] or 0))
+
+
+def _chord_symbol(chord: re.Match[str]) -> str:
+    note, accidental, mode, extension = chord.groups("")
+    if not accidental and not mode:
+        return chord[0]
+    spelled = {"": "", "flat": "b", "sharp": "#", "major": "maj", "minor": "m"}
+    return note.capitalize() + spelled[accidental] + spelled[mode] + extension

@@ -1,0 +1,123 @@
+"""The commands that edit by plain language, and that measure and train the editor."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+from typer import Argument, Exit, Option
+
+from ...errors import Refusal
+from ...evals.editor import BUNDLED_CASES, Report, read_cases, run_cases, summarize
+from ...grammar import load_reader
+from ...tools import Workspace, apply_edits, compile_instruction, message_for
+from ...tools.steps import Step
+from .display import progress_bar, show, show_text
+from .mirror import JsonFlag
+
+ASKED_BACK = 3
+"""The exit status of `edit` when it answers with a question."""
+
+_COLUMNS = ("Valid at first", "After repair", "Exactly right", "Wrong edit", "Asked needlessly")
+_ABLATIONS = ("constraint", "fine-tuning", "repair")
+
+
+def edit(
+    song: Annotated[str, Argument(help="The song's id.")],
+    request: Annotated[list[str], Argument(help='Such as "lose the second verse".')],
+    dry_run: Annotated[bool, Option("--dry-run", help="Show the diff and store nothing.")] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Edit a song in plain English, and show the diff. `undo` takes the edit back.
+
+    An unclear request gets a question and exit status 3, and changes nothing.
+    MUSICWEAVER_EDITOR picks another model: `openai:MODEL` or `hf:NAME_OR_FOLDER`.
+    """
+    try:
+        with Workspace() as workspace, progress_bar() as progress:
+            result = compiled = compile_instruction(
+                workspace, song, " ".join(request), progress=progress
+            )
+            if compiled.operations:
+                steps = [Step.model_validate(operation) for operation in compiled.operations]
+                result = apply_edits(
+                    workspace, song, steps, dry_run=dry_run, base_revision=compiled.revision
+                )
+    except Exception as error:
+        if as_json:
+            print(json.dumps({"error": message_for(error)}, ensure_ascii=False))
+        raise Refusal(message_for(error)) from None
+    show(result, as_json=as_json)
+    if compiled.status == "question":
+        raise Exit(ASKED_BACK)
+
+
+def eval_editor(
+    cases: Annotated[
+        Path, Argument(help="Requests with their right readings.", show_default="the bundled 210")
+    ] = BUNDLED_CASES,
+    programs: Annotated[
+        Path | None, Option(help="Their songs.", show_default="programs.json beside the cases")
+    ] = None,
+    model: Annotated[
+        str | None, Option(help="`default[:ADAPTER]`, `openai:MODEL` or `hf:NAME_OR_FOLDER`.")
+    ] = None,
+    without: Annotated[
+        list[str] | None, Option(help="Turn off `constraint`, `fine-tuning` or `repair`.")
+    ] = None,
+    failures: Annotated[bool, Option(help="List the requests that were not read rightly.")] = True,
+    as_json: JsonFlag = False,
+) -> None:
+    """Measure how often requests compile to the edits that they mean."""
+    off = without or []
+    if unknown := set(off) - set(_ABLATIONS):
+        raise Refusal(f"Cannot turn off {min(unknown)!r}. Give {', '.join(_ABLATIONS)}.")
+    loaded = read_cases(cases, programs)
+    with progress_bar() as progress:
+        reader = load_reader(
+            model,
+            progress,
+            constrained="constraint" not in off,
+            fine_tuned="fine-tuning" not in off,
+        )
+        trials = run_cases(loaded, reader, repair="repair" not in off, progress=progress)
+    setup = ", ".join([model or "the configured model", *(f"without {part}" for part in off)])
+    report = summarize(setup, trials)
+    if as_json:
+        print(report.model_dump_json(indent=1))
+        return
+    _show_report(report)
+    for trial in report.failures if failures else ():
+        show_text(f"\n{trial.verdict.replace('_', ' ')} ({trial.song}): {trial.text}")
+        for attempt in trial.attempts:
+            show_text(f"  read as: {attempt.script} {attempt.violation}")
+
+
+def train_editor(
+    folder: Annotated[Path, Argument(help="Where the run is kept. Give it again to resume.")],
+    steps: Annotated[int, Option(min=1, help="Of 20 generated requests each.")] = 3000,
+) -> None:
+    """Fine-tune the default editor model on generated requests."""
+    from ...grammar.training.finetune import train
+
+    with progress_bar() as progress:
+        adapter = train(folder, steps, lambda line: print(line, flush=True), progress)
+    print(f"To use it, set MUSICWEAVER_EDITOR=default:{adapter}")
+
+
+def _show_report(report: Report) -> None:
+    table = Table("Edit type", "Cases", *_COLUMNS, title=Text(f"Editor success, %: {report.setup}"))
+    for row in report.by_category:
+        table.add_row(Text(row.category), str(row.cases), *(share.text() for share in row.shares))
+    table.add_section()
+    overall = report.overall
+    table.add_row(
+        "all (95% CI)", str(overall.cases), *(s.text(interval=True) for s in overall.shares)
+    )
+    Console().print(table)
+    print(
+        f"Invalid sequences applied: {report.invalid_applied}. Latency: median "
+        f"{report.median_latency_s:.2f} s, slowest {report.slowest_latency_s:.2f} s."
+    )

@@ -1,0 +1,70 @@
+import random
+import re
+
+import jsonschema
+import pytest
+
+from musicweaver.grammar.language import (
+    VERBS,
+    parse,
+    script_from_json,
+    script_regex,
+    script_schema,
+    spell,
+)
+from musicweaver.grammar.problems import Violation
+from musicweaver.grammar.readers.briefing import EXAMPLES
+from musicweaver.grammar.training.requests import draw_request
+from musicweaver.grammar.wording import normalize
+
+
+@pytest.fixture(scope="module")
+def generated():
+    rng = random.Random(0)
+    return [draw_request(rng) for _ in range(4000)]
+
+
+def test_the_generator_writes_only_scripts_and_uses_every_verb(generated):
+    regex = re.compile(script_regex())
+    for words, script in generated:
+        assert regex.fullmatch(script) and spell(parse(script)) == script
+        assert not set("<[(|") & set(words)
+    assert {clause.verb for _, script in generated for clause in parse(script)} == set(VERBS)
+
+
+def test_the_schema_holds_the_same_scripts_as_the_regex(generated):
+    validator = jsonschema.Draft202012Validator(script_schema())
+    for _, script in [*generated[:100], *EXAMPLES]:
+        clauses = [
+            {"verb": c.verb} | {slot.name: c.slots.get(slot.name) for slot in VERBS[c.verb].slots}
+            for c in parse(script)
+        ]
+        validator.validate({"clauses": clauses})
+        assert script_from_json({"clauses": clauses}) == script
+    assert not validator.is_valid({"clauses": [{"verb": "delete", "place": "the saxophone"}]})
+
+
+@pytest.mark.parametrize("script", ["", "delete", "delete intro then", "erase intro", "fit 1:75"])
+def test_what_is_not_a_script_is_a_violation(script):
+    with pytest.raises(Violation):
+        parse(script)
+
+
+@pytest.mark.parametrize(
+    ("said", "normal"),
+    [
+        ("CUT THE 2ND Pre-Chorus!", "cut the second prechorus"),
+        ("bars twenty-one–thirty two", "bars 21 to 32"),
+        ("a Sixteen-bar solo, the last one", "a 16 bar solo, the last one"),
+        ("a hundred and twenty BPM", "120 bpm"),
+        ("make it 45 seconds", "make it 0:45"),
+        ("a minute and a half, or 2 min 5 s", "1:30, or 2:05"),
+        ("two and a half minutes", "2:30"),
+        ("verse 2 second half", "verse 2 second half"),
+        ("B flat minor, F♯m7-G/B", "Bbm F#m7 G/B"),
+        ("in a minor key, on motif A", "in a minor key, on motif A"),
+        ("I want I-V-vi-IV", "I want I V vi IV"),
+    ],
+)
+def test_a_request_has_one_spelling(said, normal):
+    assert normalize(said) == normal

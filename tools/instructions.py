@@ -1,0 +1,80 @@
+"""The tool that turns plain language into operations."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ..grammar import Compilation, Memory, check_request, compile_request, load_reader
+from ..library import Revision, Song
+from ..program import Operation, Program
+from ..progress import Progress, silent
+from .arguments import SongId
+from .fitting import fit_operations
+from .registry import Result, tool
+from .workspace import Workspace
+
+
+class Compiled(Result):
+    song: str
+    revision: int
+    """The revision that the operations are for: apply_edits takes it as `base_revision`."""
+    status: Literal["ok", "question"]
+    message: str
+    operations: tuple[Operation, ...] | None = None
+    diff: str | None = None
+    program: Program | None = None
+
+
+@tool(read_only=True)
+def compile_instruction(
+    workspace: Workspace,
+    song: SongId,
+    instruction: Annotated[
+        str, Field(description='In English, such as "lose the second verse". Up to 500 characters.')
+    ],
+    *,
+    progress: Progress = silent,
+) -> Compiled:
+    """Turn a request in plain language into checked operations and their diff. It changes nothing.
+
+    If `status` is "ok", pass `operations` to apply_edits. If it is "question", the request was
+    ambiguous, impossible or beyond these edits: put `message` to the user. The first call ever
+    downloads a 300 MB language model.
+    """
+    found = workspace.library.song(song)
+    base = workspace.library.revision(found)
+    result = compile_for(workspace, found, base, instruction, Memory(), progress)
+    common = Compiled(
+        song=found.id,
+        revision=base.number,
+        status=result.status,
+        message=result.message,
+        text=result.message,
+    )
+    if result.status == "question":
+        return common
+    calls = ", ".join(step.model_dump_json(exclude_none=True) for step in result.operations)
+    text = (
+        f"{result.diff}\nNothing has changed yet. To make this edit, call apply_edits with "
+        f"base_revision {base.number} and operations [{calls}]"
+    )
+    return common.but(
+        operations=result.operations, diff=result.diff, program=result.program, text=text
+    )
+
+
+def compile_for(
+    workspace: Workspace,
+    song: Song,
+    base: Revision,
+    instruction: str,
+    memory: Memory,
+    progress: Progress,
+) -> Compilation:
+    def fit(program: Program, seconds: float, earlier: Sequence[Operation]) -> list[Operation]:
+        return fit_operations(workspace, song, base, program, seconds, earlier, progress)
+
+    check_request(instruction)  # before the seconds that a model takes to load
+    reader = load_reader(progress=progress)
+    return compile_request(base.program, instruction, reader, memory=memory, fitter=fit)
