@@ -53,9 +53,14 @@ def mask(trace: Trace, old: Layout, new: Layout, *, moves_cuts: bool) -> list[Wi
     return united(Window(max(0, start), min(new.length, stop)) for start, stop in windows)
 
 
+def margins_of(layout: Layout) -> tuple[Window, Window]:
+    """The audio before the first bar, and after the last."""
+    return Window(0, layout.bar_lines[0]), Window(layout.bar_lines[-1], layout.length)
+
+
 def united(windows: Iterable[Window]) -> list[Window]:
     merged: list[Window] = []
-    for window in sorted(windows):
+    for window in sorted(window for window in windows if window.start < window.stop):
         if merged and window.start <= merged[-1].stop:
             merged[-1] = Window(merged[-1].start, max(merged[-1].stop, window.stop))
         else:

@@ -14,7 +14,7 @@ from ..audio import Piece, Samples, Track
 from ..program import Program, Trace, Value, as_spans, bars_label
 from ..progress import Progress, silent
 from .engine import Engine, Join, Layout, Patch, RenderTask
-from .mask import Window, cuts, mask, united
+from .mask import Window, cuts, margins_of, mask, united
 
 EDGE_BLEND_S = 0.02
 MOST_DRIFT_S = 0.01
@@ -28,6 +28,8 @@ class Render(Value):
     pieces: tuple[Piece, ...]
     nudges: dict[int, int] = {}
     """Samples added to a bar, so that the waveforms line up at the cut after it."""
+    margin_shifts: tuple[int, int] = (0, 0)
+    """How far the first and the last bar are transposed, and with them the lead-in and the tail."""
     calibration: dict[str, float] = {}
     changed: tuple[Window, ...] = ()
     """Where it differs from the render that it was made from."""
@@ -62,11 +64,15 @@ def project(
 ) -> Render:
     """The render of `program`, which `trace` leads to from `previous`. With none, all is new."""
     layout = Layout.of(program, studio.rate, studio.channels)
+    margin_shifts = (program.bars[0].transpose, program.bars[-1].transpose)
     if previous:
         nudges = _nudges(previous, trace, studio)
         layout = _nudged(layout, nudges)
         pieces = _kept_pieces(studio.track(previous), previous.layout, layout, trace)
         windows = mask(trace, previous.layout, layout, moves_cuts=studio.nudge_for is not None)
+        # A pickup or a last chord's ring in the old key would clash with the bar it belongs to.
+        margins = zip(margin_shifts, previous.margin_shifts, margins_of(layout), strict=True)
+        windows = united([*windows, *(window for new, old, window in margins if new != old)])
     else:
         nudges, pieces, windows = {}, [Piece(None, 0, layout.length)], [Window(0, layout.length)]
     track = Track(pieces, studio.channels, studio.load)
@@ -93,6 +99,7 @@ def project(
         layout=layout,
         pieces=track.pieces,
         nudges=nudges,
+        margin_shifts=margin_shifts,
         calibration=task.calibration,
         changed=tuple(united(changed)),
         notes=tuple(dict.fromkeys(note for report in reports for note in report.notes)),

@@ -35,7 +35,10 @@ _PREVIEW_FADE_S = 0.02
 
 Engine = Annotated[
     EngineName | None,
-    Field(description="By default a recording's own audio, and synthesized notes for other songs."),
+    Field(
+        description="By default a recording's own audio, and synthesized notes for other songs. "
+        '"diffusion" samples new bars from a neural model, which is lo-fi as shipped.'
+    ),
 ]
 
 
@@ -190,7 +193,7 @@ def _write(
         from ..renderer.score import write_midi
 
         with replacing(target) as scratch:
-            write_midi(program, scratch)
+            write_midi(program, scratch, render.calibration)
 
 
 def _reporting(track: Track, progress: Progress) -> Iterator[Samples]:

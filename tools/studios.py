@@ -1,6 +1,6 @@
 """Getting a revision's audio: the stored render, or a new one from the nearest that is stored."""
 
-from functools import partial, reduce
+from functools import lru_cache, partial, reduce
 from typing import TYPE_CHECKING
 
 from ..audio import Audio, Piece, Track
@@ -13,7 +13,7 @@ from .hearing import beat_shares, heard_in
 from .workspace import Workspace
 
 if TYPE_CHECKING:
-    from ..renderer.recording import Recording, Splicer
+    from ..renderer.recording import Frames, Recording, Splicer
 
 
 def default_engine(song: Song) -> EngineName:
@@ -23,7 +23,7 @@ def default_engine(song: Song) -> EngineName:
 def stored_render(
     workspace: Workspace, song: Song, revision: Revision, engine: EngineName
 ) -> Render | None:
-    if engine == "recording" and revision.number == FIRST_REVISION:
+    if song.recording and engine != "score" and revision.number == FIRST_REVISION:
         layout = Layout.of(revision.program, song.rate, song.channels)
         return Render(layout=layout, pieces=(Piece(SOURCE_ARRAY, 0, layout.length),))
     data = workspace.library.render(song, revision.number, engine)
@@ -63,9 +63,15 @@ def recording_of(workspace: Workspace, song: Song) -> "Recording":
     from ..renderer.recording import Recording
 
     heard = heard_in(workspace, song)
-    assert heard
+    assert heard and song.analysis
     audio = Audio(workspace.library.audio.load(song, SOURCE_ARRAY), song.rate, song.depth)
-    return Recording(audio, heard.program, beat_shares(heard))
+    return Recording(audio, heard.program, beat_shares(heard), _frames_heard(song.analysis))
+
+
+@lru_cache(maxsize=8)
+def _frames_heard(analysis: str) -> "dict[int, Frames]":
+    """What the engine has measured of a recording so far, kept from one call to the next."""
+    return {}
 
 
 def splicer_of(workspace: Workspace, song: Song, revision: Revision) -> "Splicer":
@@ -83,6 +89,11 @@ def _studio(workspace: Workspace, song: Song, revision: Revision, engine: Engine
         splicer = splicer_of(workspace, song, revision)
         engine_for = partial(RecordingEngine, splicer)
         return Studio(song.rate, song.channels, engine_for, load, save, splicer.nudge)
+
+    if engine == "diffusion":
+        from ..renderer.diffusion import DiffusionEngine
+
+        return Studio(song.rate, song.channels, DiffusionEngine, load, save)
 
     from ..renderer.score import ScoreEngine
 

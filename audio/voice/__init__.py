@@ -1,0 +1,5 @@
+"""Finding the singer in a mix, with a small network."""
+
+from .detector import FRAME_S, Voice, find_voice
+
+__all__ = ["FRAME_S", "Voice", "find_voice"]

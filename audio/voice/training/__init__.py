@@ -1,0 +1,1 @@
+"""Training the voice network on synthetic singers, mixed over instrumental music."""

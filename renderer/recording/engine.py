@@ -1,0 +1,84 @@
+"""Splice, treat each edited field, then mend the song's two ends."""
+
+from bisect import bisect_left, bisect_right
+
+from ...audio.fades import plateau
+from ...audio.levels import limited
+from ...program import as_spans, bars_label
+from ...progress import part_of
+from ..engine import Patch, RenderTask
+from .canvas import Canvas
+from .ends import fade_cut_tail, give_ending, give_start
+from .passage import MARGIN_S, Passage
+from .splicer import Splicer
+from .treatments import TREATMENTS, Treatment
+
+_ATTACK_LEAD_S = 0.01  # a treatment is fully in, or out, before the downbeat's attack
+
+
+class RecordingEngine:
+    def __init__(self, splicer: Splicer, task: RenderTask) -> None:
+        self._splicer = splicer
+        self._task = task
+
+    def render(self, start_sample: int, stop_sample: int) -> Patch:
+        layout, progress = self._task.layout, self._task.progress
+        margin = round(MARGIN_S * layout.rate)
+        lines = layout.bar_lines
+        first = min(len(lines) - 1, max(1, bisect_right(lines, start_sample - margin)))
+        last = max(first, min(len(lines) - 1, bisect_left(lines, stop_sample + margin)))
+        bars = range(first, last + 1)
+        start, stop = layout.window(first, last)
+        start, stop = min(start, start_sample) - margin, max(stop, stop_sample) + margin
+
+        canvas, joins = self._splicer.splice(layout, start, stop, part_of(progress, 0, 0.5))
+        notes = [note for treatment in TREATMENTS for note in self._treat(canvas, bars, treatment)]
+        borrowed = [n for n in bars if self._splicer.takes[n - 1].role == "chord donor"]
+        notes += self._noted(borrowed, "the chord comes from other bars of this song")
+        self._mend_ends(canvas, bars)
+        return Patch(
+            canvas.read(start_sample, stop_sample),
+            joins=tuple(j for j in joins if start_sample <= j.time_s * layout.rate < stop_sample),
+            notes=tuple(notes),
+        )
+
+    def _treat(self, canvas: Canvas, bars: range, treatment: Treatment) -> list[str]:
+        layout = self._task.layout
+        margin, lead = round(MARGIN_S * layout.rate), round(_ATTACK_LEAD_S * layout.rate)
+        fade = round(treatment.fade_s * layout.rate)
+        bars_by_note: dict[str, list[int]] = {}
+        for span, setting in treatment.spans(self._task.program, self._splicer.takes):
+            numbers = range(max(span.start, bars.start), min(span.stop, bars.stop))
+            if not numbers:
+                continue
+            self._task.progress(0.5 + (numbers.start - bars.start) / len(bars) / 2, "Reworking")
+            start, stop = layout.window(numbers[0], numbers[-1])
+            samples = canvas.read(start - margin, stop + margin)
+            passage = Passage(self._splicer, layout, numbers, start - margin, samples)
+            treated, note = treatment.apply(passage, setting)
+            if treated is not samples:
+                # A first bar with no lead-in to fade through starts treated; so a last one ends.
+                ending = stop + fade >= layout.length
+                kept = slice(margin - lead - fade, None if ending else -margin - lead)
+                treated = limited(treated, layout.rate)[kept]
+                gain = plateau(len(treated), fade, 0 if ending else fade)
+                canvas.blend(start - lead - fade, treated, gain)
+            bars_by_note.setdefault(note, []).extend(numbers)
+        return [
+            n for note, numbers in bars_by_note.items() if note for n in self._noted(numbers, note)
+        ]
+
+    def _noted(self, bars: list[int], note: str) -> list[str]:
+        """Only bars that this render is for are worth a note, not their neighbours."""
+        spans = as_spans(self._task.remade.intersection(bars))
+        return [f"{', '.join(bars_label(*span) for span in spans)}: {note}."] if spans else []
+
+    def _mend_ends(self, canvas: Canvas, bars: range) -> None:
+        splicer, layout = self._splicer, self._task.layout
+        origins, recorded = splicer.lineage.bar_map, splicer.recording.program
+        if 1 in bars and origins[0] not in (1, None):
+            give_start(canvas, splicer, layout)
+        if len(origins) in bars and origins[-1] != len(recorded.bars):
+            give_ending(canvas, splicer, layout)
+        if len(origins) in bars and self._task.program.tail_s < recorded.tail_s:
+            fade_cut_tail(canvas, layout)

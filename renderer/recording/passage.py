@@ -1,0 +1,88 @@
+"""Some bars of the spliced song, as a treatment sees them, and the parts that can be added."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...audio import Samples
+from ...audio.levels import at_rms, rms
+from ...audio.separation import Stems, separate
+from ...audio.tone import matched_in_tone
+from ...program import Bar
+from ..engine import Layout
+from .casting import Take
+from .splicer import Splicer
+
+MARGIN_S = 0.3
+
+
+@dataclass(frozen=True)
+class Passage:
+    splicer: Splicer
+    layout: Layout
+    numbers: range
+    start: int
+    samples: Samples
+    """From `start`, which is a margin before the first bar, to a margin after the last."""
+
+    @property
+    def rate(self) -> int:
+        return self.layout.rate
+
+    @property
+    def bars(self) -> list[Bar]:
+        return [self.splicer.program.bars[number - 1] for number in self.numbers]
+
+    @property
+    def takes(self) -> list[Take]:
+        return [self.splicer.takes[number - 1] for number in self.numbers]
+
+    @cached_property
+    def lines(self) -> list[int]:
+        """The bar lines, as indexes into `samples`."""
+        return [
+            line - self.start
+            for line in self.layout.bar_lines[self.numbers[0] - 1 : self.numbers.stop]
+        ]
+
+    @cached_property
+    def stems(self) -> Stems:
+        return separate(self.samples, self.rate)
+
+    def level(self, samples: Samples) -> float:
+        """The RMS of `samples` inside the bars."""
+        return rms(samples[self.lines[0] : self.lines[-1]])
+
+    def played(self, parts: Collection[str], level: float) -> Samples:
+        """Parts from the score engine, on the recording's beats and in its tuning and tone."""
+        from ..score import play_parts
+
+        recording = self.splicer.recording
+        stereo = play_parts(
+            self.splicer.program,
+            self.numbers,
+            self._beat_times_s(),
+            parts=parts,
+            rate=self.rate,
+            tuning_cents=recording.tuning_cents,
+        )[: len(self.samples) - self.lines[0]]
+        if rms(stereo) < 1e-6:
+            return np.zeros_like(self.samples)
+        stereo = at_rms(matched_in_tone(stereo, recording.excerpt, self.rate), level)
+        added = np.zeros_like(self.samples)
+        front = stereo if self.layout.channels > 1 else stereo.mean(1, keepdims=True)
+        added[self.lines[0] : self.lines[0] + len(front), : front.shape[1]] = front
+        return added
+
+    def _beat_times_s(self) -> list[float]:
+        times = []
+        for bar, take, start, stop in zip(
+            self.bars, self.takes, self.lines, self.lines[1:], strict=False
+        ):
+            shares = self.splicer.recording.beat_shares[take.source - 1]
+            if len(shares) != bar.beats:
+                shares = np.arange(bar.beats) / bar.beats
+            times += [start + share * (stop - start) for share in shares]
+        return [(time - self.lines[0]) / self.rate for time in (*times, self.lines[-1])]

@@ -1,0 +1,52 @@
+"""Other chords under the same voice and drums."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from ...audio import Samples
+from ...audio.fades import plateau
+from ...audio.stretching import stretched
+from ...audio.tone import keeping_pitch_classes
+from ...program import Bar, parse_harmony
+from .passage import Passage
+
+_FADE_S = 0.03
+_CONTEXT_S = 0.25
+_LEAST_SYNTHESIZED_SHARE = 0.6  # of the mix's RMS: enough to carry the chord against the old tune
+
+
+def reharmonized(passage: Passage) -> tuple[Samples, str]:
+    """The pitched part is shifted onto each chord and cleared of other notes. What that loses, the
+    score engine plays."""
+    stems, rate = passage.stems, passage.rate
+    fade, context = round(_FADE_S * rate), round(_CONTEXT_S * rate)
+    tuning_cents = passage.splicer.recording.tuning_cents
+    pitched = np.zeros_like(stems.pitched)
+    for bar, take, lines in zip(passage.bars, passage.takes, pairwise(passage.lines), strict=True):
+        chords, shift = parse_harmony(bar.harmony), _shift(take.heard, bar)
+        edges = np.linspace(*lines, len(chords) + 1).astype(int)
+        for chord, (start, stop) in zip(chords, pairwise(edges), strict=True):
+            if chord is None:
+                continue
+            part = stems.pitched[start - context : stop + context]
+            if shift:
+                part = stretched(part, rate, len(part), shift)
+            part = keeping_pitch_classes(part, chord.pitch_classes, rate, tuning_cents)
+            part = part[context - fade : -context]
+            pitched[start - fade : stop] += part * plateau(len(part), fade, fade)
+
+    whole = passage.level(passage.samples)
+    lost = np.sqrt(max(0, passage.level(stems.pitched) ** 2 - passage.level(pitched) ** 2))
+    played = passage.played({"bass", "chords"}, max(float(lost), _LEAST_SYNTHESIZED_SHARE * whole))
+    mix = stems.voice + stems.drums + pitched + played
+    note = "the accompaniment is re-voiced and partly synthesized; any voice is as sung"
+    return mix * min(1, whole / max(passage.level(mix), 1e-9)), note
+
+
+def _shift(heard: Bar, wanted: Bar) -> int:
+    """The semitones that take one chord's root to the other's; 0 if either bar has several."""
+    old, new = parse_harmony(heard.harmony), parse_harmony(wanted.harmony)
+    if len(old) > 1 or len(new) > 1 or not old[0] or not new[0]:
+        return 0
+    return (new[0].root - old[0].root + 6) % 12 - 6

@@ -1,0 +1,91 @@
+"""The original recording, with what is measured of it. Each measure is taken when first needed."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...audio import Audio, Samples
+from ...audio.levels import rms
+from ...audio.tone import tuning_cents
+from ...audio.voice import FRAME_S, find_voice
+from ...program import Program
+from ..engine import Layout
+
+_BLOCK_FRAMES = 256  # 4 s; fixed blocks make a frame's value independent of who asked first
+_BLOCK_MARGIN_FRAMES = 40
+_TUNING_EXCERPT_S = 20
+
+
+class Frames(NamedTuple):
+    voice: NDArray[np.floating]
+    """The chance that a word is being sung."""
+    bands_db: NDArray[np.floating]
+    """Shape (frames, bands)."""
+
+
+class Recording:
+    def __init__(
+        self,
+        audio: Audio,
+        program: Program,
+        beat_shares: Sequence[Sequence[float]],
+        blocks: dict[int, Frames] | None = None,
+    ) -> None:
+        """`program` is what induction heard, and `beat_shares` where each bar's beats fall in it.
+        `blocks` is a cache that may be shared with other instances for the same recording."""
+        self.audio = audio
+        self.program = program
+        self.beat_shares = beat_shares
+        self.rate = audio.rate
+        self.layout = Layout.of(program, audio.rate, audio.channels)
+        self.frame_samples = FRAME_S * audio.rate
+        self._blocks = {} if blocks is None else blocks
+
+    def read(self, start: int, stop: int) -> Samples:
+        """A copy of the samples, with silence before the recording's start and after its end."""
+        source = self.audio.samples
+        samples = np.zeros((stop - start, source.shape[1]), source.dtype)
+        first, last = max(start, 0), min(stop, len(source))
+        if first < last:
+            samples[first - start : last - start] = source[first:last]
+        return samples
+
+    def frames(self, at_sample: int, before: int, after: int) -> Frames:
+        """The frame at `at_sample`, with so many frames on each side."""
+        first = round(at_sample / self.frame_samples) - before
+        last = first + before + after
+        numbers = range(first // _BLOCK_FRAMES, last // _BLOCK_FRAMES + 1)
+        wanted = slice(first % _BLOCK_FRAMES, first % _BLOCK_FRAMES + before + after + 1)
+        fields = zip(*map(self._block, numbers), strict=True)
+        return Frames(*(np.concatenate(field)[wanted] for field in fields))
+
+    def bar_frames(self, bar: int) -> Frames:
+        start, stop = self.layout.window(bar, bar)
+        return self.frames(start, 0, int((stop - start) / self.frame_samples))
+
+    def bar_rms(self, bar: int) -> float:
+        return rms(self.audio.samples[slice(*self.layout.window(bar, bar))])
+
+    @cached_property
+    def excerpt(self) -> Samples:
+        """A stretch from the middle, which stands for the song's tuning and tone."""
+        middle, half = len(self.audio.samples) // 2, _TUNING_EXCERPT_S * self.rate // 2
+        return self.audio.samples[max(0, middle - half) : middle + half]
+
+    @cached_property
+    def tuning_cents(self) -> float:
+        return tuning_cents(self.excerpt, self.rate)
+
+    def _block(self, number: int) -> Frames:
+        if number not in self._blocks:
+            margin = _BLOCK_MARGIN_FRAMES
+            start = round((number * _BLOCK_FRAMES - margin) * self.frame_samples)
+            length = round((_BLOCK_FRAMES + 2 * margin) * self.frame_samples)
+            voice = find_voice(self.read(start, start + length), self.rate)
+            kept = slice(margin, margin + _BLOCK_FRAMES)
+            bands_db = 10 * np.log10(voice.power[kept] + 1e-6)
+            self._blocks[number] = Frames(voice.activity[kept], bands_db)
+        return self._blocks[number]

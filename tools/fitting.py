@@ -1,0 +1,57 @@
+"""Making a song exactly as long as it needs to be."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+from pydantic import Field
+
+from ..library import Revision, Song
+from ..program import Operation, Program, apply_all
+from ..progress import Progress, silent
+from .arguments import BaseRevision, DryRun, SongId
+from .registry import tool
+from .revising import EditResult, revise
+from .studios import recording_of
+from .workspace import Workspace
+
+
+@tool()
+def fit_duration(
+    workspace: Workspace,
+    song: SongId,
+    seconds: Annotated[float, Field(description="The length that the whole file should have.")],
+    *,
+    dry_run: DryRun = False,
+    base_revision: BaseRevision = None,
+    progress: Progress = silent,
+) -> EditResult:
+    """Shorten or lengthen a song to an exact time, keeping its opening and its real ending.
+
+    It picks the cuts and repeats that will be heard least, so prefer it to cutting by hand.
+    """
+    found = workspace.library.song(song)
+
+    def fitting(base: Revision) -> list[Operation]:
+        return fit_operations(workspace, found, base, base.program, seconds, progress=progress)
+
+    return revise(workspace, song, fitting, dry_run, base_revision)
+
+
+def fit_operations(
+    workspace: Workspace,
+    song: Song,
+    base: Revision,
+    program: Program,
+    seconds: float,
+    earlier: Sequence[Operation] = (),
+    progress: Progress = silent,
+) -> list[Operation]:
+    """The operations that fit `program`, which is what `earlier` make of `base`."""
+    from ..renderer.fitting import Ear, RecordingEar, fit
+    from ..renderer.recording import Splicer
+
+    ear = Ear(program)
+    if song.recording:
+        lineage = base.lineage.then(apply_all(base.program, earlier).trace)
+        ear = RecordingEar(Splicer(recording_of(workspace, song), program, lineage))
+    return fit(program, seconds, ear, progress)
