@@ -84,6 +84,7 @@ _FILL_DRUMS = {"s": "snare", "h": "high", "m": "mid", "f": "floor", "k": "kick"}
 _TOM_FILLS = ("s.ss hhmf", "s.h. m.ff", "ssh. mmf.", "s..s s.mf", "h.hh m.f.", "s.sk s.ss")
 _MACHINE_FILLS = ("s.s. ssss", "s..s s.ss")
 _GENTLE_FILLS = ("h... m.f.", "m.h. m.m.")
+_SLOW, _FAST = 92, 145  # tempos
 _LOUD = 7  # the energy from which a drummer opens up
 
 
@@ -124,6 +125,8 @@ def _lanes(place: Place) -> dict[str, str]:
     if groove == "halftime" and place.beats < 4:
         # The third written beat is not played in a short bar, so the snare takes every other bar.
         lanes["snare"] = ".... .... .... .... | 0... .... .... ...."
+    if groove == "halftime" and place.tempo > _FAST:
+        lanes["stick"] = ".... 0... .... 0..."  # or the song is heard at half its tempo
     return {**lanes, **kit.percussion}
 
 
@@ -131,9 +134,13 @@ def _drums_for(lane: str, place: Place) -> tuple[str, ...]:
     """What a lane is played on: the louder the bar, the bigger the sound."""
     kit, energy = place.style.kit, place.bar.energy
     if lane == "snare":
+        if place.bar.groove == "doubletime" and place.tempo < _SLOW:
+            return ("stick",)  # a full snare between the beats would be heard as the beat
         if energy < (_LOUD if kit.gentle else 4):
             return ("stick",)
         return ("snare", "clap") if kit.machine else ("snare",)
+    if lane == "open" and place.tempo < _SLOW:
+        return ("hat",)
     lifted = place.section.type in ("chorus", "solo") and energy >= _LOUD
     if lane == "hat" and lifted and not kit.machine and place.bar.groove != "four_on_floor":
         return ("ride", "hat")

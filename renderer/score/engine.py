@@ -19,6 +19,8 @@ from .styles import STYLES
 _GAIN = "score_gain"
 _STYLE = "score_style:"  # and the style's name, since a calibration holds only numbers
 
+_PIECE_S = 60  # a long window is rendered in pieces, to bound the memory
+_MEASURED_S = 300
 _HELD_SHARE = 0.55  # of the last chord sounds in full before it fades
 _PARTS_RING_S = 1.0
 _PARTS_GAIN = 0.06  # leaves a full band at about the level of a mastered song
@@ -31,28 +33,34 @@ class ScoreEngine:
         self._task = task
         self._style_name = settled_style(task.program, task.calibration)
         self._style = band(task.program, self._style_name)
-        self._whole_mix: np.ndarray | None = None
+        self._measured = range(0), np.zeros((2, 0), np.float32)  # a window, and its mix
 
     def render(self, start_sample: int, stop_sample: int) -> Patch:
-        self._task.progress(start_sample / self._task.layout.length, "Playing the score")
-        gain = np.float32(self._calibrated_gain())
-        first, last = _limiter_window(start_sample, stop_sample)
-        mix = limited(self._mix(first, last) * gain)[:, start_sample - first : stop_sample - first]
-        self._fade_ending(mix, start_sample)
-        return Patch(np.ascontiguousarray(mix.T), notes=self._remarks())
+        gain, piece_samples = self._calibrated_gain(), _PIECE_S * self._task.layout.rate
+        samples = np.empty((stop_sample - start_sample, 2), np.float32)
+        for offset in range(0, len(samples), piece_samples):
+            self._task.progress(offset / len(samples), "Playing the score")
+            start, piece = start_sample + offset, samples[offset : offset + piece_samples]
+            first, last = _limiter_window(start, start + len(piece))
+            piece[:] = limited(self._mix(first, last), gain).T[start - first :][: len(piece)]
+        self._fade_ending(samples, start_sample)
+        return Patch(samples, notes=self._remarks())
 
     def _calibrated_gain(self) -> float:
+        """Measured at a song's first render, on all of it or on the middle of a long one."""
         calibration, layout = self._task.calibration, self._task.layout
         if _GAIN not in calibration:
-            self._whole_mix = self._mix(*_limiter_window(0, layout.length))
-            calibration[_GAIN] = master_gain(self._whole_mix, layout.rate)
+            margin = max(0, layout.length - _MEASURED_S * layout.rate) // 2
+            window = _limiter_window(margin, layout.length - margin)
+            self._measured = range(*window), self._mix(*window)
+            calibration[_GAIN] = master_gain(self._measured[1], layout.rate)
             calibration[_STYLE + self._style_name] = 1.0
         return calibration[_GAIN]
 
     def _mix(self, start_sample: int, stop_sample: int) -> np.ndarray:
-        if self._whole_mix is not None:
-            origin = -LIMITER_REACH_SAMPLES
-            return self._whole_mix[:, start_sample - origin : stop_sample - origin]
+        window, mix = self._measured
+        if start_sample in window and stop_sample - 1 in window:
+            return mix[:, start_sample - window.start : stop_sample - window.start]
         program, layout = self._task.program, self._task.layout
         lines = layout.bar_lines
         earliest_sample = start_sample - (REVERB_S + LONGEST_RING_S) * layout.rate
@@ -69,7 +77,7 @@ class ScoreEngine:
         ]
         return mixed(notes, start_sample, stop_sample, rate=layout.rate, room=self._style.room)
 
-    def _fade_ending(self, mix: np.ndarray, start_sample: int) -> None:
+    def _fade_ending(self, samples: np.ndarray, start_sample: int) -> None:
         """Lets the last chord die away by the last sample, in place."""
         program, layout = self._task.program, self._task.layout
         count = len(program.bars)
@@ -77,9 +85,9 @@ class ScoreEngine:
         bar_start, bar_stop = layout.window(count, count)
         landing = bar_start + (bar_stop - bar_start) * landing_beats(place) / place.beats
         fade_start = round(landing + _HELD_SHARE * (layout.length - landing))
-        faded = np.arange(max(fade_start, start_sample), start_sample + mix.shape[1])
+        faded = np.arange(max(fade_start, start_sample), start_sample + len(samples))
         progress = (faded - fade_start) / (layout.length - fade_start)
-        mix[:, mix.shape[1] - len(faded) :] *= np.cos(progress * np.pi / 2) ** 2
+        samples[len(samples) - len(faded) :] *= np.cos(progress[:, None] * np.pi / 2) ** 2
 
     def _remarks(self) -> tuple[str, ...]:
         asked = self._task.program.style

@@ -42,15 +42,15 @@ def _k_weights(hertz: np.ndarray) -> np.ndarray:
     return (1 + shelf_power * above) / (1 + above) * (hertz**2 / (hertz**2 + 38**2)) ** 2
 
 
-def limited(mix: np.ndarray) -> np.ndarray:
-    """`mix` with its peaks held under -1 dB. Its length must be a whole number of blocks.
+def limited(mix: np.ndarray, gain: float) -> np.ndarray:
+    """`mix` times `gain`, with its peaks held under -1 dB. It must be a whole number of blocks.
 
     The gain at a sample depends only on the samples within the limiter's reach, so any window of
     a song comes out as it does in the whole.
     """
     blocks = mix.reshape(2, -1, BLOCK_SAMPLES)
     peaks = np.maximum(blocks.max(axis=(0, 2)), -blocks.min(axis=(0, 2)))
-    allowed = _CEILING / np.maximum(peaks, _CEILING)
+    allowed = _CEILING / np.maximum(peaks, _CEILING / gain)
     # The minimum reaches a block farther than the mean, to cover the ramp between two blocks.
     held = _windows(allowed, _REACH_BLOCKS + 1).min(axis=1)
     gains = _windows(held, _REACH_BLOCKS).mean(axis=1)

@@ -17,6 +17,8 @@ _QUIETEST_VELOCITY, _VELOCITY_PER_ENERGY = 58, 5.4
 _VELOCITY_SPREAD = 0.035
 _LONGEST_LIFT_S = 0.22
 _FASTEST_SIXTEENTHS = 152  # the tempo above which players leave them out
+_SLOW_TEMPOS = (66, 96)
+_LIGHTEST_OFFBEATS = {"drums": 0.5, "bass": 0.7, "chords": 0.7, "melody": 0.85}
 _TRIPLETS = ((0, 0.25, 0.5, 0.75, 1), (0, 1 / 3, 2 / 3, 5 / 6, 1))
 
 
@@ -47,6 +49,7 @@ def played_bar(
         for note, (start_s, stop_s) in zip(notes, times_s.tolist(), strict=True):
             start_s = max(beat_times_s[0], start_s + errors_s[note.start_beats]) + note.late_s
             velocity = force * note.accent * rng.gauss(1, _VELOCITY_SPREAD)
+            velocity *= _pulse_emphasis(note, place, part)
             yield PlayedNote(
                 part,
                 note.instrument,
@@ -55,6 +58,17 @@ def played_bar(
                 max(0.03, stop_s - start_s),
                 min(127, max(1, round(velocity))),
             )
+
+
+def _pulse_emphasis(note: Note, place: Place, part: str) -> float:
+    """Keeps the written beat the one that is felt, where half or twice it would be as natural.
+
+    At a slow tempo the notes between beats are played more lightly.
+    """
+    if note.start_beats % 1 == 0:
+        return 1.0
+    lightest = _LIGHTEST_OFFBEATS[part]
+    return float(np.interp(place.tempo, _SLOW_TEMPOS, (lightest, 1.0)))
 
 
 def _stop_beats(note: Note, place: Place, ends_song: bool) -> float:
