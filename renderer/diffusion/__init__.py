@@ -1,0 +1,7 @@
+"""The diffusion engine: the paper's GL-DiT, with motif memory and projected inpainting."""
+
+from .checkpoint import Model, load_checkpoint
+from .devices import chosen_device
+from .engine import DiffusionEngine
+
+__all__ = ["DiffusionEngine", "Model", "chosen_device", "load_checkpoint"]

@@ -1,0 +1,94 @@
+"""A trained renderer on disk: one safetensors file with its configuration. It runs no code."""
+
+import os
+from functools import lru_cache
+from pathlib import Path
+
+import torch
+from pydantic import ValidationError
+from safetensors import SafetensorError, safe_open
+from safetensors.torch import save
+from torch import Tensor, nn
+
+from ...atomic import replacing
+from ...errors import Refusal
+from ...program import explain
+from .config import Config
+from .network import GLDiT
+from .vae import MelVAE
+
+SETTING = "MUSICWEAVER_CHECKPOINT"
+FILE_NAME = "renderer.safetensors"
+SHIPPED = Path(__file__).with_name("weights") / FILE_NAME
+
+_CONFIG_KEY = "musicweaver.renderer"
+_WAY_ON = f"Set {SETTING} to a folder that `musicweaver train renderer` wrote."
+
+
+class Model(nn.Module):
+    def __init__(self, config: Config) -> None:
+        super().__init__()
+        self.config = config
+        self.vae = MelVAE(config)
+        self.denoiser = GLDiT(config)
+
+    @property
+    def device(self) -> torch.device:
+        return self.vae.centre.device
+
+
+def save_checkpoint(model: Model, path: Path) -> None:
+    tensors = {name: tensor.half() for name, tensor in model.state_dict().items()}
+    write_tensors(path, tensors, {_CONFIG_KEY: model.config.model_dump_json()})
+
+
+def load_checkpoint(device: torch.device, path: Path | None = None) -> Model:
+    """The model at `path`, or else the one that the setting names, or else the shipped one."""
+    path = path or Path(os.environ.get(SETTING) or SHIPPED).expanduser()
+    path = path / FILE_NAME if path.is_dir() else path
+    if not path.is_file():
+        raise Refusal(f"There is no renderer checkpoint at {path}. {_WAY_ON}")
+    return _loaded(path, path.stat().st_mtime_ns, device)
+
+
+def write_tensors(path: Path, tensors: dict[str, Tensor], metadata: dict[str, str]) -> None:
+    on_cpu = {name: tensor.detach().cpu().contiguous() for name, tensor in tensors.items()}
+    with replacing(path, durable=True) as scratch:
+        scratch.write_bytes(save(on_cpu, metadata))
+
+
+def read_tensors(path: Path) -> tuple[dict[str, Tensor], dict[str, str]]:
+    try:
+        with safe_open(path, "pt") as file:
+            return {
+                name: file.get_tensor(name) for name in file.offset_keys()
+            }, file.metadata() or {}
+    except (SafetensorError, OSError) as error:
+        raise Refusal(f"{path} cannot be read as safetensors ({error}).") from None
+
+
+@lru_cache(maxsize=1)
+def _loaded(path: Path, modified_ns: int, device: torch.device) -> Model:
+    """`modified_ns` makes the cache notice a file that training has replaced."""
+    try:
+        tensors, metadata = read_tensors(path)
+        config = Config.model_validate_json(metadata[_CONFIG_KEY])
+    except Refusal as refusal:
+        raise Refusal(f"{refusal} {_WAY_ON}") from None
+    except KeyError:
+        raise Refusal(f"{path} is not a renderer checkpoint. {_WAY_ON}") from None
+    except ValidationError as error:
+        reason = explain(error)
+        raise Refusal(f"The configuration in {path} is unusable: {reason}. {_WAY_ON}") from None
+
+    with torch.device("meta"):  # nothing is allocated until the shapes are known to match
+        model = Model(config)
+    wanted = {name: tensor.shape for name, tensor in model.state_dict().items()}
+    for name in sorted(wanted.keys() | tensors.keys()):
+        if name not in tensors or tensors[name].shape != wanted.get(name):
+            raise Refusal(f"{path} does not match its configuration, at {name!r:.80}. {_WAY_ON}")
+        if not tensors[name].isfinite().all():
+            raise Refusal(f"{path} holds weights that are not numbers, at {name}. {_WAY_ON}")
+    placed = {name: tensor.to(device, torch.float32) for name, tensor in tensors.items()}
+    model.load_state_dict(placed, assign=True)
+    return model.eval().requires_grad_(False)

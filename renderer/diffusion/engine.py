@@ -1,0 +1,194 @@
+"""The diffusion engine: kept audio is encoded, and its gaps are inpainted and vocoded."""
+
+import math
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from ...audio import Audio, Samples, mono
+from ...audio.fades import plateau
+from ...errors import Refusal
+from ..engine import Patch, RenderTask
+from ..mask import Window
+from .checkpoint import Model, load_checkpoint
+from .codec import decoded, encoded
+from .config import FRAME_SAMPLES, FRAMES_PER_S
+from .controls import Timeline
+from .devices import SETTING, chosen_device, refusing_when_full, turn_on
+from .gaps import gaps_in, remade_windows, surroundings
+from .inpainter import Canvas, Inpainter
+from .mel import RATE, linear_mel, resampled
+from .memory import MOTIF_BARS, MotifBank
+from .vocoder import Vocoder, griffin_lim
+
+_GAIN = "diffusion_gain"
+_GAINS = (0.02, 3.0)
+_CROSSFADE_S = 0.04
+_ENDING_S = 0.2
+_RECALLED_OCCURRENCES = 3
+_KNEE = 0.8  # above this, peaks are rounded off
+_WHEN_FULL = f"The song is unchanged. Free some, or set {SETTING} to another device."
+
+
+class DiffusionEngine:
+    def __init__(
+        self,
+        task: RenderTask,
+        model: Model | None = None,
+        *,
+        vocoder: Vocoder = griffin_lim,
+        memory: bool = True,
+    ) -> None:
+        device = model.device if model else chosen_device()
+        with refusing_when_full(device, _WHEN_FULL):
+            self._model = model or load_checkpoint(device)
+        self._task, self._vocoder = task, vocoder
+        self._timeline = Timeline(task.program, task.layout)
+        self._bank = MotifBank(self._model.denoiser.projector) if memory else None
+        self._style = self._model.config.style_number((task.program.style or "").strip().lower())
+        self._inpainter = Inpainter(self._model, self._timeline, self._style, self._bank)
+        work = remade_windows(task) if task.kept else [Window(0, task.layout.length)]
+        self._frames_to_make = sum(len(self._frames(window)) for window in work)
+        self._frames_made = 0.0
+
+    def render(self, start_sample: int, stop_sample: int) -> Patch:
+        task, layout, device = self._task, self._task.layout, self._model.device
+        with (
+            refusing_when_full(device, _WHEN_FULL),
+            turn_on(device, task.progress),
+            torch.no_grad(),
+        ):
+            if _GAIN not in task.calibration:
+                task.calibration[_GAIN] = self._measured_gain()
+            samples = self._kept(Window(start_sample, stop_sample))
+            for gap in gaps_in(Window(start_sample, stop_sample), task):
+                self._remake(gap, samples[gap.start - start_sample : gap.stop - start_sample])
+        if stop_sample == layout.length:
+            ending = samples[-round(_ENDING_S * layout.rate) :]
+            ending *= plateau(len(ending), 0, len(ending))
+        size = self._model.config.size
+        return Patch(samples, notes=(f"New audio is mono at 24 kHz, from a `{size}` checkpoint.",))
+
+    def _remake(self, gap: Window, samples: Samples) -> None:
+        """Writes new audio over `samples`, which are the gap's, and crossfades at its edges."""
+        rate = self._task.layout.rate
+        reach = round(self._inpainter.context_frames / FRAMES_PER_S * rate)
+        around = surroundings(gap, self._task, reach)
+        frames, target = self._frames(around), self._frames(gap)
+        waveform = self._kept_waveform(frames)
+        canvas = Canvas(frames, target, self._encoded_around(waveform, frames, target))
+        for section, _ in self._inpainter.sections_in(target):
+            self._recall_from_kept(section)
+        self._inpainter.fill(canvas, self._advance)
+
+        # The crossfades lie in audio that the vocoder keeps, so their two sides are in phase.
+        fade = min(round(_CROSSFADE_S * rate), len(samples) // 2)
+        rise, fall = fade * (around.start < gap.start), fade * (gap.stop < around.stop)
+        origin = self._sample_at(frames.start)
+        first, last = (
+            round((at - origin) * RATE / rate) for at in (gap.start + rise, gap.stop - fall)
+        )
+        unknown = slice(first, last)
+        waveform = decoded(
+            self._model.vae, self._vocoder, canvas.latent, waveform, unknown, self._advance
+        )
+        if not waveform.isfinite().all():
+            raise Refusal(
+                f"The checkpoint gave no usable audio here. Try {SETTING}=cpu, or another."
+            )
+        padded = np.pad(waveform.numpy() * self._task.calibration[_GAIN], (0, FRAME_SAMPLES))
+        made = _rounded_off(resampled(padded, RATE, rate)[gap.start - origin : gap.stop - origin])
+        share = plateau(len(samples), rise, fall)
+        samples *= 1 - share
+        samples += share * made[:, None]
+
+    def _encoded_around(self, waveform: Tensor, frames: range, gap: range) -> Tensor:
+        """The kept latent. The inside of a long gap is skipped, since it is about to be sampled."""
+        config, edge = self._model.config, self._inpainter.context_frames
+        latent = torch.zeros(len(frames), config.bands, config.channels, device=self._model.device)
+        before, after = gap.start - frames.start, gap.stop - frames.start
+        head = waveform[: (before + edge) * FRAME_SAMPLES]
+        latent[:before] = encoded(self._model.vae, head)[:before]
+        first = max(0, after - edge)
+        latent[after:] = encoded(self._model.vae, waveform[first * FRAME_SAMPLES :])[
+            after - first :
+        ]
+        return latent
+
+    def _recall_from_kept(self, section: int) -> None:
+        """Fills the bank for the section's motif from the nearest kept bars that have it."""
+        task, timeline = self._task, self._timeline
+        motif_id, spans = task.program.sections[section - 1].motif, task.program.spans
+        if self._bank is None or task.kept is None or motif_id in self._bank:
+            return
+        heard = [
+            number
+            for number in task.program.occurrences(motif_id)
+            if not task.remade.issuperset(spans[number - 1][:MOTIF_BARS])
+        ]
+        nearest = sorted(heard, key=lambda number: abs(number - section))[:_RECALLED_OCCURRENCES]
+        for number in sorted(nearest):
+            bars = spans[number - 1][:MOTIF_BARS]
+            frames = self._frames(Window(*task.layout.window(bars[0], bars[-1])))
+            current = torch.from_numpy(
+                np.isin(timeline.bars_at(frames) + 1, [*set(bars) - task.remade])
+            )
+            latent = encoded(self._model.vae, self._kept_waveform(frames))
+            self._bank.store(motif_id, latent[current], timeline.slots(frames)[current])
+
+    def _measured_gain(self) -> float:
+        """How much louder a recording is than the model's own render of the same bars."""
+        task, config = self._task, self._model.config
+        bars = [bar for bar in range(1, len(task.program.bars) + 1) if bar not in task.remade]
+        if task.kept is None or not bars:
+            return 1.0
+        first = last = max(bars, key=lambda bar: task.program.bars[bar - 1].energy)
+        while last + 1 in bars and last - first < MOTIF_BARS:
+            last += 1
+        frames = self._frames(Window(*task.layout.window(first, last)))[: config.pass_frames]
+        recorded = encoded(self._model.vae, self._kept_waveform(frames))
+        canvas = Canvas(frames, frames, torch.zeros_like(recorded))
+        Inpainter(self._model, self._timeline, self._style, None).fill(
+            canvas, lambda _: self._advance()
+        )
+        mels = linear_mel(self._model.vae.decode(torch.stack([recorded, canvas.latent])))
+        return float((mels[0].norm() / (mels[1].norm() + 1e-9)).clamp(*_GAINS))
+
+    def _kept(self, window: Window) -> Samples:
+        if self._task.kept is None:
+            return np.zeros((window.stop - window.start, self._task.layout.channels), np.float32)
+        return self._task.kept.read(*window)
+
+    def _kept_waveform(self, frames: range) -> Tensor:
+        """The kept audio of `frames` as the model hears it: mono, at its own rate and level."""
+        waveform = np.zeros(len(frames) * FRAME_SAMPLES, np.float32)
+        if self._task.kept is not None:
+            rate = self._task.layout.rate
+            kept = self._kept(Window(self._sample_at(frames.start), self._sample_at(frames.stop)))
+            signal = resampled(mono(Audio(kept, rate)), rate, RATE)[: len(waveform)]
+            waveform[: len(signal)] = signal / self._task.calibration.get(_GAIN, 1.0)
+        return torch.from_numpy(waveform)
+
+    def _frames(self, window: Window) -> range:
+        """The frames that hold any of `window`."""
+        frames_per_sample = FRAMES_PER_S / self._task.layout.rate
+        return range(
+            int(window.start * frames_per_sample), math.ceil(window.stop * frames_per_sample)
+        )
+
+    def _sample_at(self, frame: int) -> int:
+        return int(frame / FRAMES_PER_S * self._task.layout.rate)
+
+    def _advance(self, frames: float = 0) -> None:
+        self._frames_made += frames
+        share = self._frames_made / max(1, self._frames_to_make, self._frames_made)
+        self._task.progress(0.9 * share, "Sampling")
+
+
+def _rounded_off(signal: np.ndarray) -> np.ndarray:
+    """`signal`, with its peaks bent to stay under full scale. It is changed in place."""
+    peaks, room = np.abs(signal) > _KNEE, 0.99 - _KNEE
+    excess = np.abs(signal[peaks]) - _KNEE
+    signal[peaks] = np.sign(signal[peaks]) * (_KNEE + room * np.tanh(excess / room))
+    return signal

@@ -1,0 +1,111 @@
+"""Fills a gap in a latent, one section and one pass at a time, so that cost follows its length."""
+
+import math
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from .checkpoint import Model
+from .controls import Timeline, batched
+from .devices import mixed_precision
+from .memory import Motif, MotifBank
+from .sampling import Denoiser, projected_ddim
+from .schedule import denoised
+
+_SHORTEST_PART_FRAMES = 12  # a band that reaches into a section is made with its neighbour
+
+
+@dataclass(frozen=True)
+class Canvas:
+    """The latent of some of a song's frames. All of it is kept but the `gap`."""
+
+    frames: range
+    gap: range
+    latent: Tensor  # (frames, bands, channels)
+
+    def at(self, frames: range) -> Tensor:
+        return self.latent[frames.start - self.frames.start : frames.stop - self.frames.start]
+
+
+class Inpainter:
+    def __init__(
+        self, model: Model, timeline: Timeline, style: int, bank: MotifBank | None
+    ) -> None:
+        self._model, self._timeline, self._style, self._bank = model, timeline, style, bank
+        self.context_frames = model.config.pass_frames // 5
+
+    def sections_in(self, gap: range) -> Iterator[tuple[int, range]]:
+        """The gap cut where sections start, with the section that each part is made as."""
+        timeline, least = self._timeline, _SHORTEST_PART_FRAMES
+        numbers = range(timeline.section_at(gap.start), timeline.section_at(gap.stop) + 1)
+        starts = [timeline.frames_of(number).start for number in numbers[1:]]
+        cuts = [start for start in starts if gap.start + least <= start <= gap.stop - least]
+        for start, stop in pairwise([gap.start, *cuts, gap.stop]):
+            yield timeline.section_at((start + stop) // 2), range(start, stop)
+
+    def fill(self, canvas: Canvas, on_step: Callable[[float], None]) -> None:
+        """Samples the gap in place. `on_step` is told how many frames each step stood for."""
+        longest = self._model.config.pass_frames - 2 * self.context_frames
+        for section, part in self.sections_in(canvas.gap):
+            count = math.ceil(len(part) / longest)
+            edges = [part.start + len(part) * index // count for index in range(count + 1)]
+            for start, stop in pairwise(edges):
+                self._sample(canvas, range(start, stop), section, on_step)
+            if self._bank is not None:
+                whole = self._timeline.frames_of(section)
+                made = range(max(part.start, whole.start), min(part.stop, whole.stop))
+                self._bank.store(
+                    self._motif_id(section), canvas.at(made), self._timeline.slots(made)
+                )
+
+    def _sample(
+        self, canvas: Canvas, target: range, section: int, on_step: Callable[[float], None]
+    ) -> None:
+        """One pass: `target`, after what is known before it, and before any that is known after."""
+        config = self._model.config
+        start = max(canvas.frames.start, target.start - self.context_frames)
+        future = self.context_frames if target.stop == canvas.gap.stop else 0
+        stop = min(canvas.frames.stop, target.stop + future)
+        view = range(start, stop + (start - stop) % config.patch_frames)
+        kept = functional.pad(canvas.at(range(start, stop)), (0, 0, 0, 0, 0, view.stop - stop))[
+            None
+        ]
+        mask = torch.tensor([[frame in target or frame >= stop for frame in view]]).to(kept.device)
+
+        identity = repr((self._timeline.program.seed, self._motif_id(section), target.start))
+        generator = torch.Generator().manual_seed(zlib.crc32(identity.encode()))
+        noise = torch.randn(kept.shape, generator=generator).to(kept.device)
+        denoise = self._denoiser(view, mask, section)
+        for latent in projected_ddim(denoise, kept, mask, noise, config.sampling_steps):
+            canvas.at(target).copy_(latent[0, target.start - start : target.stop - start])
+            on_step(len(target) / config.sampling_steps)
+
+    def _denoiser(self, view: range, mask: Tensor, section: int) -> Denoiser:
+        """With guidance, the batch has a second row that is not told the beat and the chords."""
+        network, guidance = self._model.denoiser, self._model.config.guidance
+        told = self._timeline.conditions(view, section, self._style)
+        rows = [told] if guidance == 1 else [told, told.unguided()]
+        conditions = batched(rows, mask.device)
+
+        def for_each_row(tensor: Tensor) -> Tensor:
+            return tensor.expand(len(rows), *tensor.shape[1:])
+
+        remembered = (self._bank or MotifBank(network.projector)).retrieve(self._motif_id(section))
+        motif = Motif(*(for_each_row(field[None]) for field in remembered))
+
+        def denoise(latent: Tensor, steps: Tensor) -> Tensor:
+            latent, steps = for_each_row(latent), for_each_row(steps)
+            with mixed_precision(mask.device):
+                belief = network(latent, steps, for_each_row(mask), conditions, motif)
+            clean = denoised(latent, belief, steps)
+            return clean[-1:] + guidance * (clean[:1] - clean[-1:])
+
+        return denoise
+
+    def _motif_id(self, section: int) -> str:
+        return self._timeline.program.sections[section - 1].motif
