@@ -7,7 +7,7 @@ from ..audio import Samples, Track
 from ..program import Program, Value, bar_samples
 from ..progress import Progress, silent
 
-EngineName = Literal["recording", "score"]
+EngineName = Literal["recording", "score", "diffusion"]
 
 
 class Layout(Value):

@@ -39,6 +39,8 @@ class Config(Value):
     sampling_steps: Annotated[int, Field(ge=1, le=1000)]
     guidance: Annotated[float, Field(ge=1)] = 1
     """How far sampling leans towards the beat and the chords. At 1 it does not."""
+    temperature: Annotated[float, Field(gt=0, le=1)] = 1
+    """The scale of the starting noise. Under 1, a small model's sound is plainer and cleaner."""
     styles: tuple[str, ...] = ()
     """The program styles that the training songs had."""
 

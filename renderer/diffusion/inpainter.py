@@ -79,7 +79,7 @@ class Inpainter:
 
         identity = repr((self._timeline.program.seed, self._motif_id(section), target.start))
         generator = torch.Generator().manual_seed(zlib.crc32(identity.encode()))
-        noise = torch.randn(kept.shape, generator=generator).to(kept.device)
+        noise = config.temperature * torch.randn(kept.shape, generator=generator).to(kept.device)
         denoise = self._denoiser(view, mask, section)
         for latent in projected_ddim(denoise, kept, mask, noise, config.sampling_steps):
             canvas.at(target).copy_(latent[0, target.start - start : target.stop - start])

@@ -1,0 +1,6 @@
+"""Whether the diffusion renderer follows a program, and whether its motif memory works."""
+
+from .faithfulness import faithfulness
+from .recurrence import recurrence
+
+__all__ = ["faithfulness", "recurrence"]

@@ -1,0 +1,184 @@
+import numpy as np
+import pytest
+import soundfile
+import torch
+
+from musicweaver import render_song, set_attribute
+from musicweaver.errors import Refusal
+from musicweaver.program import (
+    DeleteSection,
+    InsertSection,
+    ReplaceSection,
+    RetagSection,
+    SetAttribute,
+    Trace,
+    apply_all,
+)
+from musicweaver.progress import Cancelled, silent
+from musicweaver.renderer import Layout, RenderTask, Studio, project
+from musicweaver.renderer.diffusion import DiffusionEngine
+from musicweaver.renderer.diffusion.devices import turn_on
+from musicweaver.renderer.diffusion.network import GLDiT
+from musicweaver.renderer.engine import Patch
+from support.songs import program_of, span_s
+
+RATE = 22_050
+SHORT = "intro:1:A verse:2:B chorus:2:C verse:2:B outro:1:D"
+EIGHT_EDITS = (
+    SetAttribute(first_bar=2, last_bar=2, field="energy", value=1),
+    InsertSection(before=3, type="bridge", bars=1),
+    DeleteSection(section=2),
+    InsertSection(before=5, copy_of=3),
+    RetagSection(section=2, motif="new"),
+    SetAttribute(first_bar=3, last_bar=3, field="tempo", value=200),
+    DeleteSection(section=6),
+    ReplaceSection(section=1, type="solo"),
+)
+
+
+def hum(log_mels, waveform, known):
+    """A vocoder that costs nothing, and still depends on every mel."""
+    return torch.where(known, waveform, 0.1 * log_mels.mean(1).repeat_interleave(256).sin())
+
+
+def studio_for(model, **options):
+    arrays = {}
+
+    def save(samples):
+        arrays[str(len(arrays))] = samples
+        return str(len(arrays) - 1)
+
+    def engine_for(task):
+        return DiffusionEngine(task, model, vocoder=hum, **options)
+
+    return Studio(RATE, 2, engine_for, arrays.get, save)
+
+
+def first_render(program, studio):
+    return project(program, None, Trace.identity(len(program.bars)), studio)
+
+
+def bar_samples(studio, render, bar):
+    return studio.track(render).read(*render.layout.window(bar, bar))
+
+
+def test_kept_samples_are_equal_after_eight_edits(model):
+    program, studio = program_of(SHORT, tempo=150, lead_in_s=0.3, tail_s=0.5), studio_for(model)
+    original = render = first_render(program, studio)
+    trace = Trace.identity(len(program.bars))
+    for edit in EIGHT_EDITS:
+        change = apply_all(program, [edit])
+        render = project(change.program, render, change.trace, studio)
+        assert render.changed and not render.unrealized
+        trace = trace.then(change.trace)
+        program = change.program
+
+    band = RATE // 4
+    kept = [(new, old) for new, old in enumerate(trace.bar_map, 1) if new not in trace.remade]
+    assert len(kept) >= 5
+    for new, old in kept:
+        now, then = bar_samples(studio, render, new), bar_samples(studio, original, old)
+        assert np.array_equal(now[band:-band], then[band:-band])
+
+
+def test_a_cut_remakes_only_a_band_around_the_junction(model):
+    program, studio = program_of(SHORT), studio_for(model)
+    change = apply_all(program, [DeleteSection(section=3)])
+    render = project(change.program, first_render(program, studio), change.trace, studio)
+    ((start, stop),), line = render.changed, render.layout.bar_lines[3]
+    assert line - RATE / 4 < start < line - RATE / 5
+    assert line + RATE / 5 < stop < line + RATE / 4
+
+
+def test_an_edit_recalls_its_motif_from_the_kept_audio(model):
+    program = program_of(SHORT)
+    change = apply_all(program, [SetAttribute(first_bar=6, last_bar=7, field="energy", value=2)])
+    made = []
+    for memory in (True, False):
+        studio = studio_for(model, memory=memory)
+        before = first_render(program.but(bars=[b.but(variation=10) for b in program.bars]), studio)
+        after = project(change.program, before, change.trace, studio)
+        made.append((bar_samples(studio, before, 6), bar_samples(studio, after, 6)))
+    assert np.array_equal(made[0][0], made[1][0])
+    assert not np.array_equal(made[0][1], made[1][1])
+
+
+def test_an_edit_costs_the_same_in_a_long_song(model):
+    def frames_denoised(repeats):
+        program, studio = program_of(" ".join([SHORT] * repeats)), studio_for(model)
+        silence = Studio(RATE, 2, lambda task: Silence(), studio.load, studio.save)
+        before = first_render(program, silence).but(calibration={"diffusion_gain": 1})
+        change = apply_all(
+            program, [SetAttribute(first_bar=4, last_bar=5, field="energy", value=1)]
+        )
+        counts = []
+        with model.denoiser.register_forward_pre_hook(
+            lambda _, args: counts.append(args[0].shape[1])
+        ):
+            project(change.program, before, change.trace, studio)
+        return sum(counts)
+
+    class Silence:
+        def render(self, start, stop):
+            return Patch(np.zeros((stop - start, 2), np.float32))
+
+    assert frames_denoised(1) == frames_denoised(12) > 0
+
+
+@pytest.mark.parametrize(("rate", "channels"), [(8000, 1), (48_000, 6)])
+def test_one_short_bar_renders_at_any_rate(model, rate, channels):
+    program = program_of("verse:1:A", tempo=300)
+    program = program.but(bars=[program.bars[0].but(beats=1, harmony="N")])
+    layout = Layout.of(program, rate, channels)
+    samples = DiffusionEngine(RenderTask(program, layout), model).render(0, layout.length).samples
+    assert samples.shape == (layout.length, channels)
+    assert 0 < np.abs(samples).max() < 1
+
+
+def test_a_recording_keeps_its_own_samples_around_an_edit(
+    workspace, song, checkpoint, recording_path, recorded_program
+):
+    source, rate = soundfile.read(recording_path)
+    untouched = render_song(workspace, song, engine="diffusion")
+    assert np.array_equal(soundfile.read(untouched.path)[0], source)
+
+    set_attribute(workspace, song, 1, 4, "harmony", "F#m")
+    edited = soundfile.read(render_song(workspace, song, engine="diffusion").path)[0]
+    differs_s = np.flatnonzero((edited != source).any(1)) / rate
+    start_s, stop_s = span_s(recorded_program, "intro")
+    assert start_s - 0.25 < differs_s[0] < start_s
+    assert stop_s < differs_s[-1] < stop_s + 0.25
+
+
+@pytest.mark.parametrize(
+    "error",
+    [torch.OutOfMemoryError("CUDA"), MemoryError(), RuntimeError("MPS backend out of memory")],
+)
+def test_running_out_of_memory_stores_nothing(workspace, song, checkpoint, monkeypatch, error):
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr(GLDiT, "forward", fail)
+    edit = set_attribute(workspace, song, 1, 1, "energy", 9)
+    with pytest.raises(Refusal, match="cpu ran out of memory"):
+        render_song(workspace, song, engine="diffusion")
+    library = workspace.library
+    assert library.render(library.song(song), edit.revision, "diffusion") is None
+
+
+def test_a_render_waits_for_its_device_and_can_be_cancelled_there(model):
+    program, stages = program_of("verse:1:A"), []
+
+    def cancel(share, stage):
+        stages.append(stage)
+        raise Cancelled
+
+    def render():
+        task = RenderTask(program, Layout.of(program, RATE, 1), progress=cancel)
+        with pytest.raises(Cancelled):
+            DiffusionEngine(task, model).render(0, task.layout.length)
+
+    with turn_on(model.device, silent):
+        render()
+    render()
+    assert stages == ["Waiting for another render on cpu", "Sampling"]

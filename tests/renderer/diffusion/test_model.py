@@ -1,0 +1,147 @@
+import numpy as np
+import pytest
+import torch
+
+from musicweaver.program import SetAttribute, apply_all
+from musicweaver.renderer import Layout
+from musicweaver.renderer.diffusion import Model
+from musicweaver.renderer.diffusion.config import FRAMES_PER_S, SIZES
+from musicweaver.renderer.diffusion.controls import CONTROL_FEATURES, Timeline, batched
+from musicweaver.renderer.diffusion.mel import RATE, log_mel
+from musicweaver.renderer.diffusion.memory import BAR_SLOTS, Motif, MotifBank, pooled
+from musicweaver.renderer.diffusion.sampling import projected_ddim
+from musicweaver.renderer.diffusion.schedule import Belief, denoised
+from musicweaver.renderer.diffusion.vocoder import griffin_lim
+from support.songs import program_of
+
+CPU = torch.device("cpu")
+FRAMES = range(200, 264)  # within verse 1
+
+
+def timeline_of(program):
+    return Timeline(program, Layout.of(program, RATE, 1))
+
+
+def with_attribute(field, value):
+    edit = SetAttribute(first_bar=5, last_bar=8, field=field, value=value)
+    return apply_all(program_of(), [edit]).program
+
+
+def random_latent(model, count, seed=0):
+    shape = (count, model.config.bands, model.config.channels)
+    return torch.randn(shape, generator=torch.Generator().manual_seed(seed))
+
+
+def predicted(model, examples, memory_seed=0):
+    bank = MotifBank(model.denoiser.projector)
+    bank.store("B", random_latent(model, 64, memory_seed), torch.arange(64))
+    count = len(examples)
+    motif = Motif(*(torch.stack([field] * count) for field in bank.retrieve("B")))
+    latent = torch.stack([random_latent(model, len(FRAMES))] * count)
+    mask, steps = torch.ones(count, len(FRAMES), dtype=torch.bool), torch.full((count,), 500)
+    return model.denoiser(latent, steps, mask, batched(examples, CPU), motif).mean
+
+
+def test_kept_latents_are_equal_at_every_step(model):
+    kept, noise = random_latent(model, 40, 1)[None], random_latent(model, 40, 2)[None]
+    mask = torch.zeros(1, 40, dtype=torch.bool)
+    mask[0, 10:25] = True
+    seen = []
+
+    def denoise(latent, steps):
+        seen.append(latent)
+        return latent.flip(1) + 1
+
+    seen += projected_ddim(denoise, kept, mask, noise, 50)
+    assert len(seen) == 100
+    for latent in seen:
+        assert torch.equal(latent[~mask], kept[~mask])
+        assert (latent[mask] != kept[mask]).all()
+
+
+def test_ddim_with_the_true_belief_draws_from_the_true_distribution():
+    noise = torch.randn(1, 5000, 1, 1, generator=torch.Generator().manual_seed(0))
+    belief = Belief(torch.full_like(noise, 3), torch.zeros_like(noise))  # a spread of 1/e
+    mask = torch.ones(1, 5000, dtype=torch.bool)
+    *_, sample = projected_ddim(lambda z, t: denoised(z, belief, t), noise, mask, noise, 200)
+    assert sample.mean().item() == pytest.approx(3, abs=0.02)
+    assert sample.std().item() == pytest.approx(np.exp(-1), rel=0.05)
+
+
+def test_the_vae_is_sharp_before_any_training(waveform):
+    vae, mel = Model(SIZES["tiny"].but(blocks=1)).vae, log_mel(waveform)[None]
+    vae.fit_linear_code(mel)
+    assert (vae.decode(vae.encode(mel)) - mel).abs().mean() < 0.05 * mel.std()
+
+
+def test_the_vocoder_keeps_a_pitch_and_the_known_samples():
+    tone = 0.3 * torch.sin(2 * torch.pi * 440 * torch.arange(25_600) / RATE)
+    known = torch.arange(len(tone)) < 5000
+    made = griffin_lim(log_mel(tone), tone * known, known)
+    assert torch.equal(made[known], tone[known])
+    assert torch.fft.rfft(made[~known], RATE).abs().argmax().item() == pytest.approx(440, abs=6)
+    assert made[~known].std().item() == pytest.approx(tone.std().item(), rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("field", "value"),
+    [("harmony", "F#m"), ("groove", "shuffle"), ("tempo", 100), ("energy", 1), ("density", 9)],
+)
+def test_every_field_reaches_the_prediction(model, field, value):
+    before = timeline_of(program_of()).conditions(FRAMES, 2, 0)
+    after = timeline_of(with_attribute(field, value)).conditions(FRAMES, 2, 0)
+    assert after.controls.shape == (len(FRAMES), CONTROL_FEATURES)
+    assert not torch.allclose(*predicted(model, [before, after]), atol=1e-3)
+
+
+def test_padding_in_a_batch_changes_nothing(model):
+    short = timeline_of(program_of("verse:8:A", tempo=60)).conditions(FRAMES, 1, 0)
+    long = timeline_of(program_of(tempo=200)).conditions(FRAMES, 2, 0)
+    assert torch.allclose(
+        predicted(model, [short, long])[0], predicted(model, [short])[0], atol=1e-4
+    )
+
+
+@pytest.mark.parametrize(("variation", "is_heard"), [(0, True), (10, False)])
+def test_variation_gates_the_memory(model, variation, is_heard):
+    told = [timeline_of(with_attribute("variation", variation)).conditions(FRAMES, 2, 0)]
+    assert torch.equal(predicted(model, told, 1), predicted(model, told, 2)) != is_heard
+
+
+def test_a_return_at_another_tempo_has_the_same_slots():
+    timeline = timeline_of(with_attribute("tempo", 80))
+    slow, fast = (timeline.slots(timeline.frames_of(section)[1:-1]) for section in (2, 4))
+    assert slow.unique().tolist() == fast.unique().tolist() == list(range(4 * BAR_SLOTS))
+    assert len(slow) == pytest.approx(12 * FRAMES_PER_S, abs=3)
+
+
+def test_the_bank_keeps_a_moving_average_of_each_slot(model):
+    projector, first, second = model.denoiser.projector, *random_latent(model, 4).chunk(2)
+    bank = MotifBank(projector)
+    bank.store("A", first, torch.tensor([0, 1]))
+    bank.store("A", second, torch.tensor([1, 2]))
+    old, new = (projector(pooled(part, torch.arange(2))).tokens for part in (first, second))
+    wanted = torch.stack([old[0], 0.75 * old[1] + 0.25 * new[0], new[1]])
+    assert torch.allclose(bank.retrieve("A").tokens[:3], wanted, atol=1e-5)
+    assert bank.retrieve("A").filled.sum() == 3
+    assert not bank.retrieve("B").filled.any()
+
+
+def test_the_paper_size_leaves_no_tensor_behind_on_the_cpu():
+    """The meta device stands in for a GPU: it refuses to mix with CPU tensors, as those do."""
+    config, meta = SIZES["paper"], torch.device("meta")
+    assert (config.blocks, config.width, config.heads, config.memory_tokens) == (12, 768, 12, 16)
+    with meta:
+        model = Model(config.but(blocks=2))
+    latent = model.vae.encode(torch.zeros(1, 4 * len(FRAMES), 128, device=meta))
+    timeline, bank = timeline_of(program_of()), MotifBank(model.denoiser.projector)
+    bank.store("B", latent[0], timeline.slots(FRAMES))
+    motif = Motif(*(field[None] for field in bank.retrieve("B")))
+    told = batched([timeline.conditions(FRAMES, 2, 0)], meta)
+    mask = torch.ones(1, len(FRAMES), dtype=torch.bool, device=meta)
+
+    def denoise(noisy, steps):
+        return denoised(noisy, model.denoiser(noisy, steps, mask, told, motif), steps)
+
+    (sample,) = projected_ddim(denoise, latent, mask, latent, 1)
+    assert model.vae.decode(sample).shape == (1, 4 * len(FRAMES), 128)
