@@ -117,8 +117,8 @@ def pitch(draft: Draft, slots: Slots) -> None:
 
 
 def _target(draft: Draft, slots: Slots) -> Sequence[range]:
-    # With nothing spoken of yet, "make it louder" is about the song.
-    words = "song" if slots["place"] == "it" and not draft.focus else slots["place"]
+    # With no section in mind, "make it louder" is about the song.
+    words = "song" if slots["place"] == "it" and not draft.finder.focus else slots["place"]
     spans = draft.find(words).spans
     draft.focus = [draft.hold(span) for span in spans]
     return spans

@@ -90,7 +90,7 @@ def _further(trend: Sequence[tuple[str, bool]], *, onward: bool) -> list[Clause]
 
 def _answered(answer: str, program: Program, memory: Memory) -> list[Clause]:
     waiting = memory.open_question
-    if waiting is None or not (waiting.question.blank or waiting.question.choices):
+    if waiting is None:
         return [Clause("ask", {"topic": "vague", "place": _SIDE.sub("", answer, 1)})]
     clauses, question = list(waiting.clauses), waiting.question
     clause = clauses[waiting.index]

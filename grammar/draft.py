@@ -18,6 +18,7 @@ from ..program import (
     SplitSection,
     apply_all,
     as_spans,
+    section_names,
 )
 from .language import CLOCK
 from .places import Finder, Place
@@ -89,8 +90,9 @@ class Draft:
                 return self.finder.find(words)
             except Violation:
                 raise problem from None
-        if place.doubt and set(self.finder.focus) < set(self._candidates_now(words)) and self.focus:
-            return Place(self.finder.focus or self._surviving(place).spans)
+        just_made = self.finder.focus
+        if place.doubt and just_made and set(just_made) < set(self._candidates_now(words)):
+            return Place(just_made)  # "add a verse and make the verse quiet"
         return self._surviving(place)
 
     def _candidates_now(self, words: str) -> tuple[range, ...]:
@@ -128,8 +130,12 @@ class Draft:
         side, words = position.split(" ", 1)
         if words in ("start", "end"):
             return [1 if words == "start" else len(self.program.bars) + 1]
+        words = re.sub(r"^(bar \d+) before bar \d+$", r"\1", words)  # "between bars 8 and 9"
         if words == "unclear":
             raise self.where()
+        if words == "it" and self.focus and not self.finder.focus:  # "cut it and put a solo there"
+            following = self.spans([tuple(range(max(self.focus[0]), len(self.original.bars) + 1))])
+            return [following[0].start if following else len(self.program.bars) + 1]
         spans = self.find(words).certain().spans
         if re.fullmatch(CLOCK, words):  # a time is rough, so it takes a section's edge if near one
             edges = [span.start for span in self.program.spans] + [len(self.program.bars) + 1]
@@ -138,5 +144,5 @@ class Draft:
         return [span.stop if side == "after" else span.start for span in spans]
 
     def where(self) -> Question:
-        choices = str(self.finder.which("")).partition(": ")[2]
-        return Question(f"Where should it go: before or after which of {choices}", blank="position")
+        sections = ", ".join(section_names(self.program))
+        return Question(f"Where should it go: before or after which of {sections}?")

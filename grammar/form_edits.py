@@ -74,6 +74,8 @@ def repeat(draft: Draft, slots: Slots) -> None:
         raise Violation(f"A section can be played 2 to {MAX_PLAYS} times in a row.")
     place = draft.find(slots["place"])
     if "position" in slots:
+        if not draft.focus and not place.doubt:  # "play the solo again straight after it"
+            draft.focus = [draft.hold(span) for span in place.spans]
         gaps = draft.gaps(slots["position"])
         place = _nearest_alike(draft, place, gaps[0])
         sources = draft.carve(place)

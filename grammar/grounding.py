@@ -25,6 +25,7 @@ _WORDS_FOR_TYPE = {
     "break": "break|interlude|breather",
     "outro": "outro|coda|end|playout|clos",
 }
+_ADVICE = "Say it again in other words, with the exact section and value."
 
 
 def check_grounding(clauses: Sequence[Clause], request: str) -> None:
@@ -35,8 +36,16 @@ def check_grounding(clauses: Sequence[Clause], request: str) -> None:
     literals = (literal for clause in edits for literal in _literals(clause, request))
     made_up = [literal for literal in literals if literal.lower() not in said]
     if made_up := made_up or _mistaken_types(spell(edits), request):
-        advice = "Say it again in other words, with the exact section and value."
-        raise Violation(f"The request does not say {made_up[0]}.", advice)
+        raise Violation(f"The request does not say {made_up[0]}.", _ADVICE)
+    for clause in edits:
+        _check_step(clause, request)
+
+
+def _check_step(clause: Clause, request: str) -> None:
+    """Going "down to 90" is not going down by 90."""
+    step = re.fullmatch(r"(up|down) ([\d:]+)", clause.slots.get("value", ""))
+    if step and re.search(rf"\bto {step[2]}\b(?!:)", request) and f"by {step[2]}" not in request:
+        raise Violation(f"The request does not say {step[0]}.", _ADVICE)
 
 
 def _literals(clause: Clause, request: str) -> Iterator[str]:

@@ -34,7 +34,7 @@ CHORD = f"(?:(?:{NOTE}|{ROMAN}){QUALITY}(?:/{NOTE})?|N)"
 
 _PICK = (
     f"(?:{NUMBER}|first {NUMBER}|last(?: {NUMBER})?|penultimate|all|middle|other"
-    "|longest|shortest|loudest|quietest)"
+    "|drumless|longest|shortest|loudest|quietest)"
 )
 _TERM = _either(
     [

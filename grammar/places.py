@@ -159,7 +159,9 @@ class Finder:
         chosen = self._pick(self._of_kind(kind), pick)
         if not chosen:
             raise self._missing(f"The song has no {_spoken(kind, pick)}.")
-        return self._place(chosen, doubtful="" if pick else words)
+        # "The verse with no drums" speaks of one, and "the sections with no drums" of all.
+        one_meant = not pick or (pick == "drumless" and kind != "section")
+        return self._place(chosen, doubtful=words if one_meant else "")
 
     def _of_kind(self, kind: str) -> list[int]:
         sections = self.program.sections
@@ -184,19 +186,23 @@ class Finder:
                 return numbers[: int(count)] if end == "first" else numbers[-int(count) :]
             case ["middle"] if len(numbers) % 2:
                 return [numbers[len(numbers) // 2]]
+            case ["drumless"]:
+                return [
+                    n for n in numbers if {b.groove for b in self.program.bars_of(n)} == {"none"}
+                ]
             case ["other"] if self.focus:
                 return [n for n in numbers if n not in self.sections(Place(self.focus))]
             case ["longest" | "shortest" | "loudest" | "quietest"] if numbers:
                 sizes = {n: self._size(n, pick) for n in numbers}
                 best = [n for n in numbers if sizes[n] == max(sizes.values())]
-                return self._place_or_ask(best)
+                return self._only(best)
             case ["middle" | "other"] if numbers:
-                return self._place_or_ask(numbers)
+                return self._only(numbers)
             case [number] if number.isdigit() and 1 <= int(number) <= len(numbers):
                 return [numbers[int(number) - 1]]
         return []
 
-    def _place_or_ask(self, numbers: list[int]) -> list[int]:
+    def _only(self, numbers: list[int]) -> list[int]:
         if len(numbers) > 1:
             raise self.which("", numbers)
         return numbers
@@ -218,7 +224,7 @@ class Finder:
         anchors = [(relation, self._term(anchor)) for relation, anchor in relations]
         fitting = [n for n in numbers if all(self._gap(n, *a) is not None for a in anchors)]
         if pick == "all":
-            chosen = self._all_between(fitting, anchors)
+            chosen = self._all_within(fitting, anchors)
         elif pick:  # "chorus 2, before the bridge", or else "the second verse after the solo"
             chosen = [n for n in self._pick(numbers, pick) if n in fitting]
             chosen = chosen or self._pick(fitting, pick)
@@ -245,11 +251,13 @@ class Finder:
         ]
         return min((gap for gap in gaps if gap >= 0), default=None)
 
-    def _all_between(self, fitting: list[int], anchors: list[tuple[str, Place]]) -> list[int]:
+    def _all_within(self, fitting: list[int], anchors: list[tuple[str, Place]]) -> list[int]:
         """With two anchors that each fit several sections, only what lies within a nearest pair."""
         if len(anchors) != 2:
-            for _, anchor in anchors:
-                anchor.certain()
+            relation, anchor = anchors[0]
+            if relation == "before":  # "start at the chorus" means its first coming
+                return [n for n in fitting if self.program.span(n)[-1] < min(anchor.bars)]
+            anchor.certain()
             return fitting
         marks = {n: relation for relation, anchor in anchors for n in self.sections(anchor)}
         one_kind = len(set(marks.values())) == 1

@@ -11,42 +11,14 @@ from ..program import clock
 from .language import NOTE, QUALITY, ROMAN
 
 _UNITS = [
-    "zero",
-    "one",
-    "two",
-    "three",
-    "four",
-    "five",
-    "six",
-    "seven",
-    "eight",
-    "nine",
-    "ten",
-    "eleven",
-    "twelve",
-    "thirteen",
-    "fourteen",
-    "fifteen",
-    "sixteen",
-    "seventeen",
-    "eighteen",
-    "nineteen",
-]
+    "zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven",
+    "twelve", "thirteen", "fourteen", "fifteen", "sixteen", "seventeen", "eighteen", "nineteen",
+]  # fmt: skip
 _TENS = ["twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety"]
 ORDINALS = [
-    "first",
-    "second",
-    "third",
-    "fourth",
-    "fifth",
-    "sixth",
-    "seventh",
-    "eighth",
-    "ninth",
-    "tenth",
-    "eleventh",
-    "twelfth",
-]
+    "first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth",
+    "eleventh", "twelfth",
+]  # fmt: skip
 _VALUES = {word: n for n, word in enumerate(_UNITS)} | {w: 20 + 10 * n for n, w in enumerate(_TENS)}
 _BELOW_100 = rf"(?:(?:{'|'.join(_TENS)})(?:[ -](?:{'|'.join(_UNITS[1:10])}))?|{'|'.join(_UNITS)})\b"
 _SPELLED_NUMBER = re.compile(
@@ -58,14 +30,16 @@ _SYMBOLS = str.maketrans(
     | {"&": " and ", "%": " percent", "|": " "}
 )
 _CHORD = rf"(?:{NOTE}|{ROMAN}){QUALITY}(?:/{NOTE})?"
+_CAPITAL_ARTICLE = re.compile(r"(?:^|(?<=[.!?] ))A (?!minor|major|flat|sharp|[A-G#])")
 _CAPITALS_MATTER = re.compile(rf"{_CHORD}|[A-Z]")
 _CHORD_RUN = re.compile(rf"(?<![\w#]){_CHORD}(?: ?(?:->|-|,) ?{_CHORD})+(?![\w#'])")
 _SPOKEN_CHORD = re.compile(
-    r"(?<![\w'#])([A-Gb-g][#b]?|a(?=[ -](?:flat|sharp) m))"
+    r"(?<![\w'#])"
+    r"([A-Gb-g][#b]?|a(?=[ -](?:flat|sharp) m| m..or(?:$|[,.]| (?:in|for|and|to|then)\b)))"
     r"(?:[ -](flat|sharp))?(?: (major|minor)(?: (7|9)(?:th)?\b)?)?(?![\w#])"
 )
 
-_MINUTES = r"[ -]?(?:minutes?|mins?|m(?=\d))"
+_MINUTES = r"[ -]?(?:minutes?|mins?|(?<=\d)m(?=\d))"
 _SECONDS = r"[ -]?(?:seconds|secs?|s|second(?! (?:half|verse|chorus|time)))\b"
 _DURATION = re.compile(
     rf"(?<![\w:.#])(?:(?P<minutes>\d{{1,2}}(?:\.\d+)?|an?|one)(?P<half> and a half)?{_MINUTES}"
@@ -74,9 +48,31 @@ _DURATION = re.compile(
 )
 
 
+def _slips(word: str) -> set[str]:
+    """`word` with two letters swapped, or one doubled or dropped; never at its start."""
+    swapped = {word[:i] + word[i + 1] + word[i] + word[i + 2 :] for i in range(1, len(word) - 1)}
+    doubled = {word[:i] + word[i] + word[i:] for i in range(1, len(word))}
+    dropped = {word[:i] + word[i + 1 :] for i in range(1, len(word) - 1)}
+    return (swapped | doubled | dropped) - _WORDS_NEAR_KEYWORDS
+
+
+# A slip in one of these would change the edit, and a small model does not always see through it.
+_KEYWORDS = [
+    "intro", "verse", "chorus", "prechorus", "bridge", "breakdown", "outro", "section", "first",
+    "second", "third", "final", "before", "after", "between", "delete", "remove", "insert",
+    "replace", "repeat", "energy", "density", "variation", "groove", "transpose", "melody", "motif",
+    "chords", "louder", "quieter", "shuffle", "halftime",
+]  # fmt: skip
+_WORDS_NEAR_KEYWORDS = {"into", "bride", "fist", "grove", "cords", "inert"}
+_SLIPS = {slip: word for word in _KEYWORDS for slip in _slips(word)}
+
+
 def normalize(request: str) -> str:
-    text = " ".join(unicodedata.normalize("NFKC", request).translate(_SYMBOLS).split())
+    text = unicodedata.normalize("NFKC", request).translate(_SYMBOLS).replace("w/o ", "without ")
+    text = " ".join(text.split())
+    text = _CAPITAL_ARTICLE.sub("a ", "".join(filter(str.isprintable, text)))
     text = re.sub(r"[\w#]+(?:/[A-G][#b]?\b)?", _lower_unless_music, text)
+    text = re.sub("[a-z]+", lambda word: _SLIPS.get(word[0], word[0]), text)
     text = _SPELLED_NUMBER.sub(_digits, text)
     text = re.sub(r"\b(\d\d?)(?:st|nd|rd|th)\b", _ordinal_word, text)
     text = _DURATION.sub(_clock, text.replace("half a minute", "30 seconds"))

@@ -15,7 +15,7 @@ from .templates import Phrase
 _NEW_WORD, _NEW_PAIR = 0.4, 0.04  # the blame of what has not been trained on yet
 _RATE = 0.25
 _MOST_LOSS = 4.0  # so that the few requests with two meanings do not take over
-_EASY_LOSS = 0.1  # so that easy requests still come up
+_EASY_LOSS = 0.35  # so that easy requests still come up
 
 
 @dataclass

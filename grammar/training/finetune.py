@@ -35,10 +35,10 @@ LEARNING_RATE = 1.5e-3
 WARMUP_STEPS = 30
 DECAY_SHARE = 0.6
 CANDIDATES_PER_EXAMPLE = 4
-REPAIR_SHARE = 0.025
+REPAIR_SHARE = 0.02
 SHORT_STEPS = 500
 """The first steps take short requests only, which teach the words at half the cost."""
-_MOST_TOKENS, _MOST_SHORT_TOKENS = 64, 24
+_MOST_TOKENS, _MOST_SHORT_TOKENS = 56, 24
 _IGNORED = -100
 
 

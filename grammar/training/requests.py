@@ -11,6 +11,7 @@ from .templates import Phrase, Templates
 from .values import VALUES
 
 _POINTING_BACK = dict.fromkeys(("span", "sections", "one"), "earlier") | {"in_span": "there"}
+_PRONOUNS = ["it"] * 6 + ["that", "that one", "that part", "that section"]
 _KEYBOARD = "qwertyuiop asdfghjkl zxcvbnm"
 
 
@@ -22,17 +23,46 @@ def _templates() -> Templates:
 
 def draw_request(rng: random.Random) -> Phrase:
     """A request as the model sees it, and the script that it means."""
-    words, script = _several_edits(rng) if rng.random() < 0.2 else _templates().draw("single", rng)
-    if rng.random() < 0.22:
-        words = f"{_templates().draw('opener', rng).words} {words}"
-    if rng.random() < 0.2:
-        words = f"{words} {_templates().draw('closer', rng).words}"
+    templates = _templates()
+    (build,) = rng.choices([_one_edit, _several_edits, _edit_after_remark], [72, 11, 17])
+    words, script = build(rng)
+    if rng.random() < 0.13:
+        words = f"{templates.draw('opener', rng).words} {words}"
+    elif rng.random() < 0.16:
+        words = f"{templates.draw('aside', rng).words} {templates.draw('stop', rng).words} {words}"
+    if rng.random() < 0.12:
+        words = f"{words} {templates.draw('closer', rng).words}"
+    elif rng.random() < 0.09:
+        words = f"{words} {rng.choice(',.-')} {templates.draw('aside', rng).words}"
     words = normalize(_tidy(words))
     if rng.random() < 0.07:
         words = _mistype(words, rng)
     if rng.random() < 0.05:
         words = re.sub(r"\b(the|a|an) |['](?=[st] )", "", words)  # as in a hurried message
     return Phrase(words, script)
+
+
+def _one_edit(rng: random.Random) -> Phrase:
+    return _templates().draw("single", rng)
+
+
+def _edit_after_remark(rng: random.Random) -> Phrase:
+    """As in "the bridge drags. Cut it", where only the remark names the section."""
+    templates, kind = _templates(), rng.random()
+    if kind < 0.2:
+        remark, which = templates.draw("about_several", rng), templates.draw("which_one", rng)
+        topic = Phrase(which.words, f"{remark.meaning} {which.meaning}")
+    else:
+        remark = templates.draw("about", rng)
+        topic = Phrase(rng.choice(_PRONOUNS), remark.meaning)
+    swaps = dict.fromkeys(("span", "sections", "one"), topic)
+    swaps["in_span"] = Phrase(rng.choice(["in ", "for "]) + topic.words, topic.meaning)
+    while True:
+        words, script = templates.draw("bare_comment" if kind > 0.75 else "comment", rng, swaps)
+        if topic.meaning not in script and kind >= 0.2:
+            script = re.sub(r"\bit\b", topic.meaning, script, count=1)
+        if topic.meaning in script:
+            return Phrase(f"{remark.words} {templates.draw('stop', rng).words} {words}", script)
 
 
 def _several_edits(rng: random.Random) -> Phrase:

@@ -29,6 +29,10 @@ class Phrase(NamedTuple):
     meaning: str
 
 
+Swaps = Mapping[str, str | Phrase]
+"""For the name of a rule, another rule or a finished phrase."""
+
+
 @dataclass
 class _Block:
     weight: float
@@ -58,9 +62,12 @@ class Templates:
             elif row and not row.startswith("#"):
                 raise ValueError(f"Neither a header nor an indented line: {row!r}")
 
-    def draw(self, rule: str, rng: random.Random, swaps: Mapping[str, str] | None = None) -> Phrase:
-        """One phrase of `rule`. `swaps` puts other rules in the place of those that it names."""
-        rule = (swaps or {}).get(rule, rule)
+    def draw(self, rule: str, rng: random.Random, swaps: Swaps | None = None) -> Phrase:
+        """One phrase of `rule`. `swaps` stands in for the rules that it names."""
+        swapped = (swaps or {}).get(rule, rule)
+        if isinstance(swapped, Phrase):
+            return swapped
+        rule = swapped
         if rule in self._computed:
             return self._computed[rule](rng)
         if rule not in self._rules:

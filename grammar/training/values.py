@@ -8,48 +8,14 @@ from ...program import clock
 from .templates import Phrase
 
 _ROOTS = [*"CDEFGAB" * 3, "Bb", "Eb", "Ab", "Db", "Gb", "F#", "C#", "G#", "Bb", "Eb", "Ab", "D#"]
-_QUALITIES = (
-    [""] * 16
-    + ["m"] * 11
-    + [
-        "7",
-        "7",
-        "7",
-        "m7",
-        "m7",
-        "maj7",
-        "maj7",
-        "sus4",
-        "sus2",
-        "dim",
-        "aug",
-        "6",
-        "9",
-        "add9",
-        "m7b5",
-        "5",
-    ]
-)
+_QUALITIES = [
+    *[""] * 16, *["m"] * 11, "7", "7", "7", "m7", "m7", "maj7", "maj7",
+    "sus4", "sus2", "dim", "aug", "6", "9", "add9", "m7b5", "5",
+]  # fmt: skip
 _DEGREES = [
-    "I",
-    "I",
-    "ii",
-    "iii",
-    "IV",
-    "IV",
-    "V",
-    "V",
-    "vi",
-    "vi",
-    "i",
-    "iv",
-    "v",
-    "VI",
-    "VII",
-    "III",
-    "bVII",
-    "V7",
-]
+    "I", "I", "ii", "iii", "IV", "IV", "V", "V", "vi", "vi",
+    "i", "iv", "v", "VI", "VII", "III", "bVII", "V7",
+]  # fmt: skip
 
 Draw = Callable[[random.Random], Phrase]
 

@@ -58,6 +58,7 @@ def test_repair_can_be_turned_off():
         ("Am F in the intro", "chords Am G in intro"),
         ("intro energy to 15", "energy 10 in intro"),
         ("a 6-bar solo at the end", "insert solo bars 8 to at end"),
+        ("slow it down to 90", "tempo down 90 in song"),
         ("cut the bridge", "delete outro"),
     ],
 )

@@ -63,6 +63,12 @@ def test_what_is_not_a_script_is_a_violation(script):
         ("verse 2 second half", "verse 2 second half"),
         ("B flat minor, F♯m7-G/B", "Bbm F#m7 G/B"),
         ("in a minor key, on motif A", "in a minor key, on motif A"),
+        ("A solo on am7, then a minor", "a solo on am7, then Am"),
+        ("cut\0 the intro\ud800", "cut the intro"),
+        (
+            "delte the frist chrous, go into the brigde",
+            "delete the first chorus, go into the bridge",
+        ),
         ("I want I-V-vi-IV", "I want I V vi IV"),
     ],
 )

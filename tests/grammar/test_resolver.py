@@ -41,6 +41,7 @@ def short_form(program):
         ("verse before bridge", [(21, 28)]),
         ("chorus after verse 2 before bridge", [(29, 36)]),
         ("section after chorus before chorus", [(21, 28), (37, 40)]),
+        ("section all before chorus", [(1, 12)]),
         ("section all after bridge", [(41, 52)]),
         ("section all after chorus 1 before bridge", [(21, 36)]),
         ("chorus 2 before bridge", [(29, 36)]),
@@ -80,6 +81,7 @@ def test_a_place_names_these_bars_and_no_others(place, spans):
             "insert solo bars 2 to after verse all",
             "in4A ve8B so2F ch8C ve8B so2F ch8C br4E ch8C ou4D",
         ),
+        ("delete bridge then insert solo to at it", "in4A ve8B ch8C ve8B ch8C so8F ch8C ou4D"),
         ("insert chorus to at start", "ch8C in4A ve8B ch8C ve8B ch8C br4E ch8C ou4D"),
         ("insert outro like intro", "in4A ve8B ch8C ve8B ch8C br4E ch8C ou4D ou4A"),
         ("insert break to at bar 9", "in4A ve4B br4G ve4B ch8C ve8B ch8C br4E ch8C ou4D"),
@@ -137,6 +139,11 @@ def test_a_script_gives_the_bridge_these_values(script, field, values):
     assert [getattr(bar, field) for bar in run(script).change.program.bars_of(6)] == values
 
 
+def test_a_section_can_be_named_by_its_lack_of_drums():
+    edit = run("delete verse drumless", run("groove none in verse 2").change.program)
+    assert edit.operations == (DeleteSection(section=4),)
+
+
 def test_a_moved_or_repeated_section_keeps_its_own_bars():
     moved = run("move verse 2 to at start then repeat chorus 1").change.program
     assert moved.bars_of(1) == SONG.bars_of(4) != SONG.bars_of(2)
@@ -172,6 +179,7 @@ def test_fitting_gets_the_song_as_earlier_clauses_left_it():
     ("script", "words"),
     [
         ("delete verse", "Which verse do you mean: verse 1 (0:08), verse 2 (0:40)?"),
+        ("delete chorus 1 then delete chorus", "Which chorus"),
         ("insert solo to before chorus", "Which chorus"),
         ("insert solo", "Where should it go"),
         ("delete it", "Which section"),

@@ -1,0 +1,67 @@
+import random
+
+import torch
+
+from musicweaver.grammar.training import finetune
+from musicweaver.grammar.training.difficulty import Difficulty
+from musicweaver.grammar.training.lora import Adapted, adapter_tensors
+from musicweaver.grammar.training.repairs import draw_repair
+from musicweaver.grammar.training.templates import Phrase, Templates
+
+RULES = """
+edit = delete <part> and <part.2>
+    (cut|cut) <part>, <part.2>
+part = chorus
+    the hook
+part *0 = verse
+    never drawn
+"""
+
+
+def test_a_template_gives_words_with_their_meaning():
+    phrase = Templates([RULES], {}).draw("edit", random.Random(0))
+    assert phrase == ("cut the hook, the hook", "delete chorus and chorus")
+
+
+def test_a_repair_turn_quotes_the_validator():
+    words, _ = draw_repair(random.Random(0))
+    _, tried, condition = words.split(" | ")
+    assert tried.startswith("tried: ") and condition.endswith(".")
+
+
+def test_requests_that_keep_failing_are_drawn_more():
+    easy, hard = Phrase("cut the intro", "delete intro"), Phrase("yeet the intro", "delete intro")
+    difficulty = Difficulty()
+    for _ in range(30):
+        difficulty.observe(easy, 0.0)
+        difficulty.observe(hard, 3.0)
+    assert difficulty.hardest([easy, hard] * 200, 50, random.Random(0)).count(hard) > 40
+
+
+def test_an_adapter_has_the_output_and_gradients_of_its_merged_matrix():
+    torch.manual_seed(0)
+    linear = torch.nn.Linear(6, 5, bias=False)
+    adapted = Adapted(linear, torch.float32)
+    torch.nn.init.normal_(adapted.up)
+    x = torch.randn(2, 3, 6, requires_grad=True)
+    merged = linear.weight + adapted.scale * adapted.up @ adapted.down
+    inputs = (x, adapted.up, adapted.down)
+    torch.testing.assert_close(
+        torch.autograd.grad(adapted(x).square().sum(), inputs),
+        torch.autograd.grad((x @ merged.T).square().sum(), inputs),
+        rtol=1e-3,
+        atol=1e-3,
+    )
+    saved = {name: tensor.float() for name, tensor in adapter_tensors({"m": adapted}).items()}
+    shipped = linear.weight + saved["m.up"] @ saved["m.down"]
+    torch.testing.assert_close(shipped, merged, rtol=1e-2, atol=1e-2)
+
+
+def test_training_resumes_where_it_stopped(tmp_path, monkeypatch):
+    monkeypatch.setattr(finetune, "BATCH", 2)
+    monkeypatch.setattr(finetune, "ROUND_STEPS", 1)
+    monkeypatch.setattr(finetune, "_script_tokens", lambda _: torch.arange(1, 2000))
+    lines = []
+    first = finetune.train(tmp_path, 1, lines.append).read_bytes()
+    second = finetune.train(tmp_path, 2, lines.append).read_bytes()
+    assert [line.split(":")[0] for line in lines] == ["step 1", "step 2"] and first != second
