@@ -4,6 +4,7 @@ The signal processing, which needs scipy, is imported from its own modules.
 """
 
 from .clip import Audio, Depth, Samples, mono
+from .damage import is_truncated
 from .decoding import FileFacts, decode, moving_pictures, open_media, probe
 from .encoding import AUDIO_SUFFIXES, Sound, write_audio
 from .track import Piece, Track
@@ -22,6 +23,7 @@ __all__ = [
     "Sound",
     "Track",
     "decode",
+    "is_truncated",
     "mono",
     "moving_pictures",
     "open_media",

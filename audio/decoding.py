@@ -39,7 +39,7 @@ _TECHNICAL_TAGS = {
 @dataclass(frozen=True)
 class FileFacts:
     duration_s: float | None
-    """As the header has it, which some files get wrong or leave out."""
+    """As the header has it; None if it does not say."""
     tags: dict[str, str]
     has_video: bool
 
@@ -63,9 +63,10 @@ def open_media(path: Path) -> Iterator[InputContainer]:
 
 def probe(path: Path) -> FileFacts:
     with open_media(path) as container:
-        tags = {**_audio_stream(container, path).metadata, **container.metadata}
+        stream = _audio_stream(container, path)
+        tags = {**stream.metadata, **container.metadata}
         return FileFacts(
-            duration_s=container.duration / av.time_base if container.duration else None,
+            duration_s=_promised_s(container, stream),
             tags={
                 name.lower(): value
                 for name, value in tags.items()
@@ -120,6 +121,17 @@ def _audio_stream(container: InputContainer, path: Path) -> AudioStream:
     if not container.streams.audio:
         raise Refusal(f"{path} has no soundtrack. Give a file with audio in it.")
     return container.streams.audio[0]
+
+
+def _promised_s(container: InputContainer, stream: AudioStream) -> float | None:
+    # With no header, which shows as no encoder delay, ffmpeg only guesses from the bit rate.
+    if container.format.name in ("mp3", "aac") and not stream.start_time:
+        return None
+    if stream.duration and stream.time_base:
+        return float(stream.duration * stream.time_base)
+    if container.duration and not moving_pictures(container):
+        return container.duration / av.time_base
+    return None
 
 
 def _blocks(

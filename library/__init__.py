@@ -1,5 +1,6 @@
 """Songs, revisions and audio on disk."""
 
+from .archive import read_archive, write_archive
 from .records import FIRST_REVISION, Revision, Song, SourceFile
 from .songs import Library, MovedOn, require_revision
 from .store import SOURCE_ARRAY, identify
@@ -13,5 +14,7 @@ __all__ = [
     "Song",
     "SourceFile",
     "identify",
+    "read_archive",
     "require_revision",
+    "write_archive",
 ]

@@ -1,6 +1,8 @@
 """What the library stores."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
+
+from pydantic import Field
 
 from ..audio import Depth
 from ..program import Operation, Program, Trace, Value
@@ -11,7 +13,7 @@ FIRST_REVISION = 1
 class SourceFile(Value):
     """A user's file, of which the library keeps a copy under its digest."""
 
-    digest: str
+    digest: Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
     size: int
     path: str
     """Where it was when it was opened."""
@@ -30,6 +32,10 @@ class Song(Value):
     video: SourceFile | None = None
     analysis: str | None = None
     """The key of what induction heard in the recording."""
+
+    @property
+    def source_files(self) -> dict[str, SourceFile]:
+        return {file.digest: file for file in (self.recording, self.video) if file}
 
 
 class Revision(Value):

@@ -46,18 +46,38 @@ class Library:
             lineage=identity,
         )
         with self.database.transaction():
-            song = song.but(id=self._free_id(song.name))
-            self.database.rows(
-                "INSERT INTO songs VALUES (?, ?, ?, ?)",
-                *(song.id, first.number, _now(), song.model_dump_json()),
-            )
-            for file in filter(None, {song.recording, song.video}):
-                self.database.rows(
-                    "INSERT INTO sources VALUES (?, ?, ?, ?)",
-                    *(song.id, file.digest, file.size, file.path),
-                )
+            song = self.put_song(song, first.number)
             self.put_revision(song, first, _now())
         return song
+
+    def put_song(self, song: Song, revision: int) -> Song:
+        song = song.but(id=self._free_id(song.name))
+        self.database.rows(
+            "INSERT INTO songs VALUES (?, ?, ?, ?)",
+            song.id,
+            revision,
+            _now(),
+            song.model_dump_json(),
+        )
+        for file in song.source_files.values():
+            self.database.rows(
+                "INSERT INTO sources VALUES (?, ?, ?, ?)",
+                song.id,
+                file.digest,
+                file.size,
+                file.path,
+            )
+        return song
+
+    def delete(self, song: Song) -> None:
+        """Rows go before files, so a kill in between leaves spare files, not a broken song."""
+        self.database.rows("DELETE FROM songs WHERE id = ?", song.id)
+        with self.database.transaction():
+            if not self.database.rows("SELECT 1 FROM songs WHERE id = ?", song.id):
+                self.audio.remove_patches(song)
+            for digest, file in song.source_files.items():
+                if not self.database.rows("SELECT 1 FROM sources WHERE digest = ?", digest):
+                    self.audio.remove_source(file)
 
     def song(self, reference: str) -> Song:
         """The song with this id, or with the id that this name gives."""
@@ -174,6 +194,17 @@ class Library:
                 "INSERT OR IGNORE INTO renders VALUES (?, ?, ?, ?)", song.id, revision, engine, data
             )
             return self.render(song, revision, engine) or data
+
+    def renders(self, song: Song) -> list[tuple[int, str, str]]:
+        """The revision, engine and data of each stored render, oldest first."""
+        query = "SELECT revision, engine, data FROM renders WHERE song = ? ORDER BY rowid"
+        return [tuple(row) for row in self.database.rows(query, song.id)]
+
+    def forget_render(self, song: Song, revision: int, engine: str) -> None:
+        self.database.rows(
+            "DELETE FROM renders WHERE song = ? AND engine = ? AND revision = ?",
+            *(song.id, engine, revision),
+        )
 
     def analysis(self, key: str) -> str | None:
         rows = self.database.rows("SELECT data FROM analyses WHERE key = ?", key)

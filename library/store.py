@@ -68,7 +68,19 @@ class AudioStore:
         return _load(self.patch_path(song, name))
 
     def patch_path(self, song: Song, name: str) -> Path:
+        if not name.isalnum():
+            raise Refusal(f"{song.id} refers to audio by a name that is not ours: {name!r:.60}.")
         return self.patches / song.id / f"{name}.npy"
+
+    def patch_paths(self, song: Song) -> list[Path]:
+        return sorted((self.patches / song.id).glob("*.npy"))
+
+    def remove_patches(self, song: Song) -> None:
+        shutil.rmtree(self.patches / song.id, ignore_errors=True)
+
+    def remove_source(self, file: SourceFile) -> None:
+        self.path_of(file).unlink(missing_ok=True)
+        self._decoded_path(file).unlink(missing_ok=True)
 
     def _decoded_path(self, file: SourceFile) -> Path:
         return self.decoded / f"{file.digest}.npy"

@@ -1,11 +1,10 @@
 """Program and footprint to audio: the projection. Each engine is a subpackage, imported on use."""
 
 from .engine import EngineName, Join, Layout, RenderTask
-from .mask import ATTRIBUTE_BAND_S, Window
+from .mask import Window, cuts
 from .projection import Render, Studio, project
 
 __all__ = [
-    "ATTRIBUTE_BAND_S",
     "EngineName",
     "Join",
     "Layout",
@@ -13,5 +12,6 @@ __all__ = [
     "RenderTask",
     "Studio",
     "Window",
+    "cuts",
     "project",
 ]

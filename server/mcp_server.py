@@ -1,5 +1,6 @@
 """The MCP server: the tools, with programs and renders as resources."""
 
+import base64
 from collections.abc import Callable
 from contextlib import suppress
 from importlib.metadata import version
@@ -9,16 +10,17 @@ import anyio
 import anyio.from_thread
 import anyio.to_thread
 from mcp import types
+from mcp.server.apps import EXTENSION_ID
 from mcp.server.context import ServerRequestContext
 from mcp.server.lowlevel import Server
 from mcp.server.stdio import stdio_server
 
 from ..progress import Cancelled, Progress
-from ..tools import TOOLS, Result, Tool, Workspace, dispatch, message_for
-from .resources import Resources, link_to
+from ..tools import TOOLS, Result, Tool, Workspace, dispatch, message_for, show_song
+from .resources import APP_URI, Resources, link_to
 
 T = TypeVar("T")
-_MOST_CALLS_AT_ONCE = 256  # waiting calls hold a thread, and must not crowd out quick ones
+MOST_CALLS_AT_ONCE = 256  # waiting calls hold a thread, and must not crowd out quick ones
 
 INSTRUCTIONS = (
     "MusicWeaver edits songs by section and bar. Begin with open_recording (a file) or create_song "
@@ -28,8 +30,8 @@ INSTRUCTIONS = (
 )
 
 
-def build_server(workspace: Workspace) -> Server[Any]:
-    limiter = anyio.CapacityLimiter(_MOST_CALLS_AT_ONCE)
+def build_server(workspace: Workspace, more_instructions: str = "") -> Server[Any]:
+    limiter = anyio.CapacityLimiter(MOST_CALLS_AT_ONCE)
     resources = Resources(workspace)
 
     async def list_tools(*_: Any) -> types.ListToolsResult:
@@ -46,17 +48,19 @@ def build_server(workspace: Workspace) -> Server[Any]:
         except Exception as error:
             return types.CallToolResult(content=[_text(message_for(error))], is_error=True)
 
-    return Server(
+    server = Server(
         "musicweaver",
         title="MusicWeaver",
         version=version("musicweaver"),
-        instructions=INSTRUCTIONS,
+        instructions=f"{INSTRUCTIONS} {more_instructions}".strip(),
         on_list_tools=list_tools,
         on_call_tool=call_tool,
         on_list_resources=resources.list,
         on_list_resource_templates=resources.templates,
         on_read_resource=resources.read,
     )
+    server.extensions[EXTENSION_ID] = {}
+    return server
 
 
 def serve_stdio(workspace: Workspace) -> None:
@@ -100,6 +104,7 @@ def _listing(tool: Tool) -> types.Tool:
         name=tool.name,
         description=tool.description,
         input_schema=tool.input_schema,
+        _meta={"ui": {"resourceUri": APP_URI}} if tool.name == show_song.__name__ else None,
         annotations=types.ToolAnnotations(
             read_only_hint=tool.read_only, destructive_hint=tool.destructive, open_world_hint=False
         ),
@@ -109,6 +114,9 @@ def _listing(tool: Tool) -> types.Tool:
 def _reply(result: Result) -> types.CallToolResult:
     data = result.model_dump(mode="json", exclude_none=True)
     content: list[types.ContentBlock] = [_text(result.text)]
+    if result.png:
+        image = base64.b64encode(result.png).decode()
+        content.append(types.ImageContent(type="image", data=image, mime_type="image/png"))
     if "changed" in (render := data.get("result", data)):
         content.append(link_to(render["song"], render["revision"]))
     return types.CallToolResult(content=content, structured_content=data)

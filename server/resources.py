@@ -8,11 +8,16 @@ from urllib.parse import quote, unquote
 
 import anyio.to_thread
 from mcp import MCPError, types
+from mcp.server.apps import APP_MIME_TYPE
 
 from ..errors import Refusal
 from ..tools import Workspace, describe_song, list_songs, message_for, render_song
+from .page import page_html
 
-_SONG_URI = re.compile(r"musicweaver://songs/([^/]+)/(?:revisions/([0-9]{1,9})/)?(program|render)")
+APP_URI = "ui://musicweaver/song.html"
+_SONG_URI = re.compile(
+    r"musicweaver://songs/([^/]+)/(?:revisions/([0-9]{1,9})/)?(program|render)(?:\.(mp3))?"
+)
 _MOST_LISTED_SONGS = 100
 _MOST_RENDER_BYTES = 256 * 2**20
 _KINDS = {
@@ -38,8 +43,12 @@ class Resources:
         listing = await anyio.to_thread.run_sync(
             lambda: list_songs(self._workspace, limit=_MOST_LISTED_SONGS)
         )
+        app = types.Resource(
+            uri=APP_URI, name="song view", mime_type=APP_MIME_TYPE, description="The MCP App."
+        )
         return types.ListResourcesResult(
-            resources=[
+            resources=[app]
+            + [
                 types.Resource(
                     uri=f"{_uri(row.song)}/{kind}",
                     name=f"{row.song} {kind}",
@@ -74,17 +83,19 @@ class Resources:
         return types.ReadResourceResult(contents=[contents])
 
     def _contents(self, uri: str) -> types.TextResourceContents | types.BlobResourceContents:
+        if uri == APP_URI:
+            return types.TextResourceContents(uri=uri, mime_type=APP_MIME_TYPE, text=page_html())
         match = _SONG_URI.fullmatch(uri)
         if not match:
             raise Refusal(f"There is no resource {uri!r:.200}. List the resources to see them.")
         song, revision, kind = unquote(match[1]), int(match[2]) if match[2] else None, match[3]
-        mime_type = _KINDS[kind][0]
+        mime_type = "audio/mpeg" if match[4] and kind == "render" else _KINDS[kind][0]
         if kind == "program":
             program = describe_song(self._workspace, song, full=True, revision=revision).program
             assert program
             text = program.model_dump_json()
             return types.TextResourceContents(uri=uri, mime_type=mime_type, text=text)
-        path = Path(render_song(self._workspace, song, revision=revision).path)
+        path = Path(render_song(self._workspace, song, format=match[4], revision=revision).path)
         if path.stat().st_size > _MOST_RENDER_BYTES:
             raise Refusal(f"This render is too large to send in one message. It is at {path}.")
         blob = base64.b64encode(path.read_bytes()).decode()

@@ -7,6 +7,7 @@ Importing a tool's module registers it, so the order here is the order in which 
 from .opening import open_recording
 from .composing import create_song
 from .describing import describe_song, list_songs
+from .instructions import compile_instruction
 from .editing import (
     apply_edits,
     delete_section,
@@ -17,9 +18,12 @@ from .editing import (
     set_attribute,
     transpose,
 )
+from .fitting import fit_duration
 from .correcting import merge_sections, relabel_bars, relabel_section, split_section
 from .revising import history, redo, undo
 from .rendering import preview_song, render_song
+from .viewing import show_song
+from .keeping import delete_song, export_song, import_song
 from .waiting import cancel_job, get_job
 from .dispatch import dispatch
 from .registry import TOOLS, Result, Tool, message_for
@@ -32,12 +36,17 @@ __all__ = [
     "Workspace",
     "apply_edits",
     "cancel_job",
+    "compile_instruction",
     "create_song",
     "delete_section",
+    "delete_song",
     "describe_song",
     "dispatch",
+    "export_song",
+    "fit_duration",
     "get_job",
     "history",
+    "import_song",
     "insert_section",
     "list_songs",
     "merge_sections",
@@ -52,6 +61,7 @@ __all__ = [
     "replace_section",
     "retag_section",
     "set_attribute",
+    "show_song",
     "split_section",
     "transpose",
     "undo",

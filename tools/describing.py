@@ -22,17 +22,6 @@ from .registry import Result, tool
 from .workspace import Workspace
 
 _MOST_LISTED_SONGS = 50
-SECTION_COLOURS = {
-    "intro": "#9fb4c7",
-    "verse": "#6cb6f0",
-    "prechorus": "#f2cf63",
-    "chorus": "#f58f6c",
-    "bridge": "#b79cf0",
-    "solo": "#62cfa4",
-    "break": "#e99ac6",
-    "outro": "#b5b0a3",
-}
-"""The same in every door, and all light enough for black text."""
 
 
 class SectionRow(Value):
@@ -114,6 +103,7 @@ def describe_song(
     full: Annotated[
         bool, Field(description="Add every bar: the program, bar_times and beat_times.")
     ] = False,
+    picture: Annotated[bool, Field(description="Add the timeline as an image.")] = False,
     revision: AtRevision = None,
 ) -> SongDescription:
     """Show a song as it now stands: each section's name, motif, bars, times, energy and chords.
@@ -121,7 +111,15 @@ def describe_song(
     Sections with the same motif are the same music. Names and numbers shift when an edit adds,
     removes or moves a section.
     """
-    return description(workspace, workspace.library.song(song), full=full, number=revision)
+    found = workspace.library.song(song)
+    described = description(workspace, found, full=full, number=revision)
+    if not picture:
+        return described
+    from .picture import timeline_png
+
+    return described.but(
+        png=timeline_png(workspace.library.revision(found, described.revision).program)
+    )
 
 
 def description(

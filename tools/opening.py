@@ -7,19 +7,19 @@ from typing import Annotated
 from pydantic import Field
 
 from .. import induction
-from ..audio import decode, probe
+from ..audio import decode, is_truncated, probe
 from ..errors import Refusal
 from ..induction import Induction
 from ..library import Song, identify
 from ..program import MAX_TEMPO, MIN_TEMPO, Meter, clock
 from ..progress import Progress, part_of, silent
 from .arguments import SongName
+from .cache import trim_cache
 from .describing import SongDescription, description
 from .registry import tool
 from .workspace import Workspace
 
 MAX_FILE_BYTES = 16 * 2**30
-_MISSING_S = 1.0  # headers are often out by a frame or two, which is no damage
 
 
 @tool()
@@ -70,14 +70,16 @@ def open_recording(
         analysis=key,
     )
     with library.database.transaction():
+        library.audio.keep(source, file_path)  # in case a song that shared it was deleted meanwhile
         library.put_analysis(key, heard.model_dump_json())
         song = library.add_song(song, heard.program, f"Opened {printable(file_path.name)}")
 
+    trim_cache(workspace)
+
     described = description(workspace, song)
-    if facts.duration_s and facts.duration_s - audio.duration_s > _MISSING_S:
+    if is_truncated(file_path, facts.duration_s, audio.duration_s):
         warning = (
-            f"The file seems truncated or damaged: it should last {clock(facts.duration_s)}, "
-            f"and {clock(audio.duration_s)} could be read."
+            f"The file is truncated. It was opened as far as it goes: {clock(audio.duration_s)}."
         )
         return described.but(warnings=(warning,), text=f"{described.text}\nWarning: {warning}")
     return described

@@ -8,7 +8,7 @@ from functools import cached_property, wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError, create_model
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 
 from ..errors import Refusal
 from ..program import Value, explain
@@ -25,6 +25,8 @@ _log = logging.getLogger(__name__)
 class Result(Value):
     text: str
     """The whole reply in a few lines, for clients that show a model nothing else."""
+    png: bytes | None = Field(default=None, exclude=True, repr=False)
+    """A picture to go with the text."""
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ from ..program import clock, find_section, section_names
 from ..progress import Progress, part_of, silent
 from ..renderer import EngineName, Join, Render
 from .arguments import AtRevision, SongId
+from .cache import trim_cache
 from .registry import Result, tool
 from .sidecars import write_cut_list, write_labels
 from .studios import default_engine, render_of, stored_render, track_of
@@ -67,6 +68,9 @@ def render_song(
         str | None,
         Field(description="Where to write. It replaces a file there, but never a song's source."),
     ] = None,
+    format: Annotated[
+        str | None, Field(description='With no path, the ending to use, such as "mp3".')
+    ] = None,
     engine: Engine = None,
     revision: AtRevision = None,
     progress: Progress = silent,
@@ -75,19 +79,25 @@ def render_song(
 
     The path's ending picks the format: .wav (the default, with section markers), .flac, .mp3, .m4a
     or .ogg; .mp4, .mov, .mkv or .webm for the song's video with this soundtrack; .mid for the
-    notes; .txt for Audacity labels; .otio for an OpenTimelineIO cut list. Tell the user of anything
-    in `unrealized`, and of poor joins.
+    notes; .txt for Audacity labels; .otio for an OpenTimelineIO cut list. With no path the file
+    goes to a cache, from which old ones are cleared. Tell the user of anything in `unrealized`, and
+    of poor joins.
     """
     found = workspace.library.song(song)
     wanted = workspace.library.revision(found, revision)
     engine = engine or default_engine(found)
-    target = _target(workspace, path, f"{found.id}-r{wanted.number}-{engine}.wav", _SUFFIXES)
-    if target.suffix.lower() in VIDEO_SUFFIXES and not found.video:
+    suffix = _checked_suffix(path or f"song.{(format or 'wav').lstrip('.')}", _SUFFIXES)
+    target = (
+        workspace.writable(path) if path else _cache_path(workspace, found, wanted, engine, suffix)
+    )
+    if suffix in VIDEO_SUFFIXES and not found.video:
         raise Refusal(f"{found.id} has no video. Give a path that ends in {AUDIO_SUFFIXES[0]}.")
 
     made_now = stored_render(workspace, found, wanted, engine) is None
     render = render_of(workspace, found, wanted, engine, part_of(progress, 0, 0.8))
-    _write(workspace, target, found, wanted, render, part_of(progress, 0.8, 1))
+    if path or made_now or not target.exists():
+        _write(workspace, target, suffix, found, wanted, render, part_of(progress, 0.8, 1))
+        trim_cache(workspace, found)
 
     rate = render.layout.rate
     result = RenderResult(
@@ -139,8 +149,10 @@ def preview_song(
         if middle > layout.length:
             raise Refusal(f"The song lasts {layout.length / rate:.1f} s. Give a time within it.")
         start, stop = max(0, middle - half), min(layout.length, middle + half)
-    default_name = f"{found.id}-r{wanted.number}-{engine}-{start}-{stop}.wav"
-    target = _target(workspace, path, default_name, AUDIO_SUFFIXES)
+    _checked_suffix(path or "clip.wav", AUDIO_SUFFIXES)
+    target = workspace.writable(
+        path or _cache_path(workspace, found, wanted, engine, f"-{start}-{stop}.wav")
+    )
 
     from ..audio.fades import faded_at_both_ends
 
@@ -156,18 +168,23 @@ def preview_song(
     )
 
 
-def _target(
-    workspace: Workspace, path: str | None, default_name: str, suffixes: tuple[str, ...]
+def _checked_suffix(path: str, suffixes: tuple[str, ...]) -> str:
+    if (suffix := Path(path).suffix.lower()) not in suffixes:
+        raise Refusal(f"Cannot tell the format of {path:.200}. End it in {', '.join(suffixes)}.")
+    return suffix
+
+
+def _cache_path(
+    workspace: Workspace, song: Song, revision: Revision, engine: EngineName, ending: str
 ) -> Path:
-    target = workspace.writable(path or workspace.renders / default_name)
-    if target.suffix.lower() not in suffixes:
-        raise Refusal(f"Cannot tell the format of {target.name}. End it in {', '.join(suffixes)}.")
-    return target
+    engine_name = "" if engine == default_engine(song) else f"-{engine}"
+    return workspace.renders / song.id / f"{song.id}-r{revision.number}{engine_name}{ending}"
 
 
 def _write(
     workspace: Workspace,
     target: Path,
+    suffix: str,
     song: Song,
     revision: Revision,
     render: Render,
@@ -180,7 +197,6 @@ def _write(
     )
     blocks = _reporting(track_of(workspace, song, render), progress)
     sound = Sound(blocks, layout.rate, layout.channels, song.depth, song.tags, markers)
-    suffix = target.suffix.lower()
     if suffix in AUDIO_SUFFIXES:
         write_audio(target, sound)
     elif suffix in VIDEO_SUFFIXES and song.video:

@@ -20,6 +20,8 @@ class EditResult(Result):
     revision: int
     operations: tuple[Operation, ...]
     footprint: tuple[tuple[int, int], ...]
+    removed: tuple[tuple[int, int], ...]
+    """Spans of the old bars that are gone."""
     diff: str
     duration: float
     dry_run: bool
@@ -75,6 +77,9 @@ def revise(
             revision=revision.number,
             operations=operations,
             footprint=tuple(as_spans(change.trace.footprint)),
+            removed=tuple(
+                as_spans(set(range(1, len(base.program.bars) + 1)).difference(change.trace.bar_map))
+            ),
             diff=changes,
             duration=duration_s(change.program),
             dry_run=dry_run,

@@ -10,7 +10,8 @@ from rich.text import Text
 
 from ...progress import Progress
 from ...tools import Result
-from ...tools.describing import SECTION_COLOURS, SongDescription
+from ...tools.colours import SECTION_COLOURS
+from ...tools.describing import SongDescription
 
 _LINE_STYLES = {
     "- ": "red",

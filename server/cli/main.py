@@ -20,13 +20,16 @@ class Command(NamedTuple):
 PANELS: dict[str, dict[str, Command]] = {
     "Start": {
         "demo": Command("demo:demo", "Open, edit and render a song, step by step."),
-        "serve": Command("serve:serve", "Serve the tools to a chat assistant over MCP."),
+        "serve": Command("serve:serve", "Serve the tools over MCP; with --http, the page too."),
         "open": Command("open_recording", "Add a recording to the library."),
         "create": Command("create_song", "Compose a song from words, a video or audio."),
         "list": Command("list_songs", "List the songs."),
         "show": Command("describe_song", "Show a song's sections on a timeline."),
     },
     "Edit": {
+        "edit": Command("editor:edit", "Edit a song in plain English."),
+        "chat": Command("chat:chat", "Edit it in a conversation."),
+        "fit": Command("fit_duration", "Make the song exactly so many seconds long."),
         "delete": Command("delete_section", "Cut a section out."),
         "insert": Command("insert_section", "Add a section, or a copy of one."),
         "move": Command("move_section", "Move a section."),
@@ -48,11 +51,32 @@ PANELS: dict[str, dict[str, Command]] = {
     "Listen and export": {
         "render": Command("render_song", "Write the song to a file."),
         "preview": Command("preview_song", "Write a short clip of it."),
+        "batch": Command("batch:batch", "Fit or render every song in a folder."),
+    },
+    "Keep": {
+        "export": Command("export_song", "Pack a song and its history into one file."),
+        "import": Command("import_song", "Add a packed song to the library."),
+        "delete-song": Command("delete_song", "Remove a song from the library for good."),
     },
 }
 GROUPS: dict[str, tuple[str, dict[str, Command]]] = {
-    "eval": ("Measure a part of MusicWeaver.", {}),
-    "train": ("Train one of its models.", {}),
+    "eval": (
+        "Measure a part of MusicWeaver.",
+        {
+            "edits": Command("recordings:eval_edits", "Measure edits of real recordings."),
+            "speed": Command("recordings:eval_speed", "Time the common jobs beside their peers."),
+            "editor": Command("editor:eval_editor", "Measure plain-language edits."),
+            "diffusion": Command("diffusion:eval_diffusion", "Measure the diffusion renderer."),
+        },
+    ),
+    "train": (
+        "Train one of its models.",
+        {
+            "voice": Command("recordings:train_voice", "Train the network that finds the singer."),
+            "editor": Command("editor:train_editor", "Fine-tune the editor's language model."),
+            "renderer": Command("diffusion:train_renderer", "Train the diffusion renderer."),
+        },
+    ),
 }
 
 

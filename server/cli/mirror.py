@@ -20,7 +20,7 @@ JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON
 
 def command_for(tool_name: str) -> Callable[..., None]:
     tool = TOOLS[tool_name]
-    properties = tool.input_schema["properties"]
+    properties = {n: s for n, s in tool.input_schema["properties"].items() if n != "picture"}
 
     def command(as_json: bool, **given: Any) -> None:
         try:

@@ -1,0 +1,5 @@
+"""Whether edits of real recordings are heard, clean, exact and local."""
+
+from .harness import PARTS, Report, evaluate
+
+__all__ = ["PARTS", "Report", "evaluate"]

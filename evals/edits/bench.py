@@ -1,0 +1,68 @@
+"""An opened recording on which one edit at a time is made, rendered and taken back."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ...audio import Samples, decode
+from ...tools import Workspace, describe_song, open_recording, render_song, undo
+from ...tools.describing import SectionRow
+from ...tools.rendering import RenderResult
+
+_EDITED_BARS = 8
+
+
+class Trial(NamedTuple):
+    samples: Samples
+    render: RenderResult
+    edit_s: float
+    render_s: float
+
+
+class Bench:
+    def __init__(self, workspace: Workspace, path: Path) -> None:
+        self.workspace, self.path = workspace, path
+        self.song = open_recording(workspace, str(path)).song
+        described = describe_song(workspace, self.song, full=True)
+        assert described.program and described.bar_times
+        self.sections, self.program = described.sections, described.program
+        self.bar_times_s = described.bar_times
+        audio = decode(path)
+        self.source, self.rate = audio.samples, audio.rate
+
+    @property
+    def middle(self) -> SectionRow:
+        """The section nearest the middle, of those that are nearest to eight bars long."""
+        half_s = self.bar_times_s[-1] / 2
+
+        def distance(row: SectionRow) -> float:
+            bars = row.last_bar - row.first_bar + 1
+            return abs((row.start + row.end) / 2 - half_s) + 5 * abs(bars - _EDITED_BARS)
+
+        return min(self.sections[1:-1] or self.sections, key=distance)
+
+    def window(self, first_bar: int, last_bar: int) -> slice:
+        return slice(
+            *(round(self.bar_times_s[line] * self.rate) for line in (first_bar - 1, last_bar))
+        )
+
+    def trial(self, tool: Callable[..., object], *arguments: object) -> Trial:
+        began = time.perf_counter()
+        tool(self.workspace, self.song, *arguments)
+        edited = time.perf_counter()
+        render = render_song(self.workspace, self.song)
+        rendered = time.perf_counter()
+        samples = decode(Path(render.path)).samples
+        Path(render.path).unlink()
+        undo(self.workspace, self.song)
+        return Trial(samples, render, edited - began, rendered - edited)
+
+    def is_local(self, trial: Trial, mask: slice) -> bool:
+        """Whether all of the source before `mask`, and all after it, is in the render."""
+        before, after = self.source[: max(0, mask.start)], self.source[mask.stop :]
+        return np.array_equal(trial.samples[: len(before)], before) and np.array_equal(
+            trial.samples[len(trial.samples) - len(after) :], after
+        )

@@ -1,0 +1,92 @@
+"""Every measure of edits, over a folder of recordings."""
+
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from statistics import fmean
+
+from ...audio import AUDIO_SUFFIXES
+from ...errors import Refusal
+from ...program import Value
+from ...progress import Progress, silent
+from ...tools import Result, Workspace, delete_song
+from ...tools.rendering import POOR_JOIN_SCORE
+from .bench import Bench
+from .cuts import Cut, cuts_of, plot_worst
+from .fields import Measure, fields_of, fits_of
+
+PARTS = ("cuts", "fits", "fields")
+
+
+class Row(Value):
+    measure: str
+    met: int
+    cases: int
+    mean: float
+    least: float
+    most: float
+    missed_on: tuple[str, ...]
+
+
+class Report(Result):
+    rows: tuple[Row, ...]
+
+
+def evaluate(
+    workspace: Workspace,
+    folder: Path,
+    parts: Collection[str] = PARTS,
+    plot: Path | None = None,
+    progress: Progress = silent,
+) -> Report:
+    """`folder` holds recordings at any depth. A `words.csv` beside one gives its sung words."""
+    paths = sorted(path for path in folder.rglob("*") if path.suffix.lower() in AUDIO_SUFFIXES)
+    if not paths or set(parts) - set(PARTS):
+        raise Refusal(f"Give a folder with recordings in it, and parts among {', '.join(PARTS)}.")
+    measures: dict[str, list[tuple[str, Measure]]] = {}
+    all_cuts: list[Cut] = []
+    for done, path in enumerate(paths):
+        name = path.relative_to(folder).as_posix()
+        progress(done / len(paths), name)
+        bench = Bench(workspace, path)
+        # Fits go first, so that their time is that of a song just opened.
+        found = [*fits_of(bench)] if "fits" in parts else []
+        found += fields_of(bench) if "fields" in parts else []
+        cuts = [*cuts_of(bench)] if "cuts" in parts else []
+        for measure in [*found, *(measure for cut in cuts for measure in _of_cut(cut))]:
+            measures.setdefault(measure.name, []).append((name, measure))
+        all_cuts += cuts
+        delete_song(workspace, bench.song)
+    if plot:
+        plot_worst(all_cuts, plot)
+
+    rows = tuple(_row(name, results) for name, results in measures.items())
+    lines = [f"{'':54}{'met':>9}{'mean':>9}{'least':>9}{'most':>9}"] + [
+        f"{r.measure:54}{f'{r.met}/{r.cases}':>9}{r.mean:9.3f}{r.least:9.3f}{r.most:9.3f}"
+        for r in rows
+    ]
+    return Report(rows=rows, text="\n".join(lines))
+
+
+def _of_cut(cut: Cut) -> Iterator[Measure]:
+    yield from (Measure("cut point inside a word", inside, not inside) for inside in cut.in_word)
+    for inside in cut.bar_line_in_word:
+        yield Measure("the same, if cut on the bar line", inside, not inside)
+    yield Measure("delete: identical beyond a bar of the join", cut.is_local, cut.is_local)
+    yield Measure(
+        "delete: length error (s), at most 0.15", cut.length_error_s, cut.length_error_s <= 0.15
+    )
+    yield Measure("delete: join score, with no warning", cut.score, cut.score >= POOR_JOIN_SCORE)
+
+
+def _row(name: str, results: list[tuple[str, Measure]]) -> Row:
+    values = [float(measure.value) for _, measure in results]
+    missed_on = [song for song, measure in results if not measure.is_met]
+    return Row(
+        measure=name,
+        met=len(results) - len(missed_on),
+        cases=len(results),
+        mean=fmean(values),
+        least=min(values),
+        most=max(values),
+        missed_on=tuple(missed_on),
+    )

@@ -1,0 +1,166 @@
+"""The benchmark. Times are medians of wall time; memory is the server's peak resident size."""
+
+import os
+import resource
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import anyio
+from mcp import Client, StdioServerParameters
+
+from ...errors import Refusal
+from ...progress import Progress, silent
+from ...tools import Result
+
+_COMMAND = str(Path(sys.executable).with_name("musicweaver"))
+_EDITS, _TIMED_EDITS = 500, 20
+_REQUESTS = (
+    "make the last section quieter",
+    "repeat section 2",
+    "take the drums out of bars 5 to 8",
+    "move section 3 to the end",
+    "transpose the whole song up a tone",
+)
+_PROMPT = "an upbeat rock song, three minutes"
+
+Figures = dict[str, float]
+
+
+class Timings(Result):
+    figures: Figures
+
+
+class Session:
+    def __init__(self, client: Client) -> None:
+        self.client = client
+
+    async def call(self, tool: str, **arguments: Any) -> dict[str, Any]:
+        reply = await self.client.call_tool(tool, arguments)
+        if reply.is_error:
+            raise Refusal(f"{tool} failed: {reply.content}")
+        result = reply.structured_content
+        if result.get("state") == "running":
+            return await self.call("get_job", job=result["job"])
+        return result.get("result", result)
+
+    async def seconds(self, tool: str, **arguments: Any) -> float:
+        began = time.perf_counter()
+        await self.call(tool, **arguments)
+        return time.perf_counter() - began
+
+
+def benchmark(recording: Path, progress: Progress = silent) -> Timings:
+    """Each group of jobs gets a server of its own, so that its first call and its memory count."""
+    figures = {"--help (s)": median(_run_s(_COMMAND, "--help") for _ in range(5))}
+    groups = (_opening, _editing, _composing, _instructing)
+    with tempfile.TemporaryDirectory() as home:
+        for done, group in enumerate(groups):
+            progress(done / len(groups), group.__name__.strip("_").capitalize())
+            figures |= anyio.run(_on_a_server, group, Path(home), recording.resolve())
+    lines = (f"{name:52}{value:9.3f}" for name, value in figures.items())
+    return Timings(figures=figures, text="\n".join(lines))
+
+
+async def _on_a_server(
+    group: Callable[[Session, Path], Awaitable[Figures]], home: Path, recording: Path
+) -> Figures:
+    began = time.perf_counter()
+    async with _server(home) as session:
+        await session.client.list_tools()
+        start = {"server start to tool list (s)": time.perf_counter() - began}
+        figures = await group(session, recording)
+    # This is the largest of all servers so far, so the groups go from light to heavy.
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (
+        2**20 if sys.platform == "darwin" else 2**10
+    )
+    return start | figures | {f"peak memory up to {group.__name__.strip('_')} (MB)": peak}
+
+
+@asynccontextmanager
+async def _server(home: Path) -> AsyncIterator[Session]:
+    environment = {**os.environ, "MUSICWEAVER_HOME": str(home)}
+    async with Client(
+        StdioServerParameters(command=_COMMAND, args=["serve"], env=environment)
+    ) as client:
+        yield Session(client)
+
+
+async def _opening(session: Session, recording: Path) -> Figures:
+    return {
+        name: await session.seconds("open_recording", path=str(recording), name="timed")
+        for name in ("open (s)", "open the same audio again (s)")
+    }
+
+
+async def _editing(session: Session, recording: Path) -> Figures:
+    song = {"song": "timed"}
+    ours, peers = [], []
+    with tempfile.TemporaryDirectory() as folder:
+        for row in (await session.call("describe_song", **song))["sections"][1:-1]:
+            edit_s = await session.seconds("delete_section", section=row["number"], **song)
+            ours.append(
+                edit_s + await session.seconds("render_song", path=f"{folder}/a.wav", **song)
+            )
+            await session.call("undo", **song)
+            if shutil.which("ffmpeg"):
+                peers.append(
+                    _ffmpeg_delete_s(recording, row["start"], row["end"], f"{folder}/b.wav")
+                )
+    figures = {
+        "delete a section and write the WAV (s)": median(ours),
+        "the first such (s)": ours[0],
+    }
+    if peers:
+        figures["the same with ffmpeg's atrim and acrossfade (s)"] = median(peers)
+
+    edits = [
+        await session.seconds(
+            "set_attribute", first_bar=5, last_bar=12, field="energy", value=n % 11, **song
+        )
+        for n in range(_EDITS)
+    ]
+    return figures | {
+        f"an edit, of the first {_TIMED_EDITS} (s)": median(edits[:_TIMED_EDITS]),
+        f"an edit, of the last {_TIMED_EDITS} of {_EDITS} (s)": median(edits[-_TIMED_EDITS:]),
+    }
+
+
+async def _instructing(session: Session, _: Path) -> Figures:
+    times_s = [
+        await session.seconds("compile_instruction", song="timed", instruction=request)
+        for request in _REQUESTS * 2
+    ]
+    return {"the first request in words (s)": times_s[0], "a warm one (s)": median(times_s[1:])}
+
+
+async def _composing(session: Session, _: Path) -> Figures:
+    song = {"song": "composed"}
+    create_s = await session.seconds("create_song", prompt=_PROMPT, name="composed", seed=1)
+    render_s = await session.seconds("render_song", **song)
+    await session.call(
+        "set_attribute", first_bar=17, last_bar=24, field="harmony", value="F#", **song
+    )
+    return {
+        "compose three minutes, the first time (s)": create_s,
+        "render them (s)": render_s,
+        "render an edit of eight of their bars (s)": await session.seconds("render_song", **song),
+    }
+
+
+def _ffmpeg_delete_s(recording: Path, start_s: float, end_s: float, output: str) -> float:
+    graph = f"[0:a]atrim=end={start_s}[a];[0:a]atrim=start={end_s}[b];[a][b]acrossfade=d=0.02"
+    return _run_s("ffmpeg", "-y", "-i", str(recording), "-filter_complex", graph, output)
+
+
+def _run_s(*command: str) -> float:
+    began = time.perf_counter()
+    subprocess.run(command, check=True, capture_output=True, stdin=subprocess.DEVNULL)
+    return time.perf_counter() - began

@@ -1,0 +1,6 @@
+"""The HTTP door: MCP, the page and its routes, behind one guard."""
+
+from .app import build_app, serve_http
+from .guard import Access
+
+__all__ = ["Access", "build_app", "serve_http"]

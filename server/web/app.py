@@ -1,0 +1,144 @@
+"""The Starlette app."""
+
+import secrets
+import socket
+import sys
+from contextlib import suppress
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+import anyio.to_thread
+import uvicorn
+from mcp.server.streamable_http_manager import StreamableHTTPASGIApp, StreamableHTTPSessionManager
+from starlette.applications import Starlette
+from starlette.exceptions import HTTPException
+from starlette.middleware import Middleware
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
+from starlette.routing import Route
+
+from ...atomic import replacing
+from ...errors import Refusal
+from ...tools import Workspace, dispatch, export_song, message_for, render_song
+from ...tools.opening import printable
+from ..mcp_server import MOST_CALLS_AT_ONCE, build_server
+from ..page import content_security_policy, page_html
+from .guard import COOKIE, MAX_BODY_BYTES, UPLOAD_PATH, Access, Guard
+
+_REMOTE_FILES = (
+    f"If your files are on another machine: POST one's bytes to {UPLOAD_PATH}?name=NAME on this "
+    "server for a path to open, and GET /api/songs/SONG/file?format=wav for the render."
+)
+_MOST_NAME_BYTES = 200
+_SHUTDOWN_S = 3
+
+
+def build_app(workspace: Workspace, access: Access) -> Starlette:
+    # The guard does the SDK's Host and Origin checks, for every route and on any address.
+    sessions = StreamableHTTPSessionManager(
+        build_server(workspace, _REMOTE_FILES), max_request_body_size=MAX_BODY_BYTES
+    )
+    app = Starlette(
+        routes=[
+            Route("/", _page),
+            Route("/health", _health),
+            Route("/mcp", StreamableHTTPASGIApp(sessions)),
+            Route("/api/cookie", _cookie, methods=["POST"]),
+            Route("/api/tools/{name}", _call_tool, methods=["POST"]),
+            Route(UPLOAD_PATH, _upload, methods=["POST", "PUT"]),
+            Route("/api/songs/{song}/file", _song_file),
+        ],
+        middleware=[Middleware(Guard, access)],
+        exception_handlers=dict.fromkeys(
+            (Refusal, HTTPException, ClientDisconnect, Exception), _error
+        ),
+        lifespan=lambda _: sessions.run(),
+    )
+    app.state.workspace, app.state.access = workspace, access
+    app.state.limiter = anyio.CapacityLimiter(MOST_CALLS_AT_ONCE)
+    return app
+
+
+def serve_http(workspace: Workspace, access: Access, host: str, port: int) -> None:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        listener = socket.create_server((host, port), family=family)
+    except OSError as error:
+        raise Refusal(
+            f"Cannot listen on {host}, port {port}: {error.strerror}. Try --port."
+        ) from None
+    # asyncio leaves this to us for a socket that it did not make. Without it replies wait 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+    print(f"The page is at {url}/ and MCP at {url}/mcp", file=sys.stderr, flush=True)  # noqa: T201
+    config = uvicorn.Config(
+        build_app(workspace, access), log_level="warning", timeout_graceful_shutdown=_SHUTDOWN_S
+    )
+    with suppress(KeyboardInterrupt):
+        uvicorn.Server(config).run([listener])
+
+
+async def _page(_: Request) -> Response:
+    return HTMLResponse(page_html(), headers={"Content-Security-Policy": content_security_policy()})
+
+
+async def _health(_: Request) -> Response:
+    return JSONResponse({"status": "ok"})
+
+
+async def _cookie(request: Request) -> Response:
+    response = JSONResponse({})
+    response.set_cookie(COOKIE, request.app.state.access.cookie, httponly=True, samesite="strict")
+    return response
+
+
+async def _call_tool(request: Request) -> Response:
+    try:
+        arguments: Any = await request.json()
+    except ValueError:
+        arguments = None
+    if not isinstance(arguments, dict):
+        raise Refusal("The body must be a JSON object of the tool's arguments.")
+    state, name = request.app.state, request.path_params["name"]
+    result = await anyio.to_thread.run_sync(
+        dispatch, state.workspace, name, arguments, limiter=state.limiter
+    )
+    return Response(result.model_dump_json(exclude_none=True), media_type="application/json")
+
+
+async def _upload(request: Request) -> Response:
+    """Keep the body as a file for a day, and answer with the path that tools can open."""
+    name = printable(PureWindowsPath(request.query_params.get("name", "")).name).strip(". ")
+    name = name.encode()[-_MOST_NAME_BYTES:].decode(errors="ignore") or "upload"
+    path = request.app.state.workspace.uploads / secrets.token_hex(8) / name
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        async for chunk in request.stream():
+            await anyio.to_thread.run_sync(file.write, chunk)
+    return JSONResponse({"path": str(path)}, 201)
+
+
+def _song_file(request: Request) -> Response:
+    """A render, with range requests, or with `format=zip` the whole song."""
+    workspace, song = request.app.state.workspace, request.path_params["song"]
+    query: dict[str, Any] = {
+        n: request.query_params.get(n) for n in ("format", "revision", "engine")
+    }
+    made = (
+        export_song(workspace, song)
+        if query["format"] == "zip"
+        else render_song(workspace, song, **query)
+    )
+    # The name is made from the song's id, which holds only letters, digits and hyphens.
+    return FileResponse(
+        made.path,
+        filename=Path(made.path).name,
+        headers={"Cache-Control": "private, no-cache", "X-Content-Type-Options": "nosniff"},
+    )
+
+
+def _error(_: Request, error: Exception) -> Response:
+    if isinstance(error, HTTPException):
+        return JSONResponse({"error": error.detail}, error.status_code, error.headers)
+    if isinstance(error, ClientDisconnect):
+        return Response(status_code=400)
+    return JSONResponse({"error": message_for(error)}, 400 if isinstance(error, Refusal) else 500)

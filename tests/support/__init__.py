@@ -1,0 +1,1 @@
+"""What the tests share: songs in a tiny notation, their audio, and a real client."""

@@ -1,0 +1,61 @@
+from hypothesis import strategies as st
+
+from musicweaver.program import (
+    GROOVES,
+    SECTION_TYPES,
+    DeleteSection,
+    InsertSection,
+    MergeSections,
+    RelabelSection,
+    ReplaceSection,
+    RetagSection,
+    SetAttribute,
+    SplitSection,
+)
+from support.songs import program_of
+
+sections = st.integers(0, 7)
+bars = st.integers(0, 20)
+types = st.sampled_from(SECTION_TYPES)
+motifs = st.sampled_from(["A", "B", "C", "Z", "new"])
+_levels = st.integers(-1, 11)
+_VALUES = {
+    "energy": _levels,
+    "density": _levels,
+    "variation": _levels,
+    "tempo": st.sampled_from([20, 90, 119.5, 140]),
+    "transpose": st.integers(-13, 13),
+    "groove": st.sampled_from([*GROOVES, "polka"]),
+    "harmony": st.sampled_from(["N", "F#m", "C G/B", "H", ("Dm", "G7")]),
+}
+
+programs = st.lists(
+    st.builds("{}:{}:{}".format, types, st.integers(1, 5), st.sampled_from("ABC")),
+    min_size=1,
+    max_size=6,
+).map(lambda words: program_of(" ".join(words)))
+
+operations = st.one_of(
+    st.builds(DeleteSection, section=sections),
+    st.builds(InsertSection, before=sections, copy_of=sections),
+    st.builds(
+        InsertSection, before=sections, type=types, bars=st.integers(0, 3), motif=st.none() | motifs
+    ),
+    st.builds(ReplaceSection, section=sections, type=types, motif=st.none() | motifs),
+    st.builds(RetagSection, section=sections, motif=motifs),
+    st.builds(SplitSection, bar=bars),
+    st.builds(MergeSections, section=sections),
+    st.builds(RelabelSection, section=sections, type=types),
+    *(
+        st.builds(
+            lambda first, more, value, field=field: SetAttribute(
+                first_bar=first, last_bar=first + more, field=field, value=value
+            ),
+            bars,
+            st.integers(-1, 3),
+            values,
+        )
+        for field, values in _VALUES.items()
+    ),
+)
+"""Admissible and not, in about equal parts."""
