@@ -8,6 +8,15 @@ from .style import Style
 from .styles import LEADS, STYLES
 
 _WITH = " with "
+# Leads whose best range is far from that of most.
+_OWN_CENTRES = {
+    "bells": 77,
+    "cello": 61,
+    "guitar": 67,
+    "horn": 65,
+    "music box": 77,
+    "saxophone": 69,
+}
 _STYLE_OF_GROOVE = {
     "none": "ballad",
     "four_on_floor": "techno",
@@ -25,8 +34,10 @@ def style_label(style: str, lead: str | None) -> str:
 
 def band(program: Program, style: str) -> Style:
     """The style of that name, with the lead that the program asks for."""
-    lead = LEADS.get(_label_words(program)[1])
-    return replace(STYLES[style], leads=(lead,)) if lead else STYLES[style]
+    players, lead = STYLES[style], _label_words(program)[1]
+    if lead not in LEADS:
+        return players
+    return replace(players, leads=(LEADS[lead],), centre=_OWN_CENTRES.get(lead, players.centre))
 
 
 def named_style(program: Program) -> str | None:

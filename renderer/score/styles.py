@@ -45,7 +45,7 @@ _VIBRAPHONE, _MARIMBA, _DRAWBAR_ORGAN, _ROCK_ORGAN, _ACCORDION, _HARMONICA = 11,
 _NYLON, _STEEL, _JAZZ_GUITAR, _CLEAN, _MUTED, _OVERDRIVE, _DISTORTION = 24, 25, 26, 27, 28, 29, 30
 _UPRIGHT, _FINGER_BASS, _PICK_BASS, _SLAP_BASS, _SYNTH_BASS, _ROUND_BASS = 32, 33, 34, 36, 38, 39
 _VIOLIN, _CELLO, _CONTRABASS, _PIZZICATO, _HARP, _STRINGS = 40, 42, 43, 45, 46, 48
-_SYNTH_STRINGS, _CHOIR, _TRUMPET, _TROMBONE, _HORN, _BRASS = 50, 52, 56, 57, 60, 61
+_SYNTH_STRINGS, _CHOIR, _TRUMPET, _HORN, _BRASS = 50, 52, 56, 60, 61
 _ALTO_SAX, _TENOR_SAX, _OBOE, _CLARINET, _FLUTE = 65, 66, 68, 71, 73
 _SQUARE, _SAW, _WARM_PAD, _POLYSYNTH, _BANJO, _STEEL_DRUMS = 80, 81, 89, 90, 105, 114
 _ROOM_KIT, _POWER_KIT, _ELECTRONIC_KIT, _808_KIT, _JAZZ_KIT = 8, 16, 24, 25, 32
@@ -98,6 +98,7 @@ STYLES: dict[str, Style] = {
                strummed=True),
          _pad(_ACCORDION, 5, -16), _figure(_BANJO, {7: "0-1- 2-0- 1-2- 0-2-"}, -10, 55)),
         (_lead(_VIOLIN, -1), _lead(_HARMONICA, -1), _lead(_FLUTE, -1)), _second(_NYLON, 1), "pop",
+        centre=73,
     ),
     "jazz": Style(
         "shuffle",
@@ -152,7 +153,7 @@ STYLES: dict[str, Style] = {
         (_comp(_DRAWBAR_ORGAN, {0: "x--. X--. x--. X--.", 6: "x-u. X-u. x-u. X-u."}, -10),
          _figure(_CLEAN, {1: ".... X-.. .... X-..", 8: ".... X.u. .... X.u."}, -6, 60),
          _pad(_RHODES, 4, -11)),
-        (_lead(_STEEL_DRUMS, 1), _lead(_TROMBONE)), _second(_HARMONICA, -3), "pop", centre=68,
+        (_lead(_STEEL_DRUMS, 1), _lead(_TRUMPET, -1)), _second(_HARMONICA, -3), "pop", centre=68,
     ),
     "latin": Style(
         "syncopated",

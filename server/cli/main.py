@@ -66,6 +66,7 @@ GROUPS: dict[str, tuple[str, dict[str, Command]]] = {
             "edits": Command("recordings:eval_edits", "Measure edits of real recordings."),
             "speed": Command("recordings:eval_speed", "Time the common jobs beside their peers."),
             "editor": Command("editor:eval_editor", "Measure plain-language edits."),
+            "generation": Command("composing:eval_generation", "Measure composing."),
             "diffusion": Command("diffusion:eval_diffusion", "Measure the diffusion renderer."),
         },
     ),
@@ -74,6 +75,7 @@ GROUPS: dict[str, tuple[str, dict[str, Command]]] = {
         {
             "voice": Command("recordings:train_voice", "Train the network that finds the singer."),
             "editor": Command("editor:train_editor", "Fine-tune the editor's language model."),
+            "planner": Command("composing:train_planner", "Train the planner."),
             "renderer": Command("diffusion:train_renderer", "Train the diffusion renderer."),
         },
     ),

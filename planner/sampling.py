@@ -1,0 +1,26 @@
+"""Draws a class from the network's logits."""
+
+from collections.abc import Collection
+
+import numpy as np
+from torch import Tensor
+
+_NUCLEUS = 0.92  # the least likely classes, which together have the rest, are never drawn
+
+
+def draw(
+    logits: Tensor,
+    rng: np.random.Generator,
+    temperature: float,
+    allowed: Collection[int] | None = None,
+) -> int:
+    """One of `allowed`. At a temperature of 0 it is the likeliest."""
+    classes = np.arange(logits.numel()) if allowed is None else np.array(sorted(allowed))
+    scores = logits.flatten().double().numpy()[classes]
+    if temperature == 0:
+        return int(classes[scores.argmax()])
+    chances = np.exp((scores - scores.max()) / temperature)
+    order = np.argsort(-chances, kind="stable")
+    before = np.cumsum(chances[order]) - chances[order]
+    chances[order[before >= _NUCLEUS * chances.sum()]] = 0
+    return int(rng.choice(classes, p=chances / chances.sum()))
