@@ -28,7 +28,7 @@ def assemble(
         "beats": grid.beats.tolist(),
         "tempo": timeline.tempos,
         "harmony": harmony.bars,
-        "groove": grooves(frames, grid),
+        "groove": grooves(frames.onsets, grid),
         "energy": energies(frames, grid),
         "density": densities(frames, grid),
         "variation": form.variations,

@@ -9,30 +9,33 @@ from .grid import Grid
 from .pooling import means
 from .spectra import FPS
 
-_LOUD_POP_DB = -12.5  # the downmix of a mastered chorus, about -9 LUFS in stereo
-_LOUD_POP_ENERGY = 8
-_DB_PER_STEP = 2.0
+# The downmix's loudness at each energy. A mastered chorus, about -10 LUFS in stereo, is 8.
+# Steps are 2 dB there, and widen below, so that a quiet recording keeps its contrasts.
+_ENERGY_DB = (-48, -37, -30, -25.5, -22, -19.5, -17.5, -15.5, -13.5, -11, -8)
 _ONSET_GAP_FRAMES = 4  # 40 ms
-_ONSET_RISE = 0.35
-_ONSETS_PER_STEP = 0.9  # a second
-
-
-def loudness_db(frames: Frames, grid: Grid) -> np.ndarray:
-    """Of each bar."""
-    return 10 * np.log10(means(frames.power, SPECTRUM_FPS, grid.bar_edges_s) + 1e-10)
+_BACKGROUND_FRAMES = 21
+_REGISTERS = [0, 4, 11]  # of the onset bands: low, middle and high
+_ONSET_RISE = 0.7
+_ONSETS_PER_STEP = 1.7  # a second
 
 
 def energies(frames: Frames, grid: Grid) -> list[int]:
-    return as_levels(_LOUD_POP_ENERGY + (loudness_db(frames, grid) - _LOUD_POP_DB) / _DB_PER_STEP)
+    loudness_db = 10 * np.log10(means(frames.power, SPECTRUM_FPS, grid.bar_edges_s) + 1e-10)
+    return as_levels(np.interp(loudness_db, _ENERGY_DB, range(MAX_LEVEL + 1)))
 
 
 def densities(frames: Frames, grid: Grid) -> list[int]:
-    """From the number of onsets a second."""
-    strength = frames.onsets.sum(axis=1)
-    near = sliding_window_view(np.pad(strength, _ONSET_GAP_FRAMES), 2 * _ONSET_GAP_FRAMES + 1)
-    background = np.convolve(strength, np.ones(21) / 21, "same")
-    onsets = (strength == near.max(axis=1)) & (strength > background + _ONSET_RISE)
-    rates = FPS * means(onsets.astype(np.float32), FPS, grid.bar_edges_s - _ONSET_GAP_FRAMES / FPS)
+    """From the number of onsets a second, counted apart in three registers."""
+    strengths = np.add.reduceat(frames.onsets, _REGISTERS, axis=1)
+
+    def around(width: int) -> np.ndarray:
+        padded = np.pad(strengths, ((width // 2, width // 2), (0, 0)))
+        return sliding_window_view(padded, width, axis=0)
+
+    highest = strengths == around(2 * _ONSET_GAP_FRAMES + 1).max(axis=2)
+    distinct = strengths > around(_BACKGROUND_FRAMES).mean(axis=2) + _ONSET_RISE
+    onsets = (highest & distinct).sum(axis=1, dtype=np.float32)
+    rates = FPS * means(onsets, FPS, grid.bar_edges_s - _ONSET_GAP_FRAMES / FPS)
     return as_levels(rates / _ONSETS_PER_STEP)
 
 

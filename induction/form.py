@@ -1,62 +1,93 @@
-"""Sections, their motifs and their types."""
+"""The form: phrases first, then their types, then the sections that a person would name."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
 
-from ..program import Section, motif_id
-from .dynamics import as_levels, loudness_db
-from .frames import SPECTRUM_FPS, Frames
+from ..program import SECTION_TYPES, Section, motif_id
+from .boundaries import find_phrases
+from .dynamics import as_levels
+from .frames import Frames
 from .grid import Grid
-from .pooling import centred, means, unit
-from .spectra import rise
+from .joining import section_starts, without_slivers
+from .layers import shipped
+from .motifs import best_lag, motif_numbers
+from .pooling import means, span_means
+from .roles import CHORUS, section_types
+from .similarity import Likeness, likeness
+from .singing import SINGING_FPS, singing
+from .vocals import Vocals, find_vocals
+
+# Comparing all bars of a long mix would take quadratic time, so it goes window by window.
+_WINDOW_BARS = 256
+_OVERLAP_BARS = 32
+_EXACT_REPEAT = 0.8  # of similarity
 
 
-@dataclass(frozen=True)
+@dataclass
 class Form:
-    sections: list[Section]
-    variations: list[int]
-    boundary_confidences: list[float]
-    type_confidences: list[float]
+    sections: list[Section] = field(default_factory=list)
+    variations: list[int] = field(default_factory=list)
+    boundary_confidences: list[float] = field(default_factory=list)
+    type_confidences: list[float] = field(default_factory=list)
 
 
 def find_form(frames: Frames, grid: Grid) -> Form:
-    count = len(grid.beats)
-    slots = means(rise(frames.notes), SPECTRUM_FPS, centred(grid.slots_s(8, range(count))))
-    bars = slots.reshape(count, -1)
-    bars = unit(bars - bars.mean(axis=0))
-    alike = bars @ bars.T
-    sums = np.zeros((count + 1, count + 1))
-    for bar in range(count):
-        sums[bar + 1, 1:] = sums[bar, :-1] + alike[bar]
-    best: list[tuple[float, int]] = [(0.0, 0)]
-    for stop in range(1, count + 1):
-        options = []
-        for size in range(1, min(stop, 16) + 1):
-            stripes = sums[stop, size:] - sums[stop - size, :-size]
-            stripes[max(0, stop - 2 * size + 1) : stop] = 0
-            bonus = {4: 0.3, 8: 0.6}.get(size, 0)
-            options.append((best[stop - size][0] + stripes.max() + bonus - 1, stop - size))
-        best.append(max(options))
-    edges = [count]
-    while edges[0]:
-        edges.insert(0, best[edges[0]][1])
-    spans = list(pairwise(edges))
-    firsts, variations = [], []
-    for a, b in spans:
-        matches = [np.diagonal(alike[a:b, c:d]).mean() for c, d in spans[: len(firsts)]]
-        firsts.append(firsts[np.argmax(matches)] if max(matches, default=0) > 0.35 else len(firsts))
-        c, d = spans[firsts[-1]]
-        variations += [8 * (1 - alike[n, c + (n - a) % (d - c)]) for n in range(a, b)]
-    level = loudness_db(frames, grid)
-    repeated = {f: level[slice(*spans[f])].mean() for f in firsts if firsts.count(f) > 1}
-    chorus = max(repeated, key=lambda f: repeated[f], default=None)
-    sections = []
-    for n, ((a, b), first) in enumerate(zip(spans, firsts, strict=True)):
-        kind = "chorus" if first == chorus else "verse" if first in repeated else "bridge"
-        if first not in repeated and n in (0, len(spans) - 1):
-            kind = "verse" if len(spans) == 1 else "outro" if n else "intro"
-        motif = motif_id(sorted(set(firsts)).index(first))
-        sections.append(Section(type=kind, bars=b - a, motif=motif))
-    return Form(sections, as_levels(np.array(variations)), [0.5] * len(spans), [0.5] * len(spans))
+    form, count = Form(), len(grid.beats)
+    voices = means(singing(frames), SINGING_FPS, grid.bar_edges_s)
+    while (start := len(form.variations)) < count:
+        last = count - start <= _WINDOW_BARS + 2 * _OVERLAP_BARS
+        bars = range(start, count if last else start + _WINDOW_BARS)
+        song = likeness(frames, grid, bars)
+        vocals = find_vocals(frames, grid, bars, song, voices[bars.start : bars.stop])
+        edges, sureness = find_phrases(song, vocals.unevenness(song))
+        if vocals.sung:
+            edges = without_slivers(edges, song.durations_s, sureness)
+        if not last:
+            edges = [edge for edge in edges if edge <= len(bars) - _OVERLAP_BARS]
+        _extend(form, song, vocals, edges, sureness)
+    return form
+
+
+def _extend(
+    form: Form, song: Likeness, vocals: Vocals, edges: list[int], sureness: np.ndarray
+) -> None:
+    """Add the phrases between `edges` to `form`, as sections."""
+    phrases = _spans(edges)
+    motifs = np.array(motif_numbers(song, phrases, vocals.affinity(song, phrases)))
+    seconds = np.array([song.durations_s[phrase].sum() for phrase in phrases])
+    voices, lifts = span_means(vocals.voices, phrases), span_means(vocals.lifts, phrases)
+    types, chances = section_types(shipped("roles"), seconds, motifs, voices, lifts)
+
+    starts = section_starts(seconds, motifs, types, vocals.sung)
+    spans = _spans([edges[start] for start in starts] + edges[-1:])
+    materials = motif_numbers(song, spans, vocals.affinity(song, spans))
+    known = len({section.motif for section in form.sections})
+    introductions: dict[tuple[int, bool], range] = {}
+    for span, material, members in zip(
+        spans, materials, _spans([*starts, len(phrases)]), strict=True
+    ):
+        kind = types[members.start]
+        # Many a verse has the chords of its chorus, but another tune.
+        motif = (material, vocals.sung and kind == CHORUS)
+        introduction = introductions.setdefault(motif, span)
+        name = motif_id(known + list(introductions).index(motif))
+        form.sections.append(Section(type=SECTION_TYPES[kind], bars=len(span), motif=name))
+        form.variations += _variations(song, span, introduction)
+        form.boundary_confidences.append(float(sureness[span.start]))
+        form.type_confidences.append(float(np.average(chances[members], weights=seconds[members])))
+
+
+def _variations(song: Likeness, span: range, introduction: range) -> list[int]:
+    """How far each bar is from its counterpart in the section that introduced the motif."""
+    if span == introduction:
+        return [0] * len(span)
+    block = song.overall[np.ix_(span, introduction)]
+    bars = np.arange(len(span))
+    alike = block[bars, (bars + best_lag(block)) % len(introduction)]
+    return as_levels(10 * (1 - alike / _EXACT_REPEAT))
+
+
+def _spans(edges: list[int]) -> list[range]:
+    return [range(start, stop) for start, stop in pairwise(edges)]

@@ -71,6 +71,16 @@ def listen(signal: np.ndarray, rate: int, progress: Progress) -> Frames:
     return Frames(*(np.concatenate([getattr(p, f.name) for p in pieces]) for f in fields(Frames)))
 
 
+def onsets_of(signal: np.ndarray) -> np.ndarray:
+    """`Frames.onsets` alone, of a short signal at RATE. It runs no network."""
+    loud = (signal * _gain(signal, RATE)).astype(np.float32)
+    return rise(np.log10(1 + filtered_spectra(loud, 1024, FPS, _whole_range(1024, 3))[0]))
+
+
+def _whole_range(size: int, per_octave: int) -> np.ndarray:
+    return log_bank(size, per_octave, 30, 17000)
+
+
 def _gain(signal: np.ndarray, rate: int) -> float:
     seconds = [signal[start : start + rate] for start in range(0, len(signal), rate)]
     loud_rms = np.sqrt(np.percentile([second @ second / len(second) for second in seconds], 70))
@@ -91,12 +101,11 @@ def _piece(whole: np.ndarray, rate: int, gain: float, start_s: int, end_s: int) 
     def thinned(series: np.ndarray) -> np.ndarray:
         return kept(series[:: FPS // SPECTRUM_FPS], SPECTRUM_FPS)
 
-    def whole_range(size: int, per_octave: int) -> np.ndarray:
-        return log_bank(size, per_octave, 30, 17000)
-
-    (short,) = filtered_spectra(signal, 1024, FPS, whole_range(1024, 3))
-    medium, fine = filtered_spectra(signal, 2048, FPS, whole_range(2048, 6), whole_range(2048, 12))
-    long, notes = filtered_spectra(signal, 4096, FPS, whole_range(4096, 12), note_bank(4096))
+    (short,) = filtered_spectra(signal, 1024, FPS, _whole_range(1024, 3))
+    medium, fine = filtered_spectra(
+        signal, 2048, FPS, _whole_range(2048, 6), _whole_range(2048, 12)
+    )
+    long, notes = filtered_spectra(signal, 4096, FPS, _whole_range(4096, 12), note_bank(4096))
     wide, narrow = filtered_spectra(
         signal, 8192, HARMONY_FPS, log_bank(8192, 24, 60, 2600), log_bank(8192, 24, 65, 2100)
     )
@@ -135,7 +144,7 @@ def _mean_squares(signal: np.ndarray, fps: int) -> np.ndarray:
 def _weighted_power(magnitudes: np.ndarray) -> np.ndarray:
     """Mean square from semitone bands of a 2048-point transform, with about BS.1770's weighting."""
     size = 2048
-    bank = log_bank(size, 12, 30, 17000)
+    bank = _whole_range(size, 12)
     centres_hz = bank.argmax(axis=0) * RATE / size
     widths_bins = 1 / bank.max(axis=0)
     low_cut = centres_hz**2 / (centres_hz**2 + 60**2)

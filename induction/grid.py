@@ -9,8 +9,8 @@ from ..program import MAX_TEMPO, MIN_TEMPO
 from .bars import downbeats
 from .frames import SPECTRUM_FPS, Frames
 from .hints import Hints
-from .pooling import centred, peaks, subdivided
-from .pulse import Pulse, find_pulse
+from .pooling import centred, peaks, sigmoid, softmax, subdivided
+from .pulse import Pulse, ranked_pulses
 from .spectra import FPS, rise
 from .timing import attack_offset_s, steadied
 
@@ -19,6 +19,11 @@ _SUSTAINED_DB = -20
 _RING_OUT_S = 4.0
 _EARLY_S = 0.08  # a beat may lie this far before the first sound
 _FAINT_BEAT = 0.05
+_FAINT_PULSE = 0.1  # the mean activation on the beats
+_PLAIN_PULSE = 0.6  # that and the merit together; speech and noise reach about 0.35
+_FEWEST_BEATS = 3
+_CHORDLESS = 0.25
+_TOO_SHORT = "The audio is too short for one bar at this tempo. Open a longer clip."
 _NO_BEAT = (
     "No steady beat was found in the audio. If it is music, open it again with the `tempo` hint "
     "(beats a minute), and `meter` if that is not 4/4."
@@ -53,16 +58,21 @@ class Grid:
 
 
 def find_grid(frames: Frames, hints: Hints) -> Grid:
-    pulse = find_pulse(frames, music_span_s(frames), hints)
-    if pulse is None:
+    pulses = ranked_pulses(frames, music_span_s(frames), hints.tempo)
+    if not pulses and hints.tempo:
+        raise Refusal(_TOO_SHORT)
+    if not pulses or not (hints.tempo or _is_steady(pulses[0], frames)):
         raise Refusal(_NO_BEAT)
-    return grid_on(pulse, frames, hints)
+    return _grid_on(pulses, frames, hints)
 
 
-def grid_on(pulse: Pulse, frames: Frames, hints: Hints) -> Grid:
+def _grid_on(pulses: list[Pulse], frames: Frames, hints: Hints) -> Grid:
+    """The bars of the first pulse. The others are its rivals."""
+    pulse = pulses[0]
     starts = downbeats(pulse.downbeat_odds, hints.beats_per_bar)
+    confidence = _confidence(pulses, starts)
     usual = hints.beats_per_bar or _usual_length(starts)
-    beats_s = steadied(pulse.beats_s, peaks(frames.beat, FPS, centred(pulse.edges_s)))
+    beats_s = steadied(pulse.edges_s[:-1], _strengths(pulse, frames))
     beats_s += attack_offset_s(beats_s, frames.attack)
 
     # The last bar is filled out as far as the audio goes. A pickup stays outside the bars.
@@ -72,11 +82,11 @@ def grid_on(pulse: Pulse, frames: Frames, hints: Hints) -> Grid:
     edges_s = _within_tempo_limits(edges_s.clip(0))
     edges_s = edges_s[edges_s < frames.duration_s + 0.02]
     if len(edges_s) < 2:
-        raise Refusal("The audio is too short for one bar at this tempo. Open a longer clip.")
+        raise Refusal(_TOO_SHORT)
     starts = starts - starts[0]
     bar_starts = np.r_[starts[starts < len(edges_s) - 1], len(edges_s) - 1]
     meter = hints.meter or _meter(usual, edges_s, frames)
-    return Grid(edges_s.clip(0, frames.duration_s), bar_starts, meter, pulse.confidence)
+    return Grid(edges_s.clip(0, frames.duration_s), bar_starts, meter, confidence)
 
 
 def music_span_s(frames: Frames) -> tuple[float, float]:
@@ -86,11 +96,33 @@ def music_span_s(frames: Frames) -> tuple[float, float]:
     audible_s = np.flatnonzero(level_db > loud_db + _AUDIBLE_DB) / SPECTRUM_FPS
     sustained_s = np.flatnonzero(level_db > loud_db + _SUSTAINED_DB)[-1] / SPECTRUM_FPS
     struck_s = np.flatnonzero(frames.beat > _FAINT_BEAT) / FPS
-    struck_s = struck_s[struck_s <= audible_s[-1]]
+    struck_s = struck_s[struck_s < audible_s[-1] - _EARLY_S]  # a sudden stop is no beat
     end_s = struck_s[-1] if len(struck_s) else audible_s[-1]
     if sustained_s > end_s + _RING_OUT_S:
         end_s = sustained_s - _RING_OUT_S / 2
     return max(0.0, audible_s[0] - _EARLY_S), min(end_s + _EARLY_S, frames.duration_s)
+
+
+def _strengths(pulse: Pulse, frames: Frames) -> np.ndarray:
+    return peaks(frames.beat, FPS, centred(pulse.edges_s))
+
+
+def _is_steady(pulse: Pulse, frames: Frames) -> bool:
+    """Speech and noise have onsets too. So faint beats count only where there are chords."""
+    strengths = _strengths(pulse, frames)
+    if (strengths > _FAINT_BEAT).sum() < _FEWEST_BEATS:
+        return False
+    strength = strengths.mean()
+    chordless = softmax(frames.triads)[:, -1].mean() > _CHORDLESS
+    return bool(strength + pulse.merit > _PLAIN_PULSE if chordless else strength > _FAINT_PULSE)
+
+
+def _confidence(pulses: list[Pulse], starts: np.ndarray) -> float:
+    """Low where the pulse is weak, another tempo is nearly as good, or downbeats are unclear."""
+    pulse = pulses[0]
+    rival = max((p.merit for p in pulses if abs(p.tempo / pulse.tempo - 1) > 0.2), default=0)
+    lead = pulse.merit**4 / (pulse.merit**4 + rival**4 + 1e-9)
+    return float(lead * np.sqrt(pulse.merit * sigmoid(pulse.downbeat_odds[starts]).mean()))
 
 
 def _usual_length(starts: np.ndarray) -> int:

@@ -12,6 +12,7 @@ from .pooling import means
 
 _NONE = 24
 _MOST_CHORDS = 12
+_SCORES_A_SECOND = 3  # frames overlap, so ten of them are worth about this many
 _CHANGE_COSTS = (1.0, 2.0, 3.5)  # on a bar line, in the middle of a bar, on another beat
 
 
@@ -23,10 +24,14 @@ class Harmony:
 
 
 def find_harmony(frames: Frames, grid: Grid) -> Harmony:
-    scores = means(frames.triads, HARMONY_FPS, grid.edges_s) * np.diff(grid.edges_s)[:, None] * 4
+    scores = (
+        means(frames.triads, HARMONY_FPS, grid.edges_s)
+        * np.diff(grid.edges_s)[:, None]
+        * _SCORES_A_SECOND
+    )
     moves = _moves(grid)
     triads = best_path(scores, moves)
-    sureness = posteriors(scores / 2, moves)[np.arange(len(triads)), triads]
+    sureness = posteriors(scores, moves)[np.arange(len(triads)), triads]
     best = int(frames.keys.mean(axis=0).argmax())
     key = Key(best % 12, best >= 12)
     names = np.array([_name(int(triad), key) for triad in triads])

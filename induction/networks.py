@@ -77,6 +77,7 @@ def _session(name: str) -> onnxruntime.InferenceSession:
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1  # pieces of the song run side by side instead
     options.enable_cpu_mem_arena = False  # an arena would keep each network's peak for good
+    options.enable_mem_pattern = False  # and this a plan for every length of input
     options.log_severity_level = 3
     return onnxruntime.InferenceSession(_path(name), options, providers=["CPUExecutionProvider"])
 

@@ -2,6 +2,18 @@
 
 import numpy as np
 
+# Windows around 0, 1/4, 1/3, 1/2, 2/3 and 3/4 of a beat.
+_SLOT_EDGES = np.array([-0.125, 0.125, 0.29, 0.42, 0.58, 0.71])
+BEAT_SLOTS = len(_SLOT_EDGES)
+
+
+def beat_slots(edges_s: np.ndarray) -> np.ndarray:
+    """The edges of a window around each place in a beat where notes tend to start."""
+    count = len(edges_s) - 1
+    positions = np.r_[(np.arange(count)[:, None] + _SLOT_EDGES).ravel(), count + _SLOT_EDGES[0]]
+    padded_s = np.r_[2 * edges_s[0] - edges_s[1], edges_s]
+    return np.interp(positions, np.arange(-1, count + 1), padded_s)
+
 
 def subdivided(edges_s: np.ndarray, parts: int) -> np.ndarray:
     """`edges_s` with every span cut into equal parts."""
@@ -14,6 +26,11 @@ def means(series: np.ndarray, fps: float, edges_s: np.ndarray) -> np.ndarray:
     frames, starts = _cut(series, fps, edges_s)
     counts = np.diff(starts, append=len(frames)).clip(1).astype(np.float32)
     return np.add.reduceat(frames, starts) / counts.reshape(-1, *[1] * (series.ndim - 1))
+
+
+def span_means(values: np.ndarray, spans: list[range]) -> np.ndarray:
+    """The mean of the rows in each span."""
+    return np.array([values[span.start : span.stop].mean(axis=0) for span in spans])
 
 
 def peaks(series: np.ndarray, fps: float, edges_s: np.ndarray) -> np.ndarray:
@@ -30,6 +47,10 @@ def centred(edges_s: np.ndarray) -> np.ndarray:
 def unit(vectors: np.ndarray) -> np.ndarray:
     """Scaled to length 1 along the last axis."""
     return vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-6)
+
+
+def sigmoid(log_odds: np.ndarray) -> np.ndarray:
+    return (1 + np.tanh(log_odds / 2)) / 2
 
 
 def softmax(scores: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ _STEADY_BEATS = 8  # the fewest that can be called steady
 _DRIFT_S = 0.006  # how far that many may stray from a straight line, together
 _OUTLIER_S = 0.015
 _SEARCH_S = 0.035
+_MOST_CLICKS = 2000  # more beats than this are a mix, and not one song
 
 
 def steadied(beats_s: np.ndarray, strengths: np.ndarray) -> np.ndarray:
@@ -30,6 +31,28 @@ def steadied(beats_s: np.ndarray, strengths: np.ndarray) -> np.ndarray:
             split = start + 2 + int(bend_s[2:-2].argmax())
             runs += [(start, split), (split, stop)]
     return times_s
+
+
+def without_slips(beats_s: np.ndarray) -> np.ndarray:
+    """In a song played to a click, the click's beats wherever the tracker left it and came back.
+
+    A syncopated passage can pull the tracker onto the off-beat for as long as it lasts.
+    """
+    if not 4 * _STEADY_BEATS <= len(beats_s) <= _MOST_CLICKS:
+        return beats_s
+    spans_s = (beats_s[_STEADY_BEATS:] - beats_s[:-_STEADY_BEATS]) / _STEADY_BEATS
+    periods_s = np.median(spans_s) * np.linspace(0.995, 1.005, len(beats_s))
+    phasors = np.exp(2j * np.pi * beats_s / periods_s[:, None]).mean(axis=1)
+    best = np.abs(phasors).argmax()
+    period_s, phase = periods_s[best], np.angle(phasors[best]) / (2 * np.pi)
+    clicks = beats_s / period_s - phase
+    on_click = np.abs(clicks - clicks.round()) * period_s < _SEARCH_S
+    sure = np.flatnonzero(np.convolve(on_click, np.ones(_STEADY_BEATS), "same") == _STEADY_BEATS)
+    if len(sure) < len(beats_s) / 2:
+        return beats_s
+    numbers = np.arange(round(clicks[sure[0]]), round(clicks[sure[-1]]) + 1)
+    mended_s = np.interp(numbers, clicks[sure].round(), beats_s[sure])
+    return np.r_[beats_s[: sure[0]], mended_s, beats_s[sure[-1] + 1 :]]
 
 
 def attack_offset_s(beats_s: np.ndarray, attack: np.ndarray) -> float:

@@ -3,30 +3,31 @@
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
+from ...audio import decode, mono
 from ...errors import Refusal
-from ...progress import silent
+from ...progress import Progress, silent
 from ..frames import Frames, listen
 from ..spectra import RATE
+from .songs import LabelledSong, labelled_songs
+
+_EXCERPT_S = 150  # enough for beats and chords
+_WHOLE_S = 600  # form needs the whole song
 
 
 def synthesize(midi: Path, font: Path, max_s: float) -> np.ndarray:
     """Mono audio from FluidSynth. No effects and few voices make it four times as fast."""
-    if not shutil.which("fluidsynth") or not font.is_file():
-        raise Refusal(
-            f"Training needs FluidSynth and the SoundFont {font}. "
-            "On Debian: apt install fluidsynth fluid-soundfont-gm"
-        )
     with tempfile.NamedTemporaryFile("w") as commands:
         commands.write("interp 1\n")
         commands.flush()
-        options = f"-ni -q -g 0.5 -r {RATE} -R0 -C0 -z 256 -T raw -O s16 -F -".split()
+        options = ["-R0", "-C0", "-z", "256", "-T", "raw", "-O", "s16", "-F", "-"]
         settings = ["-o", "synth.polyphony=40", "-o", "synth.dynamic-sample-loading=1"]
         with subprocess.Popen(
-            ["fluidsynth", *options, *settings, "-f", commands.name, font, midi],
+            [*_player(font), *options, *settings, "-f", commands.name, font, midi],
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
         ) as player:
@@ -36,20 +37,47 @@ def synthesize(midi: Path, font: Path, max_s: float) -> np.ndarray:
     return stereo.reshape(-1, 2) @ np.full(2, 2**-16, np.float32)
 
 
-def cached_frames(midi: Path, font: Path, cache: Path, max_s: float) -> Frames:
-    path = cache / f"{midi.stem}.npz"
+def cached(path: Path, make: Callable[[], Frames]) -> Frames:
     if not path.exists():
-        save_frames(listen(synthesize(midi, font, max_s), RATE, silent), path)
-    return load_frames(path)
-
-
-def save_frames(frames: Frames, path: Path) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_suffix(".partial.npz")
-    np.savez(partial, **vars(frames))
-    partial.replace(path)
-
-
-def load_frames(path: Path) -> Frames:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial = path.with_suffix(".partial.npz")
+        np.savez(partial, **vars(make()))
+        partial.replace(path)
     with np.load(path) as arrays:
         return Frames(**arrays)
+
+
+def training_frames(song: LabelledSong, font: Path, cache: Path) -> Frames:
+    def heard() -> Frames:
+        if song.kind == "real" and song.audio:
+            audio = decode(song.audio)
+            return listen(mono(audio), audio.rate, silent)
+        max_s = _WHOLE_S if song.kind == "piano" else _EXCERPT_S
+        return listen(synthesize(song.midi, font, max_s), RATE, silent)
+
+    return cached(cache / f"{song.name}.npz", heard)
+
+
+def synthesize_held_out(folder: Path, font: Path, progress: Progress) -> None:
+    """Write a FLAC, with FluidSynth's full sound, beside each held-out MIDI file that has none."""
+    songs = [s for s in labelled_songs(folder) if s.held_out and s.midi.exists() and not s.audio]
+    for done, song in enumerate(songs):
+        progress(done / len(songs), f"Synthesizing {song.name}")
+        partial = song.stem.with_suffix(".partial")
+        subprocess.run(
+            [*_player(font), "-T", "flac", "-F", partial, font, song.midi], capture_output=True
+        )
+        if not partial.is_file():
+            raise Refusal(
+                f"Cannot write audio beside {song.midi}. Use a writable copy of the data."
+            )
+        partial.replace(song.stem.with_suffix(".flac"))
+
+
+def _player(font: Path) -> list[str]:
+    if not shutil.which("fluidsynth") or not font.is_file():
+        raise Refusal(
+            f"This needs FluidSynth and the SoundFont {font}. "
+            "On Debian: apt install fluidsynth fluid-soundfont-gm"
+        )
+    return f"fluidsynth -ni -q -g 0.5 -r {RATE}".split()

@@ -1,0 +1,5 @@
+"""How well induction agrees with people's labels."""
+
+from .harness import Report, evaluate
+
+__all__ = ["Report", "evaluate"]

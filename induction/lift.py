@@ -1,0 +1,57 @@
+"""What makes a chorus sound like one: it is louder and brighter, and its words come again."""
+
+import numpy as np
+import scipy.fft
+
+from .frames import SPECTRUM_FPS, Frames
+from .grid import Grid
+from .layers import Layers
+from .pooling import means, unit
+from .similarity import Likeness, Stripes
+
+_VOWEL_BANDS = slice(10, 36)  # 280 Hz to 5 kHz
+_BRIGHT_BANDS = slice(20, 38)  # 900 Hz to 6 kHz
+_SLOTS = 16
+_FAR_S = 20.0  # a repeat nearer than this is the same section going on
+_ACCOMPANIMENT_SHARE = 0.15
+
+
+def lift_cues(
+    frames: Frames, grid: Grid, bars: range, song: Likeness, voices: np.ndarray
+) -> np.ndarray:
+    """(bars, 3): loudness, brightness and verbatim repetition, against the song's sung bars."""
+    slots_s = grid.slots_s(_SLOTS, bars)
+    spectra = means(frames.timbre, SPECTRUM_FPS, slots_s).reshape(len(bars), _SLOTS, -1)
+    power = means(frames.power, SPECTRUM_FPS, slots_s[::_SLOTS])
+    apart = np.abs(slots_s[:-1:_SLOTS, None] - slots_s[:-1:_SLOTS]) > _FAR_S
+
+    def best_repeat(alike: np.ndarray) -> np.ndarray:
+        return (Stripes(np.pad(alike, 1)).of_length(3) * apart).max(axis=1)
+
+    cues = np.column_stack(
+        [
+            np.log10(power + 1e-3 * power.max() + 1e-12),
+            spectra[:, :, _BRIGHT_BANDS].mean(axis=(1, 2)),
+            best_repeat(_vowel_likeness(spectra))
+            - _ACCOMPANIMENT_SHARE * best_repeat(song.view("sustain")),
+        ]
+    )
+    weights = voices + 0.02
+    cues -= np.average(cues, axis=0, weights=weights)
+    spread = np.sqrt(np.average(cues**2, axis=0, weights=weights))
+    return (cues / (spread + 0.02)).clip(-2.5, 2.5)
+
+
+def lift_scores(layers: Layers, cues: np.ndarray) -> np.ndarray:
+    """Log odds of a chorus."""
+    return cues @ layers.parameter("weights", cues.shape[-1:])
+
+
+def _vowel_likeness(spectra: np.ndarray) -> np.ndarray:
+    """Bars compared by how the spectral envelope moves within them, which a sung word shapes."""
+    levels = np.log(10 ** spectra[:, :, _VOWEL_BANDS] - 0.95)
+    shapes = np.asarray(scipy.fft.dct(levels, norm="ortho"))[:, :, 1:10]
+    shapes -= shapes.mean(axis=1, keepdims=True)
+    vectors = unit((shapes / (shapes.std(axis=(0, 1)) + 1e-6)).reshape(len(shapes), -1))
+    vectors = unit(vectors - vectors.mean(axis=0))
+    return vectors @ vectors.T

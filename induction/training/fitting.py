@@ -1,0 +1,82 @@
+"""The one training loop."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+import numpy as np
+import torch
+
+from ...progress import Progress
+from ..layers import Layers
+
+T = TypeVar("T")
+Weights = dict[str, np.ndarray]
+Trained = tuple[Weights, dict[str, float]]
+"""A model, and figures about it."""
+Loss = Callable[[Layers, np.random.Generator], torch.Tensor]
+"""The loss of one batch, which it draws with the generator."""
+
+
+def bags(songs: list[T], count: int) -> list[list[T]]:
+    """The songs for each member of an ensemble. Each member misses another part of them."""
+    return [[s for n, s in enumerate(songs) if n % count != member] for member in range(count)]
+
+
+def ensemble(members: list[Weights]) -> Weights:
+    return {name: np.stack([member[name] for member in members]) for name in members[0]}
+
+
+def crops(
+    sequences: Sequence[tuple[np.ndarray, ...]],
+    random: np.random.Generator,
+    count: int,
+    length: int,
+) -> list[torch.Tensor]:
+    """A batch for each array of a sequence, cut at random. Short sequences are repeated to fit."""
+    cut = []
+    for index in random.integers(len(sequences), size=count):
+        size = len(sequences[index][0])
+        steps = (random.integers(max(1, size - length + 1)) + np.arange(length)) % size
+        cut.append([array[steps] for array in sequences[index]])
+    return [torch.from_numpy(np.stack(arrays)) for arrays in zip(*cut, strict=True)]
+
+
+def fit(
+    loss: Loss,
+    progress: Progress,
+    *,
+    steps: int,
+    rate: float = 3e-3,
+    decay: float = 0.05,
+    dropout: float = 0.1,
+    seed: int = 0,
+) -> Weights:
+    torch.manual_seed(seed)
+    torch.set_flush_denormal(True)
+    random = np.random.default_rng(seed)
+    tensors: dict[str, torch.Tensor] = {}
+
+    def parameter(name: str, shape: tuple[int, ...]) -> torch.Tensor:
+        if name not in tensors:
+            scale = 0.7 / shape[0] ** 0.5 if name.endswith("weight") else 0.0
+            tensors[name] = (scale * torch.randn(shape)).requires_grad_()
+        return tensors[name]
+
+    def dropped(values: torch.Tensor) -> torch.Tensor:
+        # One mask for all steps of a sequence: it costs next to nothing, and regularizes as well.
+        shape = [*values.shape[:-2], 1, values.shape[-1]] if values.ndim > 2 else values.shape
+        return values * ((torch.rand(shape) >= dropout) / (1 - dropout))
+
+    layers = Layers(parameter, torch, dropped)
+    loss(layers, random)
+    optimizer = torch.optim.AdamW(tensors.values(), rate, weight_decay=decay)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, rate, steps, pct_start=0.1)
+    for step in range(steps):
+        value = loss(layers, random)
+        optimizer.zero_grad()
+        value.backward()
+        torch.nn.utils.clip_grad_norm_(tensors.values(), 1.0)
+        optimizer.step()
+        schedule.step()
+        progress((step + 1) / steps, f"loss {value.item():.3f}")
+    return {name: tensor.detach().numpy() for name, tensor in tensors.items()}

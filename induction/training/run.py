@@ -1,0 +1,45 @@
+"""Trains the models in order. Later ones learn from what the shipped earlier ones find."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from safetensors.numpy import save
+
+from ...atomic import replacing
+from ...errors import Refusal
+from ...progress import Progress, part_of
+from ..layers import WEIGHTS, shipped, shipped_ensemble
+from .form import train_boundaries, train_motifs
+from .groove import train_groove
+from .material import Material
+from .pulse import train_pulse
+from .roles import train_roles
+from .sound import train_lift, train_singing
+
+_TRAINERS = {
+    "pulse": train_pulse,
+    "boundaries": train_boundaries,
+    "motifs": train_motifs,
+    "singing": train_singing,
+    "lift": train_lift,
+    "roles": train_roles,
+    "groove": train_groove,
+}
+
+
+def train(
+    material: Material, models: Sequence[str], out: Path | None, progress: Progress
+) -> dict[str, dict[str, float]]:
+    """Train `models`, or all of them, into `out` or over the shipped ones. Gives their figures."""
+    if unknown := set(models) - set(_TRAINERS):
+        raise Refusal(f"There is no model {min(unknown)!r}. Choose from: {', '.join(_TRAINERS)}.")
+    names = [name for name in _TRAINERS if name in models or not models]
+    figures = {}
+    for done, name in enumerate(names):
+        share = part_of(progress, done / len(names), (done + 1) / len(names))
+        weights, figures[name] = _TRAINERS[name](material, share)
+        with replacing((out or WEIGHTS) / f"{name}.safetensors") as partial:
+            partial.write_bytes(save(weights))
+        shipped.cache_clear()
+        shipped_ensemble.cache_clear()
+    return figures

@@ -1,0 +1,76 @@
+"""What a singer adds to the form. The phrase and motif models learned from piano music."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .cues import MAX_SECTION_BARS
+from .frames import Frames
+from .grid import Grid
+from .layers import shipped
+from .lift import lift_cues, lift_scores
+from .pooling import span_means
+from .roles import UNKNOWN_VOICE
+from .similarity import Likeness
+
+_SUNG = 0.12  # the mean chance of a voice from which a song counts as sung
+_VOICE_PEAK = 0.95
+# How much a second costs in which a phrase strays from its mean by one unit of each.
+_UNEVEN_LIFT = 0.35
+_UNEVEN_VOICE = 2.0
+_UNEVEN_SOUND = 0.08
+_OTHER_WORDS = 1.0  # in log odds: two verses are less alike than two phrases of a piano
+
+
+@dataclass(frozen=True)
+class Vocals:
+    sung: bool
+    voices: np.ndarray
+    """For each bar, from 0 to 1. Some singers are heard faintly throughout, so it is relative."""
+    lifts: np.ndarray
+    """For each bar, the log odds of a chorus by sound alone."""
+
+    def unevenness(self, song: Likeness) -> np.ndarray:
+        """(bars, lengths): the cost of a phrase in which the singing or the band changes."""
+        count = len(song)
+        lengths = np.arange(1, min(count, MAX_SECTION_BARS) + 1)
+        if not self.sung:
+            return np.zeros((count, len(lengths)))
+        character = np.column_stack(
+            [
+                self.lifts * _UNEVEN_LIFT**0.5,
+                self.voices * _UNEVEN_VOICE**0.5,
+                song.colours * _UNEVEN_SOUND**0.5,
+            ]
+        )
+        starts = np.arange(count)[:, None]
+        stops = (starts + lengths).clip(max=count)
+
+        def summed(values: np.ndarray) -> np.ndarray:
+            sums = np.vstack([np.zeros_like(values[:1]), values.cumsum(axis=0)])
+            return sums[stops] - sums[starts]
+
+        spread = summed(character**2) - summed(character) ** 2 / (stops - starts)[..., None]
+        return spread.sum(axis=2) * np.median(song.durations_s)
+
+    def affinity(self, song: Likeness, spans: list[range]) -> np.ndarray:
+        """(spans, spans): added log odds of one motif, for sections that are sung the same way."""
+        if not self.sung:
+            return np.zeros((len(spans), len(spans)))
+        lifts, voices = span_means(self.lifts, spans), span_means(self.voices, spans)
+        sound = span_means(span_means(song.view("sound"), spans).T, spans)
+        unlike = np.abs(lifts[:, None] - lifts) / 2 + 2 * np.abs(voices[:, None] - voices)
+        wordy = (-np.maximum.outer(lifts, lifts)).clip(0, 1)
+        return _OTHER_WORDS * (1 + wordy) + 2 * sound - unlike
+
+
+def find_vocals(
+    frames: Frames, grid: Grid, bars: range, song: Likeness, chances: np.ndarray
+) -> Vocals:
+    """`chances` is that of a voice in each of `bars`."""
+    lifts = lift_scores(shipped("lift"), lift_cues(frames, grid, bars, song, chances))
+    if chances.mean() < _SUNG:
+        return Vocals(False, np.full(len(bars), UNKNOWN_VOICE), lifts)
+    return Vocals(
+        True, (chances / np.percentile(chances, 80).clip(_SUNG)).clip(0, _VOICE_PEAK), lifts
+    )
