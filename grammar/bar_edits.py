@@ -7,6 +7,7 @@ chorus, where "cut the chorus" needs to know which.
 import re
 from collections.abc import Callable, Mapping, Sequence
 from statistics import median_low
+from typing import Any
 
 from ..program import (
     MAX_LEVEL,
@@ -124,7 +125,7 @@ def _target(draft: Draft, slots: Slots) -> Sequence[range]:
     return spans
 
 
-def _source_values(draft: Draft, slots: Slots, field: str) -> list:
+def _source_values(draft: Draft, slots: Slots, field: str) -> list[Any]:
     if "source" not in slots:
         raise Violation('"same" needs a section to be the same as.')
     return [getattr(draft.program.bars[n - 1], field) for n in draft.find(slots["source"]).spans[0]]

@@ -33,7 +33,9 @@ def delete(draft: Draft, slots: Slots) -> None:
 
 
 def insert(draft: Draft, slots: Slots) -> None:
-    position = slots.get("position") or _USUAL_POSITION.get(slots["type"], "at unclear")
+    position = slots.get("position", "at unclear")
+    if position == "at unclear":
+        position = _USUAL_POSITION.get(slots["type"], position)
     gaps, motif = draft.gaps(position), _motif(draft, slots)
     made = []
     for bar in reversed(gaps):
@@ -188,10 +190,8 @@ def _motif(draft: Draft, slots: Slots) -> str | None:
 
 def _nearest_alike(draft: Draft, place: Place, bar: int) -> Place:
     """Any chorus will do for "bring the chorus back at the end", so long as all are alike."""
-    if (
-        place.doubt
-        and len({draft.program.sections[n - 1] for n in draft.finder.sections(place)}) == 1
-    ):
+    first, *others = (draft.program.sections[n - 1] for n in draft.finder.sections(place))
+    if place.doubt and all(other == first for other in others):
         return Place((min(place.spans, key=lambda span: abs(span.stop - bar)),))
     return place.certain()
 

@@ -1,4 +1,4 @@
-"""Holds a script to the words of its request: a model may not make up a bar, a time or a chord."""
+"""Holds a script to the words of its request: nothing made up, and nothing plain left out."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -25,6 +25,13 @@ _WORDS_FOR_TYPE = {
     "break": "break|interlude|breather",
     "outro": "outro|coda|end|playout|clos",
 }
+# Words that surely ask for something, and what a script that has not overlooked them holds.
+_DEMANDS = {
+    r"\b(new|fresh) (motif|melody|tune|theme|material)\b": "like new",
+    r"(?:^|, |and |then )(delete|remove) ": "delete|replace|move|resize|fit|down|none| 0 | N ",
+    r"\bsemitones?\b": "transpose",
+    r"\bbpm\b": "tempo",
+} | {rf"\b{field} (to |at |of )?\d+": field for field in LEVEL_FIELDS}
 _ADVICE = "Say it again in other words, with the exact section and value."
 
 
@@ -39,6 +46,10 @@ def check_grounding(clauses: Sequence[Clause], request: str) -> None:
         raise Violation(f"The request does not say {made_up[0]}.", _ADVICE)
     for clause in edits:
         _check_step(clause, request)
+    for demand, answer in _DEMANDS.items() if len(edits) == len(clauses) else ():
+        if (found := re.search(demand, request)) and not re.search(answer, spell(edits)):
+            words = found[0].strip(", ")
+            raise Violation(f'The reading leaves out "{words}".', "Ask for one edit at a time.")
 
 
 def _check_step(clause: Clause, request: str) -> None:

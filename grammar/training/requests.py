@@ -3,7 +3,7 @@
 import random
 import re
 from functools import cache
-from importlib import resources
+from pathlib import Path
 
 from ..language import THEN
 from ..wording import normalize
@@ -17,7 +17,7 @@ _KEYBOARD = "qwertyuiop asdfghjkl zxcvbnm"
 
 @cache
 def _templates() -> Templates:
-    files = sorted((resources.files(__package__) / "phrases").iterdir(), key=lambda f: f.name)
+    files = sorted(Path(__file__).with_name("phrases").glob("*.txt"))
     return Templates((file.read_text("utf-8") for file in files), VALUES)
 
 
@@ -55,8 +55,8 @@ def _edit_after_remark(rng: random.Random) -> Phrase:
     else:
         remark = templates.draw("about", rng)
         topic = Phrase(rng.choice(_PRONOUNS), remark.meaning)
-    swaps = dict.fromkeys(("span", "sections", "one"), topic)
-    swaps["in_span"] = Phrase(rng.choice(["in ", "for "]) + topic.words, topic.meaning)
+    in_topic = Phrase(rng.choice(["in ", "for "]) + topic.words, topic.meaning)
+    swaps = {"span": topic, "sections": topic, "one": topic, "in_span": in_topic}
     while True:
         words, script = templates.draw("bare_comment" if kind > 0.75 else "comment", rng, swaps)
         if topic.meaning not in script and kind >= 0.2:

@@ -97,7 +97,7 @@ def eval_editor(
 
 def train_editor(
     folder: Annotated[Path, Argument(help="Where the run is kept. Give it again to resume.")],
-    steps: Annotated[int, Option(min=1, help="Of 20 generated requests each.")] = 3000,
+    steps: Annotated[int, Option(min=1, help="Of 20 generated requests each.")] = 2400,
 ) -> None:
     """Fine-tune the default editor model on generated requests."""
     from ...grammar.training.finetune import train

@@ -67,6 +67,13 @@ def test_a_model_may_not_make_up_what_the_request_does_not_say(request_text, scr
     assert result.status == "question" and "does not say" in result.message
 
 
+def test_a_reading_that_drops_a_clause_is_sent_back():
+    reader = Scripted("delete intro", "delete intro then retag outro like new")
+    result = compile_request(SONG, "no intro, and a new melody for the outro", reader)
+    assert reader.repairs[1].condition == 'The reading leaves out "new melody".'
+    assert len(result.operations) == 2
+
+
 def test_a_doubtful_reading_is_offered_and_yes_accepts_it():
     reader = Scripted(Reading("delete intro", 0.2, doubtful=True))
     offer = compile_request(SONG, "yeet the intro", reader)
