@@ -13,13 +13,14 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from ...audio import Samples
 from .source import Frames, Recording
 
-_WORD_FRAMES = 3  # 50 ms
+_WORD_FRAMES = 5  # 80 ms
 _PHRASE_FRAMES = 31  # 0.5 s: a breath between phrases is better than a gap between words
 _LIKENESS_FRAMES = 19  # 0.3 s
 _ATTACK_FRAMES = 4
+_VOICE_BANDS = slice(15, 85)  # 320 Hz to 3 kHz
 _AUDIBLE_DB = 45  # under the loudest band; differences below that are masked
 _PLAINLY_UNLIKE_DB = 14
-_WEIGHTS = {"word": 1.0, "phrase": 0.3, "unlike": 0.6, "far": 0.12}
+_WEIGHTS = {"word": 1.0, "phrase": 0.6, "loud_db": 0.02, "unlike": 0.6, "far_s": 0.08}
 
 _SHORTEST_FADE_S, _LONGEST_FADE_S = 0.012, 0.09
 _SHARP_ATTACK_DB = 4
@@ -47,14 +48,18 @@ def choose_join(
     outgoing, incoming = _audible_bands(sides)
     word = sum(maximum_filter1d(side.voice, _WORD_FRAMES) for side in sides)
     phrase = sum(uniform_filter1d(side.voice, _PHRASE_FRAMES) for side in sides)
+    loud_db = sum(
+        uniform_filter1d(_level_db(s.bands_db[:, _VOICE_BANDS], 1), _WORD_FRAMES) for s in sides
+    )
     difference_db = uniform_filter1d(np.abs(outgoing - incoming).mean(1), _LIKENESS_FRAMES)
     unlike = np.minimum(1, difference_db / _PLAINLY_UNLIKE_DB)
     offsets = np.arange(-before - margin, after + margin + 1)
     cost = (
         _WEIGHTS["word"] * np.asarray(word)
         + _WEIGHTS["phrase"] * np.asarray(phrase)
+        + _WEIGHTS["loud_db"] * np.asarray(loud_db)
         + _WEIGHTS["unlike"] * unlike
-        + _WEIGHTS["far"] * np.abs(offsets) * recording.frame_samples / recording.rate
+        + _WEIGHTS["far_s"] * np.abs(offsets) * recording.frame_samples / recording.rate
     )
     best = margin + int(cost[margin:-margin].argmin())
 
@@ -68,7 +73,7 @@ def choose_join(
     fade_s = _SHORTEST_FADE_S + calm * (_LONGEST_FADE_S - _SHORTEST_FADE_S)
 
     around = slice(best - _LIKENESS_FRAMES // 2, best + _LIKENESS_FRAMES // 2 + 1)
-    out_db, in_db = (10 * np.log10((10 ** (side.bands_db[around] / 10)).mean()) for side in sides)
+    out_db, in_db = (_level_db(side.bands_db[around], None) for side in sides)
     # A word that both sides sing alike survives the cut, so the voice counts as they differ.
     in_word = max(float(side.voice[best]) for side in sides)
     return JoinChoice(
@@ -91,6 +96,10 @@ def best_lag(recording: Recording, leaves: int, rejoins: int, least: int, most: 
     powers = (running[len(incoming) :] - running[: -len(incoming)]) * (incoming @ incoming)
     correlations = products / np.sqrt(np.maximum(powers, 1e-18))
     return least + int(correlations.argmax()) if correlations.max() >= _LEAST_CORRELATION else 0
+
+
+def _level_db(bands_db: np.ndarray, axis: int | None) -> np.ndarray:
+    return 10 * np.log10((10 ** (bands_db / 10)).mean(axis))
 
 
 def _flattened(samples: Samples) -> np.ndarray:

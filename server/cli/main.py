@@ -64,9 +64,13 @@ GROUPS: dict[str, tuple[str, dict[str, Command]]] = {
         "Measure a part of MusicWeaver.",
         {
             "edits": Command("recordings:eval_edits", "Measure edits of real recordings."),
+            "faults": Command(
+                "recordings:eval_faults", "Kill and crowd the library; count losses."
+            ),
             "speed": Command("recordings:eval_speed", "Time the common jobs beside their peers."),
             "editor": Command("editor:eval_editor", "Measure plain-language edits."),
             "generation": Command("composing:eval_generation", "Measure composing."),
+            "induction": Command("induction:eval_induction", "Measure beats, chords and form."),
             "diffusion": Command("diffusion:eval_diffusion", "Measure the diffusion renderer."),
         },
     ),
@@ -76,6 +80,7 @@ GROUPS: dict[str, tuple[str, dict[str, Command]]] = {
             "voice": Command("recordings:train_voice", "Train the network that finds the singer."),
             "editor": Command("editor:train_editor", "Fine-tune the editor's language model."),
             "planner": Command("composing:train_planner", "Train the planner."),
+            "induction": Command("induction:train_induction", "Train the models that hear form."),
             "renderer": Command("diffusion:train_renderer", "Train the diffusion renderer."),
         },
     ),

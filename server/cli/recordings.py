@@ -1,4 +1,4 @@
-"""`musicweaver eval edits`, `eval speed` and `train voice`."""
+"""`musicweaver eval edits`, `eval speed`, `eval faults` and `train voice`."""
 
 import tempfile
 from pathlib import Path
@@ -43,6 +43,21 @@ def eval_speed(
 
     with progress_bar() as progress:
         report = benchmark(recording, progress)
+    show(report, as_json=as_json)
+
+
+def eval_faults(
+    kills: Annotated[int, typer.Option(min=0)] = 200,
+    load_seconds: Annotated[
+        float, typer.Option(min=0, help="How long 20 clients work at once.")
+    ] = 60,
+    as_json: JsonFlag = False,
+) -> None:
+    """Kill a writer at random moments, then crowd a server, and count what is lost."""
+    from ...evals.faults import survey
+
+    with progress_bar() as progress:
+        report = survey(kills, load_seconds, progress)
     show(report, as_json=as_json)
 
 

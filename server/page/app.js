@@ -94,8 +94,9 @@ async function follow() {
   const ids = songs.map((row) => row.song);
   const added = knownSongs && !embedded && ids.find((id) => !knownSongs.includes(id));
   if (String(ids) !== String(knownSongs)) {
-    $("songs").replaceChildren(...songs.map((row) => new Option(row.name, row.song)));
-    $("songs").value = song?.song;
+    const heading = Object.assign(new Option("Songs", ""), { disabled: true });
+    $("songs").replaceChildren(heading, ...songs.map((row) => new Option(row.name, row.song)));
+    $("songs").value = song?.song ?? "";
     $("songs").hidden = !ids.length;
   }
   knownSongs = ids;

@@ -48,7 +48,7 @@ class Timeline {
     });
   }
 
-  // Hatches what an edit would remove, and draws the song as it would be, with the footprint ringed.
+  // Hatches what an edit would remove, and draws the song as it would be, with the footprint underlined.
   drawProposal(program, edit) {
     this.clearProposal();
     const span = (times, [first, last]) => ({ start: times[first - 1], end: times[last] });
@@ -63,8 +63,8 @@ class Timeline {
       const where = span(times, [first, (first += bars) - 1]);
       return this.#placed(element("div", `part ${type}`, type, element("small", "", clock(where.start))), where, scale);
     });
-    const rings = edit.footprint.map((bars) => this.#placed(element("div", "come"), span(times, bars), scale));
-    $("outcome").replaceChildren(...parts, ...rings);
+    const marks = edit.footprint.map((bars) => this.#placed(element("div", "come"), span(times, bars), scale));
+    $("outcome").replaceChildren(...parts, ...marks);
     $("outcome").dataset.caption = `After this edit: ${clock(edit.duration)}`;
     $("outcome").hidden = false;
   }

@@ -11,16 +11,13 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from pathlib import Path
 from statistics import median
-from typing import Any
 
 import anyio
 from mcp import Client, StdioServerParameters
 
-from ...errors import Refusal
-from ...progress import Progress, silent
-from ...tools import Result
+from ..progress import Progress, silent
+from .client import COMMAND, Figures, Session
 
-_COMMAND = str(Path(sys.executable).with_name("musicweaver"))
 _EDITS, _TIMED_EDITS = 500, 20
 _REQUESTS = (
     "make the last section quieter",
@@ -31,47 +28,21 @@ _REQUESTS = (
 )
 _PROMPT = "an upbeat rock song, three minutes"
 
-Figures = dict[str, float]
 
-
-class Timings(Result):
-    figures: Figures
-
-
-class Session:
-    def __init__(self, client: Client) -> None:
-        self.client = client
-
-    async def call(self, tool: str, **arguments: Any) -> dict[str, Any]:
-        reply = await self.client.call_tool(tool, arguments)
-        if reply.is_error:
-            raise Refusal(f"{tool} failed: {reply.content}")
-        result = reply.structured_content
-        if result.get("state") == "running":
-            return await self.call("get_job", job=result["job"])
-        return result.get("result", result)
-
-    async def seconds(self, tool: str, **arguments: Any) -> float:
-        began = time.perf_counter()
-        await self.call(tool, **arguments)
-        return time.perf_counter() - began
-
-
-def benchmark(recording: Path, progress: Progress = silent) -> Timings:
+def benchmark(recording: Path, progress: Progress = silent) -> Figures:
     """Each group of jobs gets a server of its own, so that its first call and its memory count."""
-    figures = {"--help (s)": median(_run_s(_COMMAND, "--help") for _ in range(5))}
+    figures = {"--help (s)": median(_run_s(COMMAND, "--help") for _ in range(5))}
     groups = (_opening, _editing, _composing, _instructing)
     with tempfile.TemporaryDirectory() as home:
         for done, group in enumerate(groups):
             progress(done / len(groups), group.__name__.strip("_").capitalize())
             figures |= anyio.run(_on_a_server, group, Path(home), recording.resolve())
-    lines = (f"{name:52}{value:9.3f}" for name, value in figures.items())
-    return Timings(figures=figures, text="\n".join(lines))
+    return Figures.of(figures)
 
 
 async def _on_a_server(
-    group: Callable[[Session, Path], Awaitable[Figures]], home: Path, recording: Path
-) -> Figures:
+    group: Callable[[Session, Path], Awaitable[dict[str, float]]], home: Path, recording: Path
+) -> dict[str, float]:
     began = time.perf_counter()
     async with _server(home) as session:
         await session.client.list_tools()
@@ -88,19 +59,19 @@ async def _on_a_server(
 async def _server(home: Path) -> AsyncIterator[Session]:
     environment = {**os.environ, "MUSICWEAVER_HOME": str(home)}
     async with Client(
-        StdioServerParameters(command=_COMMAND, args=["serve"], env=environment)
+        StdioServerParameters(command=COMMAND, args=["serve"], env=environment)
     ) as client:
         yield Session(client)
 
 
-async def _opening(session: Session, recording: Path) -> Figures:
+async def _opening(session: Session, recording: Path) -> dict[str, float]:
     return {
         name: await session.seconds("open_recording", path=str(recording), name="timed")
         for name in ("open (s)", "open the same audio again (s)")
     }
 
 
-async def _editing(session: Session, recording: Path) -> Figures:
+async def _editing(session: Session, recording: Path) -> dict[str, float]:
     song = {"song": "timed"}
     ours, peers = [], []
     with tempfile.TemporaryDirectory() as folder:
@@ -133,7 +104,7 @@ async def _editing(session: Session, recording: Path) -> Figures:
     }
 
 
-async def _instructing(session: Session, _: Path) -> Figures:
+async def _instructing(session: Session, _: Path) -> dict[str, float]:
     times_s = [
         await session.seconds("compile_instruction", song="timed", instruction=request)
         for request in _REQUESTS * 2
@@ -141,7 +112,7 @@ async def _instructing(session: Session, _: Path) -> Figures:
     return {"the first request in words (s)": times_s[0], "a warm one (s)": median(times_s[1:])}
 
 
-async def _composing(session: Session, _: Path) -> Figures:
+async def _composing(session: Session, _: Path) -> dict[str, float]:
     song = {"song": "composed"}
     create_s = await session.seconds("create_song", prompt=_PROMPT, name="composed", seed=1)
     render_s = await session.seconds("render_song", **song)

@@ -1,0 +1,5 @@
+"""Whether acknowledged edits survive kills and crowds."""
+
+from .survey import survey
+
+__all__ = ["survey"]

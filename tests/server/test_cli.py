@@ -1,0 +1,51 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from musicweaver.server.cli.main import GROUPS, PANELS, build_app
+from support.clients import COMMAND, environment
+
+COMMANDS = [[name] for panel in PANELS.values() for name in panel] + [
+    [group, name] for group, (_, commands) in GROUPS.items() for name in commands
+]
+
+
+def run(workspace, *words):
+    return subprocess.run(
+        [COMMAND, *words], env=environment(workspace.home), capture_output=True, text=True
+    )
+
+
+@pytest.mark.parametrize("words", COMMANDS, ids=" ".join)
+def test_every_command_loads_and_has_help(words, capsys):
+    build_app(words)([*words, "--help"], standalone_mode=False)
+    assert "Usage" in capsys.readouterr().out
+
+
+def test_commands_mirror_the_tools(workspace, song):
+    edit = json.loads(run(workspace, "set", song, "5", "8", "energy", "-2", "--json").stdout)
+    assert edit["diff"] == "~ verse 1, bars 5-8: energy 6 → 4"
+    assert "▏chorus 1" in run(workspace, "show", song).stdout
+
+
+def test_a_refusal_is_one_line_and_a_failing_status(workspace, song):
+    failed = run(workspace, "delete", song, "[red]bridge")
+    assert (failed.returncode, failed.stdout) == (1, "")
+    assert failed.stderr.startswith("There is no section '[red]bridge'.")
+    assert len(failed.stderr.splitlines()) == 1
+
+
+@pytest.mark.parametrize(
+    ("module", "heavy"),
+    [
+        ("server.cli.main", {"numpy", "pydantic", "mcp"}),
+        ("server.mcp_server", {"torch", "scipy", "librosa", "madmom", "onnxruntime"}),
+    ],
+)
+def test_heavy_imports_are_lazy(module, heavy):
+    script = f"import sys, musicweaver.{module}; print(*sys.modules)"
+    assert not heavy & set(
+        subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    )
