@@ -50,6 +50,12 @@ def insert(draft: Draft, slots: Slots) -> None:
 def replace(draft: Draft, slots: Slots) -> None:
     motif = _motif(draft, slots)
     draft.focus = draft.carve(draft.find(slots["place"]).certain())
+    kinds = {draft.program.sections[draft.section(held) - 1].type for held in draft.focus}
+    if kinds == {slots["type"]} and not motif and "bars" not in slots:
+        raise Violation(
+            f"That is already a section of the type {slots['type']}.",
+            "Ask for another type, or for new material in it.",
+        )
     for held in draft.focus:
         number = draft.section(held)
         fields = {"section": number, "type": slots["type"], "motif": motif}
@@ -180,7 +186,7 @@ def _motif(draft: Draft, slots: Slots) -> str | None:
     source = slots.get("source")
     if source is None or source == NEW_MOTIF:
         return source
-    place = draft.find(source)
+    place = draft.find(source.removesuffix(" other"))  # "the same tune as the other verses"
     numbers = draft.finder.sections(place)
     motifs = {draft.program.sections[n - 1].motif for n in numbers}
     if len(motifs) > 1:

@@ -11,10 +11,10 @@ from typing import Any
 import outlines
 import torch
 import transformers
-from outlines.backends.outlines_core import OutlinesCoreBackend, OutlinesCoreLogitsProcessor
+from outlines.backends.outlines_core import OutlinesCoreBackend
 from outlines.models.transformers import Transformers
 from outlines.processors import OutlinesLogitsProcessor
-from outlines_core import Index
+from outlines_core import Guide, Index
 
 from ...errors import Refusal
 from ...progress import Progress
@@ -64,12 +64,17 @@ class Decoder:
         self._scorer = _Scorer(_constraint(wrapped, tokens) if constrained else None)
         self._generate = outlines.Generator(wrapped, processor=self._scorer)
         self._end_token = tokenizer.eos_token_id
+        # A model's own settings could pick another token than the one that the scorer counts.
+        self._greedy = {
+            "do_sample": False,
+            "num_beams": 1,
+            "eos_token_id": self._end_token,
+        }
         self._lock = threading.Lock()
 
     def __call__(self, prompt: Any, most_tokens: int) -> Reading:
-        # Compiling outlines' small masking kernel would hold up the first request by half a minute.
-        with self._lock, torch.inference_mode(), torch.compiler.set_stance("force_eager"):
-            text = self._generate(prompt, max_new_tokens=most_tokens, do_sample=False, num_beams=1)
+        with self._lock, torch.inference_mode():
+            text = self._generate(prompt, max_new_tokens=most_tokens, **self._greedy)
             # A script that was cut off may still parse, and would then be half an edit.
             finished = self._scorer.last_token == self._end_token
             confidence = math.exp(self._scorer.log_probability)
@@ -77,28 +82,35 @@ class Decoder:
 
 
 class _Scorer(OutlinesLogitsProcessor):
-    """Applies the constraint, and sums how likely the model itself found each token taken."""
+    """Applies the constraint, and sums how likely the model itself found each token taken.
 
-    def __init__(self, constraint: OutlinesCoreLogitsProcessor | None) -> None:
+    It does the masking itself, since outlines' kernel for that needs `torch.compile`, which would
+    hold up the first request by seconds even when it is turned off.
+    """
+
+    def __init__(self, constraint: Index | None) -> None:
         super().__init__("torch")
         self._constraint = constraint
         self.reset()
 
     def reset(self) -> None:
         self.log_probability, self.last_token = 0.0, -1
-        if self._constraint:
-            self._constraint.reset()
+        self._guide = Guide(self._constraint) if self._constraint else None
 
     def process_logits(self, input_ids: Any, logits: Any) -> Any:
         unconstrained = logits[0].log_softmax(-1)
-        if self._constraint:
-            logits = self._constraint.process_logits(input_ids, logits)
+        if self._guide:
+            if self.last_token >= 0:
+                self._guide.advance(self.last_token, return_tokens=False)
+            mask = torch.full_like(logits, -torch.inf)
+            mask[:, self._guide.get_tokens()] = 0
+            logits = logits + mask
         self.last_token = int(logits[0].argmax())
         self.log_probability += float(unconstrained[self.last_token])
         return logits
 
 
-def _constraint(model: Transformers, tokens: Collection[int]) -> OutlinesCoreLogitsProcessor:
+def _constraint(model: Transformers, tokens: Collection[int]) -> Index:
     """Building it takes time for each token of the vocabulary, so it gets only those of use."""
     regex, tokenizer = script_regex(), model.tokenizer
     words = " ".join(set(re.findall("[a-z_]+", regex)))
@@ -119,4 +131,4 @@ def _constraint(model: Transformers, tokens: Collection[int]) -> OutlinesCoreLog
         tokenizer.eos_token,
         tokenizer.convert_token_to_string,
     )
-    return OutlinesCoreLogitsProcessor(Index(regex, vocabulary), "torch")
+    return Index(regex, vocabulary)

@@ -18,7 +18,7 @@ from .seam import Reading, Repair
 
 BASE_MODEL = "google/flan-t5-small"
 SHIPPED_ADAPTER = Path(__file__).parents[1] / "weights" / "adapter.safetensors"
-MIN_CONFIDENCE = 0.4
+MIN_CONFIDENCE = 0.25
 MIN_REPAIR_CONFIDENCE = (
     0.8  # higher, since a repair can turn an impossible request into a wrong edit
 )

@@ -202,6 +202,7 @@ def test_an_open_request_gets_a_question(script, words):
     [
         ("delete solo", "no solo. Its sections are intro, verse 1"),
         ("delete verse 3", "no verse 3"),
+        ("replace bridge with bridge", "already"),
         ("delete verse 0", "no verse 0"),
         ("delete song", "at least one section"),
         ("energy 11 in bridge", "0 to 10, not 11"),
