@@ -7,6 +7,7 @@ from pathlib import Path
 
 import av
 import numpy as np
+from av.error import FFmpegError
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..audio.decoding import moving_pictures, open_media
@@ -59,8 +60,9 @@ def read_footage(path: Path, most_s: float, progress: Progress = silent) -> Foot
         times.append(time_s)
         small.append(frame.to_ndarray(**_THUMBNAIL).copy())
         if time_s >= len(pictures) * picture_every_s:
-            size = {"width": PICTURE_PIXELS, "height": PICTURE_PIXELS}
-            pictures.append(frame.to_ndarray(**size, format="rgb24"))
+            pictures.append(
+                frame.to_ndarray(width=PICTURE_PIXELS, height=PICTURE_PIXELS, format="rgb24")
+            )
             if len(pictures) > _MOST_PICTURES:  # the length is not known yet, so thin out as we go
                 pictures, picture_every_s = pictures[::2], 2 * picture_every_s
     if len(times) < 2:
@@ -105,7 +107,7 @@ def _frames(
                     progress(min(1.0, (time_s - first_s) / expected_s), "Watching the video")
                 own_s = float(frame.duration * frame.time_base) if frame.time_base else 0
                 yield time_s - first_s, own_s or usual_s, frame
-        except av.FFmpegError as error:
+        except FFmpegError as error:
             raise Refusal(
                 f"The video {path} is damaged ({error.strerror}). Export it again, as MP4."
             ) from error

@@ -18,6 +18,9 @@ from .features import MODALITY_SIZES
 WIDTH = 96
 CONTEXT_BARS = 24  # bars that the attribute decoder attends to; its inputs recall older ones
 _HEADS, _LAYERS, _FUSED_TOKENS, _DROPOUT = 4, 2, 3, 0.1
+# By modality. Without strong noise on the text, the network learns the captions' own words by
+# heart and guesses wildly at any others.
+_INPUT_NOISE = (0.45, 0.03, 0.05)
 _SHIPPED = Path(__file__).with_name("weights") / "planner.safetensors"
 
 
@@ -40,16 +43,25 @@ class SummedEmbedding(nn.Module):
         return self.table(classes + self.offsets).sum(-2)
 
 
+class Noise(nn.Module):
+    """Adds Gaussian noise, in training only."""
+
+    def __init__(self, spread: float) -> None:
+        super().__init__()
+        self.spread = spread
+
+    def forward(self, features: Tensor) -> Tensor:
+        return features + self.spread * torch.randn_like(features) if self.training else features
+
+
 class Fusion(nn.Module):
     """Projects each modality, and attends over them in proportion to their confidence."""
 
     def __init__(self) -> None:
         super().__init__()
         self.projections = nn.ModuleList(
-            nn.Sequential(
-                nn.Dropout(_DROPOUT * (size > 100)), _mlp(size, 256, _FUSED_TOKENS * WIDTH)
-            )
-            for size in MODALITY_SIZES
+            nn.Sequential(Noise(spread), _mlp(size, 256, _FUSED_TOKENS * WIDTH))
+            for size, spread in zip(MODALITY_SIZES, _INPUT_NOISE, strict=True)
         )
         self.queries = nn.Parameter(torch.zeros(_FUSED_TOKENS, WIDTH))
         self.norm = nn.LayerNorm(WIDTH)

@@ -185,7 +185,7 @@ def _progression(prompt: str) -> tuple[Chord, ...]:
 def _leads(affirmed: str) -> list[str]:
     """The instruments named, in order, less those that only accompany, such as a "bass guitar"."""
     names = "|".join(sorted([*LEADS, *_OTHER_NAMES], key=len, reverse=True))
-    found = re.findall(rf"(?<!bass )\b({names})s?\b(?![ -](?:bass|pad|pop))", affirmed)
+    found: list[str] = re.findall(rf"(?<!bass )\b({names})s?\b(?![ -](?:bass|pad|pop))", affirmed)
     return list(dict.fromkeys(_OTHER_NAMES.get(name, name) for name in found))
 
 

@@ -6,18 +6,20 @@ recognizer's 100 ms frames cost it a little at each change. All are percentages.
 """
 
 import random
-from collections.abc import Iterator
-from functools import cache
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from mir_eval.beat import f_measure
 
+from ...audio import Audio
 from ...program import Chord, Key, Program, bar_times, parse_harmony
 from ...renderer.engine import Layout, RenderTask
 from ...renderer.score import STYLES, ScoreEngine
+from ..hearing import beats_heard, chords_heard
 
 RATE = 44_100
-_CLIP_S = 40
+_CLIP_S = 24
 
 # The tempos at which each style is usually played: its slowest, and its fastest.
 _TEMPOS = {
@@ -94,45 +96,23 @@ def verse_and_chorus(
 
 
 def hear(program: Program) -> Heard:
-    from madmom.audio.signal import Signal
-    from mir_eval.beat import f_measure
-
     layout = Layout.of(program, RATE, 2)
-    samples = ScoreEngine(RenderTask(program, layout)).render(0, layout.length).samples
-    signal = Signal(samples.mean(axis=1), sample_rate=RATE)
-    beat_network, beat_decoder, chord_network, chord_decoder = _listeners()
-    times_s = bar_times(program)
+    audio = Audio(ScoreEngine(RenderTask(program, layout)).render(0, layout.length).samples, RATE)
     beats_s = [
         start_s + beat * 60 / bar.tempo
-        for bar, start_s in zip(program.bars, times_s, strict=False)
+        for bar, start_s in zip(program.bars, bar_times(program), strict=False)
         for beat in range(bar.beats)
     ]
-    found_s = beat_decoder(beat_network(signal))[:, 0]
-    beat_f = f_measure(np.array(beats_s), found_s)
-    shares, lengths_s = np.transpose(_chord_shares(program, chord_decoder(chord_network(signal))))
+    beat_f = f_measure(np.array(beats_s), beats_heard(audio))
+    shares, lengths_s = np.transpose(_chord_shares(program, chords_heard(audio)))
     chords, chord_time = np.mean(shares > 0.5), np.average(shares, weights=lengths_s)
     return Heard(100 * beat_f, 100 * float(chords), 100 * float(chord_time))
 
 
-@cache
-def _listeners() -> tuple[Any, Any, Any, Any]:
-    import onnxruntime
-    from madmom.features import chords, downbeats
-
-    onnxruntime.set_default_logger_severity(3)
-    return (
-        downbeats.RNNDownBeatProcessor(),
-        downbeats.DBNDownBeatTrackingProcessor([3, 4], fps=100),
-        chords.CNNChordFeatureProcessor(),
-        chords.CRFChordRecognitionProcessor(),
-    )
-
-
-def _chord_shares(program: Program, found: Any) -> list[tuple[float, float]]:
+def _chord_shares(
+    program: Program, heard: Sequence[tuple[float, float, Chord | None]]
+) -> list[tuple[float, float]]:
     """For each chord that has a major or minor triad: the share heard rightly, and its length."""
-    from mir_eval.chord import encode
-
-    heard = [(start, stop, (encode(name)[0], name.endswith("min"))) for start, stop, name in found]
     shares = []
     for bar, bar_start_s in zip(program.bars, bar_times(program), strict=False):
         chords = parse_harmony(bar.harmony)
@@ -143,7 +123,7 @@ def _chord_shares(program: Program, found: Any) -> list[tuple[float, float]]:
                 right_s = sum(
                     max(0, min(stop, start_s + length_s) - max(start, start_s))
                     for start, stop, triad in heard
-                    if triad == (chord.root, chord.minor)
+                    if triad == Chord(chord.root, "m" * chord.minor)
                 )
                 shares.append((right_s / length_s, length_s))
     return shares

@@ -54,8 +54,8 @@ def edits_on_generated_songs(count: int) -> dict[str, float]:
 
 def same_outside(before: np.ndarray, after: np.ndarray, head: int, tail: int) -> bool:
     """Whether the first `head` and the last `tail` samples are identical."""
-    ends = (samples[len(samples) - max(0, tail) :] for samples in (before, after))
-    return np.array_equal(before[:head], after[:head]) and np.array_equal(*ends)
+    old_end, new_end = (samples[len(samples) - max(0, tail) :] for samples in (before, after))
+    return np.array_equal(before[:head], after[:head]) and np.array_equal(old_end, new_end)
 
 
 def _rendered(workspace: tools.Workspace, song: str) -> tuple[np.ndarray, int]:

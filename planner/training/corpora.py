@@ -172,11 +172,13 @@ def _song(
     materials = list(dict.fromkeys(material for _, material, bars in parts if bars))
     sections, confidence = [], []
     for label, material, bars in parts:
-        kind = next((kind for words, kind in _TYPES.items() if re.search(words, label)), None)
+        pattern = next((words for words in _TYPES if re.search(words, label)), None)
         for start in range(0, bars, MAX_SECTION_BARS):
             motif, length = motif_id(materials.index(material)), min(MAX_SECTION_BARS, bars - start)
-            sections.append(Section(type=kind or "verse", bars=length, motif=motif))
-            confidence.append(1.0 if kind else RULE_CONFIDENCE)
+            sections.append(
+                Section(type=_TYPES[pattern] if pattern else "verse", bars=length, motif=motif)
+            )
+            confidence.append(1.0 if pattern else RULE_CONFIDENCE)
     bars = arranged_bars(title, sections, grid)
     program = Program(meter=meter, key=str(key), sections=tuple(sections), bars=tuple(bars))
     chord_confidence = [float(has_chords)] * len(bars)

@@ -134,7 +134,8 @@ class Batches:
         rng = self._rng
         if self._captioned and rng.random() < _OWN_CAPTIONS_SHARE:
             return self._some_modalities(rng.choice(self._captioned).own)
-        caption, video, song = map(rng.choice, (self._captions, self._videos, self._songs))
+        caption, video = rng.choice(self._captions), rng.choice(self._videos)
+        song = rng.choice(self._songs)
         kind = rng.choices(("text", "song", "video", "audio", "mixed"), (65, 8, 10, 7, 10))[0]
         if kind == "mixed":
             others = rng.choice(("video", "audio", "video audio"))

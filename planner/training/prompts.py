@@ -54,9 +54,9 @@ def written_captions(count: int, rng: random.Random) -> Iterator[LabelledPrompt]
     """Each word of the lexicon alone, and then `count` captions that combine them."""
     for group, meanings in enumerate((GENRES, MOODS, SCENES)):
         for meaning in meanings:
-            named = [meaning if index == group else None for index in range(3)]
+            genre, mood, scene = [meaning if index == group else None for index in range(3)]
             for word in meaning.words:
-                yield LabelledPrompt(traits_of(*named, None, rng), word)
+                yield LabelledPrompt(traits_of(genre, mood, scene, None, rng), word)
     for _ in range(count):
         yield _caption(rng)
 

@@ -13,6 +13,16 @@ from ...program import MAX_LEVEL, MAX_TEMPO, MIN_TEMPO, Bar, Groove, Program, Se
 Split = Literal["train", "validation", "test"]
 RULE_CONFIDENCE = 0.3
 _USUAL_DENSITY = 5
+_GROOVE_LOTS: list[Groove] = [
+    "none",
+    "four_on_floor",
+    "halftime",
+    "doubletime",
+    "shuffle",
+    "backbeat",
+    "backbeat",
+    "syncopated",
+]
 
 _ENERGY_OFFSETS: dict[SectionType, int] = {
     "intro": -2,
@@ -58,8 +68,7 @@ def arranged_bars(
     lot, and its sections differ by rule: choruses are fuller, intros and breaks lose the drums.
     """
     rng = random.Random(title)
-    grooves: list[Groove] = ["none", "four_on_floor", "halftime", "doubletime", "shuffle"]
-    groove = rng.choice([*grooves, "backbeat", "backbeat", "syncopated"])
+    groove: Groove = rng.choice(_GROOVE_LOTS)
     level = rng.randint(2, 6) if groove == "none" else rng.randint(3, 8)
     bars: list[Bar] = []
     for number, section in enumerate(sections):

@@ -1,5 +1,6 @@
 """The bass and the chord players: a style's patterns, laid over the bar's harmony."""
 
+import math
 from collections.abc import Iterator
 
 from ...program import Chord
@@ -94,7 +95,9 @@ def _layer_notes(layer: Layer, place: Place) -> Iterator[Note]:
         pitches = _struck(hit.symbol, voiced(chord, layer.lowest, layer.voicing), layer)
         if opening and hit.symbol.isdigit() and hit.start_beats == span.start_beats > 0:
             pitches = _struck(opening, voiced(chord, layer.lowest, layer.voicing), layer)
-        accent = _CHORD_ACCENTS.get(hit.symbol, 0.92 * metric_weight(hit.start_beats) ** 0.7)
+        accent = _CHORD_ACCENTS.get(hit.symbol) or 0.92 * math.pow(
+            metric_weight(hit.start_beats), 0.7
+        )
         for order, pitch in enumerate(pitches):
             stop = hit.start_beats + hit.length_beats
             if layer.pedalled:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import mido
 
@@ -18,7 +19,7 @@ _DRUM_CHANNEL = 9
 _VOLUME, _PAN = 7, 10
 _DRUM_TICKS = 60
 
-_Timed = tuple[int, mido.Message | mido.MetaMessage]
+_Timed = tuple[int, Any]  # a tick and a mido message, whose attributes are not typed
 _Placed = tuple[PlayedNote, int, int]  # with its first and last tick
 
 
@@ -44,8 +45,9 @@ def write_midi(
     for number, place in places(program, style, range(1, len(program.bars) + 1)):
         bar, start_s = place.bar, times_s[number - 1]
         if previous is None or bar.beats != previous.beats:
-            meter = {"numerator": bar.beats * units_per_beat, "denominator": unit}
-            conductor.append((tick, mido.MetaMessage("time_signature", **meter)))
+            count = bar.beats * units_per_beat
+            meter = mido.MetaMessage("time_signature", numerator=count, denominator=unit)
+            conductor.append((tick, meter))
         if previous is None or bar.tempo != previous.tempo:
             tempo = mido.bpm2tempo(bar.tempo * beat_ticks / _TICKS_PER_QUARTER)
             conductor.append((tick, mido.MetaMessage("set_tempo", tempo=tempo)))
@@ -87,9 +89,11 @@ def _note_events(notes: list[_Placed], channel: int, last_tick: int) -> Iterator
         stop = min(stop, struck_next.get(note.pitch, last_tick))
         if stop > start:
             struck_next[note.pitch] = start
-            key = {"channel": channel, "note": note.pitch}
-            yield start, mido.Message("note_on", velocity=note.velocity, **key)
-            yield stop, mido.Message("note_off", **key)
+            yield (
+                start,
+                mido.Message("note_on", channel=channel, note=note.pitch, velocity=note.velocity),
+            )
+            yield stop, mido.Message("note_off", channel=channel, note=note.pitch)
 
 
 def _track(name: str, events: Iterable[_Timed]) -> mido.MidiTrack:

@@ -106,8 +106,11 @@ def _one_after_another(slots: Mapping[Sound, int], tuning_cents: float) -> bytes
     track = mido.MidiTrack([mido.Message("pitchwheel", pitch=bend)])
 
     def control(channel: int, number: int, value: int, wait_ticks: int = 0) -> None:
-        message = {"channel": channel, "control": number, "value": value, "time": wait_ticks}
-        track.append(mido.Message("control_change", **message))
+        track.append(
+            mido.Message(
+                "control_change", channel=channel, control=number, value=value, time=wait_ticks
+            )
+        )
 
     for channel in (0, _DRUM_CHANNEL):
         control(channel, _REVERB_SEND, 0)
