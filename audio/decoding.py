@@ -10,6 +10,7 @@ import av
 import numpy as np
 from av.audio.stream import AudioStream
 from av.container import InputContainer
+from av.error import FFmpegError, InvalidDataError
 from av.stream import Disposition
 from av.video.stream import VideoStream
 
@@ -52,7 +53,7 @@ def open_media(path: Path) -> Iterator[InputContainer]:
             container = av.open(
                 file, "r", options={"protocol_whitelist": "none"}, metadata_errors="replace"
             )
-        except (av.FFmpegError, OSError) as error:
+        except (FFmpegError, OSError) as error:
             raise Refusal(
                 f"{path} is not audio or video that can be read. "
                 "Give a file such as WAV, FLAC, MP3, M4A, Ogg or MP4."
@@ -163,9 +164,9 @@ def _frames(container: InputContainer, stream: AudioStream) -> Iterator[av.Audio
         for packet in container.demux(stream):
             try:
                 yield from packet.decode()
-            except av.InvalidDataError:
+            except InvalidDataError:
                 continue
-    except av.FFmpegError:
+    except FFmpegError:
         return
 
 

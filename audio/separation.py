@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .clip import Samples
-from .spectrum import OVERLAP, istft, running_median, stft, window_samples
+from .spectrum import OVERLAP, Magnitudes, istft, running_median, stft, window_samples
 from .voice import find_voice
 
 _WINDOW_S = 0.046
 _MEDIAN_FRAMES, _MEDIAN_BINS = 31, 31  # 0.36 s and 670 Hz
-_DRUM_MARGIN = 1.5  # doubtful sound counts as drums, so that taking them out leaves no ghost
+_PARTIAL_MARGIN = 2.2
+_DRUM_MARGIN = 2  # doubtful sound counts as drums, so that taking them out leaves no ghost
 _CHUNK_HOPS, _CONTEXT_HOPS = 2048, 64
 
 
@@ -40,7 +41,15 @@ def _voice_and_drums(samples: Samples, rate: int, size: int) -> tuple[Samples, S
     voice = find_voice(samples, rate).share_at(times_s, np.fft.rfftfreq(size, 1 / rate))
 
     magnitudes = np.abs(spectrogram).mean(0)
-    brief = (_DRUM_MARGIN * running_median(magnitudes, _MEDIAN_BINS, axis=1)) ** 2
-    held = running_median(magnitudes, _MEDIAN_FRAMES, axis=0) ** 2
-    drums = (1 - voice) * brief / (brief + held + 1e-18)
+    broad = running_median(magnitudes, _MEDIAN_BINS, axis=1)
+    held = running_median(magnitudes, _MEDIAN_FRAMES, axis=0)
+    # The network's bands are wide. Inside one, the voice is the partials that stand out.
+    voice *= _prevails(magnitudes, _PARTIAL_MARGIN * broad)
+    drums = (1 - voice) * _prevails(_DRUM_MARGIN * broad, held)
     return istft(spectrogram * voice, len(samples)), istft(spectrogram * drums, len(samples))
+
+
+def _prevails(these: Magnitudes, those: Magnitudes) -> Magnitudes:
+    """A soft mask: near 1 where `these` are the greater, and near 0 where `those` are."""
+    ratio = np.minimum(those / (these + 1e-12), 100)
+    return 1 / (1 + np.square(np.square(ratio)))

@@ -14,10 +14,10 @@ _TONALITY_LIMIT_HZ = (
 
 def stretched(samples: Samples, rate: int, length: int, semitones: float = 0) -> Samples:
     """`samples` made exactly `length` long and moved by `semitones`."""
-    stretch = python_stretch.Signalsmith.Stretch(0)  # pyright: ignore[reportAttributeAccessIssue]
+    stretch = python_stretch.Signalsmith.Stretch(0)
     stretch.preset(samples.shape[1], rate)
     stretch.setTransposeSemitones(semitones, _TONALITY_LIMIT_HZ / rate)
     stretch.timeFactor = len(samples) / length
     # The library reads memory in order whatever the strides, so the copy must be contiguous.
-    result = stretch.process(np.ascontiguousarray(samples.T, np.float32)).T[:length]
+    result = np.asarray(stretch.process(np.ascontiguousarray(samples.T, np.float32))).T[:length]
     return np.pad(result, ((0, length - len(result)), (0, 0)))

@@ -45,7 +45,7 @@ def chords_label(bars: Iterable[Bar], most: int = _MOST_CHORDS) -> str:
 
 def _section_lines(before: Program, after: Program, bar_map: BarMap) -> Iterator[str]:
     """Sections are compared by the old bars that they hold."""
-    old = [tuple(span) for span in before.spans]
+    old: list[BarMap] = [tuple(span) for span in before.spans]
     new = [bar_map[span.start - 1 : span.stop - 1] for span in after.spans]
     old_labels, new_labels = _labels(before), _labels(after)
     old_names = section_names(before)

@@ -1,5 +1,7 @@
 """Friendly edits, compiled into operations."""
 
+from collections.abc import Sequence
+
 from .algebra import check_span
 from .model import MAX_LEVEL, MAX_TEMPO, MAX_TRANSPOSE, MIN_TEMPO, Program
 from .names import Inadmissible, find_place, find_section
@@ -61,7 +63,7 @@ def _bounded_tempo(tempo: float) -> float:
     return min(MAX_TEMPO, max(MIN_TEMPO, round(tempo, 2)))
 
 
-def _set_each(first_bar: int, field: BarField, values: list[FieldValue]) -> list[Operation]:
+def _set_each(first_bar: int, field: BarField, values: Sequence[FieldValue]) -> list[Operation]:
     value = values[0] if len(set(values)) == 1 else tuple(values)
     last_bar = first_bar + len(values) - 1
     return [SetAttribute(first_bar=first_bar, last_bar=last_bar, field=field, value=value)]

@@ -1,11 +1,10 @@
 """A real start and a real ending, for a song whose own were cut off."""
 
 import numpy as np
-from scipy import fft
 
-from ...audio import Samples
 from ...audio.fades import plateau, rise
-from ...audio.levels import limited, rms, treble
+from ...audio.levels import limited
+from ...audio.reverb import ring
 from ..engine import Layout
 from .canvas import Canvas
 from .splicer import Splicer
@@ -15,7 +14,6 @@ _SUNG = 0.35
 _ATTACK_S, _SOFT_ENTRY_S = 0.015, 0.2
 _LEAST_RING_S = 1.0
 _LAST_HIT_S = 0.4
-_RING_LEVEL = 0.5
 _END_FADE_S = 0.3
 
 
@@ -59,7 +57,7 @@ def give_ending(canvas: Canvas, splicer: Splicer, layout: Layout) -> None:
         fade = len(played) // 3 if room >= _LEAST_RING_S * rate else len(played)
     dry[: len(played)] = played * plateau(len(played), 0, fade)
     fading_from = len(played) - fade
-    dry[fading_from:] += _ring(dry[fading_from:], rate)
+    dry[fading_from:] += ring(dry[fading_from:], rate)
     # The recording's own tail goes on past the band, so it comes in under the ring.
     dry[end - start :] += canvas.read(end, end + room) * rise(room)
     canvas.write(start, limited(dry, rate))
@@ -70,15 +68,3 @@ def fade_cut_tail(canvas: Canvas, layout: Layout) -> None:
     last_bar = layout.length - layout.bar_lines[-2]
     start = layout.length - min(length, last_bar // 2)
     canvas.write(start, canvas.read(start, layout.length) * rise(layout.length - start)[::-1])
-
-
-def _ring(sound: Samples, rate: int) -> Samples:
-    """A hall's answer to `sound`, which has died away by the end of it."""
-    length = len(sound)
-    noise = np.random.default_rng(0).standard_normal(sound.shape, np.float32)
-    response = (noise - treble(noise, rate)) * np.exp(-4 * np.arange(length) / length)[:, None]
-    size = fft.next_fast_len(2 * length, real=True)
-    spectra = [np.asarray(fft.rfft(part, size, axis=0)) for part in (sound, response)]
-    wet = np.asarray(fft.irfft(spectra[0] * spectra[1], size, axis=0))[:length]
-    wet *= plateau(length, length // 20, length // 2)
-    return wet * (_RING_LEVEL * rms(sound) / max(rms(wet), 1e-9))

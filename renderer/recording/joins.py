@@ -17,6 +17,7 @@ _WORD_FRAMES = 5  # 80 ms
 _PHRASE_FRAMES = 31  # 0.5 s: a breath between phrases is better than a gap between words
 _LIKENESS_FRAMES = 19  # 0.3 s
 _ATTACK_FRAMES = 4
+_STEP_FRAMES = 10
 _VOICE_BANDS = slice(15, 85)  # 320 Hz to 3 kHz
 _AUDIBLE_DB = 45  # under the loudest band; differences below that are masked
 _PLAINLY_UNLIKE_DB = 14
@@ -33,7 +34,7 @@ class JoinChoice(NamedTuple):
     """From the two bar lines."""
     fade_samples: int
     step_db: float
-    """How much louder the incoming side is there."""
+    """How much fuller it is just after than just before, on average over the bands."""
     score: float
 
 
@@ -49,7 +50,7 @@ def choose_join(
     word = sum(maximum_filter1d(side.voice, _WORD_FRAMES) for side in sides)
     phrase = sum(uniform_filter1d(side.voice, _PHRASE_FRAMES) for side in sides)
     loud_db = sum(
-        uniform_filter1d(_level_db(s.bands_db[:, _VOICE_BANDS], 1), _WORD_FRAMES) for s in sides
+        uniform_filter1d(_level_db(s.bands_db[:, _VOICE_BANDS]), _WORD_FRAMES) for s in sides
     )
     difference_db = uniform_filter1d(np.abs(outgoing - incoming).mean(1), _LIKENESS_FRAMES)
     unlike = np.minimum(1, difference_db / _PLAINLY_UNLIKE_DB)
@@ -72,14 +73,15 @@ def choose_join(
     calm = max(0.0, 1 - max(sung, attack_db / _SHARP_ATTACK_DB))
     fade_s = _SHORTEST_FADE_S + calm * (_LONGEST_FADE_S - _SHORTEST_FADE_S)
 
-    around = slice(best - _LIKENESS_FRAMES // 2, best + _LIKENESS_FRAMES // 2 + 1)
-    out_db, in_db = (_level_db(side.bands_db[around], None) for side in sides)
+    step_db = (
+        incoming[best : best + _STEP_FRAMES].mean() - outgoing[best - _STEP_FRAMES : best].mean()
+    )
     # A word that both sides sing alike survives the cut, so the voice counts as they differ.
     in_word = max(float(side.voice[best]) for side in sides)
     return JoinChoice(
         offset_samples=round(offsets[best] * recording.frame_samples),
         fade_samples=round(fade_s * recording.rate),
-        step_db=float(in_db - out_db),
+        step_db=float(step_db),
         score=float(max(0, 1 - unlike[best] * (0.75 + in_word))),
     )
 
@@ -98,8 +100,8 @@ def best_lag(recording: Recording, leaves: int, rejoins: int, least: int, most: 
     return least + int(correlations.argmax()) if correlations.max() >= _LEAST_CORRELATION else 0
 
 
-def _level_db(bands_db: np.ndarray, axis: int | None) -> np.ndarray:
-    return 10 * np.log10((10 ** (bands_db / 10)).mean(axis))
+def _level_db(bands_db: np.ndarray) -> np.ndarray:
+    return 10 * np.log10((10 ** (bands_db / 10)).mean(1))
 
 
 def _flattened(samples: Samples) -> np.ndarray:

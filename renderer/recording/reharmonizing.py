@@ -8,7 +8,7 @@ from ...audio import Samples
 from ...audio.fades import plateau
 from ...audio.stretching import stretched
 from ...audio.tone import keeping_pitch_classes
-from ...program import Bar, parse_harmony
+from ...program import Bar, Chord, parse_harmony
 from .passage import Passage
 
 _FADE_S = 0.03
@@ -46,7 +46,8 @@ def reharmonized(passage: Passage) -> tuple[Samples, str]:
 
 def _shift(heard: Bar, wanted: Bar) -> int:
     """The semitones that take one chord's root to the other's; 0 if either bar has several."""
-    old, new = parse_harmony(heard.harmony), parse_harmony(wanted.harmony)
-    if len(old) > 1 or len(new) > 1 or not old[0] or not new[0]:
-        return 0
-    return (new[0].root - old[0].root + 6) % 12 - 6
+    match parse_harmony(heard.harmony), parse_harmony(wanted.harmony):
+        case (Chord(root=old),), (Chord(root=new),):
+            return (new - old + 6) % 12 - 6
+        case _:
+            return 0

@@ -7,9 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...audio import Samples
-from ...audio.fades import crossfade, rise
-from ...audio.levels import limited
 from ...program import Program, Trace
 from ...progress import Progress
 from ..engine import Join, Layout
@@ -17,26 +14,14 @@ from .canvas import Canvas
 from .casting import Take, cast
 from .clips import Clip, plan_clips
 from .joins import JoinChoice, best_lag, choose_join
+from .seams import SWELL_S, Seam, enter
 from .source import Recording
 
 REACH_BARS = 0.88  # with its fade and level ramp, a join stays inside the band of one bar
 _SHORT_REACH_S = 0.12  # the same, for the band of an attribute edit
 _SAME_SPEED = 0.05
 _SEAM_LEAD_S, _SEAM_FADE_S = 0.06, 0.03  # a seam ends before the downbeat's attack
-_LEVEL_RAMP_S = 0.08
-_LEVEL_STEP_DB, _MOST_LEVEL_STEP_DB = 3, 6
 _OFF_THE_LINE_S = 0.1
-
-
-class Seam(NamedTuple):
-    at: int
-    fade_samples: int = 0
-    step_db: float = 0.0
-    join: Join | None = None
-
-    @property
-    def reach(self) -> int:
-        return self.fade_samples // 2
 
 
 class Cut(NamedTuple):
@@ -94,7 +79,7 @@ class Splicer:
             first, last = max(start, entry.at - entry.reach), min(stop, exit.at + exit.reach)
             if first < last:
                 samples = clip.read(self.recording, first, last)
-                _enter(canvas, first, samples, entry, layout.rate)
+                enter(canvas, first, samples, entry, layout.rate)
         return canvas, [seam.join for seam in inner if seam.join]
 
     def cut_list(self, layout: Layout) -> Iterator[Cut]:
@@ -128,17 +113,25 @@ class Splicer:
             rejoins_source_s=incoming.source_at(at) / rate,
             score=round(choice.score, 2),
         )
-        # On the bar line a step in level is the music's own; elsewhere it would give the cut away.
-        step_db = choice.step_db if abs(at - line) > _OFF_THE_LINE_S * rate else 0
+        # On the bar line a rise in level is the music's own; elsewhere it would give the cut away.
+        on_the_line = abs(at - line) <= _OFF_THE_LINE_S * rate
+        step_db = min(0, choice.step_db) if on_the_line else choice.step_db
+        room = round(
+            (self._reaches(bar)[1] - choice.offset_samples) / incoming.speed + SWELL_S * rate
+        )
         heard = not (self.takes[bar - 1].is_new or self.takes[bar].is_new)
-        return Seam(at, choice.fade_samples, step_db, join if heard else None)
+        return Seam(at, choice.fade_samples, step_db, room, join if heard else None)
 
     def _choice(self, bar: int) -> JoinChoice:
         """The join after `bar`."""
-        reaches = [round(_SHORT_REACH_S * self.recording.rate)] * 2
+        earliest, latest = self._reaches(bar)
+        return choose_join(self.recording, *self._source_lines(bar), -earliest, latest)
+
+    def _reaches(self, bar: int) -> tuple[int, int]:
         if self._can_move(bar):
-            reaches = [self._reach(bar, bar - 1), self._reach(bar + 1, bar + 2)]
-        return choose_join(self.recording, *self._source_lines(bar), -reaches[0], reaches[1])
+            return self._reach(bar, bar - 1), self._reach(bar + 1, bar + 2)
+        reach = round(_SHORT_REACH_S * self.recording.rate)
+        return reach, reach
 
     def _can_move(self, bar: int) -> bool:
         """A join stays at the bar line where the key, the speed or the kind of material changes."""
@@ -167,21 +160,3 @@ class Splicer:
         """Where `bar` ends in the recording, and where the next one starts."""
         lines = self.recording.layout.bar_lines
         return lines[self.takes[bar - 1].source], lines[self.takes[bar].source - 1]
-
-
-def _enter(canvas: Canvas, start: int, samples: Samples, seam: Seam, rate: int) -> None:
-    """Write a clip, fading from what the canvas holds at the seam."""
-    overlap = min(len(samples), max(0, seam.at + seam.reach - start))
-    if abs(seam.step_db) > _LEVEL_STEP_DB:
-        # The louder side is eased down to meet the quieter one, so that nothing can clip.
-        length = round(_LEVEL_RAMP_S * rate) + overlap
-        gain = 10 ** (-min(abs(seam.step_db), _MOST_LEVEL_STEP_DB) / 20 * rise(length))
-        if seam.step_db > 0:
-            samples[:length] *= gain[::-1][: len(samples)]
-        else:
-            first = start + overlap - length
-            canvas.write(first, canvas.read(first, first + length) * gain)
-    if overlap:
-        faded = crossfade(canvas.read(start, start + overlap), samples[:overlap])
-        samples[:overlap] = limited(faded, rate)
-    canvas.write(start, samples)

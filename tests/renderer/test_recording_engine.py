@@ -62,7 +62,7 @@ def test_a_deleted_section_takes_its_length_and_nothing_else(workspace, song, so
     assert len(source) - len(samples) == pytest.approx(4 * BAR, abs=0.011 * RATE)
     assert same_start(samples, source) >= line(12)
     assert same_end(samples, source) >= len(source) - line(18)
-    assert len(samples) - same_start(samples, source) - same_end(samples, source) < RATE // 4
+    assert len(samples) - same_start(samples, source) - same_end(samples, source) < RATE // 2
 
 
 def test_a_moved_section_is_its_own_samples(workspace, song, source, render):

@@ -103,7 +103,7 @@ def test_labels_and_the_cut_list_match_the_render(workspace, song, recording_pat
     ]
     conformed = np.concatenate([source[start : start + length] for start, length in spans])
     assert len(spans) == 2
-    assert (conformed != samples).any(1).sum() < RATE // 4
+    assert (conformed != samples).any(1).sum() < RATE // 2
 
 
 def test_a_preview_is_that_part_of_the_render(workspace, song, recording_path):

@@ -60,7 +60,7 @@ def run_batch(
         ray_workers(ray_address, workers, wants_gpu=gpu) if ray_address else local_workers(workers)
     )
     with chosen as pool:
-        threads = ThreadPoolExecutor(pool.count)
+        threads = ThreadPoolExecutor(pool.size)
         try:
             futures = {threads.submit(make, name, pool): name for name in waiting}
             for count, future in enumerate(as_completed(futures), 1):

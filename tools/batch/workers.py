@@ -1,5 +1,6 @@
 """Where the work runs. Both kinds give a song another try if its worker dies."""
 
+import logging
 import os
 import queue
 from collections.abc import Callable, Iterator
@@ -17,9 +18,9 @@ _DIED = f"Its worker died {_TRIES} times, perhaps for want of memory."
 
 
 class Workers(NamedTuple):
-    count: int
+    size: int
     run: Callable[[str, bytes, Order], bytes | str]
-    """Safe to call from `count` threads at once."""
+    """Safe to call from `size` threads at once."""
 
 
 @contextmanager
@@ -61,7 +62,7 @@ def ray_workers(address: str, count: int | None, *, wants_gpu: bool) -> Iterator
         raise Refusal('Ray is not installed. In the checkout, run: pip install ".[ray]"') from None
 
     try:
-        ray.init(address, log_to_driver=False, logging_level="ERROR")
+        ray.init(address, log_to_driver=False, logging_level=logging.ERROR)
     except (ConnectionError, ValueError) as error:
         raise Refusal(f"No Ray cluster answers at {address}: {error}") from None
     try:

@@ -80,14 +80,14 @@ def sung_phrase(sentence: list[Syllable], rng: np.random.Generator, parts: int) 
     takes = []
     for interval in [0, *rng.choice([0, 0, 3, 4, -5, 7, 12], parts - 1)]:
         pitch_hz = _performed(melody + interval, rng) * (spoken_hz > 0)
-        arrays = (np.ascontiguousarray(a, np.float64) for a in (pitch_hz, envelope, breath))
-        takes.append(pyworld.synthesize(*arrays, RATE, 1000 / _FRAMES_PER_S))  # pyright: ignore[reportAttributeAccessIssue]
+        f0, sp, ap = (np.ascontiguousarray(a, np.float64) for a in (pitch_hz, envelope, breath))
+        takes.append(pyworld.synthesize(f0, sp, ap, RATE, 1000 / _FRAMES_PER_S))
     return takes
 
 
 def _syllables(speech: Floats) -> list[Syllable]:
     frame_ms = 1000 / _FRAMES_PER_S
-    fields = pyworld.wav2world(speech.astype(np.float64), RATE, frame_period=frame_ms)  # pyright: ignore[reportAttributeAccessIssue]
+    fields = pyworld.wav2world(speech.astype(np.float64), RATE, frame_period=frame_ms)
     loudness = np.log(fields[1][:, :200].sum(1))
     audible = np.flatnonzero(loudness > loudness.max() - 7)
     dips = find_peaks(-gaussian_filter1d(loudness, 2), distance=14, prominence=0.5)[0]
@@ -112,7 +112,7 @@ def _held(syllable: Syllable, frames: int, rng: np.random.Generator) -> Syllable
     envelope = syllable.envelope[low] ** (1 - blend) * syllable.envelope[high] ** blend
     envelope *= (np.maximum(power[low] / power.max(), 0.02) ** -0.4 / power.max() ** 0.8)[:, None]
     envelope *= np.exp(gaussian_filter1d(rng.normal(0, 1.5, frames), 5))[:, None]
-    rest = ((0, rng.integers(4, 35) if rng.random() < 0.3 else 0), (0, 0))
+    rest = ((0, int(rng.integers(4, 35)) if rng.random() < 0.3 else 0), (0, 0))
     return Syllable(
         np.pad(syllable.pitch_hz[low], rest[0]),
         np.pad(envelope, rest, constant_values=1e-12),

@@ -1,0 +1,54 @@
+"""Passing from one clip to the next without a click or a wall."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...audio import Samples
+from ...audio.fades import crossfade, faded_at_both_ends, plateau, rise
+from ...audio.levels import limited
+from ...audio.reverb import ring
+from ..engine import Join
+from .canvas import Canvas
+
+SWELL_S = 0.08
+_RING_S = 0.35
+_LEVEL_STEP_DB, _MOST_SWELL_DB = 4, 9
+
+
+class Seam(NamedTuple):
+    at: int
+    fade_samples: int = 0
+    step_db: float = 0.0
+    room: int = 0
+    """How many samples after it are inside the band."""
+    join: Join | None = None
+
+    @property
+    def reach(self) -> int:
+        return self.fade_samples // 2
+
+
+def enter(canvas: Canvas, start: int, samples: Samples, seam: Seam, rate: int) -> None:
+    """Write a clip, fading from what the canvas holds at the seam.
+
+    What poor joins have in common is a wall between a full sound and a thin one. So a fuller side
+    swells in, and rings out.
+    """
+    overlap = min(len(samples), max(0, seam.at + seam.reach - start))
+    if seam.step_db > _LEVEL_STEP_DB:
+        length = round(SWELL_S * rate) + overlap
+        gain = 10 ** (-min(seam.step_db, _MOST_SWELL_DB) / 20 * rise(length)[::-1])
+        samples[:length] *= gain[: len(samples)]
+    if overlap:
+        faded = crossfade(canvas.read(start, start + overlap), samples[:overlap])
+        samples[:overlap] = limited(faded, rate)
+    if seam.step_db < -_LEVEL_STEP_DB and (
+        length := min(seam.room, round(_RING_S * rate), len(samples))
+    ):
+        last_heard = faded_at_both_ends(canvas.read(start - length // 2, start), length // 50)
+        wet = ring(np.pad(last_heard, ((0, length), (0, 0))), rate)[-length:]
+        samples[:length] = limited(
+            samples[:length] + wet * plateau(length, seam.fade_samples, 0), rate
+        )
+    canvas.write(start, samples)
