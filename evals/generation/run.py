@@ -13,7 +13,7 @@ _PLAIN: dict[str, Callable[[], Figures]] = {
     "validity": lambda: validity.sampled_validity(1000),
     "following": following.on_requests,
     "cuts": lambda: cuts.on_made_videos(20),
-    "hearing": lambda: hearing.on_renders(seed=0),
+    "hearing": lambda: hearing.on_renders(seed=2),
     "locality": lambda: locality.edits_on_generated_songs(4),
 }
 _ON_CORPORA: dict[str, Callable[[Path], Figures]] = {

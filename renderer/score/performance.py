@@ -18,7 +18,7 @@ _VELOCITY_SPREAD = 0.035
 _LONGEST_LIFT_S = 0.22
 _FASTEST_SIXTEENTHS = 152  # the tempo above which players leave them out
 _SLOW_TEMPOS = (66, 96)
-_LIGHTEST_OFFBEATS = {"drums": 0.5, "bass": 0.7, "chords": 0.7, "melody": 0.85}
+_LIGHTEST_OFFBEATS = {"drums": 0.3, "bass": 0.55, "chords": 0.5, "melody": 0.8}
 _TRIPLETS = ((0, 0.25, 0.5, 0.75, 1), (0, 1 / 3, 2 / 3, 5 / 6, 1))
 
 
