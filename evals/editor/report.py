@@ -22,11 +22,11 @@ class Share(BaseModel):
     low: float
     high: float
 
-    def text(self, *, interval: bool = False) -> str:
-        if not self.total:
-            return "-"
-        percent = f"{100 * self.count / self.total:.1f}"
-        return f"{percent} ({100 * self.low:.1f}-{100 * self.high:.1f})" if interval else percent
+    def text(self) -> str:
+        return f"{100 * self.count / self.total:.1f}" if self.total else "-"
+
+    def interval_text(self) -> str:
+        return f"{100 * self.low:.1f}-{100 * self.high:.1f}" if self.total else "-"
 
 
 class Row(BaseModel):

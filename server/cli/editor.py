@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import Annotated
 
+from rich.box import SIMPLE
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -20,7 +21,13 @@ from .mirror import JsonFlag
 ASKED_BACK = 3
 """The exit status of `edit` when it answers with a question."""
 
-_COLUMNS = ("Valid at first", "After repair", "Exactly right", "Wrong edit", "Asked needlessly")
+_COLUMNS = (
+    "Valid\nat first",
+    "After\nrepair",
+    "Exactly\nright",
+    "Wrong\nedit",
+    "Asked\nneedlessly",
+)
 _ABLATIONS = ("constraint", "fine-tuning", "repair")
 
 
@@ -108,14 +115,11 @@ def train_editor(
 
 
 def _show_report(report: Report) -> None:
-    table = Table("Edit type", "Cases", *_COLUMNS, title=Text(f"Editor success, %: {report.setup}"))
-    for row in report.by_category:
+    title = Text(f"Editor success, %: {report.setup}")
+    table = Table("Edit type", "Cases", *_COLUMNS, title=title, box=SIMPLE, padding=(0, 0, 0, 1))
+    for row in [*report.by_category, report.overall]:
         table.add_row(Text(row.category), str(row.cases), *(share.text() for share in row.shares))
-    table.add_section()
-    overall = report.overall
-    table.add_row(
-        "all (95% CI)", str(overall.cases), *(s.text(interval=True) for s in overall.shares)
-    )
+    table.add_row("95% CI", "", *(share.interval_text() for share in report.overall.shares))
     Console().print(table)
     print(
         f"Invalid sequences applied: {report.invalid_applied}. Latency: median "

@@ -5,6 +5,7 @@ import pytest
 from musicweaver.errors import Refusal
 from musicweaver.evals.editor import BUNDLED_CASES, Case, read_cases, run_cases, summarize
 from musicweaver.evals.editor.report import share
+from musicweaver.server.cli import editor
 from support.readers import Literal, Scripted
 from support.songs import program_of
 
@@ -72,7 +73,7 @@ def test_a_repaired_reading_is_valid_only_after_repair(repair):
 
 
 def test_the_interval_is_wilsons():
-    assert share([True] * 81 + [False] * 182).text(interval=True) == "30.8 (25.5-36.6)"
+    assert share([True] * 81 + [False] * 182).interval_text() == "25.5-36.6"
 
 
 def test_the_bundled_cases_are_read():
@@ -97,3 +98,17 @@ def test_a_malformed_case_file_is_refused(tmp_path, line, words):
     (tmp_path / "cases.jsonl").write_text(line)
     with pytest.raises(Refusal, match=words):
         read_cases(tmp_path / "cases.jsonl")
+
+
+def test_the_command_prints_a_whole_table_or_json(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(editor, "load_reader", lambda *_, **__: Literal())
+    monkeypatch.setenv("COLUMNS", "80")
+    (tmp_path / "programs.json").write_text(json.dumps({"s": SONG.model_dump()}))
+    line = {"song": "s", "category": "delete", "text": "delete intro", "accept": [[["delete", 2]]]}
+    (tmp_path / "cases.jsonl").write_text(json.dumps(line))
+
+    editor.eval_editor(tmp_path / "cases.jsonl")
+    text = capsys.readouterr().out
+    assert "20.7-100.0" in text and "…" not in text and "wrong edit (s): delete intro" in text
+    editor.eval_editor(tmp_path / "cases.jsonl", as_json=True)
+    assert json.loads(capsys.readouterr().out)["overall"]["wrong_edit"]["count"] == 1
