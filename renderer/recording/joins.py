@@ -53,7 +53,7 @@ def choose_join(
         uniform_filter1d(_level_db(s.bands_db[:, _VOICE_BANDS]), _WORD_FRAMES) for s in sides
     )
     difference_db = uniform_filter1d(np.abs(outgoing - incoming).mean(1), _LIKENESS_FRAMES)
-    unlike = np.minimum(1, difference_db / _PLAINLY_UNLIKE_DB)
+    unlike = difference_db / _PLAINLY_UNLIKE_DB
     offsets = np.arange(-before - margin, after + margin + 1)
     cost = (
         _WEIGHTS["word"] * np.asarray(word)

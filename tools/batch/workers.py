@@ -3,10 +3,11 @@
 import logging
 import os
 import queue
+import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from multiprocessing import get_context
 from typing import NamedTuple
 
@@ -77,6 +78,7 @@ def ray_workers(address: str, count: int | None, *, wants_gpu: bool) -> Iterator
             except RayError as error:
                 return f"Ray could not finish it: {str(error).strip().splitlines()[-1]}"
 
-        yield Workers(count or int(resources.get("GPU" if gpus else "CPU", 1)), run)
+        with redirect_stdout(sys.stderr):  # Ray prints its news where our result goes
+            yield Workers(count or int(resources.get("GPU" if gpus else "CPU", 1)), run)
     finally:
         ray.shutdown()
