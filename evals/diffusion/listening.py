@@ -4,24 +4,16 @@ Beat F allows 70 ms, and no doubling or halving of the tempo. Chords are the sha
 the right major or minor triad is heard; time under other chords, such as sus4, is left out.
 """
 
-from collections.abc import Callable
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import onnxruntime
-from madmom.audio.signal import Signal
-from madmom.features.chords import CNNChordFeatureProcessor, CRFChordRecognitionProcessor
-from madmom.features.downbeats import DBNDownBeatTrackingProcessor, RNNDownBeatProcessor
-from madmom.processors import SequentialProcessor
 from mir_eval import beat, chord
 
-from ...audio import Audio, mono
+from ...audio import Audio
 from ...program import Chord, Program, bar_times, parse_harmony
-from ...renderer.diffusion.mel import resampled
+from ..hearing import beats_heard, chords_heard
 
-_MADMOM_RATE = 44_100
-_TRIADS = {(0, 4, 7): "maj", (0, 3, 7): "min"}
+_TRIADS: dict[tuple[int, ...], str] = {(0, 4, 7): "maj", (0, 3, 7): "min"}
 
 
 class Heard(NamedTuple):
@@ -30,27 +22,21 @@ class Heard(NamedTuple):
 
 
 def heard_in(program: Program, audio: Audio) -> Heard:
-    track_beats, recognize_chords = _madmom()
-    signal = Signal(resampled(mono(audio), audio.rate, _MADMOM_RATE), sample_rate=_MADMOM_RATE)
-    found = recognize_chords(signal)
-    found_spans_s = np.column_stack([found["start"], found["end"]])
-
-    names = [_name(each) for bar in program.bars for each in parse_harmony(bar.harmony)]
-    changes_s = _divided(program, [len(parse_harmony(bar.harmony)) for bar in program.bars])
-    spans_s = np.column_stack([changes_s[:-1], changes_s[1:]])
     beats_s = _divided(program, [bar.beats for bar in program.bars])[:-1]
-    return Heard(
-        beat_f=100 * beat.f_measure(beats_s, track_beats(signal)[:, 0]),
-        chords=100 * chord.evaluate(spans_s, names, found_spans_s, list(found["label"]))["majmin"],
+    return Heard(100 * beat.f_measure(beats_s, beats_heard(audio)), _chords_right(program, audio))
+
+
+def _chords_right(program: Program, audio: Audio) -> float:
+    harmonies = [parse_harmony(bar.harmony) for bar in program.bars]
+    changes_s = _divided(program, [len(harmony) for harmony in harmonies])
+    found = chords_heard(audio)
+    scores = chord.evaluate(
+        np.column_stack([changes_s[:-1], changes_s[1:]]),
+        [_name(written) for harmony in harmonies for written in harmony],
+        np.array([(start_s, stop_s) for start_s, stop_s, _ in found]),
+        [_name(heard) for *_, heard in found],
     )
-
-
-@cache
-def _madmom() -> tuple[Callable[[Signal], Any], Callable[[Signal], Any]]:
-    onnxruntime.set_default_logger_severity(3)
-    beats = [RNNDownBeatProcessor(), DBNDownBeatTrackingProcessor([3, 4], fps=100)]
-    chords = [CNNChordFeatureProcessor(), CRFChordRecognitionProcessor()]
-    return SequentialProcessor(beats), SequentialProcessor(chords)
+    return 100 * scores["majmin"]
 
 
 def _divided(program: Program, parts: list[int]) -> np.ndarray:

@@ -7,7 +7,7 @@ from pathlib import Path
 import torch
 from pydantic import ValidationError
 from safetensors import SafetensorError, safe_open
-from safetensors.torch import save
+from safetensors.torch import save_file
 from torch import Tensor, nn
 
 from ...atomic import replacing
@@ -54,7 +54,10 @@ def load_checkpoint(device: torch.device, path: Path | None = None) -> Model:
 def write_tensors(path: Path, tensors: dict[str, Tensor], metadata: dict[str, str]) -> None:
     on_cpu = {name: tensor.detach().cpu().contiguous() for name, tensor in tensors.items()}
     with replacing(path, durable=True) as scratch:
-        scratch.write_bytes(save(on_cpu, metadata))
+        try:
+            save_file(on_cpu, scratch, metadata)
+        except SafetensorError as error:  # its own word for a full disk
+            raise OSError(str(error)) from error
 
 
 def read_tensors(path: Path) -> tuple[dict[str, Tensor], dict[str, str]]:

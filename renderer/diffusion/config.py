@@ -72,7 +72,7 @@ SIZES = {config.size: config for config in (
            pass_frames=96, sampling_steps=3),
     Config(size="tiny", bands=2, channels=80, vae_width=192, patch_frames=1, patch_bands=2,
            blocks=3, width=192, heads=3, mlp_ratio=2, memory_tokens=4, window_patches=32,
-           pass_frames=192, sampling_steps=12),
+           pass_frames=192, sampling_steps=8, guidance=1.5, temperature=0.7),
     Config(size="small", bands=4, channels=48, vae_width=512, patch_frames=2, patch_bands=1,
            blocks=8, width=384, heads=6, mlp_ratio=4, memory_tokens=8, window_patches=32,
            pass_frames=704, sampling_steps=25),

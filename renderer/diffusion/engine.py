@@ -16,7 +16,7 @@ from .codec import decoded, encoded
 from .config import FRAME_SAMPLES, FRAMES_PER_S
 from .controls import Timeline
 from .devices import SETTING, chosen_device, refusing_when_full, turn_on
-from .gaps import gaps_in, remade_windows, surroundings
+from .gaps import CROSSFADE_S, gaps_in, remade_windows, surroundings
 from .inpainter import Canvas, Inpainter
 from .mel import RATE, linear_mel, resampled
 from .memory import MOTIF_BARS, MotifBank
@@ -24,7 +24,6 @@ from .vocoder import Vocoder, griffin_lim
 
 _GAIN = "diffusion_gain"
 _GAINS = (0.02, 3.0)
-_CROSSFADE_S = 0.04
 _ENDING_S = 0.2
 _RECALLED_OCCURRENCES = 3
 _KNEE = 0.8  # above this, peaks are rounded off
@@ -83,7 +82,7 @@ class DiffusionEngine:
         self._inpainter.fill(canvas, self._advance)
 
         # The crossfades lie in audio that the vocoder keeps, so their two sides are in phase.
-        fade = min(round(_CROSSFADE_S * rate), len(samples) // 2)
+        fade = min(round(CROSSFADE_S * rate), len(samples) // 2)
         rise, fall = fade * (around.start < gap.start), fade * (gap.stop < around.stop)
         origin = self._sample_at(frames.start)
         first, last = (

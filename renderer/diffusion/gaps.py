@@ -4,12 +4,15 @@ from ...program import as_spans
 from ..engine import RenderTask
 from ..mask import ATTRIBUTE_BAND_S, Window, united
 
+CROSSFADE_S = 0.04
+
 
 def gaps_in(window: Window, task: RenderTask) -> list[Window]:
     """Remade bars and junctions, each with its band.
 
     At a cut the projection offers a whole bar on each side. A band around the bar line is enough
-    to join them, and spares the rest of those bars.
+    to join them, and spares the rest of those bars. The model knows only silence before the first
+    bar and after the last, so there the band is no more than a crossfade.
     """
     if task.kept is None:
         return [window]
@@ -22,8 +25,10 @@ def gaps_in(window: Window, task: RenderTask) -> list[Window]:
         )
         if window.start <= before and after <= window.stop
     ]
+    fade = round(CROSSFADE_S * layout.rate)
+    earliest, latest = max(window.start, lines[0] - fade), min(window.stop, lines[-1] + fade)
     return united(
-        Window(max(window.start, start - band), min(window.stop, stop + band))
+        Window(max(earliest, start - band), min(latest, stop + band))
         for start, stop in (*remade_windows(task), *junctions)
         if start <= window.stop and window.start <= stop
     )

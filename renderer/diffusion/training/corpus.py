@@ -120,4 +120,4 @@ def _played(index: int) -> tuple[Audio, Labels]:
     engine = ScoreEngine(RenderTask(longer, Layout.of(longer, RATE, 2)))
     samples = np.pad(engine.render(0, end).samples, ((0, layout.length - end), (0, 0)))
     samples[end - release : end] *= np.linspace(1, 0, release)[:, None]
-    return Audio(samples, RATE), Labels(program=program, confidence=[1] * len(program.bars))
+    return Audio(samples, RATE), Labels(program=program, confidence=(1,) * len(program.bars))

@@ -50,6 +50,10 @@ class Point(NamedTuple):
     training_loss: float
     validation_loss: float
 
+    def __str__(self) -> str:
+        losses = f"loss {self.training_loss:.4f}, validation {self.validation_loss:.4f}"
+        return f"step {self.step}, {losses}"
+
 
 class Trainer:
     def __init__(
@@ -72,6 +76,8 @@ class Trainer:
         """Runs to the stage's last step, and gives each new point of the curves."""
         stage, cluster = self.stage, self._cluster
         parallel = DistributedDataParallel(self._objective) if cluster.size > 1 else self._objective
+        if self.step == 0:  # every process has just been given the first one's weights
+            self.averaged.load_state_dict(self._objective.state_dict())
         saved_s = time.monotonic()
         while self.step < stage.steps:
             rng = np.random.default_rng([stage.seed, self.step, cluster.rank])

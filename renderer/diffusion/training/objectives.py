@@ -41,7 +41,7 @@ class Songs:
 
     def draw(self, rng: np.random.Generator) -> str:
         frame = rng.integers(self._ends_frames[-1])
-        return self.names[np.searchsorted(self._ends_frames, frame, "right")]
+        return self.names[int(np.searchsorted(self._ends_frames, frame, "right"))]
 
     def mel_crops(self, count: int, rng: np.random.Generator) -> Tensor:
         songs = (self.corpus.frames(self.draw(rng), MEL) for _ in range(count))

@@ -44,7 +44,12 @@ def random_program(seed: int, styles: Sequence[str], meter: str | None = None) -
         sections.append(section)
         bars += played
     return Program(
-        meter=meter, key=str(key), sections=sections, bars=bars, style=rng.choice(styles), seed=seed
+        meter=meter,
+        key=str(key),
+        sections=tuple(sections),
+        bars=tuple(bars),
+        style=rng.choice(styles),
+        seed=seed,
     )
 
 

@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 
 from ....atomic import replacing
 from ...score.soundfont import find_soundfont
-from ..checkpoint import FILE_NAME, Model
+from ..checkpoint import FILE_NAME
+from ..config import Config
 from .corpus import SYNTHETIC_PREFIX
 from .loop import Trainer
 from .objectives import Songs
@@ -29,8 +30,7 @@ def write_curves(folder: Path, trainers: Sequence[Trainer]) -> None:
         figure.savefig(scratch, format="png")
 
 
-def write_card(folder: Path, model: Model, trainers: Sequence[Trainer], training: Songs) -> None:
-    config = model.config
+def write_card(folder: Path, config: Config, trainers: Sequence[Trainer], training: Songs) -> None:
     synthetic = sum(name.startswith(SYNTHETIC_PREFIX) for name in training.names)
     lines = [
         f"# MusicWeaver renderer, size `{config.size}`",

@@ -27,6 +27,7 @@ from .reports import write_card, write_curves
 _VALIDATION_SHARE = 0.04
 _LINEAR_CODE_CROPS = 1024
 _VAE_BATCH, _VAE_RATE = 32, 1e-3
+_WHEN_FULL = "Lower the --batch, and run again to resume."
 
 
 class Recipe(NamedTuple):
@@ -39,7 +40,7 @@ class Recipe(NamedTuple):
 
 RECIPES = {
     "micro": Recipe(songs=4, vae_steps=10, steps=20, batch=2, rate=3e-3),
-    "tiny": Recipe(songs=360, vae_steps=300, steps=2400, batch=8, rate=3e-3),
+    "tiny": Recipe(songs=360, vae_steps=300, steps=1500, batch=8, rate=3e-3),
     "small": Recipe(songs=10_000, vae_steps=20_000, steps=100_000, batch=16, rate=5e-4),
     "paper": Recipe(songs=50_000, vae_steps=100_000, steps=600_000, batch=8, rate=2e-4),
 }
@@ -56,44 +57,38 @@ class Run:
     """A folder of audio, and how to label it. It adds to the recipe's synthetic songs."""
 
 
-def train(run: Run, report: Callable[[str], None], progress: Progress = silent) -> Path:
-    """Trains, or goes on from where the run's folder stopped. Gives the checkpoint's path."""
+def train(run: Run, report: Callable[[str], None], progress: Progress = silent) -> None:
+    """Trains, or goes on from where the run's folder stopped."""
     sources = [*synthetic_sources(run.recipe.songs)]
     sources += recorded_sources(*run.recordings) if run.recordings else []
-    way_on = "Lower the --batch, and run again to resume."
-    with joined_cluster() as cluster, refusing_when_full(cluster.device, way_on):
-        config = _settled_config(run, cluster)
-        corpus = Corpus(run.folder / "corpus")
-        training, validation = _split(corpus, _prepared(corpus, sources, cluster, report, progress))
+    with joined_cluster() as cluster, refusing_when_full(cluster.device, _WHEN_FULL):
+        progress = progress if cluster.leads else silent
         torch.manual_seed(run.seed)
-        model, recipe = Model(config), run.recipe
-        trainers: list[Trainer] = []
+        model = Model(_settled_config(run, cluster))
+        corpus = Corpus(run.folder / "corpus")
+        names = _prepared(corpus, sources, cluster, report, progress)
+        training, validation = _split(corpus, names)
+        recipe, trainers = run.recipe, []
 
-        def finish(trainer: Trainer) -> None:
+        def run_stage(objective: Reconstruction | Denoising, stage: Stage) -> None:
+            """Leaves the averaged weights in `model`."""
+            trainer = Trainer(objective, stage, run.folder, cluster)
             trainers.append(trainer)
             if trainer.step and cluster.leads:
-                report(f"{trainer.stage.name}: resuming after step {trainer.step}")
+                report(f"{stage.name}: resuming after step {trainer.step}")
             for point in trainer.train(training, validation, progress):
                 if cluster.leads:
-                    write_curves(run.folder, trainers)
-                    report(
-                        f"{trainer.stage.name}: step {point.step}, loss {point.training_loss:.4f}, "
-                        f"validation {point.validation_loss:.4f}"
-                    )
-                    if trainer is not trainers[0]:
-                        _publish(run, config, trainers, training)
+                    report(f"{stage.name}: {point}")
+                    _publish(run.folder, model.config, trainers, training)
+            objective.load_state_dict(trainer.averaged.state_dict())
 
         rng = np.random.default_rng(run.seed)
         model.vae.fit_linear_code(training.mel_crops(_LINEAR_CODE_CROPS, rng))
-        stage = Stage("VAE", recipe.vae_steps, _VAE_BATCH, _VAE_RATE, run.seed)
-        finish(Trainer(Reconstruction(model.vae), stage, run.folder, cluster))
-
-        vae = trainers[0].averaged.network
-        assert isinstance(vae, MelVAE)
-        _encode(vae, corpus, [*training.names, *validation.names], cluster, progress)
-        stage = Stage("denoiser", recipe.steps, recipe.batch, recipe.rate, run.seed)
-        finish(Trainer(Denoising(model.denoiser), stage, run.folder, cluster))
-    return run.folder / FILE_NAME
+        vae_stage = Stage("VAE", recipe.vae_steps, _VAE_BATCH, _VAE_RATE, run.seed)
+        run_stage(Reconstruction(model.vae), vae_stage)
+        _encode(model.vae, corpus, names, cluster, progress)
+        denoiser_stage = Stage("denoiser", recipe.steps, recipe.batch, recipe.rate, run.seed)
+        run_stage(Denoising(model.denoiser), denoiser_stage)
 
 
 def _settled_config(run: Run, cluster: Cluster) -> Config:
@@ -133,8 +128,8 @@ def _prepared(
         progress(done / len(own), f"Preparing {source.title}")
         try:
             corpus.add(source)
-        except Refusal as refusal:
-            report(f"Skipped {source.title}: {refusal}")
+        except (Refusal, OSError) as error:
+            report(f"Skipped {source.title}: {error}")
     cluster.wait()
     return [source.name for source in sources if source.name in corpus]
 
@@ -164,11 +159,13 @@ def _encode(
     cluster.wait()
 
 
-def _publish(run: Run, config: Config, trainers: Sequence[Trainer], training: Songs) -> None:
-    """Writes the averaged weights as they now stand, so that a run can be heard before it ends."""
-    with torch.device("meta"):
-        model = Model(config)
-    for network, trainer in zip((model.vae, model.denoiser), trainers, strict=True):
-        network.load_state_dict(trainer.averaged.network.state_dict(), assign=True)
-    save_checkpoint(model, run.folder / FILE_NAME)
-    write_card(run.folder, model, trainers, training)
+def _publish(folder: Path, config: Config, trainers: Sequence[Trainer], training: Songs) -> None:
+    """Writes the curves, and the averaged weights too, so that a run can be heard as it goes."""
+    write_curves(folder, trainers)
+    if len(trainers) == 2:
+        with torch.device("meta"):
+            model = Model(config)
+        for network, trainer in zip((model.vae, model.denoiser), trainers, strict=True):
+            network.load_state_dict(trainer.averaged.network.state_dict(), assign=True)
+        save_checkpoint(model, folder / FILE_NAME)
+        write_card(folder, config, trainers, training)

@@ -146,7 +146,7 @@ def test_a_recording_keeps_its_own_samples_around_an_edit(
     edited = soundfile.read(render_song(workspace, song, engine="diffusion").path)[0]
     differs_s = np.flatnonzero((edited != source).any(1)) / rate
     start_s, stop_s = span_s(recorded_program, "intro")
-    assert start_s - 0.25 < differs_s[0] < start_s
+    assert start_s - 0.05 < differs_s[0] < start_s  # the lead-in is spared
     assert stop_s < differs_s[-1] < stop_s + 0.25
 
 
