@@ -70,9 +70,10 @@ def _grid_on(pulses: list[Pulse], frames: Frames, hints: Hints) -> Grid:
     """The bars of the first pulse. The others are its rivals."""
     pulse = pulses[0]
     starts = downbeats(pulse.downbeat_odds, hints.beats_per_bar)
-    confidence = _confidence(pulses, starts)
+    strengths = _strengths(pulse, frames)
+    confidence = _confidence(pulses, starts, strengths)
     usual = hints.beats_per_bar or _usual_length(starts)
-    beats_s = steadied(pulse.edges_s[:-1], _strengths(pulse, frames))
+    beats_s = steadied(pulse.edges_s[:-1], strengths)
     beats_s += attack_offset_s(beats_s, frames.attack)
 
     # The last bar is filled out as far as the audio goes. A pickup stays outside the bars.
@@ -117,12 +118,13 @@ def _is_steady(pulse: Pulse, frames: Frames) -> bool:
     return bool(strength + pulse.merit > _PLAIN_PULSE if chordless else strength > _FAINT_PULSE)
 
 
-def _confidence(pulses: list[Pulse], starts: np.ndarray) -> float:
+def _confidence(pulses: list[Pulse], starts: np.ndarray, strengths: np.ndarray) -> float:
     """Low where the pulse is weak, another tempo is nearly as good, or downbeats are unclear."""
     pulse = pulses[0]
     rival = max((p.merit for p in pulses if abs(p.tempo / pulse.tempo - 1) > 0.2), default=0)
     lead = pulse.merit**4 / (pulse.merit**4 + rival**4 + 1e-9)
-    return float(lead * np.sqrt(pulse.merit * sigmoid(pulse.downbeat_odds[starts]).mean()))
+    heard = min(1, 1.5 * (strengths > _FAINT_BEAT).mean())
+    return float(heard * lead * np.sqrt(pulse.merit * sigmoid(pulse.downbeat_odds[starts]).mean()))
 
 
 def _usual_length(starts: np.ndarray) -> int:

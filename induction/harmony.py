@@ -24,14 +24,11 @@ class Harmony:
 
 
 def find_harmony(frames: Frames, grid: Grid) -> Harmony:
-    scores = (
-        means(frames.triads, HARMONY_FPS, grid.edges_s)
-        * np.diff(grid.edges_s)[:, None]
-        * _SCORES_A_SECOND
-    )
+    scores = _beat_scores(frames, grid) * np.diff(grid.edges_s)[:, None] * _SCORES_A_SECOND
     moves = _moves(grid)
     triads = best_path(scores, moves)
-    sureness = posteriors(scores, moves)[np.arange(len(triads)), triads]
+    # Neighbouring beats err together, so the chain as it is would be too sure.
+    sureness = posteriors(scores / 2, moves / 2)[np.arange(len(triads)), triads]
     best = int(frames.keys.mean(axis=0).argmax())
     key = Key(best % 12, best >= 12)
     names = np.array([_name(int(triad), key) for triad in triads])
@@ -42,6 +39,18 @@ def find_harmony(frames: Frames, grid: Grid) -> Harmony:
     )
 
 
+def _beat_scores(frames: Frames, grid: Grid) -> np.ndarray:
+    """The chord network's scores, and as a second opinion the chroma network's chord tones."""
+    chroma = means(frames.chroma, HARMONY_FPS, grid.edges_s)
+    tones = chroma[:, [_chord(triad).pitch_classes for triad in range(_NONE)]].sum(axis=2)
+    opinion = np.column_stack([tones, tones.max(axis=1)])  # it has none on "no chord"
+    return means(frames.triads, HARMONY_FPS, grid.edges_s) + opinion
+
+
+def _chord(triad: int) -> Chord:
+    return Chord(triad % 12, "m" if triad >= 12 else "")
+
+
 def _moves(grid: Grid) -> np.ndarray:
     places = np.concatenate([np.arange(count) / count for count in grid.beats])[1:]
     costs = np.select([places == 0, places == 0.5], _CHANGE_COSTS[:2], _CHANGE_COSTS[2])
@@ -49,7 +58,7 @@ def _moves(grid: Grid) -> np.ndarray:
 
 
 def _name(triad: int, key: Key) -> str:
-    return NO_CHORD if triad == _NONE else Chord(triad % 12, "m" if triad >= 12 else "").name(key)
+    return NO_CHORD if triad == _NONE else _chord(triad).name(key)
 
 
 def _written(beats: list[str]) -> str:

@@ -86,11 +86,15 @@ def _song(marks: list[_Mark]) -> Iterator[list[Part]]:
     """The song, unless too little of it has a type that programs know."""
     parts = []
     for mark, following in pairwise(marks):
-        kinds = (
-            kind for kind, words in _TYPE_PATTERNS.items() if re.search(words, mark.function, re.I)
-        )
-        kind: SectionType | None = next(kinds, None)
+        kind = _type_of(mark.function)
         if kind and following.time_s - mark.time_s > 1:
             parts.append(Part(following.time_s - mark.time_s, kind, mark.letter, mark.sung))
     if len(parts) >= 3 and sum(part.seconds for part in parts) > 0.85 * marks[-1].time_s:
         yield parts
+
+
+def _type_of(function: str) -> SectionType | None:
+    for kind, words in _TYPE_PATTERNS.items():
+        if re.search(words, function, re.I):
+            return kind
+    return None

@@ -15,6 +15,11 @@ from ..grid import Grid
 
 _KICKS = (35, 36)
 _SNARES = (37, 38, 39, 40)
+_CYMBALS = (42, 44, 46, 51)
+_KICK_PATTERNS = ((0, 1, 2, 3),) * 3 + ((0,), (0, 2), (0, 2), (0, 1.5), (0, 2, 2.5))
+_SNARE_PATTERNS = ((1, 3),) * 4 + ((), (2,), (2,), (0.75, 1.5, 2.75, 3.5))
+_CYMBAL_PATTERNS = ((), range(4), np.arange(4) + 0.5, np.arange(8) / 2, np.arange(16) / 4)
+_SWUNG_SHARE = 0.3
 _NEAR_BEATS = 0.11
 _GENERAL_MIDI = {22: 42, 26: 46, 58: 43}  # the edges and rims of the corpus's electronic kit
 
@@ -33,6 +38,28 @@ def read_hits(midi: Path) -> Hits:
         for note in part.notes
     ]
     return Hits(*np.array(notes).reshape(-1, 3).T)
+
+
+def programmed_hits(beats: int, beat_s: float, random: np.random.Generator) -> Hits:
+    """One of the plain patterns of a drum machine, looped."""
+    parts = {
+        int(random.choice(_KICKS)): _KICK_PATTERNS[random.integers(len(_KICK_PATTERNS))],
+        int(random.choice(_SNARES[1:])): _SNARE_PATTERNS[random.integers(len(_SNARE_PATTERNS))],
+        int(random.choice(_CYMBALS)): _CYMBAL_PATTERNS[random.integers(len(_CYMBAL_PATTERNS))],
+    }
+    levels = {pitch: random.integers(75, 127) for pitch in parts}
+    swing = 2 / 3 if random.random() < _SWUNG_SHARE else 1 / 2
+    notes = [
+        (
+            (bar + place // 1 + np.interp(place % 1, [0, 0.5, 1], [0, swing, 1])) * beat_s,
+            pitch,
+            levels[pitch],
+        )
+        for bar in range(0, beats, 4)
+        for pitch, places in parts.items()
+        for place in places
+    ]
+    return Hits(*np.array(notes).T)
 
 
 def played_grooves(hits: Hits, grid: Grid) -> list[Groove]:

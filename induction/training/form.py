@@ -133,7 +133,7 @@ def _fit_boundaries(examples: list[Example], progress: Progress, seed: int) -> W
 
 
 def _true_edges(phrases: list[Span], bar_edges_s: np.ndarray) -> np.ndarray:
-    lines = [np.abs(bar_edges_s - phrase.start_s).argmin() for phrase in phrases[1:]]
+    lines = [int(np.abs(bar_edges_s - phrase.start_s).argmin()) for phrase in phrases[1:]]
     edges = np.unique([0, *lines, len(bar_edges_s) - 1])
     parts = [np.arange(start, stop, MAX_SECTION_BARS) for start, stop in pairwise(edges)]
     return np.r_[*parts, edges[-1]]

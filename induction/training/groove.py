@@ -19,7 +19,7 @@ from ..groove import BANDS, chosen, drum_cues, groove_scores
 from ..layers import Layers, from_arrays
 from ..pooling import BEAT_SLOTS
 from ..spectra import RATE
-from .drums import Hits, played_grooves, read_hits
+from .drums import Hits, played_grooves, programmed_hits, read_hits
 from .fitting import Trained, crops, fit
 from .material import Material
 from .songs import LabelledSong
@@ -31,6 +31,7 @@ _KITS = (0, 8, 16, 24, 25, 32)  # standard, room, power, electronic, TR-808, jaz
 _GAP_S = 2.0
 _CLIPS_A_SYNTHESIS = 20
 _BACKINGS = 16
+_PATTERNS = 240
 
 
 class Example(NamedTuple):
@@ -48,7 +49,12 @@ class _Performance(NamedTuple):
 
 
 def train_groove(material: Material, progress: Progress) -> Trained:
-    examples = material.kept("groove", lambda: list(_examples(material, part_of(progress, 0, 0.8))))
+    examples = [
+        *material.kept("groove", lambda: list(_as_played(material, part_of(progress, 0, 0.5)))),
+        *material.kept(
+            "programmed", lambda: list(_programmed(material, part_of(progress, 0.5, 0.8)))
+        ),
+    ]
     training = [(e.cues, e.grooves) for e in examples if not e.held_out]
     counts = np.bincount(
         np.concatenate([grooves for _, grooves in training]), minlength=len(GROOVES)
@@ -62,7 +68,7 @@ def train_groove(material: Material, progress: Progress) -> Trained:
             scores.transpose(1, 2), grooves, rarity, label_smoothing=0.05
         )
 
-    weights = fit(loss, part_of(progress, 0.8, 1), steps=1800, rate=6e-3)
+    weights = fit(loss, part_of(progress, 0.8, 1), steps=2500, rate=6e-3)
     return weights, _accuracy(from_arrays(weights), [e for e in examples if e.held_out])
 
 
@@ -91,14 +97,45 @@ def _accuracy(layers: Layers, examples: list[Example]) -> dict[str, float]:
     }
 
 
-def _examples(material: Material, progress: Progress) -> Iterator[Example]:
-    random = np.random.default_rng(0)
+def _as_played(material: Material, progress: Progress) -> Iterator[Example]:
+    """The drummers with bands, the bands without drums, and whole songs."""
     bands = [_band(song, material.font) for song in material.songs("pop")[:_BACKINGS]]
-    performances = list(_performances(material.corpus("groove")))
+    yield from _mixed(
+        list(_performances(material.corpus("groove"))), bands, material.font, progress
+    )
+    for band, beat_s in bands:
+        silence = Hits(*np.empty((3, 0)))
+        yield _example(onsets_of(band), silence, _even_grid(beat_s, len(band) / RATE), False)
+    for song in material.songs("pop", "genre") + material.songs("piano")[:_BACKINGS]:
+        grid = material.true_grid(song)
+        yield _example(material.frames(song).onsets, read_hits(song.midi), grid, False)
+
+
+def _programmed(material: Material, progress: Progress) -> Iterator[Example]:
+    """Drummers seldom play a kick on every beat, or leave the cymbals out. Drum machines do."""
+    random = np.random.default_rng(0)
+    bands = [_band(song, material.font) for song in material.songs("pop")[: _BACKINGS // 2]]
+    patterns = []
+    for _ in range(_PATTERNS):
+        beat_s = 60 / random.uniform(75, 150)
+        patterns.append(
+            _Performance(programmed_hits(_CLIP_BEATS // 2, beat_s, random), beat_s, False)
+        )
+    return _mixed(patterns, bands, material.font, progress, _CLIP_BEATS // 2)
+
+
+def _mixed(
+    performances: list[_Performance],
+    bands: list[tuple[np.ndarray, float]],
+    font: Path,
+    progress: Progress,
+    beats: int = _CLIP_BEATS,
+) -> Iterator[Example]:
+    random = np.random.default_rng(0)
     for first in range(0, len(performances), _CLIPS_A_SYNTHESIS):
-        progress(first / len(performances), "Mixing drummers with bands")
+        progress(first / len(performances), "Mixing drums with bands")
         batch = performances[first : first + _CLIPS_A_SYNTHESIS]
-        for played, drums in zip(batch, _played(batch, material.font, random), strict=True):
+        for played, drums in zip(batch, _played(batch, beats, font, random), strict=True):
             band = _at_tempo(bands, played.beat_s, len(drums), random)
             onsets = onsets_of(drums / drums.std() + random.uniform(0.6, 2) * band / band.std())
             # Counted twice as fast, a backbeat is halftime; half as fast, it is doubletime.
@@ -106,12 +143,6 @@ def _examples(material: Material, progress: Progress) -> Iterator[Example]:
                 if 55 <= 60 / (played.beat_s * stretch) <= 200 or stretch == 1:
                     grid = _even_grid(played.beat_s * stretch, len(drums) / RATE)
                     yield _example(onsets, played.hits, grid, played.held_out)
-    for band, beat_s in bands:
-        silence = Hits(*np.empty((3, 0)))
-        yield _example(onsets_of(band), silence, _even_grid(beat_s, len(band) / RATE), False)
-    for song in material.songs("pop", "genre") + material.songs("piano")[:_BACKINGS]:
-        grid = material.true_grid(song)
-        yield _example(material.frames(song).onsets, read_hits(song.midi), grid, False)
 
 
 def _example(onsets: np.ndarray, hits: Hits, grid: Grid, held_out: bool) -> Example:
@@ -137,9 +168,11 @@ def _performances(corpus: Path) -> Iterator[_Performance]:
             yield _Performance(clip, beat_s, row["drummer"] in _HELD_OUT_DRUMMERS)
 
 
-def _played(batch: list[_Performance], font: Path, random: np.random.Generator) -> list[np.ndarray]:
+def _played(
+    batch: list[_Performance], beats: int, font: Path, random: np.random.Generator
+) -> list[np.ndarray]:
     """The drums of each performance, synthesized in one go."""
-    lengths_s = np.array([_CLIP_BEATS * played.beat_s for played in batch])
+    lengths_s = np.array([beats * played.beat_s for played in batch])
     starts_s = np.r_[0, np.cumsum(lengths_s + _GAP_S)]
     kit = pretty_midi.Instrument(int(random.choice(_KITS)), is_drum=True)
     for played, start_s in zip(batch, starts_s[:-1], strict=True):
@@ -160,7 +193,7 @@ def _band(song: LabelledSong, font: Path) -> tuple[np.ndarray, float]:
     """Eight bars from the middle of a song, without its drums, and the length of their beat."""
     beats_s, downbeats_s = song.beats()
     start_s = downbeats_s[len(downbeats_s) // 3]
-    end_s = beats_s[np.searchsorted(beats_s, start_s) + _CLIP_BEATS]
+    end_s = float(beats_s[np.searchsorted(beats_s, start_s) + _CLIP_BEATS])
     score = pretty_midi.PrettyMIDI(str(song.midi))
     score.instruments = [part for part in score.instruments if not part.is_drum]
     for part in score.instruments:

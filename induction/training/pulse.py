@@ -11,7 +11,7 @@ from ..accents import Accents, judge
 from ..grid import music_span_s
 from ..layers import Layers
 from ..pulse import candidates
-from .fitting import Trained, Weights, bags, crops, ensemble, fit
+from .fitting import Trained, Weights, crops, ensemble, fit
 from .material import Material
 from .songs import LabelledSong
 
@@ -33,11 +33,8 @@ def train_pulse(material: Material, progress: Progress) -> Trained:
     for done, song in enumerate(songs):
         progress(0.9 * done / len(songs), f"Listening to {song.name}")
         own = material.kept(f"accents/{song.name}", partial(_song_examples, material, song))
-        examples.append(_SHARES[song.kind] * own)
-    members = [
-        _fit_pulse([e for song in part for e in song], part_of(progress, 0.9, 1), seed)
-        for seed, part in enumerate(bags(examples, _MEMBERS))
-    ]
+        examples += _SHARES[song.kind] * own
+    members = [_fit_pulse(examples, part_of(progress, 0.9, 1), seed) for seed in range(_MEMBERS)]
     return ensemble(members), {"songs": len(songs)}
 
 

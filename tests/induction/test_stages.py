@@ -1,0 +1,182 @@
+"""Single stages, on inputs whose answer is known."""
+
+from dataclasses import replace
+from itertools import combinations, pairwise
+
+import numpy as np
+import pytest
+
+from musicweaver.induction.bars import downbeats
+from musicweaver.induction.beats import track_beats
+from musicweaver.induction.boundaries import best_edges, span_posteriors
+from musicweaver.induction.form import find_form
+from musicweaver.induction.frames import Frames, listen, onsets_of
+from musicweaver.induction.grid import Grid
+from musicweaver.induction.groove import grooves
+from musicweaver.induction.harmony import find_harmony
+from musicweaver.induction.joining import section_starts, without_slivers
+from musicweaver.induction.similarity import likeness
+from musicweaver.induction.spectra import filtered_spectra, log_bank
+from musicweaver.induction.timing import steadied, without_slips
+from musicweaver.induction.training.drums import Hits, played_grooves
+from musicweaver.progress import silent
+from support.songs import RATE, band, program_of
+
+
+def even_grid(bars):
+    return Grid(np.arange(4 * bars + 1) / 2, np.arange(0, 4 * bars + 1, 4), "4/4", 1.0)
+
+
+@pytest.fixture(scope="module")
+def frames():
+    """Eight bars of two seconds."""
+    return listen(band(program_of("verse:4:B chorus:4:C")).mean(axis=1), RATE, silent)
+
+
+def repeated(frames, times):
+    return Frames(*(np.concatenate([series] * times) for series in vars(frames).values()))
+
+
+def test_spectra_are_those_that_madmoms_networks_learned_from():
+    from madmom.audio.signal import Signal
+    from madmom.audio.spectrogram import FilteredSpectrogram
+
+    signal = np.random.default_rng(0).normal(0, 0.1, 22_050).astype(np.float32)
+    for size, bands, low_hz, high_hz in [(1024, 3, 30, 17000), (8192, 24, 60, 2600)]:
+        (ours,) = filtered_spectra(signal, size, 100, log_bank(size, bands, low_hz, high_hz))
+        theirs = FilteredSpectrogram(
+            Signal(signal, sample_rate=44_100),
+            frame_size=size,
+            fps=100,
+            num_bands=bands,
+            fmin=low_hz,
+            fmax=high_hz,
+        )
+        np.testing.assert_allclose(ours, np.asarray(theirs), rtol=1e-3, atol=1e-4)
+
+
+def test_the_tracker_follows_a_drift_and_coasts_through_a_gap():
+    beats = np.cumsum(np.linspace(60, 50, 40)).round().astype(int)
+    activation = np.zeros(beats[-1] + 20, np.float32)
+    for beat in np.delete(beats, [20, 21, 22]):
+        activation[beat - 1 : beat + 2] = [0.4, 0.9, 0.4]
+    assert track_beats(activation, 55, 215)[-40:] == pytest.approx(beats / 100, abs=0.03)
+
+
+@pytest.mark.parametrize("bars", [[4] * 6, [3] * 8, [4] * 5 + [2] + [4] * 5, [4] * 12 + [3] * 12])
+@pytest.mark.parametrize("pickup", [0, 2])
+def test_bars_of_any_length(bars, pickup):
+    starts = pickup + np.cumsum([0, *bars])
+    odds = np.where(np.isin(np.arange(starts[-1]), starts), 3.0, -3.0)
+    assert downbeats(odds).tolist() == starts[:-1].tolist()
+
+
+def test_one_misheard_downbeat_changes_nothing():
+    odds = np.tile([3.0, -3, -3, -3], 8)
+    odds[[12, 14]] = -2, 2
+    assert downbeats(odds).tolist() == list(range(0, 32, 4))
+
+
+def test_steadying_removes_jitter_and_keeps_a_change_of_tempo():
+    true_s = np.cumsum([0.5] * 60 + [0.45] * 60)
+    jittered_s = true_s + np.random.default_rng(0).normal(0, 0.004, 120)
+    assert steadied(jittered_s, np.ones(120)) == pytest.approx(true_s, abs=0.004)
+
+
+def test_a_passage_on_the_off_beat_is_put_back():
+    true_s = 0.2 + np.arange(200) * 0.48
+    slipped_s = np.r_[true_s[:80], true_s[80:110] + 0.24, true_s[111:]]
+    assert without_slips(slipped_s) == pytest.approx(true_s, abs=1e-3)
+
+
+def test_span_posteriors_and_the_best_tiling_agree_with_trying_every_form():
+    scores = np.random.default_rng(0).normal(size=(6, 6))
+    forms = [[0, *inner, 6] for size in range(6) for inner in combinations(range(1, 6), size)]
+    totals = np.array([sum(scores[a, b - a - 1] for a, b in pairwise(form)) for form in forms])
+    expected = np.zeros((6, 6))
+    for form, total in zip(forms, totals, strict=True):
+        expected[form[:-1], np.diff(form) - 1] += np.exp(total) / np.exp(totals).sum()
+    assert span_posteriors(scores)[0] == pytest.approx(expected)
+    assert best_edges(scores) == forms[totals.argmax()]
+
+
+def test_a_repeat_is_seen_across_a_change_of_key(frames):
+    twice = repeated(frames, 2)
+    higher = replace(
+        twice,
+        notes=np.vstack([frames.notes, np.roll(frames.notes, 2, axis=1)]),
+        chroma=np.vstack([frames.chroma, np.roll(frames.chroma, 2, axis=1)]),
+    )
+    assert likeness(higher, even_grid(16), range(16)).overall.diagonal(8).mean() > 0.6
+
+
+def test_a_long_mix_is_tiled_window_by_window(frames):
+    form = find_form(repeated(frames, 45), even_grid(360))
+    assert sum(section.bars for section in form.sections) == len(form.variations) == 360
+    assert max(section.bars for section in form.sections) <= 24
+
+
+def test_chords_change_inside_a_bar(frames):
+    beats = [0, 0, 7, 7] + [21, 21, 21, 5] + [24] * 4
+    triads = 8 * np.eye(25, dtype=np.float32)[np.repeat(beats, 5)]
+    harmony = find_harmony(replace(frames, triads=triads), even_grid(3))
+    assert harmony.bars == ["C G", "Am Am Am F", "N"]
+
+
+def test_sung_phrases_join_into_verses_but_a_doubled_chorus_stays_two():
+    types = np.array([1, 1, 3, 3, 1, 1, 3, 3, 3, 3])
+    motifs = np.array([0, 0, 1, 2, 0, 0, 1, 2, 1, 2])
+    assert section_starts(np.full(10, 10.0), motifs, types, sung=True) == [0, 2, 4, 6, 8]
+
+
+def test_a_turnaround_joins_the_phrase_before_it():
+    assert without_slivers([0, 8, 9, 17], np.full(17, 2.0), np.ones(17)) == [0, 9, 17]
+
+
+@pytest.mark.parametrize(
+    ("groove", "kicks", "snares", "hats"),
+    [
+        ("backbeat", [0, 2], [1, 3], [0.5, 1.5]),
+        ("four_on_floor", [0, 1, 2, 3], [1, 3], []),
+        ("halftime", [0], [2], [0, 1, 2, 3]),
+        ("doubletime", [0, 1, 2, 3], [0.5, 1.5, 2.5, 3.5], []),
+        ("shuffle", [0, 2], [1, 3], [0.67, 1.67, 2.67]),
+        ("syncopated", [0, 1.75], [0.75, 2.5], []),
+        ("none", [], [], [0, 1, 2, 3]),
+    ],
+)
+def test_the_rule_that_labels_grooves(groove, kicks, snares, hats):
+    pitches = np.repeat([36, 38, 42], [len(kicks), len(snares), len(hats)])
+    hits = Hits(np.array(kicks + snares + hats) / 2, pitches, np.full(len(pitches), 100))
+    assert played_grooves(hits, even_grid(1)) == [groove]
+
+
+def drum_machine(kicks, snares, hats):
+    """Four bars at 120 over a held chord. The arguments are places in the bar, in beats."""
+    rate = 44_100
+    t = np.arange(rate // 4) / rate
+    noise = np.random.default_rng(0).normal(0, 1, len(t) + 2)
+    sounds = [
+        np.sin(2 * np.pi * (55 * t - 2 * np.exp(-40 * t))) * np.exp(-20 * t),
+        (0.5 * np.sin(2 * np.pi * 200 * t) + 0.3 * noise[2:]) * np.exp(-25 * t),
+        0.03 * np.diff(noise, 2) * np.exp(-70 * t),
+    ]
+    signal = 0.05 * np.sin(2 * np.pi * np.outer([131, 330, 392], np.arange(9 * rate) / rate)).sum(0)
+    for sound, places in zip(sounds, (kicks, snares, hats), strict=True):
+        for beat in np.add.outer([0, 4, 8, 12], places).ravel():
+            signal[round(beat * rate / 2) :][: len(t)] += sound
+    return signal
+
+
+@pytest.mark.parametrize(
+    ("groove", "kicks", "snares", "hats"),
+    [
+        ("backbeat", [0, 2, 2.5], [1, 3], np.arange(8) / 2),
+        ("four_on_floor", [0, 1, 2, 3], [1, 3], np.arange(4) + 0.5),
+        ("halftime", [0, 1.5], [2], np.arange(8) / 2),
+        ("shuffle", [0, 2], [1, 3], np.r_[0:4, np.arange(4) + 2 / 3]),
+        ("none", [], [], []),
+    ],
+)
+def test_the_classifier_hears_a_drum_machines_groove(groove, kicks, snares, hats):
+    assert grooves(onsets_of(drum_machine(kicks, snares, hats)), even_grid(4)) == [groove] * 4

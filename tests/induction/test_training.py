@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+import torch
+
+from musicweaver.errors import Refusal
+from musicweaver.induction.accents import judge
+from musicweaver.induction.layers import from_arrays
+from musicweaver.induction.training import corpora
+from musicweaver.induction.training.fitting import crops, fit
+from musicweaver.induction.training.material import Material
+from musicweaver.induction.training.run import train
+from musicweaver.progress import silent
+
+
+def test_a_network_trained_in_torch_runs_in_numpy():
+    cues = np.random.default_rng(0).normal(size=(400, 3)).astype(np.float32)
+    targets = np.roll(cues[:, :2] > 0, 1, axis=0).astype(np.float32)  # needs the beat before
+
+    def loss(layers, random):
+        some, wanted = crops([(cues, targets)], random, count=8, length=16)
+        return torch.nn.functional.binary_cross_entropy_with_logits(judge(layers, some), wanted)
+
+    layers = from_arrays(fit(loss, silent, steps=120, rate=1e-2, dropout=0))
+    assert ((judge(layers, cues) > 0) == targets).mean() > 0.9
+
+
+def test_billboard_gives_types_letters_and_voices(tmp_path):
+    (tmp_path / "charts/1").mkdir(parents=True)
+    (tmp_path / "charts/1/salami_chords.txt").write_text(
+        "0.0\tsilence\n0.1\tA, intro, | C:maj |\n8.1\tB, verse, | C:maj |, (voice\n"
+        "24.1\tC', pre-chorus, | F:maj |, voice)\n32.1\tA, solo, | C:maj |\n40.1\tend\n"
+    )
+    (song,) = corpora.billboard(tmp_path)
+    assert [part[1:] for part in song] == [
+        ("intro", "A", False),
+        ("verse", "B", True),
+        ("prechorus", "C", True),
+        ("solo", "A", False),
+    ]
+
+
+@pytest.mark.parametrize(("model", "cause"), [("tempo", "Choose from"), ("pulse", "no pop")])
+def test_training_refuses_what_it_cannot_do(tmp_path, model, cause):
+    with pytest.raises(Refusal, match=cause):
+        train(Material(tmp_path, tmp_path, tmp_path), [model], tmp_path, silent)
