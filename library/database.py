@@ -50,41 +50,52 @@ _TABLES = (
 
 
 class Database:
+    """Reads have their own connection, so they never wait for a write to reach the disk."""
+
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._lock = threading.RLock()
-        with self._refusing():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            self._connection = sqlite3.connect(
-                path, timeout=_BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False
-            )
-            self._connection.row_factory = sqlite3.Row
-            self._connection.execute("PRAGMA foreign_keys = ON")
-            self._connection.execute("PRAGMA synchronous = FULL")
+        self._write_lock, self._read_lock = threading.RLock(), threading.Lock()
+        self._thread_in_transaction: int | None = None
+        self._writer, self._reader = self._connect(), self._connect()
         if self._format() == 0:
             self._create()
 
     def rows(self, query: str, *values: object) -> list[sqlite3.Row]:
-        with self._lock, self._refusing():
-            return self._connection.execute(query, values).fetchall()
+        reads = query.startswith("SELECT") and self._thread_in_transaction != threading.get_ident()
+        with self._read_lock if reads else self._write_lock, self._refusing():
+            return (self._reader if reads else self._writer).execute(query, values).fetchall()
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """All of the block's writes or none, with every other writer shut out meanwhile."""
-        with self._lock:
-            if self._connection.in_transaction:
+        with self._write_lock:
+            if self._thread_in_transaction:
                 yield
                 return
             self.rows("BEGIN IMMEDIATE")
+            self._thread_in_transaction = threading.get_ident()
             try:
                 yield
                 self.rows("COMMIT")
             finally:
-                self._connection.rollback()
+                self._thread_in_transaction = None
+                self._writer.rollback()
 
     def close(self) -> None:
-        with self._lock:
-            self._connection.close()
+        with self._write_lock, self._read_lock:
+            self._reader.close()
+            self._writer.close()
+
+    def _connect(self) -> sqlite3.Connection:
+        with self._refusing():
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            connection = sqlite3.connect(
+                self._path, timeout=_BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False
+            )
+            connection.row_factory = sqlite3.Row
+            connection.execute("PRAGMA foreign_keys = ON")
+            connection.execute("PRAGMA synchronous = FULL")
+            return connection
 
     def _format(self) -> int:
         version = self.rows("PRAGMA user_version")[0][0]

@@ -194,8 +194,13 @@ def _set_attribute(program: Program, edit: SetAttribute | RelabelBars) -> Change
     shifts = {new.transpose - old.transpose for new, old in zip(bars, program.bars, strict=True)}
     whole_song_moved = len(shifts) == 1 and shifts != {0}
     key = str(parse_key(program.key).transposed(shifts.pop())) if whole_song_moved else program.key
-    remade = span if tuple(bars) != program.bars else ()
-    trace = Trace.identity(len(bars)).but(footprint=span, remade=remade)
+    # Whoever takes the drums out of a bar that is said to have none is hearing some.
+    misheard = {
+        n: {"groove": "backbeat"}
+        for n in span
+        if edit.field == "groove" and bars[n - 1].groove == program.bars[n - 1].groove == "none"
+    }
+    trace = Trace.identity(len(bars)).but(footprint=span, remade=span, relabelled=misheard)
     return Change(program=program.but(bars=bars, key=key), trace=trace)
 
 

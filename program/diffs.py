@@ -24,6 +24,12 @@ def diff(before: Program, change: Change) -> str:
         *_section_lines(before, after, change.trace.bar_map),
         *_attribute_lines(before, after, change.trace.bar_map),
     ]
+    if drumless := [
+        n
+        for n in change.trace.remade & {*change.trace.relabelled}
+        if after.bars[n - 1].groove == "none"
+    ]:
+        lines.append(f"~ {_spans_label(drumless)}: any drums go")
     if before.key != after.key:
         lines.append(f"~ key {before.key} → {after.key}")
     if before.tail_s != after.tail_s:

@@ -59,9 +59,8 @@ def fields_of(bench: Bench) -> Iterator[Measure]:
     shift = max(range(12), key=lambda steps: np.vdot(np.roll(old, steps, axis=0), new))
     yield Measure("transpose 2: chroma shift, 2", shift, shift == 2)
 
-    if any(bar.groove != "none" for bar in bars):
-        drop_db = _percussive_db(before) - _percussive_db(with_field("groove", "none"))
-        yield Measure("groove none: percussive share drop (dB), at least 4", drop_db, drop_db >= 4)
+    drop_db = _percussive_db(before) - _percussive_db(with_field("groove", "none"))
+    yield Measure("groove none: percussive share drop (dB), at least 4", drop_db, drop_db >= 4)
 
     chord = _foreign_chord(bench)
     heard = chords_heard(Audio(with_field("harmony", chord.name()), rate))

@@ -40,7 +40,8 @@ _BAR_COSTS = {"chorus": -0.05, "intro": 0.03, "outro": 0.01, "break": 0.02}
 _MOST_SILENCE_S = 2.0
 _LEAST_RING_SHARE = 0.6
 _UNHEARD_STRETCH, _MOST_STRETCH = 0.01, 0.15
-_STRETCH_COST, _TAIL_COST = 25, 0.12  # for a share of the song; for a second
+_STRETCH_COST = 0.3  # at the edge of hearing; it grows with the square
+_TAIL_COST = 0.12  # for each second of silence, or of ring that is cut
 _EXACT_S = 0.005
 
 Costs = NDArray[np.floating]
@@ -214,7 +215,9 @@ def _closed(
     stretch = abs(left_s - tail_s) / bars_s
     if stretch > _MOST_STRETCH:
         return None
-    return _STRETCH_COST * stretch + _TAIL_COST * abs(tail_s - ring_s), left_s - tail_s
+    return _STRETCH_COST * (stretch / _UNHEARD_STRETCH) ** 2 + _TAIL_COST * abs(
+        tail_s - ring_s
+    ), left_s - tail_s
 
 
 def _stretching(program: Program, stretch_s: float) -> list[Operation]:

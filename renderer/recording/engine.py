@@ -9,6 +9,7 @@ from ...progress import part_of
 from ..engine import Patch, RenderTask
 from .canvas import Canvas
 from .ends import fade_cut_tail, give_ending, give_start
+from .overhangs import keep_overhangs
 from .passage import MARGIN_S, Passage
 from .splicer import Splicer
 from .treatments import TREATMENTS, Treatment
@@ -35,6 +36,7 @@ class RecordingEngine:
         notes = [note for treatment in TREATMENTS for note in self._treat(canvas, bars, treatment)]
         borrowed = [n for n in bars if self._splicer.takes[n - 1].role == "chord donor"]
         notes += self._noted(borrowed, "the chord comes from other bars of this song")
+        keep_overhangs(canvas, self._splicer, layout, bars)
         self._mend_ends(canvas, bars)
         return Patch(
             canvas.read(start_sample, stop_sample),

@@ -206,3 +206,22 @@ def test_a_fit_is_exact_and_keeps_the_opening_and_the_ending(
 def test_an_unreachable_length_gives_the_range(workspace, song, seconds):
     with pytest.raises(mw.Refusal, match=r"can reach 8\.\d to 600 s"):
         mw.fit_duration(workspace, song, seconds)
+
+
+def test_drums_that_were_not_noticed_can_still_be_taken_out(workspace, song, verse_2_with, source):
+    mw.relabel_bars(workspace, song, 13, 16, "groove", "none")
+    assert treble_db(verse_2_with("groove", "none")) < treble_db(source[VERSE_2]) - 10
+
+
+def test_an_edit_that_changes_nothing_is_not_called_a_success(workspace, song):
+    mw.set_attribute(workspace, song, 13, 16, "energy", 6)
+    assert "Not realized: bars 13-16" in mw.render_song(workspace, song).text
+
+
+def test_new_material_lets_a_sung_pickup_in(workspace, source, perfect_hearing, tmp_path):
+    mix, word = source.copy(), slice(line(17) - RATE // 2, line(17) + RATE // 2)
+    mix[word] += sung(1)[: word.stop - word.start]
+    soundfile.write(tmp_path / "sung.wav", mix, RATE, "FLOAT")
+    song = mw.open_recording(workspace, tmp_path / "sung.wav").song
+    mw.retag_section(workspace, song, "verse 2", "new")
+    assert np.allclose(read(mw.render_song(workspace, song).path)[word], mix[word], atol=1e-5)
