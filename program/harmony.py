@@ -142,7 +142,7 @@ def parse_key(text: str) -> Key:
 
 def clean_key(text: str) -> str:
     """`text` in the form "F# minor". The tonic keeps its spelling."""
-    match = _KEY.fullmatch(text.translate(_TO_ASCII).strip())
+    match = _KEY.fullmatch(" ".join(text.translate(_TO_ASCII).split()))
     if not match:
         raise ValueError(f'{text!r} is not a key; write one like "F minor" or "Bb major"')
     minor = match[2] != "M" and (match[2] or "").lower() in ("minor", "min", "m")

@@ -51,7 +51,7 @@ def test_words_are_read_as_people_type_them():
         Program(**with_value("bars", "groove", "Four on floor")).bars[1].groove == "four_on_floor"
     )
     assert Program(**with_value("bars", "harmony", " B♭M7  f♯min ")).bars[1].harmony == "Bbmaj7 F#m"
-    assert SONG.but(key="e♭ Minor").key == "Eb minor"
+    assert SONG.but(key=" e♭\u00a0Minor").key == "Eb minor"
 
 
 def test_chords_transpose_with_their_bass_in_the_new_keys_spelling():
