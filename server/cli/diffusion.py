@@ -68,7 +68,7 @@ def eval_diffusion(
     checkpoint: Annotated[
         Path | None, Option(help="A run's folder.", show_default="the one that renders")
     ] = None,
-    programs: Annotated[int, Option(min=2, help="How many unseen programs to render.")] = 24,
+    programs: Annotated[int, Option(min=2, help="How many unseen programs to render.")] = 16,
     seed: Annotated[int, Option(min=0, help="Chooses the programs.")] = 0,
     as_json: Annotated[bool, Option("--json", help="Print every figure as JSON.")] = False,
 ) -> None:

@@ -1,0 +1,39 @@
+"""The shipped checkpoint, judged without a listener so that the tests stay quick."""
+
+import numpy as np
+import pytest
+import torch
+
+from musicweaver.evals.diffusion.recurrence import likeness, with_return
+from musicweaver.evals.diffusion.renders import sampled
+from musicweaver.program import bar_times, parse_harmony
+from musicweaver.renderer.diffusion import load_checkpoint
+from support.songs import program_of
+
+PROGRAM = program_of("verse:4:B", tempo=140)
+
+
+@pytest.fixture(scope="module")
+def shipped():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("MUSICWEAVER_CHECKPOINT", raising=False)
+        return load_checkpoint(torch.device("cpu"))
+
+
+def test_each_bar_sounds_its_chord(shipped):
+    audio, lines_s = sampled(PROGRAM, shipped), bar_times(PROGRAM)
+    for bar, start_s, stop_s in zip(PROGRAM.bars, lines_s, lines_s[1:], strict=False):
+        samples = audio.samples[round(start_s * audio.rate) : round(stop_s * audio.rate), 0]
+        hertz = np.fft.rfftfreq(len(samples), 1 / audio.rate)
+        heard = (hertz > 250) & (hertz < 2000)
+        classes = np.round(12 * np.log2(hertz[heard] / 440) + 9).astype(int) % 12
+        power = np.bincount(classes, np.abs(np.fft.rfft(samples))[heard] ** 2)
+        assert power[list(parse_harmony(bar.harmony)[0].pitch_classes)].sum() > power.sum() / 2
+
+
+def test_a_return_is_most_alike_with_the_memory_and_no_variation(shipped):
+    def likeness_at(variation, memory):
+        program = with_return(PROGRAM, variation)
+        return likeness(program, sampled(program, shipped, memory=memory), 1, 3)
+
+    assert likeness_at(0, True) > max(likeness_at(10, True), likeness_at(0, False))
