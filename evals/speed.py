@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import asynccontextmanager
 from pathlib import Path
 from statistics import median
@@ -15,7 +16,9 @@ from statistics import median
 import anyio
 from mcp import Client, StdioServerParameters
 
+from ..audio import Sound, decode, write_audio
 from ..progress import Progress, silent
+from ..tools.demo import demo_program
 from .client import COMMAND, Figures, Session
 
 _EDITS, _TIMED_EDITS = 500, 20
@@ -26,33 +29,40 @@ _REQUESTS = (
     "move section 3 to the end",
     "transpose the whole song up a tone",
 )
+_RSS_UNITS_A_MB = 2**20 if sys.platform == "darwin" else 2**10
+Group = Callable[[Session, Path], Awaitable[dict[str, float]]]
 _PROMPT = "an upbeat rock song, three minutes"
 
 
 def benchmark(recording: Path, progress: Progress = silent) -> Figures:
     """Each group of jobs gets a server of its own, so that its first call and its memory count."""
     figures = {"--help (s)": median(_run_s(COMMAND, "--help") for _ in range(5))}
-    groups = (_opening, _editing, _composing, _instructing)
-    with tempfile.TemporaryDirectory() as home:
+    groups = (_opening, _editing, _instructing, _composing, _playing, _diffusing, _opening_tenfold)
+    # A process knows only the largest peak among its children, so each has just one.
+    with (
+        tempfile.TemporaryDirectory() as home,
+        ProcessPoolExecutor(1, max_tasks_per_child=1) as pool,
+    ):
         for done, group in enumerate(groups):
-            progress(done / len(groups), group.__name__.strip("_").capitalize())
-            figures |= anyio.run(_on_a_server, group, Path(home), recording.resolve())
+            progress(done / len(groups), _name(group).capitalize())
+            figures |= pool.submit(
+                anyio.run, _on_a_server, group, Path(home), recording.resolve()
+            ).result()
     return Figures.of(figures)
 
 
-async def _on_a_server(
-    group: Callable[[Session, Path], Awaitable[dict[str, float]]], home: Path, recording: Path
-) -> dict[str, float]:
+async def _on_a_server(group: Group, home: Path, recording: Path) -> dict[str, float]:
     began = time.perf_counter()
     async with _server(home) as session:
         await session.client.list_tools()
         start = {"server start to tool list (s)": time.perf_counter() - began}
         figures = await group(session, recording)
-    # This is the largest of all servers so far, so the groups go from light to heavy.
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (
-        2**20 if sys.platform == "darwin" else 2**10
-    )
-    return start | figures | {f"peak memory up to {group.__name__.strip('_')} (MB)": peak}
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / _RSS_UNITS_A_MB
+    return start | figures | {f"peak memory, {_name(group)} (MB)": peak}
+
+
+def _name(group: Group) -> str:
+    return group.__name__.replace("_", " ").strip()
 
 
 @asynccontextmanager
@@ -113,17 +123,46 @@ async def _instructing(session: Session, _: Path) -> dict[str, float]:
 
 
 async def _composing(session: Session, _: Path) -> dict[str, float]:
-    song = {"song": "composed"}
-    create_s = await session.seconds("create_song", prompt=_PROMPT, name="composed", seed=1)
-    render_s = await session.seconds("render_song", **song)
+    seconds = await session.seconds("create_song", prompt=_PROMPT, name="composed", seed=1)
+    return {"compose three minutes, the first time (s)": seconds}
+
+
+async def _playing(session: Session, _: Path) -> dict[str, float]:
+    return await _render_and_edit(session, "composed", "score", "3 min")
+
+
+async def _diffusing(session: Session, _: Path) -> dict[str, float]:
+    figures = {}
+    for minutes in (1, 3, 10):
+        program = demo_program((("verse", "chorus") * 18)[: round(3.6 * minutes)]).model_dump()
+        song = (await session.call("create_song", program=program))["song"]
+        await session.call("fit_duration", song=song, seconds=60 * minutes)
+        figures |= await _render_and_edit(session, song, "diffusion", f"{minutes} min")
+    return figures
+
+
+async def _render_and_edit(
+    session: Session, song: str, engine: str, length: str
+) -> dict[str, float]:
+    whole_s = await session.seconds("render_song", song=song, engine=engine)
     await session.call(
-        "set_attribute", first_bar=17, last_bar=24, field="harmony", value="F#", **song
+        "set_attribute", song=song, first_bar=9, last_bar=16, field="harmony", value="F#"
     )
+    edit_s = await session.seconds("render_song", song=song, engine=engine)
     return {
-        "compose three minutes, the first time (s)": create_s,
-        "render them (s)": render_s,
-        "render an edit of eight of their bars (s)": await session.seconds("render_song", **song),
+        f"{engine}: render {length} (s)": whole_s,
+        f"{engine}: an 8-bar edit of {length} (s)": edit_s,
     }
+
+
+async def _opening_tenfold(session: Session, recording: Path) -> dict[str, float]:
+    audio = decode(recording)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "long.flac")
+        write_audio(path, Sound([audio.samples] * 10, audio.rate, audio.channels, "PCM_16"))
+        return {
+            "open it ten times over (s)": await session.seconds("open_recording", path=str(path))
+        }
 
 
 def _ffmpeg_delete_s(recording: Path, start_s: float, end_s: float, output: str) -> float:

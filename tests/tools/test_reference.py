@@ -1,0 +1,41 @@
+"""docs/tools.md is made from the schemas, and so is their snapshot. Run this file to renew it."""
+
+from pathlib import Path
+
+from musicweaver.tools import TOOLS
+
+PAGE = Path(__file__).parents[2] / "docs" / "tools.md"
+HEAD = """# Tools
+
+Every tool, as an agent reads it. Each is also a function of `musicweaver`, after a `Workspace`, and a
+command (`musicweaver --help`); the two job tools are for MCP alone. `?` marks an optional argument.
+`python tests/tools/test_reference.py` writes this page.
+"""
+
+
+def rows(schema, prefix=""):
+    for name, field in schema["properties"].items():
+        types = field["type"] if isinstance(field["type"], list) else [field["type"]]
+        kind = ", ".join(field["enum"]) if "enum" in field else " or ".join(types)
+        optional = "" if name in schema.get("required", ()) else "?"
+        yield f"| `{prefix}{name}{optional}` | {kind} | {field.get('description', '')} |"
+        if "properties" in field.get("items", {}):
+            yield from rows(field["items"], f"{name}[].")
+
+
+def reference():
+    parts = [HEAD]
+    for tool in TOOLS.values():
+        hint = " (read-only)" if tool.read_only else " (destructive)" if tool.destructive else ""
+        table = ["| argument | values | |", "| --- | --- | --- |", *rows(tool.input_schema)]
+        description = tool.description.replace("\n", "\n\n")
+        parts.append(f"## `{tool.name}`{hint}\n\n{description}\n\n" + "\n".join(table) + "\n")
+    return "\n".join(parts)
+
+
+def test_the_reference_matches_the_schemas():
+    assert PAGE.read_text(encoding="utf-8") == reference()
+
+
+if __name__ == "__main__":
+    PAGE.write_text(reference(), encoding="utf-8")
