@@ -1,13 +1,12 @@
 """One typed function for each thing that a user can do. Every door calls these.
 
-Importing a tool's module registers it, so the order here is the order in which clients list them.
+Importing a tool's module registers it.
 """
 
-# isort: off
-from .opening import open_recording
 from .composing import create_song
+from .correcting import merge_sections, relabel_bars, relabel_section, split_section
 from .describing import describe_song, list_songs
-from .instructions import compile_instruction
+from .dispatch import dispatch
 from .editing import (
     apply_edits,
     delete_section,
@@ -19,14 +18,14 @@ from .editing import (
     transpose,
 )
 from .fitting import fit_duration
-from .correcting import merge_sections, relabel_bars, relabel_section, split_section
-from .revising import history, redo, undo
-from .rendering import preview_song, render_song
-from .viewing import show_song
+from .instructions import compile_instruction
 from .keeping import delete_song, export_song, import_song
-from .waiting import cancel_job, get_job
-from .dispatch import dispatch
+from .opening import open_recording
 from .registry import TOOLS, Result, Tool, message_for
+from .rendering import preview_song, render_song
+from .revising import history, redo, undo
+from .viewing import show_song
+from .waiting import cancel_job, get_job
 from .workspace import Workspace
 
 __all__ = [

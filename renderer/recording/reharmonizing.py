@@ -13,7 +13,7 @@ from .passage import Passage
 
 _FADE_S = 0.03
 _CONTEXT_S = 0.25
-_LEAST_SYNTHESIZED_SHARE = 0.6  # of the mix's RMS: enough to carry the chord against the old tune
+_LEAST_SHARE_OF_MIX, _LEAST_SHARE_OF_KEPT = 0.6, 1.3
 
 
 def reharmonized(passage: Passage) -> tuple[Samples, str]:
@@ -38,8 +38,12 @@ def reharmonized(passage: Passage) -> tuple[Samples, str]:
 
     whole = passage.level(passage.samples)
     lost = np.sqrt(max(0, passage.level(stems.pitched) ** 2 - passage.level(pitched) ** 2))
-    played = passage.played({"bass", "chords"}, max(float(lost), _LEAST_SYNTHESIZED_SHARE * whole))
-    mix = stems.voice + stems.drums + pitched + played
+    # The new chord has to hold its own against the old tune, however loud that is.
+    kept = stems.voice + stems.drums
+    level = max(
+        float(lost), _LEAST_SHARE_OF_MIX * whole, _LEAST_SHARE_OF_KEPT * passage.level(kept)
+    )
+    mix = kept + pitched + passage.played({"bass", "chords"}, level)
     note = "the accompaniment is re-voiced and partly synthesized; any voice is as sung"
     return mix * min(1, whole / max(passage.level(mix), 1e-9)), note
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...audio import Samples
-from ...audio.levels import decibels, treble
+from ...audio.levels import decibels, limited, treble
 from ...audio.tone import above
 from ...program import Bar, Program
 from .casting import Take, edited_runs, same_chords
@@ -27,6 +27,7 @@ _LEAST_DRUM_SHARE = 0.35  # of the mix's RMS, so that a new groove is heard over
 _ADDED_SHARE, _ADDED_SHARE_A_STEP = 0.2, 0.05
 _STEPS_TO_ADD_DRUMS = 3
 _NEW_TUNE_SHARE = 0.5
+_LEVELLING_PASSES = 3  # beside a loud master, the limiter takes back part of each
 
 Spans = Iterator[tuple[range, float]]
 SpanFinder = Callable[[Program, Sequence[Take]], Spans]
@@ -72,7 +73,10 @@ def _compose(passage: Passage, _: float) -> tuple[Samples, str]:
     else:
         mix = passage.played({"drums", "bass", "chords", "melody"}, level)
         note = "new material: synthesized instruments, with no voice"
-    return mix * (_level_for_energy(passage) / max(passage.level(mix), 1e-9)), note
+    wanted = _level_for_energy(passage)
+    for _ in range(_LEVELLING_PASSES):
+        mix = limited(mix * (wanted / max(passage.level(mix), 1e-9)), passage.rate)
+    return mix, note
 
 
 def _level_for_energy(passage: Passage) -> float:

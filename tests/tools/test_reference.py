@@ -7,8 +7,8 @@ from musicweaver.tools import TOOLS
 PAGE = Path(__file__).parents[2] / "docs" / "tools.md"
 HEAD = """# Tools
 
-Every tool, as an agent reads it. Each is also a function of `musicweaver`, after a `Workspace`, and a
-command (`musicweaver --help`); the two job tools are for MCP alone. `?` marks an optional argument.
+Every tool, as an agent reads it. Most are also commands (`musicweaver --help`) and Python functions,
+which take a `Workspace` first. `?` marks an optional argument.
 `python tests/tools/test_reference.py` writes this page.
 """
 
