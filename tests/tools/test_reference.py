@@ -7,7 +7,7 @@ from musicweaver.tools import TOOLS
 PAGE = Path(__file__).parents[2] / "docs" / "tools.md"
 HEAD = """# Tools
 
-Every tool, as an agent reads it. Most are also commands (`musicweaver --help`) and Python functions,
+Every tool, as an agent reads it. Most are also commands and Python functions,
 which take a `Workspace` first. `?` marks an optional argument.
 `python tests/tools/test_reference.py` writes this page.
 """
