@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .accents import Accents, judge
+from .bars import downbeats
 from .beats import track_beats
+from .evidence import evidence
 from .frames import Frames
 from .layers import shipped_ensemble
 from .pooling import BEAT_SLOTS, beat_slots, centred, peaks, sigmoid
@@ -19,6 +21,7 @@ _DRIFT = 1.25
 _HINTED_DRIFT = 1.12
 _HINT_TOLERANCE = 0.04
 _TRACKER_BONUS = 0.08  # the tracker learned from recordings, and the judge from synthesized songs
+_SURE_MERIT = 0.5
 _JUDGE_SHARE, _TRACKER_SHARE = 0.7, 0.5  # of a downbeat's log odds
 _DOWNBEAT_SHARE = 0.29  # between one beat in three and one in four
 _FAINT = 0.003
@@ -45,16 +48,34 @@ def ranked_pulses(frames: Frames, span_s: tuple[float, float], tempo: float | No
     """The best first. Empty if the span is too short for two beats."""
     accents = Accents(frames)
     pulses = [_judged(edges_s, accents, frames) for edges_s in candidates(frames, span_s, tempo)]
-    return sorted(pulses, key=lambda pulse: -pulse.merit - _TRACKER_BONUS * (pulse is pulses[0]))
+    ranked = sorted(pulses, key=lambda pulse: -pulse.merit - _TRACKER_BONUS * (pulse is pulses[0]))
+    usual = [
+        p for p in ranked if _USUAL_TEMPOS[0] <= p.tempo <= _USUAL_TEMPOS[1] and len(p.edges_s) > 2
+    ]
+    if not usual or ranked[0].merit >= _SURE_MERIT:
+        return ranked
+    # The judge believes in none of them, so the tracker's own evidence decides.
+    best = max(usual, key=lambda pulse: _evidence_for(pulse, frames))
+    return [best, *(pulse for pulse in ranked if pulse is not best)]
+
+
+def _evidence_for(pulse: Pulse, frames: Frames) -> float:
+    bar_starts = downbeats(_recentred(_tracker_odds(pulse.edges_s, frames)), None)
+    return evidence(pulse.edges_s[:-1], bar_starts, frames)
+
+
+def _tracker_odds(edges_s: np.ndarray, frames: Frames) -> np.ndarray:
+    """For each beat, the log odds that it is a downbeat."""
+    beats_s = centred(edges_s)
+    first = peaks(frames.downbeat, FPS, beats_s) + _FAINT
+    other = peaks(frames.recurrent_beat - frames.downbeat, FPS, beats_s).clip(0) + _FAINT
+    return np.log(first / other)
 
 
 def _judged(edges_s: np.ndarray, accents: Accents, frames: Frames) -> Pulse:
     cues = accents.of(edges_s)
     odds, merits = np.mean([judge(member, cues) for member in shipped_ensemble("pulse")], axis=0).T
-    beats_s = centred(edges_s)
-    first = peaks(frames.downbeat, FPS, beats_s) + _FAINT
-    other = peaks(frames.recurrent_beat - frames.downbeat, FPS, beats_s).clip(0) + _FAINT
-    odds = _JUDGE_SHARE * odds.clip(-6, 6) + _TRACKER_SHARE * np.log(first / other)
+    odds = _JUDGE_SHARE * odds.clip(-6, 6) + _TRACKER_SHARE * _tracker_odds(edges_s, frames)
     pulse = Pulse(edges_s, _recentred(odds), float(sigmoid(merits).mean()))
     if pulse.tempo < _SLOW_TEMPO and not _has_sixteenths(edges_s, frames):
         return replace(pulse, merit=pulse.merit * _BARE_SLOW_MERIT)
