@@ -4,6 +4,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from ...audio.fades import plateau
+from ...audio.levels import limited
 from ..engine import Layout
 from .canvas import Canvas
 from .splicer import Splicer
@@ -37,7 +38,7 @@ def _overhang(canvas: Canvas, splicer: Splicer, layout: Layout, bar: int, neighb
     fade, overlap = round(_FADE_S * layout.rate), round(_OVERLAP_S * layout.rate)
     length = round(breath * recording.frame_samples) + fade
     before, after = (overlap, length) if goes_on else (length, overlap)
-    samples = recording.read(source_line - before, source_line + after)
+    samples = limited(recording.read(source_line - before, source_line + after), layout.rate)
     canvas.blend(
         (start if goes_on else stop) - before, samples, plateau(len(samples), fade // 2, fade // 2)
     )

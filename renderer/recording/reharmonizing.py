@@ -13,6 +13,7 @@ from .passage import Passage
 
 _FADE_S = 0.03
 _CONTEXT_S = 0.25
+_DRUM_GAIN = 0.5  # the separated drums carry the attacks of the old chord too
 _LEAST_SHARE_OF_MIX, _LEAST_SHARE_OF_KEPT = 0.6, 1.3
 
 
@@ -43,7 +44,9 @@ def reharmonized(passage: Passage) -> tuple[Samples, str]:
     level = max(
         float(lost), _LEAST_SHARE_OF_MIX * whole, _LEAST_SHARE_OF_KEPT * passage.level(kept)
     )
-    mix = kept + pitched + passage.played({"bass", "chords"}, level)
+    mix = (
+        stems.voice + _DRUM_GAIN * stems.drums + pitched + passage.played({"bass", "chords"}, level)
+    )
     note = "the accompaniment is re-voiced and partly synthesized; any voice is as sung"
     return mix * min(1, whole / max(passage.level(mix), 1e-9)), note
 
