@@ -14,9 +14,19 @@ _PARTS: dict[SectionType, tuple[str, str, int]] = {
     "intro": ("A", "C G C G", 3),
     "verse": ("B", "Am Am F F C C G G", 5),
     "chorus": ("C", "F G C Am F G C C", 8),
+    "bridge": ("E", "Dm Dm Em Em F F G G", 4),
     "outro": ("D", "Dm F G C", 3),
 }
-_FORM: tuple[SectionType, ...] = ("intro", "verse", "chorus", "verse", "chorus", "outro")
+_FORM: tuple[SectionType, ...] = (
+    "intro",
+    "verse",
+    "chorus",
+    "verse",
+    "chorus",
+    "bridge",
+    "chorus",
+    "outro",
+)
 
 
 def demo_program(form: tuple[SectionType, ...] = _FORM) -> Program:
