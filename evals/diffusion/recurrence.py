@@ -11,7 +11,7 @@ import torch
 from ...audio import Audio, mono
 from ...program import Program
 from ...progress import Progress, silent
-from ...renderer.diffusion import Model
+from ...renderer.diffusion import Model, Part
 from ...renderer.diffusion.mel import log_mel
 from ...renderer.engine import Layout
 from .renders import sampled, unseen_programs
@@ -25,14 +25,16 @@ def recurrence(
     model: Model, count: int, seed: int = 0, progress: Progress = silent
 ) -> dict[str, list[float]]:
     """The likeness in each of `count` programs, by condition."""
-    conditions = {f"memory, variation {level}": (level, True) for level in VARIATIONS}
-    conditions["no memory, variation 0"] = (0, False)
+    conditions: dict[str, tuple[int, Part | None]] = {
+        f"memory, variation {level}": (level, None) for level in VARIATIONS
+    }
+    conditions["no memory, variation 0"] = (0, "motif memory")
     found: dict[str, list[float]] = {name: [] for name in conditions}
     for done, source in enumerate(unseen_programs(count, seed)):
         progress(done / count, "Comparing returns")
-        for name, (variation, memory) in conditions.items():
+        for name, (variation, without) in conditions.items():
             program = with_return(source, variation)
-            found[name].append(likeness(program, sampled(program, model, memory=memory), 1, 3))
+            found[name].append(likeness(program, sampled(program, model, without=without), 1, 3))
     return found
 
 

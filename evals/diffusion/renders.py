@@ -5,7 +5,7 @@ import torch
 
 from ...audio import Audio, mono
 from ...program import Program
-from ...renderer.diffusion import DiffusionEngine, Model
+from ...renderer.diffusion import DiffusionEngine, Model, Part
 from ...renderer.diffusion.codec import decoded, encoded
 from ...renderer.diffusion.config import FRAME_SAMPLES
 from ...renderer.diffusion.mel import RATE
@@ -26,12 +26,11 @@ def unseen_programs(count: int, seed: int) -> list[Program]:
     return [program.but(style=None) if n % 4 > 1 else program for n, program in enumerate(programs)]
 
 
-def sampled(program: Program, model: Model, *, memory: bool = True) -> Audio:
+def sampled(program: Program, model: Model, *, without: Part | None = None) -> Audio:
     """A first render, which starts from noise and hears no other audio."""
     task = RenderTask(program, Layout.of(program, RATE, 1))
-    return Audio(
-        DiffusionEngine(task, model, memory=memory).render(0, task.layout.length).samples, RATE
-    )
+    engine = DiffusionEngine(task, model, without=without)
+    return Audio(engine.render(0, task.layout.length).samples, RATE)
 
 
 def played(program: Program) -> Audio:

@@ -19,6 +19,7 @@ from ...program import (
     parse_key,
 )
 from ..engine import Layout
+from .ablation import Part
 from .config import FRAMES_PER_S, MELS_PER_FRAME
 from .memory import BAR_SLOTS, MOTIF_BARS
 
@@ -29,6 +30,14 @@ GUIDED_FEATURES = _PULSE_FEATURES + _HARMONY_FEATURES
 """The beat and the chords come first in the stream. Guidance is measured by hiding them."""
 CONTROL_FEATURES = GUIDED_FEATURES + _BAR_FEATURES
 PLAN_FEATURES = len(SECTION_TYPES) + 8
+
+_TEMPO_FEATURE = CONTROL_FEATURES - 5
+_FEATURES_OF: dict[Part | None, slice] = {
+    "phase control": slice(0, _PULSE_FEATURES),
+    "harmony control": slice(_PULSE_FEATURES, GUIDED_FEATURES),
+    "groove control": slice(GUIDED_FEATURES, GUIDED_FEATURES + len(GROOVES)),
+    "tempo control": slice(_TEMPO_FEATURE, _TEMPO_FEATURE + 1),
+}
 
 _LEAD_S = 0.02  # a mel's window is centred, so it hears an onset this much early
 _DECAYS_S = (0.03, 0.15)
@@ -60,8 +69,8 @@ def batched(examples: Sequence[Conditions], device: torch.device) -> Conditions:
 class Timeline:
     """A program laid over latent frames. Frames may lie before the song's start or past its end."""
 
-    def __init__(self, program: Program, layout: Layout) -> None:
-        self.program = program
+    def __init__(self, program: Program, layout: Layout, without: Part | None = None) -> None:
+        self.program, self._without = program, without
         self._lines_s = np.array(layout.bar_lines) / layout.rate
         lengths_bars = [section.bars for section in program.sections]
         self._first_bars = np.cumsum([0, *lengths_bars])
@@ -91,10 +100,13 @@ class Timeline:
         bars = self.bars_at(frames)
         inside = (self._lines_s[0] <= times_s[:, -1]) & (times_s[:, -1] < self._lines_s[-1])
         stream = [self._controls(bar, times_s[bars == bar]) for bar in np.unique(bars)]
+        controls = np.concatenate(stream) * inside[:, None]
+        controls[:, _FEATURES_OF.get(self._without, slice(0))] = 0
         variation = np.array([self.program.bars[bar].variation for bar in bars])
-        recall = (1 - variation / MAX_LEVEL) * inside * (self._section_of_bar[bars] == section - 1)
+        gate = 1 if self._without == "memory gating" else 1 - variation / MAX_LEVEL
+        recall = gate * inside * (self._section_of_bar[bars] == section - 1)
         return Conditions(
-            controls=torch.from_numpy(np.concatenate(stream) * inside[:, None]).float(),
+            controls=torch.from_numpy(controls).float(),
             bar=torch.from_numpy(bars - bars[0]),
             is_bar=torch.ones(bars[-1] - bars[0] + 1, dtype=torch.bool),
             slot=self.slots(frames),

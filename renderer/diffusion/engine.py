@@ -10,7 +10,8 @@ from ...audio import Audio, Samples, mono
 from ...audio.fades import plateau
 from ...errors import Refusal
 from ..engine import Patch, RenderTask
-from ..mask import Window
+from ..mask import ATTRIBUTE_BAND_S, Window
+from .ablation import Part
 from .checkpoint import Model, load_checkpoint
 from .codec import decoded, encoded
 from .config import FRAME_SAMPLES, FRAMES_PER_S
@@ -37,16 +38,19 @@ class DiffusionEngine:
         model: Model | None = None,
         *,
         vocoder: Vocoder = griffin_lim,
-        memory: bool = True,
+        without: Part | None = None,
     ) -> None:
         device = model.device if model else chosen_device()
         with refusing_when_full(device, _WHEN_FULL):
             self._model = model or load_checkpoint(device)
         self._task, self._vocoder = task, vocoder
-        self._timeline = Timeline(task.program, task.layout)
-        self._bank = MotifBank(self._model.denoiser.projector) if memory else None
+        self._timeline = Timeline(task.program, task.layout, without)
+        self._bank = (
+            None if without == "motif memory" else MotifBank(self._model.denoiser.projector)
+        )
+        self._band_s = 0 if without == "band" else ATTRIBUTE_BAND_S
         self._style = self._model.config.style_number((task.program.style or "").strip().lower())
-        self._inpainter = Inpainter(self._model, self._timeline, self._style, self._bank)
+        self._inpainter = Inpainter(self._model, self._timeline, self._style, self._bank, without)
         work = remade_windows(task) if task.kept else [Window(0, task.layout.length)]
         self._frames_to_make = sum(len(self._frames(window)) for window in work)
         self._frames_made = 0.0
@@ -61,7 +65,7 @@ class DiffusionEngine:
             if _GAIN not in task.calibration:
                 task.calibration[_GAIN] = self._measured_gain()
             samples = self._kept(Window(start_sample, stop_sample))
-            for gap in gaps_in(Window(start_sample, stop_sample), task):
+            for gap in gaps_in(Window(start_sample, stop_sample), task, self._band_s):
                 self._remake(gap, samples[gap.start - start_sample : gap.stop - start_sample])
         if stop_sample == layout.length:
             ending = samples[-round(_ENDING_S * layout.rate) :]
@@ -104,15 +108,14 @@ class DiffusionEngine:
 
     def _encoded_around(self, waveform: Tensor, frames: range, gap: range) -> Tensor:
         """The kept latent. The inside of a long gap is skipped, since it is about to be sampled."""
-        config, edge = self._model.config, self._inpainter.context_frames
+        vae, config, edge = self._model.vae, self._model.config, self._inpainter.context_frames
         latent = torch.zeros(len(frames), config.bands, config.channels, device=self._model.device)
         before, after = gap.start - frames.start, gap.stop - frames.start
         head = waveform[: (before + edge) * FRAME_SAMPLES]
-        latent[:before] = encoded(self._model.vae, head)[:before]
+        latent[: before + edge] = encoded(vae, head)
         first = max(0, after - edge)
-        latent[after:] = encoded(self._model.vae, waveform[first * FRAME_SAMPLES :])[
-            after - first :
-        ]
+        inner = max(first, after - edge // 2)  # clear of the excerpt's own edge
+        latent[inner:] = encoded(vae, waveform[first * FRAME_SAMPLES :])[inner - first :]
         return latent
 
     def _recall_from_kept(self, section: int) -> None:

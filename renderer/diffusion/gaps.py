@@ -2,12 +2,12 @@
 
 from ...program import as_spans
 from ..engine import RenderTask
-from ..mask import ATTRIBUTE_BAND_S, Window, united
+from ..mask import Window, united
 
 CROSSFADE_S = 0.04
 
 
-def gaps_in(window: Window, task: RenderTask) -> list[Window]:
+def gaps_in(window: Window, task: RenderTask, band_s: float) -> list[Window]:
     """Remade bars and junctions, each with its band.
 
     At a cut the projection offers a whole bar on each side. A band around the bar line is enough
@@ -16,7 +16,7 @@ def gaps_in(window: Window, task: RenderTask) -> list[Window]:
     """
     if task.kept is None:
         return [window]
-    layout, band = task.layout, round(ATTRIBUTE_BAND_S * task.layout.rate)
+    layout, band = task.layout, round(band_s * task.layout.rate)
     lines = layout.bar_lines
     junctions = [
         Window(line, line)

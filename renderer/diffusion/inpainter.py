@@ -10,7 +10,10 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from ..mask import ATTRIBUTE_BAND_S
+from .ablation import Part
 from .checkpoint import Model
+from .config import FRAMES_PER_S
 from .controls import Timeline, batched
 from .devices import mixed_precision
 from .memory import Motif, MotifBank
@@ -31,12 +34,28 @@ class Canvas:
     def at(self, frames: range) -> Tensor:
         return self.latent[frames.start - self.frames.start : frames.stop - self.frames.start]
 
+    def soft_mask(self, frames: range) -> Tensor:
+        """From 0 where the gap meets kept frames, to 1 a band's length inside it."""
+        numbers, band_frames = torch.tensor(frames), ATTRIBUTE_BAND_S * FRAMES_PER_S
+        mask = torch.ones(len(frames))
+        if self.frames.start < self.gap.start:
+            mask *= ((numbers + 1 - self.gap.start) / band_frames).clamp(0, 1)
+        if self.gap.stop < self.frames.stop:
+            mask *= ((self.gap.stop - numbers) / band_frames).clamp(0, 1)
+        return mask.to(self.latent.device)
+
 
 class Inpainter:
     def __init__(
-        self, model: Model, timeline: Timeline, style: int, bank: MotifBank | None
+        self,
+        model: Model,
+        timeline: Timeline,
+        style: int,
+        bank: MotifBank | None,
+        without: Part | None = None,
     ) -> None:
         self._model, self._timeline, self._style, self._bank = model, timeline, style, bank
+        self._without = without
         self.context_frames = model.config.pass_frames // 5
 
     def sections_in(self, gap: range) -> Iterator[tuple[int, range]]:
@@ -72,15 +91,16 @@ class Inpainter:
         future = self.context_frames if target.stop == canvas.gap.stop else 0
         stop = min(canvas.frames.stop, target.stop + future)
         view = range(start, stop + (start - stop) % config.patch_frames)
-        kept = functional.pad(canvas.at(range(start, stop)), (0, 0, 0, 0, 0, view.stop - stop))[
-            None
-        ]
+        padding = (0, 0, 0, 0, 0, view.stop - stop)  # to whole patches
+        kept = functional.pad(canvas.at(range(start, stop)), padding)[None]
         mask = torch.tensor([[frame in target or frame >= stop for frame in view]]).to(kept.device)
 
         identity = repr((self._timeline.program.seed, self._motif_id(section), target.start))
         generator = torch.Generator().manual_seed(zlib.crc32(identity.encode()))
         noise = config.temperature * torch.randn(kept.shape, generator=generator).to(kept.device)
         denoise = self._denoiser(view, mask, section)
+        if self._without == "hard mask":
+            mask = mask * canvas.soft_mask(view)
         for latent in projected_ddim(denoise, kept, mask, noise, config.sampling_steps):
             canvas.at(target).copy_(latent[0, target.start - start : target.stop - start])
             on_step(len(target) / config.sampling_steps)
@@ -101,7 +121,14 @@ class Inpainter:
         def denoise(latent: Tensor, steps: Tensor) -> Tensor:
             latent, steps = for_each_row(latent), for_each_row(steps)
             with mixed_precision(mask.device):
-                belief = network(latent, steps, for_each_row(mask), conditions, motif)
+                belief = network(
+                    latent,
+                    steps,
+                    for_each_row(mask),
+                    conditions,
+                    motif,
+                    global_path=self._without != "global path",
+                )
             clean = denoised(latent, belief, steps)
             return clean[-1:] + guidance * (clean[:1] - clean[-1:])
 

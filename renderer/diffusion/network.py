@@ -97,7 +97,14 @@ class GLDiT(nn.Module):
         self.head = _zeroed(nn.Linear(width, 2 * patch_features))
 
     def forward(
-        self, latent: Tensor, steps: Tensor, mask: Tensor, conditions: Conditions, motif: Motif
+        self,
+        latent: Tensor,
+        steps: Tensor,
+        mask: Tensor,
+        conditions: Conditions,
+        motif: Motif,
+        *,
+        global_path: bool = True,
     ) -> Belief:
         """What the clean latent is likely to be.
 
@@ -105,6 +112,8 @@ class GLDiT(nn.Module):
         (batch, frames) is set, and clean elsewhere. Frames must make whole patches.
         """
         context = self._context(steps, mask, conditions, motif)
+        if not global_path:
+            context.local_bias[..., : context.pooling.shape[1]] = HIDDEN
         tokens = self.embed_patch(self._patches(latent))  # (batch, patches, width)
         times = torch.arange(tokens.shape[1] // self.rows, device=latent.device)
         positions = 0.2 * sinusoids(times, self.config.width)[:, None] + self.row_positions

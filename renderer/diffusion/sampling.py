@@ -17,14 +17,15 @@ def projected_ddim(
 ) -> Iterator[Tensor]:
     """The latent after each step. The last is the sample, and all equal `kept` outside `mask`.
 
-    `kept` and `noise` are (batch, frames, bands, channels), and `mask` is (batch, frames).
+    `kept` and `noise` are (batch, frames, bands, channels), and `mask` is (batch, frames). Where it
+    is soft, between 0 and 1, it mixes the two.
     """
-    editable = mask[..., None, None]
-    latent = torch.where(editable, noise, kept)
+    editable = mask[..., None, None].to(kept)
+    latent = kept.lerp(noise, editable)
     ladder = torch.linspace(STEPS, 0, step_count + 1, device=kept.device).round()
     for steps, next_steps in pairwise(ladder[:, None].expand(-1, len(kept))):
         alpha, sigma = signal_and_noise(steps)
         clean = denoise(latent, steps)
         proposal = noised(clean, (latent - alpha * clean) / sigma, next_steps)
-        latent = torch.where(editable, proposal, kept)
+        latent = kept.lerp(proposal, editable)
         yield latent

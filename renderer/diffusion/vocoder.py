@@ -1,5 +1,6 @@
 """Log mels to waveforms."""
 
+from functools import cache
 from typing import Protocol
 
 import torch
@@ -38,9 +39,12 @@ def griffin_lim(log_mels: Tensor, waveform: Tensor, known: Tensor) -> Tensor:
 
 def _magnitudes(mel: Tensor) -> Tensor:
     """(mels, bins) -> (mels, frequencies), with peaks narrowed so that partials stay in tune."""
-    bank = filters()
-    inverse = torch.linalg.pinv(bank, rtol=1e-2).to(mel.device)
-    bank = bank.to(mel.device)
+    bank, inverse = filters().to(mel.device), _inverse_filters().to(mel.device)
     peaks = (mel @ inverse).clamp(min=0) ** _SHARPENING
     shortfall = mel / (peaks @ bank + 1e-9)
     return peaks * (shortfall @ bank.T) / (bank.sum(1) + 1e-12)
+
+
+@cache
+def _inverse_filters() -> Tensor:
+    return torch.linalg.pinv(filters(), rtol=1e-2)

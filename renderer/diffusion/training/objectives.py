@@ -91,9 +91,8 @@ class Denoising(nn.Module):
         motif = self.network.projector(Motif(batch.memory, batch.filled))
         belief = self.network(latent, steps, batch.mask, batched(conditions, device), motif)
         error = (denoised(latent, belief, steps) - batch.clean) / signal_and_noise(steps)[1]
-        return (
-            error.square().mean((2, 3)) * batch.mask * batch.confidence
-        ).sum() / batch.mask.sum()
+        weighted = error.square().mean((2, 3)) * batch.mask * batch.confidence
+        return weighted.sum() / batch.mask.sum()
 
     def _episode(self, songs: Songs, rng: np.random.Generator) -> tuple[Episode, Conditions]:
         """A crop as a render meets it: perhaps with kept frames on either side, and a memory."""

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import soundfile
@@ -16,7 +18,7 @@ from musicweaver.program import (
 )
 from musicweaver.progress import Cancelled, silent
 from musicweaver.renderer import Layout, RenderTask, Studio, project
-from musicweaver.renderer.diffusion import DiffusionEngine
+from musicweaver.renderer.diffusion import PARTS, DiffusionEngine
 from musicweaver.renderer.diffusion.devices import turn_on
 from musicweaver.renderer.diffusion.network import GLDiT
 from musicweaver.renderer.engine import Patch
@@ -94,13 +96,25 @@ def test_an_edit_recalls_its_motif_from_the_kept_audio(model):
     program = program_of(SHORT)
     change = apply_all(program, [SetAttribute(first_bar=6, last_bar=7, field="energy", value=2)])
     made = []
-    for memory in (True, False):
-        studio = studio_for(model, memory=memory)
+    for without in (None, "motif memory"):
+        studio = studio_for(model, without=without)
         before = first_render(program.but(bars=[b.but(variation=10) for b in program.bars]), studio)
         after = project(change.program, before, change.trace, studio)
         made.append((bar_samples(studio, before, 6), bar_samples(studio, after, 6)))
     assert np.array_equal(made[0][0], made[1][0])
     assert not np.array_equal(made[0][1], made[1][1])
+
+
+def test_each_part_that_is_switched_off_changes_an_edit(model):
+    program, whole = program_of("verse:1:B chorus:1:C verse:1:B", tempo=200), studio_for(model)
+    before = first_render(program, whole).but(calibration={"diffusion_gain": 1})
+    change = apply_all(program, [SetAttribute(first_bar=3, last_bar=3, field="energy", value=2)])
+
+    def edited(without):
+        studio = replace(whole, engine_for=studio_for(model, without=without).engine_for)
+        return bar_samples(studio, project(change.program, before, change.trace, studio), 3)
+
+    assert len({edited(part).tobytes() for part in (None, *PARTS)}) == 1 + len(PARTS)
 
 
 def test_an_edit_costs_the_same_in_a_long_song(model):
@@ -155,7 +169,7 @@ def test_a_recording_keeps_its_own_samples_around_an_edit(
     [torch.OutOfMemoryError("CUDA"), MemoryError(), RuntimeError("MPS backend out of memory")],
 )
 def test_running_out_of_memory_stores_nothing(workspace, song, checkpoint, monkeypatch, error):
-    def fail(*_):
+    def fail(*_, **__):
         raise error
 
     monkeypatch.setattr(GLDiT, "forward", fail)

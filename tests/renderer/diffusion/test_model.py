@@ -94,6 +94,27 @@ def test_every_field_reaches_the_prediction(model, field, value):
     assert not torch.allclose(*predicted(model, [before, after]), atol=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("field", "value", "part"),
+    [("harmony", "F#m", "harmony control"), ("groove", "halftime", "groove control")],
+)
+def test_a_control_that_is_switched_off_hides_its_field(field, value, part):
+    before, after = (
+        Timeline(program, Layout.of(program, RATE, 1), part).conditions(FRAMES, 2, 0).controls
+        for program in (program_of(), with_attribute(field, value))
+    )
+    assert torch.equal(before, after)
+
+
+def test_switching_off_the_tempo_hides_it_and_nothing_else():
+    program = program_of(tempo=110 * 2**0.5)
+    told, untold = (
+        Timeline(program, Layout.of(program, RATE, 1), part).conditions(FRAMES, 2, 0).controls[0]
+        for part in (None, "tempo control")
+    )
+    assert told[told != untold].tolist() == [0.5]
+
+
 def test_padding_in_a_batch_changes_nothing(model):
     short = timeline_of(program_of("verse:8:A", tempo=60)).conditions(FRAMES, 1, 0)
     long = timeline_of(program_of(tempo=200)).conditions(FRAMES, 2, 0)

@@ -32,8 +32,8 @@ def test_each_bar_sounds_its_chord(shipped):
 
 
 def test_a_return_is_most_alike_with_the_memory_and_no_variation(shipped):
-    def likeness_at(variation, memory):
+    def likeness_at(variation, without=None):
         program = with_return(PROGRAM, variation)
-        return likeness(program, sampled(program, shipped, memory=memory), 1, 3)
+        return likeness(program, sampled(program, shipped, without=without), 1, 3)
 
-    assert likeness_at(0, True) > max(likeness_at(10, True), likeness_at(0, False))
+    assert likeness_at(0) > max(likeness_at(10), likeness_at(0, "motif memory"))
