@@ -142,29 +142,28 @@ class Library:
                 lineage=base.lineage.then(change.trace),
             )
             self.put_revision(song, revision, _now())
-            self.move_to(song, revision.number)
+            self._move_to(song, revision.number)
         return revision
 
-    def undo(self, song: Song) -> Revision:
-        """Step back, and return the revision that was left."""
+    def undo(self, song: Song, to: int | None = None) -> tuple[Revision, Revision]:
+        """Step back, or go to any revision. Gives the one that was left and the one reached."""
         with self.database.transaction():
-            current = self.revision(song)
-            if current.parent is None:
+            left = self.revision(song)
+            if (number := left.parent if to is None else to) is None:
                 raise Refusal(f"Nothing to undo: {song.id} is as it began. Call history to see it.")
-            self.move_to(song, current.parent)
-        return current
+            reached = self.revision(song, number)
+            self._move_to(song, number)
+        return left, reached
 
-    def redo(self, song: Song) -> Revision:
-        """Step forward, and return the revision that was reached."""
+    def redo(self, song: Song) -> tuple[Revision, Revision]:
+        """Step forward. Gives the revision that was left and the one reached."""
         with self.database.transaction():
-            child = self.database.rows(
-                "SELECT max(number) FROM revisions WHERE song = ? AND parent = ?",
-                *(song.id, self.current_number(song)),
-            )[0][0]
-            if child is None:
+            left = self.revision(song)
+            query = "SELECT max(number) FROM revisions WHERE song = ? AND parent = ?"
+            if (child := self.database.rows(query, song.id, left.number)[0][0]) is None:
                 raise Refusal(f"Nothing to redo: {song.id} is at its latest edit. Call history.")
-            self.move_to(song, child)
-            return self.revision(song, child)
+            self._move_to(song, child)
+            return left, self.revision(song, child)
 
     def put_revision(self, song: Song, revision: Revision, created: str) -> None:
         self.database.rows(
@@ -173,7 +172,7 @@ class Library:
             *(duration_s(revision.program), revision.model_dump_json()),
         )
 
-    def move_to(self, song: Song, number: int) -> None:
+    def _move_to(self, song: Song, number: int) -> None:
         self.database.rows(
             "UPDATE songs SET revision = ?, changed = ? WHERE id = ?", number, _now(), song.id
         )

@@ -17,16 +17,17 @@ from mcp.server.stdio import stdio_server
 
 from ..progress import Cancelled, Progress
 from ..tools import TOOLS, Result, Tool, Workspace, dispatch, message_for, show_song
+from .prompts import get_prompt, list_prompts
 from .resources import APP_URI, Resources, link_to
 
 T = TypeVar("T")
 MOST_CALLS_AT_ONCE = 256  # waiting calls hold a thread, and must not crowd out quick ones
 
 INSTRUCTIONS = (
-    "MusicWeaver edits songs by section and bar. Begin with open_recording (a file) or create_song "
-    "(a prompt); the reply names the sections. Edit with the typed tools or fit_duration, or pass "
-    "the user's words to compile_instruction and its operations to apply_edits. Edits are instant, "
-    "can be undone, and are heard only after render_song, whose path you give to the user."
+    "MusicWeaver edits songs by section and bar. Begin with open_recording (a file), create_song "
+    "(a prompt) or describe_song (a song in the library); each names the sections. Edits are "
+    "instant and can be undone, so they need no dry run. They reach a file only through "
+    "render_song, whose path you give to the user. It cannot sing, or change lyrics."
 )
 
 
@@ -55,6 +56,8 @@ def build_server(workspace: Workspace, more_instructions: str = "") -> Server[An
         instructions=f"{INSTRUCTIONS} {more_instructions}".strip(),
         on_list_tools=list_tools,
         on_call_tool=call_tool,
+        on_list_prompts=list_prompts,
+        on_get_prompt=get_prompt,
         on_list_resources=resources.list,
         on_list_resource_templates=resources.templates,
         on_read_resource=resources.read,

@@ -1,14 +1,11 @@
-"""One typed function for each thing that a user can do. Every door calls these.
-
-Importing a tool's module registers it.
-"""
+"""One typed function for each thing that a user can do. Every door calls these."""
 
 from .composing import create_song
 from .correcting import merge_sections, relabel_bars, relabel_section, split_section
 from .describing import describe_song, list_songs
-from .dispatch import dispatch
 from .editing import (
     apply_edits,
+    delete_bars,
     delete_section,
     insert_section,
     move_section,
@@ -21,9 +18,10 @@ from .fitting import fit_duration
 from .instructions import compile_instruction
 from .keeping import delete_song, export_song, import_song
 from .opening import open_recording
-from .registry import TOOLS, Result, Tool, message_for
+from .registry import Result, Tool, message_for
 from .rendering import preview_song, render_song
-from .revising import history, redo, undo
+from .table import TOOLS, dispatch
+from .undoing import history, redo, undo
 from .viewing import show_song
 from .waiting import cancel_job, get_job
 from .workspace import Workspace
@@ -37,6 +35,7 @@ __all__ = [
     "cancel_job",
     "compile_instruction",
     "create_song",
+    "delete_bars",
     "delete_section",
     "delete_song",
     "describe_song",

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-SongId = Annotated[str, Field(description="The song's id, from open_recording or list_songs.")]
+SongId = Annotated[str, Field(description="The song's id.")]
 SongName = Annotated[
     str | None, Field(max_length=200, description="What to call the song. Its id is made from it.")
 ]
@@ -16,10 +16,15 @@ Place = Annotated[
     int | str,
     Field(description='The section to go before, by number or name, or "end" to append.'),
 ]
-FirstBar = Annotated[int, Field(description="Bars count from 1.")]
-LastBar = Annotated[int, Field(description="Included.")]
+FirstBar = Annotated[
+    int | str,
+    Field(description='A bar number, a time ("0:41", to the nearest bar line) or a section name.'),
+]
+LastBar = Annotated[
+    int | str, Field(description='Included. A bar number, a time, a section name, or "end".')
+]
 AtRevision = Annotated[int | None, Field(description="By default the current one.")]
 DryRun = Annotated[bool, Field(description="Show the diff and store nothing.")]
 BaseRevision = Annotated[
-    int | None, Field(description="Refuse the edit unless the song is still at this revision.")
+    int | None, Field(description="Refuse unless the song is still at this revision.")
 ]

@@ -9,7 +9,8 @@ from .describing import describe_song
 from .instructions import compile_for
 from .registry import Result
 from .rendering import render_song
-from .revising import history, redo, revise, undo
+from .revising import revise
+from .undoing import history, redo, undo
 from .workspace import Workspace
 
 HELP = """\

@@ -42,10 +42,12 @@ def create_song(
     ] = None,
     *,
     video: Annotated[
-        str | None, Field(description="A video to score. Sections change on its cuts.")
+        str | None,
+        Field(description="A video's path. It sets the length, and sections change on its cuts."),
     ] = None,
     audio: Annotated[
-        str | None, Field(description="A recording that lends its tempo, key, groove and mood.")
+        str | None,
+        Field(description="The path of a recording that lends its tempo, key, groove and mood."),
     ] = None,
     program: Annotated[
         dict[str, Any] | None,
@@ -62,8 +64,9 @@ def create_song(
 ) -> CreatedSong:
     """Compose a new instrumental song from a prompt, a video or a recording, or any mix of them.
 
-    A tempo, key, meter, length or form that the prompt states is obeyed. Nothing is rendered until
-    render_song.
+    What the prompt states is obeyed, or else reported as not followed: "96 bpm", "in D minor",
+    "3/4", "verse, chorus, solo, chorus". It is synthesized, with no singing, and has no audio
+    until render_song. Shape it further with the edit tools.
     """
     text = (prompt or "").strip()
     if program is not None:

@@ -5,11 +5,10 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from ..errors import Refusal
-from ..library import Revision
-from ..program import Operation, SectionType, SplitSection, line_nearest
+from ..program import SectionType
 from .arguments import BaseRevision, DryRun, FirstBar, LastBar, SectionName, SongId
 from .registry import tool
-from .revising import EditResult, revise, revise_by
+from .revising import EditResult, revise_by
 from .steps import Step
 from .workspace import Workspace
 
@@ -18,7 +17,7 @@ from .workspace import Workspace
 def split_section(
     workspace: Workspace,
     song: SongId,
-    bar: Annotated[int | None, Field(description="The new section's first bar.")] = None,
+    bar: Annotated[int | str | None, Field(description="The second part's first bar.")] = None,
     *,
     seconds: Annotated[
         float | None,
@@ -27,17 +26,12 @@ def split_section(
     dry_run: DryRun = False,
     base_revision: BaseRevision = None,
 ) -> EditResult:
-    """Start a new section at a bar or a time, inside an existing one. The audio does not change.
+    """Divide a section in two, at a bar or a time. The audio does not change.
 
-    To move a section's start, split at the right place and merge_sections across the wrong one.
+    The second part keeps the type and gets a motif of its own; relabel_section corrects either.
     """
-    if (bar is None) == (seconds is None):
-        raise Refusal("Give either `bar` or `seconds`, to say where the new section starts.")
-
-    def split(base: Revision) -> list[Operation]:
-        return [SplitSection(bar=line_nearest(base.program, seconds or 0) if bar is None else bar)]
-
-    return revise(workspace, song, split, dry_run, base_revision)
+    step = Step(op="split_section", bar=bar, seconds=seconds)
+    return revise_by(workspace, song, step, dry_run, base_revision)
 
 
 @tool()
@@ -64,11 +58,19 @@ def relabel_section(
     motif: Annotated[
         str | None, Field(description='The motif that it really is, or "new" if it is like none.')
     ] = None,
+    first_bar: Annotated[
+        int | str | None,
+        Field(description='Where it really starts: a bar number, or a time such as "0:52".'),
+    ] = None,
     dry_run: DryRun = False,
     base_revision: BaseRevision = None,
 ) -> EditResult:
-    """Correct a section's type or motif ("no, that is the chorus"). The audio does not change."""
-    step = Step(op="relabel_section", section=section, type=type, motif=motif)
+    """Correct a section that was misheard: its type, motif or start. The audio does not change.
+
+    For "that is the bridge" give `type`. For "the chorus starts at 0:52" give `first_bar`, and the
+    section before it grows or shrinks to match.
+    """
+    step = Step(op="relabel_section", section=section, type=type, motif=motif, first_bar=first_bar)
     return revise_by(workspace, song, step, dry_run, base_revision)
 
 

@@ -21,7 +21,7 @@ from .hearing import Doubts, beat_times, doubts, heard_in
 from .registry import Result, tool
 from .workspace import Workspace
 
-_MOST_LISTED_SONGS = 50
+_MOST_LISTED_SONGS = 20
 
 
 class SectionRow(Value):
@@ -90,7 +90,8 @@ def list_songs(
     total = workspace.library.song_count()
     lines = [f'{r.song}: "{r.name}", {clock(r.duration)}, revision {r.revision}' for r in rows]
     if len(rows) < total:
-        lines.append(f"{len(rows)} of {total} songs. Change `containing` or `limit` for others.")
+        way_on = "`containing` or `limit`" if len(rows) == limit else "`containing`"
+        lines.append(f"{len(rows)} of {total} songs. Change {way_on} for others.")
     text = "\n".join(lines) or "The library is empty. Call open_recording or create_song."
     return SongList(songs=rows, total=total, text=text)
 
@@ -101,7 +102,7 @@ def describe_song(
     song: SongId,
     *,
     full: Annotated[
-        bool, Field(description="Add every bar: the program, bar_times and beat_times.")
+        bool, Field(description="Add each bar's start and chords (and, as data, the program).")
     ] = False,
     picture: Annotated[bool, Field(description="Add the timeline as an image.")] = False,
     revision: AtRevision = None,
@@ -201,15 +202,13 @@ def _table(rows: tuple[SectionRow, ...]) -> list[str]:
 
 
 def _advice(unsure: Doubts) -> list[str]:
-    cures = {
-        "type": "a name with relabel_section",
-        "start": "a start with split_section and merge_sections",
-        "chords": "chords with relabel_bars",
-    }
-    needed = [cure for part, cure in cures.items() if any(part in s for s in unsure.sections)]
+    doubted = {part for parts in unsure.sections for part in parts}
+    cures = ["relabel_section"] * bool(doubted - {"chords"}) + ["relabel_bars"] * (
+        "chords" in doubted
+    )
     lines = []
-    if needed:
-        lines.append(f"? = doubtful. Correct {'; '.join(needed)}. Corrections change no audio.")
+    if cures:
+        lines.append(f"? = may be misheard. If the user says so, call {' or '.join(cures)}.")
     if unsure.grid:
         lines.append("The beat is doubtful. If it is off, call open_recording with tempo or meter.")
     return lines

@@ -28,8 +28,23 @@ def delete_section(
     dry_run: DryRun = False,
     base_revision: BaseRevision = None,
 ) -> EditResult:
-    """Cut a section out and join its neighbours. To cut only some bars, split_section first."""
+    """Cut a section out and join its neighbours."""
     step = Step(op="delete_section", section=section)
+    return revise_by(workspace, song, step, dry_run, base_revision)
+
+
+@tool()
+def delete_bars(
+    workspace: Workspace,
+    song: SongId,
+    first_bar: FirstBar,
+    last_bar: LastBar,
+    *,
+    dry_run: DryRun = False,
+    base_revision: BaseRevision = None,
+) -> EditResult:
+    """Cut out any span, such as "0:33" to "0:50", and join what is left on the beat."""
+    step = Step(op="delete_bars", first_bar=first_bar, last_bar=last_bar)
     return revise_by(workspace, song, step, dry_run, base_revision)
 
 
@@ -52,8 +67,9 @@ def insert_section(
 ) -> EditResult:
     """Add a section: a copy of one (`copy_of`), a return of a `motif`, or one of a `type`.
 
-    To play a section twice, give it as both `copy_of` and `before`. A type that the song lacks, or
-    the motif "new", gives newly composed instrumental bars.
+    To play a section twice, give it as both `copy_of` and `before`. A type or motif that the song
+    has repeats its first such section. Any other type, or the motif "new", gives newly composed
+    instrumental bars: a section that was deleted comes back only through undo.
     """
     step = Step(
         op="insert_section", before=before, type=type, bars=bars, motif=motif, copy_of=copy_of
@@ -125,15 +141,17 @@ def set_attribute(
     dry_run: DryRun = False,
     base_revision: BaseRevision = None,
 ) -> EditResult:
-    """Change one quality of a span of bars.
+    """Change the volume, speed, drums or chords of some bars, or of all (1 to "end").
 
-    energy (louder and brighter), density (thinner or fuller) and variation (how far a return
-    strays from its motif) are 0 to 10. tempo is 30 to 300 bpm and keeps the pitch. For these four,
-    text with a sign is relative: "+2", "-3", or "+10%" for tempo.
+    energy is loudness, 0 to 10; on a recording a step is 1.5 dB and a little treble. density (0 to
+    10) thins or fills the accompaniment, and variation (0 to 10) is how far a return strays from
+    its motif. tempo is 30 to 300 bpm and keeps the pitch. For these four, text with a sign is
+    relative and keeps the bars' own ups and downs: "+2", "-3", or for tempo also "-20%".
 
-    harmony is a chord ("Am", "G/B", "N" for none) or several that share a bar ("C G"). groove is
-    none (no drums), backbeat, four_on_floor, halftime, doubletime, shuffle or syncopated. For
-    pitch, call the transpose tool.
+    harmony is a chord ("Am", "G/B", "N" for none), or several that share each bar ("C G"); for a
+    progression give a list. groove is none (takes the drums out), backbeat, four_on_floor,
+    halftime, doubletime, shuffle or syncopated. On a recording, new chords and drums are
+    synthesized, and sound it. For pitch, call the transpose tool.
     """
     step = Step(
         op="set_attribute", first_bar=first_bar, last_bar=last_bar, field=field, value=value
@@ -152,7 +170,7 @@ def transpose(
     dry_run: DryRun = False,
     base_revision: BaseRevision = None,
 ) -> EditResult:
-    """Shift the pitch of a span of bars, voice and chords together, at the same tempo."""
+    """Change the key of some bars, or of all (1 to "end"): voice and chords, at the same tempo."""
     step = Step(op="transpose", first_bar=first_bar, last_bar=last_bar, semitones=semitones)
     return revise_by(workspace, song, step, dry_run, base_revision)
 
@@ -166,7 +184,7 @@ def apply_edits(
     dry_run: DryRun = False,
     base_revision: BaseRevision = None,
 ) -> EditResult:
-    """Make several edits as one revision, all or none. It takes compile_instruction's operations.
+    """Make several edits as one revision, all or none.
 
     Each names and numbers the song as the one before left it. For example: [{"op":
     "delete_section", "section": "verse 2"}, {"op": "insert_section", "before": "last chorus",

@@ -27,7 +27,8 @@ def fit_duration(
 ) -> EditResult:
     """Shorten or lengthen a song to an exact time, keeping its opening and its real ending.
 
-    It picks the cuts and repeats that will be heard least, so prefer it to cutting by hand.
+    It picks the cuts and repeats that will be heard least, so prefer it to cutting by hand. It
+    works on the song as it stands: for a second length, render this one and undo first.
     """
     found = workspace.library.song(song)
 

@@ -38,9 +38,9 @@ def compile_instruction(
 ) -> Compiled:
     """Turn a request in plain language into checked operations and their diff. It changes nothing.
 
-    If `status` is "ok", pass `operations` to apply_edits. If it is "question", the request was
-    ambiguous, impossible or beyond these edits: put `message` to the user. The first call ever
-    downloads a 300 MB language model.
+    It is for callers that cannot choose a tool themselves: the other tools are quicker, and need no
+    language model (a 300 MB download, once). The reply has operations for apply_edits, or else a
+    question to put to the user.
     """
     found = workspace.library.song(song)
     base = workspace.library.revision(found)
@@ -53,7 +53,7 @@ def compile_instruction(
         text=result.message,
     )
     if result.status == "question":
-        return common
+        return common.but(text=f"{result.message}\nNothing was changed.")
     calls = ", ".join(step.model_dump_json(exclude_none=True) for step in result.operations)
     text = (
         f"{result.diff}\nNothing has changed yet. To make this edit, call apply_edits with "

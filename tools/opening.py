@@ -25,7 +25,7 @@ MAX_FILE_BYTES = 16 * 2**30
 @tool()
 def open_recording(
     workspace: Workspace,
-    path: Annotated[str, Field(description="An audio or video file on this machine.")],
+    path: Annotated[str, Field(description="The full path of an audio or video file.")],
     *,
     name: SongName = None,
     tempo: Annotated[
@@ -35,10 +35,11 @@ def open_recording(
     meter: Annotated[Meter | None, Field(description='Such as "3/4", if you know it.')] = None,
     progress: Progress = silent,
 ) -> SongDescription:
-    """Start here. Listen to a song, and add it to the library as sections and bars to edit.
+    """Start here with a file. Listen to it, and add it to the library as a song to edit.
 
-    The reply lists the sections. The file is copied and never changed. If the tempo comes out half
-    or double, or the meter wrong, open it again with `tempo` or `meter`.
+    The reply gives the song's id and its sections. The file itself is never changed. Each call adds
+    a new song, so a file that is open already is better found with list_songs. If the tempo comes
+    out half or double, or the meter wrong, open it again with `tempo` or `meter`.
     """
     file_path = workspace.readable(path)
     facts = probe(file_path)

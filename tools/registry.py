@@ -67,7 +67,7 @@ class Tool:
         """`arguments` as the function takes them, or a refusal that lists the right ones."""
         fields = self.arguments.model_fields
         usage = ", ".join(name + "?" * (not f.is_required()) for name, f in fields.items())
-        usage = f"{self.name} takes: {usage or 'nothing'}."
+        usage = f"{self.name} takes: {usage}."
         if unknown := [name for name in arguments if name not in fields]:
             raise Refusal(f"Unknown argument {unknown[0]!r:.60}. {usage}")
         # Clients send null for what they leave out, and Python callers give paths as `Path`.
@@ -86,7 +86,7 @@ class Tool:
         return self.function(workspace, **self.checked(arguments), **extra)
 
 
-TOOLS: dict[str, Tool] = {}
+_declared: dict[Callable[..., Result], Tool] = {}
 
 P = ParamSpec("P")
 R = TypeVar("R", bound=Result)
@@ -95,10 +95,10 @@ R = TypeVar("R", bound=Result)
 def tool(
     *, read_only: bool = False, destructive: bool = False
 ) -> Callable[[Callable[P, R]], Callable[P, R]]:
-    """Register a function whose first parameter is a `Workspace`. Its docstring is for agents."""
+    """Declare a function whose first parameter is a `Workspace`. Its docstring is for agents."""
 
-    def register(function: Callable[P, R]) -> Callable[P, R]:
-        entry = TOOLS[function.__name__] = Tool(function, read_only, destructive)
+    def declare(function: Callable[P, R]) -> Callable[P, R]:
+        entry = Tool(function, read_only, destructive)
         signature = inspect.signature(function)
 
         @wraps(function)
@@ -107,15 +107,14 @@ def tool(
             workspace, progress = given.pop("workspace"), given.pop("progress", silent)
             return entry.call(workspace, given, progress)  # pyright: ignore[reportReturnType]
 
+        _declared[checking] = entry
         return checking
 
-    return register
+    return declare
 
 
-def find_tool(name: str) -> Tool:
-    if name not in TOOLS:
-        raise Refusal(f"There is no tool {name!r:.60}. The tools are: {', '.join(TOOLS)}.")
-    return TOOLS[name]
+def tool_of(function: Callable[..., Result]) -> Tool:
+    return _declared[function]
 
 
 def message_for(error: Exception) -> str:
@@ -127,6 +126,8 @@ def message_for(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "Out of memory. Nothing was changed. Close other programs, or use a shorter song."
     _log.error("unexpected fault", exc_info=error)
+    if isinstance(error, ImportError):
+        return f"A package is missing or broken ({error}). Run `musicweaver doctor` in a shell."
     return (
         f"MusicWeaver hit a fault of its own ({type(error).__name__}); its log has the details. "
         "Your songs are safe. Call describe_song to see where this one stands."

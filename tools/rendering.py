@@ -27,10 +27,14 @@ from .cache import trim_cache
 from .registry import Result, tool
 from .sidecars import write_cut_list, write_labels
 from .studios import default_engine, render_of, stored_render, track_of
+from .summaries import listed
 from .workspace import Workspace
 
 POOR_JOIN_SCORE = 0.4
-_SUFFIXES = (*AUDIO_SUFFIXES, *VIDEO_SUFFIXES, ".mid", ".txt", ".otio")
+_SIDECAR_SUFFIXES = (".mid", ".txt", ".otio")
+_SUFFIXES = (*AUDIO_SUFFIXES, *VIDEO_SUFFIXES, *_SIDECAR_SUFFIXES)
+_LOSSLESS = (".wav", ".flac")
+_NEAR_S = 3.0
 _MOST_LISTED_SPANS = 8
 _PREVIEW_FADE_S = 0.02
 
@@ -66,7 +70,7 @@ def render_song(
     *,
     path: Annotated[
         str | None,
-        Field(description="Where to write. It replaces a file there, but never a song's source."),
+        Field(description="A full path. It replaces a file there, but never a song's source."),
     ] = None,
     format: Annotated[
         str | None, Field(description='With no path, the ending to use, such as "mp3".')
@@ -77,11 +81,11 @@ def render_song(
 ) -> RenderResult:
     """Write the song, with all its edits, to a file. Only the edited bars are made anew.
 
-    The path's ending picks the format: .wav (the default, with section markers), .flac, .mp3, .m4a
-    or .ogg; .mp4, .mov, .mkv or .webm for the song's video with this soundtrack; .mid for the
-    notes; .txt for Audacity labels; .otio for an OpenTimelineIO cut list. With no path the file
-    goes to a cache, from which old ones are cleared. Tell the user of anything in `unrealized`, and
-    of poor joins.
+    The path's ending picks the format: .wav (with section markers), .flac, .mp3, .m4a or .ogg;
+    .mp4, .mov, .mkv or .webm for the song's video, uncut, with this as its soundtrack; .mid for the
+    notes; .txt for Audacity labels; .otio for a cut list that video editors import
+    (OpenTimelineIO). With no path a WAV goes to a cache, from which old ones are cleared. Pass on
+    to the user any line that begins "Warning" or "Not realized".
     """
     found = workspace.library.song(song)
     wanted = workspace.library.revision(found, revision)
@@ -112,7 +116,7 @@ def render_song(
         joins=render.joins,
         text="",
     )
-    return result.but(text=_render_text(result))
+    return result.but(text=_render_text(result, suffix))
 
 
 @tool(destructive=True)
@@ -132,7 +136,7 @@ def preview_song(
     revision: AtRevision = None,
     progress: Progress = silent,
 ) -> AudioResult:
-    """Write a short clip, of one section or around one moment, so the user can check an edit."""
+    """Write one section, or a few seconds around a time, as an audio file of its own."""
     if (section is None) == (around is None):
         raise Refusal("Give either `section` or `around`, to say what to preview.")
     found = workspace.library.song(song)
@@ -220,15 +224,21 @@ def _reporting(track: Track, progress: Progress) -> Iterator[Samples]:
         yield block
 
 
-def _render_text(result: RenderResult) -> str:
+def _render_text(result: RenderResult, suffix: str) -> str:
     lines = [f"Wrote revision {result.revision} ({clock(result.duration, 1)}) to {result.path}"]
-    spans = [f"{clock(start, 1)}-{clock(stop, 1)}" for start, stop in result.changed]
-    if len(spans) > _MOST_LISTED_SPANS:
-        spans[_MOST_LISTED_SPANS:] = [f"{len(spans) - _MOST_LISTED_SPANS} more"]
-    if result.changed == ((0, result.duration),):
+    if suffix in _SIDECAR_SUFFIXES:
+        return lines[0]
+    spans = _bridged(result.changed)
+    if spans and spans[0][0] < _NEAR_S and spans[0][1] > result.duration - _NEAR_S:
         lines.append("All of it was made anew.")
     elif spans:
-        lines.append(f"Changed: {', '.join(spans)}. Every other sample is as it was.")
+        labels = ["-".join(dict.fromkeys(clock(at_s, 1) for at_s in span)) for span in spans]
+        rest = (
+            "Every other sample is as it was"
+            if suffix in _LOSSLESS
+            else "The rest was only re-encoded"
+        )
+        lines.append(f"Changed: {listed(labels, _MOST_LISTED_SPANS)}. {rest}.")
     lines += result.notes
     lines += [
         f"Warning: the join at {clock(join.time_s, 1)} may be heard (score {join.score:.2f} of 1). "
@@ -237,3 +247,13 @@ def _render_text(result: RenderResult) -> str:
         if join.score < POOR_JOIN_SCORE
     ]
     return "\n".join(lines + [f"Not realized: {message}" for message in result.unrealized])
+
+
+def _bridged(spans: tuple[tuple[float, float], ...]) -> list[tuple[float, float]]:
+    """Stretched bars are each patched at their lines, which a listener hears as one change."""
+    bridged: list[tuple[float, float]] = []
+    for start_s, stop_s in spans:
+        if bridged and start_s - bridged[-1][1] < _NEAR_S:
+            start_s = bridged.pop()[0]
+        bridged.append((start_s, stop_s))
+    return bridged

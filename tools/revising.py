@@ -1,18 +1,13 @@
-"""The one path by which an edit becomes a revision, and the tools that move between revisions."""
+"""The one path by which an edit becomes a revision."""
 
 from collections.abc import Callable, Sequence
-from typing import Annotated
-
-from pydantic import Field
 
 from ..library import MovedOn, Revision, require_revision
-from ..program import Operation, Value, apply_all, as_spans, diff, duration_s, list_sections
-from .arguments import SongId
-from .registry import Result, tool
+from ..program import NO_CHANGE, Operation, apply_all, as_spans, diff, duration_s
+from .registry import Result
 from .steps import Step, compile_step
+from .summaries import edit_summary, sections_if_changed
 from .workspace import Workspace
-
-_MOST_DIFF_LINES = 20
 
 
 class EditResult(Result):
@@ -25,22 +20,6 @@ class EditResult(Result):
     diff: str
     duration: float
     dry_run: bool
-
-
-class RevisionResult(Result):
-    song: str
-    revision: int
-
-
-class HistoryRow(Value):
-    revision: int
-    created: str
-    diff: str
-    undone: bool
-
-
-class History(RevisionResult):
-    revisions: tuple[HistoryRow, ...]
 
 
 def revise(
@@ -64,14 +43,17 @@ def revise(
             revision = base if dry_run else library.commit(song, base, change, operations, changes)
         except MovedOn:
             continue  # Another client got in first, so this edit comes after theirs.
+        if dry_run:
+            head = f"Dry run; the song stays at revision {base.number}."
+        elif change.trace.footprint and changes != NO_CHANGE:
+            head = f"Revision {revision.number}. Call render_song to hear it."
+        else:
+            head = f"Revision {revision.number}. The audio is as it was."
         lines = [
-            f"Dry run; the song stays at revision {base.number}."
-            if dry_run
-            else f"Revision {revision.number}. Call render_song to hear it.",
-            _shortened(changes),
+            head,
+            edit_summary(base.program, operations, change, changes),
+            *sections_if_changed(base.program, change.program),
         ]
-        if list_sections(change.program) != list_sections(base.program):
-            lines.append(f"Sections now: {list_sections(change.program)}")
         return EditResult(
             song=song.id,
             revision=revision.number,
@@ -93,56 +75,3 @@ def revise_by(
     return revise(
         workspace, song_id, lambda base: compile_step(base.program, step), dry_run, base_revision
     )
-
-
-@tool()
-def undo(workspace: Workspace, song: SongId) -> RevisionResult:
-    """Take back the last edit. It can be repeated back to the original, and redo restores it."""
-    found = workspace.library.song(song)
-    left = workspace.library.undo(found)
-    assert left.parent is not None
-    text = f"Back at revision {left.parent}. Undone:\n{_shortened(left.diff)}"
-    return RevisionResult(song=found.id, revision=left.parent, text=text)
-
-
-@tool()
-def redo(workspace: Workspace, song: SongId) -> RevisionResult:
-    """Restore the edit that undo last took back."""
-    found = workspace.library.song(song)
-    reached = workspace.library.redo(found)
-    text = f"At revision {reached.number}. Redone:\n{_shortened(reached.diff)}"
-    return RevisionResult(song=found.id, revision=reached.number, text=text)
-
-
-@tool(read_only=True)
-def history(
-    workspace: Workspace,
-    song: SongId,
-    *,
-    limit: Annotated[int, Field(ge=1, description="How many of the latest the text shows.")] = 20,
-) -> History:
-    """List a song's revisions with what each changed, and mark the current one."""
-    found = workspace.library.song(song)
-    current = workspace.library.current_number(found)
-    entries = workspace.library.history(found)
-    in_effect = {current}
-    for entry in reversed(entries):
-        if entry.revision in in_effect and entry.parent:
-            in_effect.add(entry.parent)
-    rows = tuple(
-        HistoryRow(revision=number, created=created, diff=changes, undone=number not in in_effect)
-        for number, _, created, changes in entries
-    )
-    lines = [f"({len(rows) - limit} earlier revisions)"] if len(rows) > limit else []
-    for row in rows[-limit:]:
-        mark = " (current)" if row.revision == current else " (undone)" if row.undone else ""
-        lines.append(f"{row.revision}{mark}: {'; '.join(_shortened(row.diff, 3).splitlines())}")
-    return History(song=found.id, revision=current, revisions=rows, text="\n".join(lines))
-
-
-def _shortened(changes: str, most_lines: int = _MOST_DIFF_LINES) -> str:
-    """The last line stays, since it gives the new length."""
-    lines = changes.splitlines()
-    if len(lines) <= most_lines + 1:
-        return changes
-    return "\n".join([*lines[: most_lines - 1], f"… {len(lines) - most_lines} more", lines[-1]])

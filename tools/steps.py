@@ -1,6 +1,5 @@
 """One edit as a client words it, compiled into operations. Every edit tool is one step."""
 
-import re
 from collections.abc import Callable, Sequence
 from inspect import signature
 from typing import Annotated, Literal
@@ -9,7 +8,6 @@ from pydantic import ConfigDict, Field, ValidationError
 
 from ..errors import Refusal
 from ..program import (
-    LEVEL_FIELDS,
     BarField,
     DeleteSection,
     FieldValue,
@@ -18,25 +16,20 @@ from ..program import (
     Operation,
     Program,
     RelabelBars,
-    RelabelSection,
     ReplaceSection,
     RetagSection,
     SectionType,
-    SetAttribute,
     SetTail,
-    SplitSection,
     Value,
-    adjust,
     apply_all,
     explain,
     find_place,
     find_section,
     move,
-    scale_tempo,
     transpose,
 )
-
-_RELATIVE = re.compile(r"\s*([+-][0-9]{1,4}(?:\.[0-9]+)?)\s*(%?)\s*")
+from . import macros
+from .positions import bar_ending, bar_starting
 
 
 class Step(Value):
@@ -48,6 +41,7 @@ class Step(Value):
         "replace_section",
         "insert_section",
         "delete_section",
+        "delete_bars",
         "retag_section",
         "set_attribute",
         "move_section",
@@ -64,27 +58,42 @@ class Step(Value):
     type: SectionType | None = None
     motif: str | None = None
     bars: int | None = None
-    bar: int | None = None
-    first_bar: int | None = None
-    last_bar: int | None = None
+    bar: int | str | None = None
+    first_bar: int | str | None = None
+    last_bar: int | str | None = None
     field: BarField | None = None
     value: FieldValue | tuple[FieldValue, ...] | None = None
     semitones: int | None = None
     seconds: Annotated[
-        float | None, Field(description="For set_tail: how much audio follows the last bar.")
+        float | None,
+        Field(description="As in split_section; for set_tail, the audio after the last bar."),
     ] = None
 
 
-_DIRECT: dict[str, Callable[..., Operation]] = {
+_FINDERS: dict[str, Callable[[Program, int | str], int]] = {
+    "section": find_section,
+    "copy_of": find_section,
+    "before": find_place,
+    "bar": bar_starting,
+    "first_bar": bar_starting,
+    "last_bar": bar_ending,
+}
+_OPERATIONS: dict[str, Callable[..., Operation]] = {
     "replace_section": ReplaceSection,
     "insert_section": InsertSection,
     "delete_section": DeleteSection,
     "retag_section": RetagSection,
-    "split_section": SplitSection,
     "merge_sections": MergeSections,
-    "relabel_section": RelabelSection,
     "relabel_bars": RelabelBars,
     "set_tail": SetTail,
+}
+_MACROS: dict[str, Callable[..., list[Operation]]] = {
+    "delete_bars": macros.delete_bars,
+    "move_section": move,
+    "relabel_section": macros.relabel,
+    "set_attribute": macros.set_or_adjust,
+    "split_section": macros.split,
+    "transpose": transpose,
 }
 
 
@@ -103,36 +112,17 @@ def compile_steps(program: Program, steps: Sequence[Step]) -> list[Operation]:
 
 def compile_step(program: Program, step: Step) -> list[Operation]:
     arguments = step.model_dump(exclude={"op"}, exclude_none=True)
-    for name, find in (
-        ("section", find_section),
-        ("copy_of", find_section),
-        ("before", find_place),
-    ):
-        if name in arguments:
-            arguments[name] = find(program, arguments[name])
-    if step.op in _DIRECT:
+    arguments |= {n: find(program, arguments[n]) for n, find in _FINDERS.items() if n in arguments}
+    if step.op in _OPERATIONS:
         try:
-            return [_DIRECT[step.op](**arguments)]
+            return [_OPERATIONS[step.op](**arguments)]
         except ValidationError as error:
             raise Refusal(f"Bad argument {explain(error)}.") from None
-    macro = {"set_attribute": _set, "move_section": move, "transpose": transpose}[step.op]
-    needed = list(signature(macro).parameters)[1:]
-    if set(arguments) != set(needed):
-        raise Refusal(f"{step.op} takes exactly: {', '.join(needed)}.")
-    return macro(program, **arguments)
-
-
-def _set(
-    program: Program,
-    first_bar: int,
-    last_bar: int,
-    field: BarField,
-    value: FieldValue | tuple[FieldValue, ...],
-) -> list[Operation]:
-    """Text with a sign moves a level or a tempo instead of setting it."""
-    relative = _RELATIVE.fullmatch(value.replace("−", "-")) if isinstance(value, str) else None
-    if relative and field == "tempo" and relative[2]:
-        return scale_tempo(program, first_bar, last_bar, 1 + float(relative[1]) / 100)
-    if relative and field in (*LEVEL_FIELDS, "tempo") and not relative[2]:
-        return adjust(program, first_bar, last_bar, field, float(relative[1]))
-    return [SetAttribute(first_bar=first_bar, last_bar=last_bar, field=field, value=value)]
+    macro = signature(_MACROS[step.op])
+    try:
+        macro.bind(program, **arguments)
+    except TypeError:
+        _, *taken = macro.parameters.values()
+        usage = ", ".join(p.name + "?" * (p.default is not p.empty) for p in taken)
+        raise Refusal(f"{step.op} takes: {usage}.") from None
+    return _MACROS[step.op](program, **arguments)

@@ -4,6 +4,7 @@
 const POLL_MS = 1000;
 const FIRST_REVISION = 1;
 const SEEK_S = 5;
+const MOST_LISTED_SONGS = 50;
 
 const embedded = parent !== window;
 const link = embedded ? new AppLink((id) => act("", () => showSong(id))) : new HttpLink();
@@ -89,10 +90,11 @@ async function propose() {
 
 // Follows what an assistant does: its edits to this song, and the songs that it adds.
 async function follow() {
-  const { songs } = await link.call("list_songs", embedded ? { containing: song.song } : {});
+  const { songs } = await link.call("list_songs", embedded ? { containing: song.song } : { limit: MOST_LISTED_SONGS });
   if (busy) return;
   const ids = songs.map((row) => row.song);
-  const added = knownSongs && !embedded && ids.find((id) => !knownSongs.includes(id));
+  // Only the newest: an old song also enters a full list, when another is deleted.
+  const added = knownSongs && !embedded && !knownSongs.includes(ids[0]) && ids[0];
   if (String(ids) !== String(knownSongs)) {
     const heading = Object.assign(new Option("Songs", ""), { disabled: true });
     $("songs").replaceChildren(heading, ...songs.map((row) => new Option(row.name, row.song)));
