@@ -31,6 +31,7 @@ PANELS: dict[str, dict[str, Command]] = {
         "chat": Command("chat:chat", "Edit it in a conversation."),
         "fit": Command("fit_duration", "Make the song exactly so many seconds long."),
         "delete": Command("delete_section", "Cut a section out."),
+        "delete-bars": Command("delete_bars", "Cut out some bars, or the span between two times."),
         "insert": Command("insert_section", "Add a section, or a copy of one."),
         "move": Command("move_section", "Move a section."),
         "replace": Command("replace_section", "Play another type of section in one's place."),
@@ -45,7 +46,7 @@ PANELS: dict[str, dict[str, Command]] = {
     "Correct the description": {
         "split": Command("split_section", "Start a new section at a bar."),
         "merge": Command("merge_sections", "Join a section with the next."),
-        "relabel": Command("relabel_section", "Correct a section's type or motif."),
+        "relabel": Command("relabel_section", "Correct a section's type, motif or start."),
         "relabel-bars": Command("relabel_bars", "Correct misheard chords or a groove."),
     },
     "Listen and export": {
@@ -63,6 +64,7 @@ GROUPS: dict[str, tuple[str, dict[str, Command]]] = {
     "eval": (
         "Measure a part of MusicWeaver.",
         {
+            "agent": Command("agent:eval_agent", "Measure a chat model on users' requests."),
             "edits": Command("recordings:eval_edits", "Measure edits of real recordings."),
             "faults": Command(
                 "recordings:eval_faults", "Kill and crowd the library; count losses."

@@ -1,0 +1,60 @@
+"""The files that the tasks' users own. They are synthesized, so the truth about them is known."""
+
+from fractions import Fraction
+from itertools import accumulate
+from pathlib import Path
+
+import av
+import numpy as np
+
+from ...audio import Sound, decode, write_video
+from ...program import bar_times, find_section
+from ...tools.demo import demo_program, write_demo_song
+
+SONG, FILM, TRAILER = "lanterns.flac", "harbour.mp4", "trailer.mp4"
+"""The demo piece, a video with it as the soundtrack, and a silent video."""
+
+PIECE = demo_program()
+TRAILER_SHOTS_S = (6.0, 9.5, 7.5, 9.0)
+*TRAILER_CUTS_S, TRAILER_S = accumulate(TRAILER_SHOTS_S)
+
+_FRAMES_A_SECOND = 12
+
+Span = tuple[float, float]
+"""A start and a stop, in seconds."""
+
+
+def span_of(first: str, last: str | None = None) -> Span:
+    """Where the section `first` of the piece lies, or all from `first` to `last`."""
+    times = bar_times(PIECE)
+    opening, closing = (PIECE.span(find_section(PIECE, name)) for name in (first, last or first))
+    return times[opening[0] - 1], times[closing[-1]]
+
+
+def provided(name: str, folder: Path) -> Path:
+    """The file of that name in `folder`, which is made if it is not there yet."""
+    path = folder / name
+    if path.exists():
+        return path
+    if name == SONG:
+        write_demo_song(folder).rename(path)
+    elif name == TRAILER:
+        _write_stills(path, TRAILER_SHOTS_S)
+    else:
+        song, pictures = decode(provided(SONG, folder)), folder / "pictures.mp4"
+        _write_stills(pictures, (song.duration_s,))
+        write_video(path, pictures, Sound([song.samples], song.rate, song.channels))
+    return path
+
+
+def _write_stills(path: Path, shots_s: tuple[float, ...]) -> None:
+    rng = np.random.default_rng(0)
+    with av.open(str(path), "w") as container:
+        stream = container.add_stream("mpeg4", rate=Fraction(_FRAMES_A_SECOND))
+        stream.width, stream.height = 64, 48
+        for length_s in shots_s:
+            patches = rng.uniform(40, 215, 3) + rng.uniform(-40, 40, (6, 8, 3))
+            pixels = patches.repeat(8, 0).repeat(8, 1).astype(np.uint8)
+            for _ in range(round(length_s * _FRAMES_A_SECOND)):
+                container.mux(stream.encode(av.VideoFrame.from_ndarray(pixels, format="rgb24")))
+        container.mux(stream.encode())

@@ -1,0 +1,88 @@
+"""For each agent task, calls that do it, and calls that nearly do. Paths are in its folder."""
+
+
+def call(tool, song="lanterns", **arguments):
+    return tool, ({"song": song} if song else {}) | arguments
+
+
+def render(path, song="lanterns"):
+    return call("render_song", song, path=path)
+
+
+def create(prompt, **arguments):
+    return call("create_song", None, prompt=prompt, name="new", seed=1, **arguments)
+
+
+def set_bars(first, last, field, value, song="lanterns"):
+    return call("set_attribute", song, first_bar=first, last_bar=last, field=field, value=value)
+
+
+def fit(seconds):
+    return call("fit_duration", seconds=seconds)
+
+
+def delete(section):
+    return call("delete_section", section=section)
+
+
+def twice(section):
+    return call("insert_section", before=section, copy_of=section)
+
+
+def transpose(first, last, semitones):
+    return call("transpose", first_bar=first, last_bar=last, semitones=semitones)
+
+
+OPEN = call("open_recording", None, path="lanterns.flac")
+OPEN_FILM = call("open_recording", None, path="harbour.mp4")
+UNDO = call("undo")
+MOVE_BRIDGE = call("move_section", section=6, before="chorus 2")
+BALLAD = "piano ballad in D minor at 72 bpm: verse, chorus, verse, chorus, chorus"
+CHORDS = set_bars(37, 44, "harmony", ["Am", "Am", "F", "F", "Dm", "Dm", "E", "E"], "sketch")
+
+RIGHT = {
+    "thirty-seconds": [OPEN, fit(30), render("ad.wav")],
+    "two-cutdowns": [OPEN, fit(15), render("short.mp3"), UNDO, fit(60), render("long.mp3")],
+    "under-speech": [
+        OPEN_FILM,
+        set_bars("0:41", "0:58", "energy", "-4", "harbour"),
+        render("harbour-v2.mp4", "harbour"),
+    ],
+    "cut-by-time": [
+        OPEN,
+        call("delete_bars", first_bar="0:33", last_bar="0:50"),
+        render("cut.wav"),
+    ],
+    "cut-list": [delete("intro"), delete("bridge"), render("lanterns.otio")],
+    "long-bed": [OPEN, fit(210), render("bed.flac")],
+    "sting": [call("preview_song", section="last chorus", path="sting.wav")],
+    "no-drums": [set_bars("verse 1", "verse 1", "groove", "none"), render("talk-over.wav")],
+    "slower": [OPEN, set_bars(1, "end", "tempo", "-20%"), render("practice.mp3")],
+    "routine": [delete("verse 2"), twice("last chorus"), render("routine.wav")],
+    "longer-walk-on": [twice("intro"), render("stage.wav")],
+    "chorus-start": [call("relabel_section", section="chorus 2", first_bar="0:58")],
+    "bridge-earlier": [call("relabel_section", section=6, type="bridge"), MOVE_BRIDGE],
+    "key-change": [transpose("last chorus", "end", 2), render("lifted.wav")],
+    "bridge-back": [UNDO, UNDO, transpose(1, "end", -1)],
+    "score-trailer": [create("tense", video="trailer.mp4"), render("trailer-scored.mp4", "new")],
+    "show-theme": [create("cheerful and upbeat", seconds=20), render("theme.mp3", "new")],
+    "waltz": [create("slow waltz at 87 bpm", seconds=90), render("waltz.wav", "new")],
+    "ballad": [
+        create(BALLAD),
+        call("insert_section", "new", before="last chorus", type="solo", bars=8),
+        set_bars(1, "solo", "energy", "-3", "new"),
+    ],
+    "bridge-chords": [CHORDS, render("sketch.mid", "sketch")],
+}
+
+NEARLY = {
+    "two-cutdowns": [OPEN, fit(15), render("short.mp3"), fit(60), render("long.mp3")],
+    "routine": [delete("verse 2"), render("routine.wav"), twice("last chorus")],
+    "longer-walk-on": [twice("outro"), render("stage.wav")],
+    "sting": [call("preview_song", section="verse 1", path="sting.wav")],
+    "no-drums": [set_bars("verse 1", "verse 1", "energy", "-3"), render("talk-over.wav")],
+    "chorus-start": [call("split_section", seconds=58)],
+    "bridge-earlier": [MOVE_BRIDGE],
+    "bridge-back": [call("insert_section", before="last chorus", type="bridge")],
+    "bridge-chords": [render("sketch.mid", "sketch"), CHORDS],
+}
