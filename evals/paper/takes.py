@@ -1,0 +1,72 @@
+"""A program with its audio, and the edits that lead from one to the next.
+
+Every render goes through the product's own projection and engines.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+from ...audio import Audio
+from ...program import Change, Operation, Program, Trace, apply_all
+from ...renderer import Render, Studio, project
+from ..measures import Analysis
+from .cache import Cache, digest
+
+
+@dataclass(frozen=True)
+class Player:
+    """An engine, set up for one song."""
+
+    engine: str
+    cache: Cache
+    studio_for: Callable[[Program, Trace], Studio]
+    """Takes the program to render, and its lineage."""
+    variant: str | None = None
+
+
+@dataclass(frozen=True)
+class Take:
+    player: Player
+    program: Program
+    lineage: Trace
+    render: Render
+
+    @classmethod
+    def first(cls, player: Player, program: Program) -> Self:
+        lineage = Trace.identity(len(program.bars))
+        return cls(player, program, lineage, _rendered(player, program, lineage, None, lineage))
+
+    def edited(self, operations: Sequence[Operation]) -> "Take":
+        return self.after(apply_all(self.program, operations))
+
+    def after(self, change: Change) -> "Take":
+        lineage = self.lineage.then(change.trace)
+        render = _rendered(self.player, change.program, lineage, self.render, change.trace)
+        return Take(self.player, change.program, lineage, render)
+
+    @property
+    def audio_id(self) -> str:
+        return digest(self.render.pieces)
+
+    @property
+    def audio(self) -> Audio:
+        layout, studio = self.render.layout, self.player.studio_for(self.program, self.lineage)
+
+        return Audio(studio.track(self.render).read(0, layout.length), layout.rate)
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        return Analysis(self.audio)
+
+
+def _rendered(
+    player: Player, program: Program, lineage: Trace, previous: Render | None, trace: Trace
+) -> Render:
+    def render() -> Render:
+        return project(program, previous, trace, player.studio_for(program, lineage))
+
+    ordered = trace.bar_map, sorted(trace.remade), lineage.bar_map
+    identity = player.variant, program, previous, ordered
+    return Render.model_validate(player.cache.made(player.engine, identity, render))
