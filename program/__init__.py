@@ -1,15 +1,26 @@
 """The song program and its edit algebra. Pure: no audio, no I/O."""
 
-from .algebra import apply_all, check_span
+from .algebra import Editing, apply_all, check_span
 from .change import BarMap, Change, Trace, as_spans, compose
 from .diffs import NO_CHANGE, bars_label, chords_label, diff
-from .grid import bar_at, bar_samples, bar_times, clock, duration_s, fit_grid, line_nearest
+from .grid import (
+    bar_at,
+    bar_samples,
+    bar_times,
+    beat_shares,
+    bounded_tempo,
+    clock,
+    duration_s,
+    fit_grid,
+    line_nearest,
+)
 from .harmony import NO_CHORD, QUALITIES, Chord, Key, parse_harmony, parse_key, transposed_harmony
 from .macros import LEVEL_FIELDS, adjust, move, repeat, scale_tempo, transpose
 from .material import commonest
 from .model import (
     GROOVES,
     MAX_BARS,
+    MAX_BEATS,
     MAX_LEVEL,
     MAX_TEMPO,
     MAX_TRANSPOSE,
@@ -23,7 +34,9 @@ from .model import (
     Section,
     SectionType,
     Value,
+    bounded_level,
     explain,
+    is_compound,
 )
 from .names import Inadmissible, find_place, find_section, list_sections, motif_id, section_names
 from .operations import (
@@ -49,6 +62,7 @@ __all__ = [
     "GROOVES",
     "LEVEL_FIELDS",
     "MAX_BARS",
+    "MAX_BEATS",
     "MAX_LEVEL",
     "MAX_TEMPO",
     "MAX_TRANSPOSE",
@@ -64,6 +78,7 @@ __all__ = [
     "Change",
     "Chord",
     "DeleteSection",
+    "Editing",
     "FieldValue",
     "Groove",
     "Inadmissible",
@@ -92,6 +107,9 @@ __all__ = [
     "bar_samples",
     "bar_times",
     "bars_label",
+    "beat_shares",
+    "bounded_level",
+    "bounded_tempo",
     "check_span",
     "chords_label",
     "clock",
@@ -103,6 +121,7 @@ __all__ = [
     "find_place",
     "find_section",
     "fit_grid",
+    "is_compound",
     "line_nearest",
     "list_sections",
     "motif_id",

@@ -29,16 +29,27 @@ from .operations import (
 MAX_INSERTED_BARS = 512
 
 
+class Editing:
+    """A sequence of operations under way, for callers that choose each by what the last left."""
+
+    def __init__(self, program: Program) -> None:
+        self.change = Change(program=program, trace=Trace.identity(len(program.bars)))
+        """All that has been applied so far."""
+        # A new motif must not take the id of one that an earlier operation deleted.
+        self._used_motifs = set(program.motifs)
+
+    def apply(self, operations: Iterable[Operation]) -> None:
+        for operation in operations:
+            step = _apply(self.change.program, operation, fresh_motif(self._used_motifs))
+            self._used_motifs.update(step.program.motifs)
+            self.change = step.but(trace=self.change.trace.then(step.trace))
+
+
 def apply_all(program: Program, operations: Iterable[Operation]) -> Change:
     """Apply `operations` in order, each to what the one before left."""
-    change = Change(program=program, trace=Trace.identity(len(program.bars)))
-    # A new motif must not take the id of one that an earlier operation deleted.
-    used = set(program.motifs)
-    for operation in operations:
-        step = _apply(change.program, operation, fresh_motif(used))
-        used.update(step.program.motifs)
-        change = Change(program=step.program, trace=change.trace.then(step.trace))
-    return change
+    editing = Editing(program)
+    editing.apply(operations)
+    return editing.change
 
 
 def check_span(program: Program, first_bar: int, last_bar: int) -> range:
@@ -194,13 +205,9 @@ def _set_attribute(program: Program, edit: SetAttribute | RelabelBars) -> Change
     shifts = {new.transpose - old.transpose for new, old in zip(bars, program.bars, strict=True)}
     whole_song_moved = len(shifts) == 1 and shifts != {0}
     key = str(parse_key(program.key).transposed(shifts.pop())) if whole_song_moved else program.key
-    # Whoever takes the drums out of a bar that is said to have none is hearing some.
-    misheard = {
-        n: {"groove": "backbeat"}
-        for n in span
-        if edit.field == "groove" and bars[n - 1].groove == program.bars[n - 1].groove == "none"
-    }
-    trace = Trace.identity(len(bars)).but(footprint=span, remade=span, relabelled=misheard)
+    unmoved = {n for n in span if bars[n - 1] == program.bars[n - 1]}
+    restated = {edit.field: unmoved} if unmoved else {}
+    trace = Trace.identity(len(bars)).but(footprint=span, remade=span, restated=restated)
     return Change(program=program.but(bars=bars, key=key), trace=trace)
 
 

@@ -19,9 +19,10 @@ class Trace(Value):
     """The part of the footprint that needs new audio. The rest is plain copies and junctions."""
     placed: frozenset[int] = frozenset()
     """The part of the footprint that holds material from elsewhere, or new material."""
-
     relabelled: dict[int, dict[str, str]] = {}
     """For a bar, the fields whose description was corrected, as they are before any transposing."""
+    restated: dict[str, frozenset[int]] = {}
+    """For a field, the bars on which an edit asked for the value that it already had."""
 
     @classmethod
     def identity(cls, bar_count: int) -> Self:
@@ -30,20 +31,24 @@ class Trace(Value):
     def then(self, later: "Trace") -> "Trace":
         """This trace followed by `later`."""
 
-        def carried(bars: frozenset[int]) -> set[int]:
-            return {new for new, old in enumerate(later.bar_map, 1) if old in bars}
+        def carried(bars: frozenset[int]) -> frozenset[int]:
+            return frozenset(new for new, old in enumerate(later.bar_map, 1) if old in bars)
 
         relabelled = {
             new: {**self.relabelled.get(old or 0, {}), **later.relabelled.get(new, {})}
             for new, old in enumerate(later.bar_map, 1)
             if old in self.relabelled or new in later.relabelled
         }
+        restated = {field: bars for field, old in self.restated.items() if (bars := carried(old))}
+        for field, bars in later.restated.items():
+            restated[field] = bars.union(restated.get(field, ()))
         return Trace(
             bar_map=compose(self.bar_map, later.bar_map),
             footprint=later.footprint | carried(self.footprint),
             remade=later.remade | carried(self.remade),
             placed=later.placed | carried(self.placed),
             relabelled=relabelled,
+            restated=restated,
         )
 
 

@@ -5,7 +5,7 @@ from difflib import SequenceMatcher
 from itertools import chain, groupby
 from statistics import fmean
 
-from .change import BarMap, Change, as_spans
+from .change import BarMap, Change, Trace, as_spans
 from .grid import bar_times, clock, duration_s
 from .material import same_tempo
 from .model import Bar, Program
@@ -15,20 +15,21 @@ from .operations import BAR_FIELDS
 NO_CHANGE = "No change."
 _MOST_CHORDS = 4
 _MOST_SPANS = 4
+_SAME_RATIO = 0.001  # tempos are rounded, so one factor gives ratios this far apart
+
+_Pairs = dict[int, tuple[Bar, Bar]]
+"""For the number of a bar, what it was and what it is."""
 
 
 def diff(before: Program, change: Change) -> str:
     """One line for each thing that went (-), came (+), moved (>) or changed (~)."""
     after = change.program
     lines = [
-        *_section_lines(before, after, change.trace.bar_map),
+        *_section_lines(before, after, change.trace),
         *_attribute_lines(before, after, change.trace.bar_map),
     ]
-    if drumless := [
-        n
-        for n in change.trace.remade & {*change.trace.relabelled}
-        if after.bars[n - 1].groove == "none"
-    ]:
+    regrooved = change.trace.restated.get("groove", ())
+    if drumless := [bar for bar in regrooved if after.bars[bar - 1].groove == "none"]:
         lines.append(f"~ {_spans_label(drumless)}: any drums go")
     if before.key != after.key:
         lines.append(f"~ key {before.key} → {after.key}")
@@ -49,15 +50,21 @@ def chords_label(bars: Iterable[Bar], most: int = _MOST_CHORDS) -> str:
     return " ".join(chords[:most]) + (" …" if len(chords) > most else "")
 
 
-def _section_lines(before: Program, after: Program, bar_map: BarMap) -> Iterator[str]:
+def _section_lines(before: Program, after: Program, trace: Trace) -> Iterator[str]:
     """Sections are compared by the old bars that they hold."""
     old: list[BarMap] = [tuple(span) for span in before.spans]
-    new = [bar_map[span.start - 1 : span.stop - 1] for span in after.spans]
+    new = [trace.bar_map[span.start - 1 : span.stop - 1] for span in after.spans]
+    # A copy holds the same old bars as its source, and must not be taken for it.
+    stayed = [
+        () if trace.placed.issuperset(span) else bars
+        for span, bars in zip(after.spans, new, strict=True)
+    ]
+    matcher = SequenceMatcher(None, old, stayed, autojunk=False)
     old_labels, new_labels = _labels(before), _labels(after)
     old_names = section_names(before)
     gone: list[int] = []
     come: list[int] = []
-    for tag, i, i_stop, j, j_stop in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
+    for tag, i, i_stop, j, j_stop in matcher.get_opcodes():
         if tag == "equal":
             for was, now in zip(range(i, i_stop), range(j, j_stop), strict=True):
                 if before.sections[was] != after.sections[now]:
@@ -70,11 +77,22 @@ def _section_lines(before: Program, after: Program, bar_map: BarMap) -> Iterator
             come.extend(range(j, j_stop))
 
     moves = {old[was]: was for was in gone if old[was] in (new[now] for now in come)}
-    yield from (f"- {old_labels[was]}" for was in gone if old[was] not in moves)
+    remnants = {
+        now: was
+        for now in come
+        for was in gone
+        if stayed[now] and set(stayed[now]) < set(old[was]) and old[was] not in moves
+    }
+    for was in gone:
+        if old[was] not in moves and was not in remnants.values():
+            yield f"- {old_labels[was]}"
     for now in come:
         bars = new[now]
         if bars in moves:
             yield f"> {old_names[moves.pop(bars)]} moves, and is now {new_labels[now]}"
+        elif now in remnants:
+            name, kept = old_names[remnants[now]], _spans_label(set(filter(None, bars)))
+            yield f"~ {name} keeps old {kept}, as {new_labels[now]}"
         else:
             yield f"+ {new_labels[now]}: {_provenance(before, bars)}"
 
@@ -90,27 +108,49 @@ def _provenance(before: Program, bars: BarMap) -> str:
 
 
 def _attribute_lines(before: Program, after: Program, bar_map: BarMap) -> Iterator[str]:
+    """A line for each field and section, or for a run of sections that change in one way."""
     names = section_names(after)
     for field in BAR_FIELDS:
-        for name, span in zip(names, after.spans, strict=True):
-            pairs = {
-                number: (before.bars[old - 1], after.bars[number - 1])
-                for number in span
-                if (old := bar_map[number - 1]) is not None
-                and _differs(before.bars[old - 1], after.bars[number - 1], field)
-            }
-            if not pairs:
-                continue
-            was, now = zip(*pairs.values(), strict=True)
-            # A return laid on another section's tempo curve differs by a hair on every bar.
-            borrowed = any(bar_map.count(bar_map[number - 1]) > 1 for number in pairs)
-            if field != "tempo" or not borrowed or not same_tempo(was, now):
-                values = f"{_values(was, field)} → {_values(now, field)}"
-                yield f"~ {name}, {_spans_label(pairs)}: {field} {values}"
+        runs: list[_Pairs] = []
+        for pairs in _changed_bars(before, after, bar_map, field):
+            if runs and min(pairs) - 1 in runs[-1] and _is_one_change(runs[-1] | pairs, field):
+                runs[-1] |= pairs
+            else:
+                runs.append(pairs)
+        for pairs in runs:
+            first, last = (names[after.section_at(end(pairs)) - 1] for end in (min, max))
+            where = first if first == last else f"{first} to {last}"
+            was, now = (_values(bars, field) for bars in zip(*pairs.values(), strict=True))
+            yield f"~ {where}, {_spans_label(pairs)}: {field} {was} → {now}"
 
 
-def _differs(old: Bar, new: Bar, field: str) -> bool:
-    return getattr(old, field) != getattr(new, field)
+def _changed_bars(before: Program, after: Program, bar_map: BarMap, field: str) -> Iterator[_Pairs]:
+    """Section by section, the bars on which `field` is not what it was."""
+    for span in after.spans:
+        pairs = {
+            number: (before.bars[old - 1], after.bars[number - 1])
+            for number in span
+            if (old := bar_map[number - 1])
+            and getattr(before.bars[old - 1], field) != getattr(after.bars[number - 1], field)
+        }
+        # A return laid on another section's tempo curve differs by a hair on every bar.
+        borrowed = field == "tempo" and any(bar_map.count(bar_map[n - 1]) > 1 for n in pairs)
+        if pairs and not (borrowed and same_tempo(*zip(*pairs.values(), strict=True))):
+            yield pairs
+
+
+def _is_one_change(pairs: _Pairs, field: str) -> bool:
+    """Whether every bar gets one value, or moves by one step or one factor."""
+    if len({getattr(new, field) for _, new in pairs.values()}) == 1:
+        return True
+    if field == "groove":
+        return False
+    if field == "tempo":
+        ratios = [new.tempo / old.tempo for old, new in pairs.values()]
+        return max(ratios) - min(ratios) < _SAME_RATIO
+    stepped = "transpose" if field == "harmony" else field
+    steps = {getattr(new, stepped) - getattr(old, stepped) for old, new in pairs.values()}
+    return len(steps) == 1 and steps != {0}
 
 
 def _values(bars: Sequence[Bar], field: str) -> str:

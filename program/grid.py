@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from .model import MAX_TEMPO, MIN_TEMPO, Program
+from .model import MAX_TEMPO, MIN_TEMPO, Bar, Program
 
 
 class Grid(NamedTuple):
@@ -34,6 +34,16 @@ def line_nearest(program: Program, time_s: float) -> int:
     return distances.index(min(distances)) + 1
 
 
+def beat_shares(bar: Bar, recorded: Sequence[float] = ()) -> Sequence[float]:
+    """How far through `bar` each beat falls: as `recorded`, if that has its beats, else evenly."""
+    return recorded if len(recorded) == bar.beats else [n / bar.beats for n in range(bar.beats)]
+
+
+def bounded_tempo(tempo: float) -> float:
+    """The nearest tempo that a bar may have, to two decimals."""
+    return min(MAX_TEMPO, max(MIN_TEMPO, round(float(tempo), 2)))
+
+
 def bar_samples(beats: int, tempo: float, rate: int) -> int:
     """A bar's length. Each bar is rounded alone, so it keeps its length wherever it is moved."""
     return round(beats * 60 / tempo * rate)
@@ -50,7 +60,7 @@ def fit_grid(
     tempos = []
     for count, stop_s in zip(beats, bar_times_s[1:], strict=True):
         wanted_samples = max(1.0, min(stop_s * rate, length_samples) - position)
-        tempo = min(MAX_TEMPO, max(MIN_TEMPO, round(count * 60 * rate / wanted_samples, 2)))
+        tempo = bounded_tempo(count * 60 * rate / wanted_samples)
         while position + bar_samples(count, tempo, rate) > length_samples:
             if tempo >= MAX_TEMPO:
                 raise ValueError("the bars run past the end of the audio")

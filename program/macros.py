@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from .algebra import check_span
-from .model import MAX_LEVEL, MAX_TEMPO, MAX_TRANSPOSE, MIN_TEMPO, Program
+from .grid import bounded_tempo
+from .model import MAX_TRANSPOSE, Program, bounded_level
 from .names import Inadmissible, find_place, find_section
 from .operations import BarField, DeleteSection, FieldValue, InsertSection, Operation, SetAttribute
 
@@ -44,23 +45,19 @@ def adjust(
     """Add `amount` to a number on each bar. A level or a tempo stops at its limit."""
     bars = [program.bars[n - 1] for n in check_span(program, first_bar, last_bar)]
     if field == "tempo":
-        return _set_each(first_bar, field, [_bounded_tempo(bar.tempo + amount) for bar in bars])
+        return _set_each(first_bar, field, [bounded_tempo(bar.tempo + amount) for bar in bars])
     if field not in (*LEVEL_FIELDS, "transpose") or amount != int(amount):
         raise Inadmissible(f"W2: {field} cannot move by {amount:+g}. Give a value for it.")
     if field == "transpose":
         return transpose(program, first_bar, last_bar, int(amount))
-    levels = [min(MAX_LEVEL, max(0, getattr(bar, field) + int(amount))) for bar in bars]
+    levels = [bounded_level(getattr(bar, field) + int(amount)) for bar in bars]
     return _set_each(first_bar, field, levels)
 
 
 def scale_tempo(program: Program, first_bar: int, last_bar: int, factor: float) -> list[Operation]:
     """Multiply each bar's tempo, which keeps a performance's own give and take."""
     bars = [program.bars[n - 1] for n in check_span(program, first_bar, last_bar)]
-    return _set_each(first_bar, "tempo", [_bounded_tempo(bar.tempo * factor) for bar in bars])
-
-
-def _bounded_tempo(tempo: float) -> float:
-    return min(MAX_TEMPO, max(MIN_TEMPO, round(tempo, 2)))
+    return _set_each(first_bar, "tempo", [bounded_tempo(bar.tempo * factor) for bar in bars])
 
 
 def _set_each(first_bar: int, field: BarField, values: Sequence[FieldValue]) -> list[Operation]:

@@ -6,7 +6,7 @@ from statistics import fmean, median, median_low
 from typing import NamedTuple, TypeVar
 
 from .harmony import Chord, parse_key
-from .model import MAX_LEVEL, Bar, Program, SectionType
+from .model import Bar, Program, SectionType, bounded_level
 
 T = TypeVar("T")
 
@@ -56,7 +56,7 @@ def new_bars(
     models, lift = (peers, 0) if peers else (program.bars, defaults.lift)
 
     def level(values: Iterable[int]) -> int:
-        return min(MAX_LEVEL, max(0, median_low(values) + lift))
+        return bounded_level(median_low(values) + lift)
 
     template = Bar(
         beats=commonest(bar.beats for bar in program.bars),

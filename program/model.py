@@ -51,6 +51,16 @@ def _clean_meter(text: str) -> str:
     return f"{int(match[1])}/{match[2]}"
 
 
+def is_compound(meter: str) -> bool:
+    """Whether its beats divide in three, as in 6/8."""
+    count, unit = map(int, meter.split("/"))
+    return unit >= 8 and count in (6, 9, 12)
+
+
+def bounded_level(level: int) -> int:
+    return min(MAX_LEVEL, max(0, level))
+
+
 def _clean_motif(text: str) -> str:
     motif = text.strip().upper()
     if motif == "NEW" or not re.fullmatch("[A-Z]{1,4}", motif):

@@ -74,6 +74,10 @@ def _own_take(recording: Recording, program: Program, lineage: Trace, number: in
     heard = recording.program.bars[origin - 1]
     if number in lineage.relabelled:
         heard = heard.but(**lineage.relabelled[number])
+    said_again = number in lineage.restated.get("groove", ())
+    if said_again and heard.groove == program.bars[number - 1].groove == "none":
+        # Whoever takes the drums out of a bar that is said to have none is hearing some.
+        heard = heard.but(groove="backbeat")
     if shift := program.bars[number - 1].transpose:
         heard = heard.but(transpose=shift, harmony=transposed_harmony(heard.harmony, shift))
     return Take(origin, heard, "own")

@@ -173,7 +173,21 @@ def test_a_route_leaves_no_splits_behind():
         (move(SONG, 3, 1), "> verse 2 moves, and is now verse 1 [A], bars 1-2 (0:00-0:04)"),
         (adjust(SONG, 3, 4, "energy", -2), "~ chorus, bars 3-4: energy 8 → 6"),
         (adjust(SONG, 3, 4, "energy", 0), "No change."),
+        (repeat(SONG, 1), "+ verse 2 [A], bars 3-4 (0:04-0:08): from verse 1"),
+        (adjust(SONG, 1, 7, "energy", 1), "~ verse 1 to verse 2, bars 1-7: energy 6..8 → 7..9"),
+        (
+            follow_route(SONG, [range(1, 5), range(6, 8)]),
+            "~ chorus keeps old bars 3-4, as chorus [B], bars 3-4 (0:04-0:08)",
+        ),
     ],
 )
 def test_a_diff_reads_as_the_edit(operations, first_line):
     assert diff(SONG, apply_all(SONG, operations)).splitlines()[0] == first_line
+
+
+def test_only_a_groove_that_is_restated_is_said_to_lose_its_drums():
+    drumless = {"first_bar": 1, "last_bar": 2, "field": "groove", "value": "none"}
+    song = apply_all(SONG, [RelabelBars(**drumless)]).program
+    assert diff(song, apply_all(song, [SetAttribute(**drumless)])) == "~ bars 1-2: any drums go"
+    louder = apply_all(SONG, [RelabelBars(**drumless), *adjust(SONG, 1, 2, "energy", 1)])
+    assert "any drums" not in diff(SONG, louder)
