@@ -118,11 +118,8 @@ def encoded(stream: AudioStream, sound: Sound) -> Iterator[av.Packet]:
         frame = av.AudioFrame.from_ndarray(
             data.reshape(1, -1), format=sample_format, layout=_LAYOUTS[sound.channels - 1]
         )
-        frame.sample_rate, frame.time_base, frame.pts = (
-            sound.rate,
-            Fraction(1, sound.rate),
-            position,
-        )
+        frame.sample_rate = sound.rate
+        frame.time_base, frame.pts = Fraction(1, sound.rate), position
         position += len(block)
         yield from stream.encode(frame)
     yield from stream.encode(None)

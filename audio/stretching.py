@@ -7,9 +7,7 @@ from .clip import Samples
 
 MARGIN_S = 0.3
 """The output settles this far in from each end, so give that much more input and trim it."""
-_TONALITY_LIMIT_HZ = (
-    8000  # noise above this is shifted less, which keeps cymbals and breath natural
-)
+_TONALITY_LIMIT_HZ = 8000  # noise above this is shifted less, which keeps cymbals natural
 
 
 def stretched(samples: Samples, rate: int, length: int, semitones: float = 0) -> Samples:

@@ -13,7 +13,7 @@ import numpy as np
 from ..audio import Piece, Samples, Track
 from ..program import Program, Trace, Value, as_spans, bars_label
 from ..progress import Progress, silent
-from .engine import Engine, Join, Layout, Patch, RenderTask
+from .engine import Engine, Join, Layout, RenderTask
 from .mask import Window, cuts, margins_of, mask, united
 
 EDGE_BLEND_S = 0.02
@@ -82,7 +82,9 @@ def project(
         task = replace(task, calibration={**previous.calibration}, kept=track, remade=trace.remade)
     engine = studio.engine_for(task) if windows else None
     changed = [Window(*layout.window(*span)) for span in as_spans(trace.placed)]
-    reports: list[Patch] = []
+    joins: list[Join] = []
+    notes: list[str] = []
+    unrealized: list[str] = []
     for done, (start, stop) in enumerate(windows):
         assert engine
         progress(done / len(windows), "Rendering")
@@ -92,9 +94,10 @@ def project(
             piece = Piece(studio.save(samples[first:last]), 0, last - first)
             track = track.overlaid(start + first, piece)
             changed.append(Window(start + first, start + last))
-        reports.append(Patch(samples[:0].copy(), patch.joins, patch.notes, patch.unrealized))
+        joins += patch.joins
+        notes += patch.notes
+        unrealized += patch.unrealized
 
-    unrealized = [message for report in reports for message in report.unrealized]
     return Render(
         layout=layout,
         pieces=track.pieces,
@@ -102,9 +105,9 @@ def project(
         margin_shifts=margin_shifts,
         calibration=task.calibration,
         changed=tuple(united(changed)),
-        notes=tuple(dict.fromkeys(note for report in reports for note in report.notes)),
+        notes=tuple(dict.fromkeys(notes)),
         unrealized=tuple(dict.fromkeys([*unrealized, *_unheard(trace, layout, changed)])),
-        joins=tuple(join for report in reports for join in report.joins),
+        joins=tuple(joins),
     )
 
 

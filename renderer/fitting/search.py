@@ -36,6 +36,7 @@ _JUMP_COST = 0.35
 _OFF_PHRASE_COST, _MID_SECTION_COST, _SHORT_LOOP_COST, _EDGE_REPEAT_COST = 0.45, 0.12, 0.4, 0.8
 _POOR_JOIN_COST, _EXPECTED_SCORE = 1.2, 0.6
 _BAR_COSTS = {"chorus": -0.05, "intro": 0.03, "outro": 0.01, "break": 0.02}
+_SHORT_VERSION_S = 45  # in a longer one, what a bar is counts for less
 
 _MOST_SILENCE_S = 2.0
 _LEAST_RING_SHARE = 0.6
@@ -142,11 +143,7 @@ def _plans(
     count = len(program.bars)
     run = min(run, count)
     lengths_s = np.array([bar.duration_s for bar in program.bars])
-    bar_costs = np.array(
-        [_BAR_COSTS.get(s.type, 0) for s in program.sections for _ in range(s.bars)]
-    )
-    # Favouring the chorus picks what a short version keeps. A long one would loop it for ever.
-    bar_costs = bar_costs * min(1, 45 / seconds) * (seconds < duration_s(program))
+    bar_costs = _bar_costs(program, seconds)
     run_s, run_costs = (
         np.convolve(values, np.ones(run), "valid") for values in (lengths_s, bar_costs)
     )
@@ -177,6 +174,12 @@ def _plans(
             source[landed + run - 1] = left
         costs, times_s = [*costs[-run:], cost], [*times_s[-run:], time_s]
         jumped_from.append(source)
+
+
+def _bar_costs(program: Program, seconds: float) -> Costs:
+    """Favouring the chorus picks what a short version keeps. A long one would loop it for ever."""
+    costs = np.array([_BAR_COSTS.get(s.type, 0) for s in program.sections for _ in range(s.bars)])
+    return costs * min(1, _SHORT_VERSION_S / seconds) * (seconds < duration_s(program))
 
 
 def _jump_points(program: Program, run: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -215,9 +218,8 @@ def _closed(
     stretch = abs(left_s - tail_s) / bars_s
     if stretch > _MOST_STRETCH:
         return None
-    return _STRETCH_COST * (stretch / _UNHEARD_STRETCH) ** 2 + _TAIL_COST * abs(
-        tail_s - ring_s
-    ), left_s - tail_s
+    cost = _STRETCH_COST * (stretch / _UNHEARD_STRETCH) ** 2 + _TAIL_COST * abs(tail_s - ring_s)
+    return cost, left_s - tail_s
 
 
 def _stretching(program: Program, stretch_s: float) -> list[Operation]:

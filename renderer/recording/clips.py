@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...audio import Samples
-from ...audio.levels import limited
+from ...audio.limiter import limited
 from ...audio.stretching import MARGIN_S, stretched
 from ...program import Program
 from ..engine import Layout

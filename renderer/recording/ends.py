@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from ...audio.fades import plateau, rise
-from ...audio.levels import limited
+from ...audio import Samples
+from ...audio.fades import faded_at_both_ends, plateau, rise
+from ...audio.levels import rms
+from ...audio.limiter import limited
 from ...audio.reverb import ring
 from ..engine import Layout
 from .canvas import Canvas
@@ -14,7 +16,8 @@ _SUNG = 0.35
 _ATTACK_S, _SOFT_ENTRY_S = 0.015, 0.2
 _LEAST_RING_S = 1.0
 _LAST_HIT_S = 0.4
-_END_FADE_S = 0.3
+_SOUNDING_SHARE = 0.03  # 30 dB under the last bar
+_END_FADES_S = (0.3, 1.5)
 
 
 def give_start(canvas: Canvas, splicer: Splicer, layout: Layout) -> None:
@@ -40,31 +43,45 @@ def give_start(canvas: Canvas, splicer: Splicer, layout: Layout) -> None:
 
 
 def give_ending(canvas: Canvas, splicer: Splicer, layout: Layout) -> None:
-    """Let the next downbeat ring out if there is room; else fade the last bar into a ring."""
-    recording, rate, last = splicer.recording, layout.rate, len(splicer.takes)
-    line, end = layout.window(last, last)
-    room = min(layout.length - end, round(_BAND_BARS * (end - line)))
-    source_end = recording.layout.bar_lines[splicer.takes[-1].source]
-    hit = round(_LAST_HIT_S * rate)
-    voice = recording.frames(source_end, 0, int(hit / recording.frame_samples)).voice
-
+    """Stop on the recording's own last chord if that still sounds in the tail: the tail goes on
+    past the band, and would swell up after any other ending. Else make one that dies away."""
+    line, end = layout.window(len(splicer.takes), len(splicer.takes))
     start = line + round((1 - _BAND_BARS) * (end - line))
-    dry = np.zeros((end + room - start, layout.channels), canvas.samples.dtype)
-    if splicer.is_plain(last) and room >= _LEAST_RING_S * rate and voice.max() < _SUNG:
-        played, fade = recording.read(source_end - (end - start), source_end + hit), hit
+    room = min(layout.length - end, round(_BAND_BARS * (end - line)))
+    last_bar, tail = canvas.read(start, end), canvas.read(end, end + room)
+    has_room = room >= _LEAST_RING_S * layout.rate
+    if has_room and min(map(rms, np.array_split(tail, 2))) > _SOUNDING_SHARE * rms(last_bar):
+        hit = min(len(last_bar), round(_LAST_HIT_S * layout.rate))
+        ending = np.concatenate([last_bar, tail])
+        last_heard = faded_at_both_ends(last_bar[-hit:], hit // 8)
+        ending[-hit - room :] += ring(np.pad(last_heard, ((0, room), (0, 0))), layout.rate)
     else:
-        played = canvas.read(start, end)
-        fade = len(played) // 3 if room >= _LEAST_RING_S * rate else len(played)
-    dry[: len(played)] = played * plateau(len(played), 0, fade)
+        ending = _dying_away(last_bar, room, splicer, layout.rate)
+        ending[len(last_bar) :] += tail * rise(room)
+    canvas.write(start, limited(ending, layout.rate))
+
+
+def _dying_away(last_bar: Samples, room: int, splicer: Splicer, rate: int) -> Samples:
+    """Let the next downbeat ring out if there is room; else fade the last bar into a ring."""
+    recording, hit = splicer.recording, round(_LAST_HIT_S * rate)
+    source_end = recording.layout.bar_lines[splicer.takes[-1].source]
+    voice = recording.frames(source_end, 0, int(hit / recording.frame_samples)).voice
+    has_room = room >= _LEAST_RING_S * rate
+    if splicer.is_plain(len(splicer.takes)) and has_room and voice.max() < _SUNG:
+        played, fade = recording.read(source_end - len(last_bar), source_end + hit), hit
+    else:
+        played, fade = last_bar, len(last_bar) // 3 if has_room else len(last_bar)
+    ending = np.zeros((len(last_bar) + room, last_bar.shape[1]), last_bar.dtype)
+    ending[: len(played)] = played * plateau(len(played), 0, fade)
     fading_from = len(played) - fade
-    dry[fading_from:] += ring(dry[fading_from:], rate)
-    # The recording's own tail goes on past the band, so it comes in under the ring.
-    dry[end - start :] += canvas.read(end, end + room) * rise(room)
-    canvas.write(start, limited(dry, rate))
+    ending[fading_from:] += ring(ending[fading_from:], rate)
+    return ending
 
 
 def fade_cut_tail(canvas: Canvas, layout: Layout) -> None:
-    length = round(_END_FADE_S * layout.rate)
-    last_bar = layout.length - layout.bar_lines[-2]
-    start = layout.length - min(length, last_bar // 2)
-    canvas.write(start, canvas.read(start, layout.length) * rise(layout.length - start)[::-1])
+    """Fade over the latter half of what is left of the tail, or over the end of the last bar."""
+    tail, last_bar = (layout.length - line for line in layout.bar_lines[:-3:-1])
+    shortest, longest = (round(fade_s * layout.rate) for fade_s in _END_FADES_S)
+    length = min(max(shortest, tail // 2), longest, last_bar // 2)
+    start = layout.length - length
+    canvas.write(start, canvas.read(start, layout.length) * rise(length)[::-1])

@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 
 from ...audio.fades import plateau
-from ...audio.levels import limited
+from ...audio.limiter import limited
 from ...program import as_spans, bars_label
 from ...progress import part_of
 from ..engine import Patch, RenderTask

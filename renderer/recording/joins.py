@@ -21,7 +21,15 @@ _STEP_FRAMES = 10
 _VOICE_BANDS = slice(15, 85)  # 320 Hz to 3 kHz
 _AUDIBLE_DB = 45  # under the loudest band; differences below that are masked
 _PLAINLY_UNLIKE_DB = 14
-_WEIGHTS = {"word": 1.0, "phrase": 0.6, "loud_db": 0.02, "unlike": 0.6, "far_s": 0.08}
+_WALL_DB = 8  # a greater gap in level between the sides is heard as a wall
+_WEIGHTS = {
+    "word": 1.0,
+    "phrase": 0.6,
+    "loud_db": 0.02,
+    "unlike": 0.6,
+    "wall_db": 0.06,
+    "far_s": 0.08,
+}
 
 _SHORTEST_FADE_S, _LONGEST_FADE_S = 0.012, 0.09
 _SHARP_ATTACK_DB = 4
@@ -54,12 +62,18 @@ def choose_join(
     )
     difference_db = uniform_filter1d(np.abs(outgoing - incoming).mean(1), _LIKENESS_FRAMES)
     unlike = difference_db / _PLAINLY_UNLIKE_DB
+    # Quiet is a good place to cut, but not if only one side has fallen silent.
+    leaving_db, joining_db = (
+        uniform_filter1d(_level_db(s.bands_db), _LIKENESS_FRAMES) for s in sides
+    )
+    wall_db = np.maximum(0, np.abs(leaving_db - joining_db) - _WALL_DB)
     offsets = np.arange(-before - margin, after + margin + 1)
     cost = (
         _WEIGHTS["word"] * np.asarray(word)
         + _WEIGHTS["phrase"] * np.asarray(phrase)
         + _WEIGHTS["loud_db"] * np.asarray(loud_db)
         + _WEIGHTS["unlike"] * unlike
+        + _WEIGHTS["wall_db"] * wall_db
         + _WEIGHTS["far_s"] * np.abs(offsets) * recording.frame_samples / recording.rate
     )
     best = margin + int(cost[margin:-margin].argmin())

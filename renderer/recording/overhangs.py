@@ -4,7 +4,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from ...audio.fades import plateau
-from ...audio.levels import limited
+from ...audio.limiter import limited
 from ..engine import Layout
 from .canvas import Canvas
 from .splicer import Splicer

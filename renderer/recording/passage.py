@@ -10,7 +10,7 @@ from ...audio import Samples
 from ...audio.levels import at_rms, rms
 from ...audio.separation import Stems, separate
 from ...audio.tone import matched_in_tone
-from ...program import Bar
+from ...program import Bar, beat_shares
 from ..engine import Layout
 from .casting import Take
 from .splicer import Splicer
@@ -81,8 +81,6 @@ class Passage:
         for bar, take, start, stop in zip(
             self.bars, self.takes, self.lines, self.lines[1:], strict=False
         ):
-            shares = self.splicer.recording.beat_shares[take.source - 1]
-            if len(shares) != bar.beats:
-                shares = np.arange(bar.beats) / bar.beats
+            shares = beat_shares(bar, self.splicer.recording.beat_shares[take.source - 1])
             times += [start + share * (stop - start) for share in shares]
         return [(time - self.lines[0]) / self.rate for time in (*times, self.lines[-1])]

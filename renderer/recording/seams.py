@@ -6,13 +6,13 @@ import numpy as np
 
 from ...audio import Samples
 from ...audio.fades import crossfade, faded_at_both_ends, plateau, rise
-from ...audio.levels import limited
+from ...audio.limiter import limited
 from ...audio.reverb import ring
 from ..engine import Join
 from .canvas import Canvas
 
-SWELL_S = 0.08
-_RING_S = 0.35
+_SWELL_S = 0.08
+_FALLS_DB, _RINGS_S, _RING_GAINS = (6, 14), (0.35, 1.2), (1, 2)
 _LEVEL_STEP_DB, _MOST_SWELL_DB = 4, 9
 
 
@@ -37,18 +37,23 @@ def enter(canvas: Canvas, start: int, samples: Samples, seam: Seam, rate: int) -
     """
     overlap = min(len(samples), max(0, seam.at + seam.reach - start))
     if seam.step_db > _LEVEL_STEP_DB:
-        length = round(SWELL_S * rate) + overlap
+        length = round(_SWELL_S * rate) + overlap
         gain = 10 ** (-min(seam.step_db, _MOST_SWELL_DB) / 20 * rise(length)[::-1])
         samples[:length] *= gain[: len(samples)]
     if overlap:
         faded = crossfade(canvas.read(start, start + overlap), samples[:overlap])
         samples[:overlap] = limited(faded, rate)
-    if seam.step_db < -_LEVEL_STEP_DB and (
-        length := min(seam.room, round(_RING_S * rate), len(samples))
-    ):
+    if seam.step_db < -_LEVEL_STEP_DB:
+        _ring_into(samples, canvas, start, seam, rate)
+    canvas.write(start, samples)
+
+
+def _ring_into(samples: Samples, canvas: Canvas, start: int, seam: Seam, rate: int) -> None:
+    """Add the ring of what came before `start`, in place: the greater the fall, the longer."""
+    ring_s, gain = (np.interp(-seam.step_db, _FALLS_DB, ends) for ends in (_RINGS_S, _RING_GAINS))
+    if length := min(seam.room, round(ring_s * rate), len(samples)):
         last_heard = faded_at_both_ends(canvas.read(start - length // 2, start), length // 50)
-        wet = ring(np.pad(last_heard, ((0, length), (0, 0))), rate)[-length:]
+        wet = float(gain) * ring(np.pad(last_heard, ((0, length), (0, 0))), rate)[-length:]
         samples[:length] = limited(
             samples[:length] + wet * plateau(length, seam.fade_samples, 0), rate
         )
-    canvas.write(start, samples)

@@ -13,6 +13,7 @@ from ...audio.tone import tuning_cents
 from ...audio.voice import FRAME_S, find_voice
 from ...program import Program
 from ..engine import Layout
+from .canvas import Canvas
 
 _BLOCK_FRAMES = 256  # 4 s; fixed blocks make a frame's value independent of who asked first
 _BLOCK_MARGIN_FRAMES = 40
@@ -46,12 +47,7 @@ class Recording:
 
     def read(self, start: int, stop: int) -> Samples:
         """A copy of the samples, with silence before the recording's start and after its end."""
-        source = self.audio.samples
-        samples = np.zeros((stop - start, source.shape[1]), source.dtype)
-        first, last = max(start, 0), min(stop, len(source))
-        if first < last:
-            samples[first - start : last - start] = source[first:last]
-        return samples
+        return Canvas(0, self.audio.samples).read(start, stop)
 
     def frames(self, at_sample: int, before: int, after: int) -> Frames:
         """The frame at `at_sample`, with so many frames on each side."""

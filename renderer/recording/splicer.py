@@ -14,11 +14,12 @@ from .canvas import Canvas
 from .casting import Take, cast
 from .clips import Clip, plan_clips
 from .joins import JoinChoice, best_lag, choose_join
-from .seams import SWELL_S, Seam, enter
+from .seams import Seam, enter
 from .source import Recording
 
 REACH_BARS = 0.88  # with its fade and level ramp, a join stays inside the band of one bar
 _SHORT_REACH_S = 0.12  # the same, for the band of an attribute edit
+_BAND_BARS, _SHORT_BAND_S = 0.94, 0.2  # what follows a join has died away by then
 _SAME_SPEED = 0.05
 _SEAM_LEAD_S, _SEAM_FADE_S = 0.06, 0.03  # a seam ends before the downbeat's attack
 _OFF_THE_LINE_S = 0.1
@@ -116,9 +117,7 @@ class Splicer:
         # On the bar line a rise in level is the music's own; elsewhere it would give the cut away.
         on_the_line = abs(at - line) <= _OFF_THE_LINE_S * rate
         step_db = min(0, choice.step_db) if on_the_line else choice.step_db
-        room = round(
-            (self._reaches(bar)[1] - choice.offset_samples) / incoming.speed + SWELL_S * rate
-        )
+        room = max(0, round((self._band_after(bar) - choice.offset_samples) / incoming.speed))
         heard = not (self.takes[bar - 1].is_new or self.takes[bar].is_new)
         return Seam(at, choice.fade_samples, step_db, room, join if heard else None)
 
@@ -132,6 +131,14 @@ class Splicer:
             return self._reach(bar, bar - 1), self._reach(bar + 1, bar + 2)
         reach = round(_SHORT_REACH_S * self.recording.rate)
         return reach, reach
+
+    def _band_after(self, bar: int) -> int:
+        """How many samples after `bar` the join there may change."""
+        if not self._can_move(bar):
+            return round(_SHORT_BAND_S * self.recording.rate)
+        source = self.takes[bar].source
+        start, stop = self.recording.layout.window(source, source)
+        return round(_BAND_BARS * (stop - start))
 
     def _can_move(self, bar: int) -> bool:
         """A join stays at the bar line where the key, the speed or the kind of material changes."""

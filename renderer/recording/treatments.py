@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...audio import Samples
-from ...audio.levels import decibels, limited, treble
+from ...audio.levels import decibels, treble
+from ...audio.limiter import limited
 from ...audio.tone import above
 from ...program import Bar, Program
 from .casting import Take, edited_runs, same_chords

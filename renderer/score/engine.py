@@ -5,11 +5,12 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
+from ...audio.limiter import BLOCK_SAMPLES
 from ...program import Program
 from ..engine import Patch, RenderTask
 from .casting import band, named_style, style_name
 from .ending import landing_beats
-from .mastering import BLOCK_SAMPLES, LIMITER_REACH_SAMPLES, limited, master_gain
+from .mastering import LIMITER_REACH_SAMPLES, master_gain, mastered
 from .mixer import LONGEST_RING_S, REVERB_S, mixed
 from .notes import PARTS, PlayedNote
 from .performance import played_bar
@@ -42,7 +43,7 @@ class ScoreEngine:
             self._task.progress(offset / len(samples), "Playing the score")
             start, piece = start_sample + offset, samples[offset : offset + piece_samples]
             first, last = _limiter_window(start, start + len(piece))
-            piece[:] = limited(self._mix(first, last), gain).T[start - first :][: len(piece)]
+            piece[:] = mastered(self._mix(first, last), gain).T[start - first :][: len(piece)]
         self._fade_ending(samples, start_sample)
         return Patch(samples, notes=self._remarks())
 

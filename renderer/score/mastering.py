@@ -5,8 +5,9 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ...audio.limiter import BLOCK_SAMPLES, gain_curve
+
 TARGET_LUFS = -14.0
-BLOCK_SAMPLES = 64
 _REACH_BLOCKS = 8  # the limiter starts to act 23 ms before a peak, at 44.1 kHz
 LIMITER_REACH_SAMPLES = (2 * _REACH_BLOCKS + 2) * BLOCK_SAMPLES
 
@@ -42,22 +43,8 @@ def _k_weights(hertz: np.ndarray) -> np.ndarray:
     return (1 + shelf_power * above) / (1 + above) * (hertz**2 / (hertz**2 + 38**2)) ** 2
 
 
-def limited(mix: np.ndarray, gain: float) -> np.ndarray:
-    """`mix` times `gain`, with its peaks held under -1 dB. It must be a whole number of blocks.
-
-    The gain at a sample depends only on the samples within the limiter's reach, so any window of
-    a song comes out as it does in the whole.
-    """
+def mastered(mix: np.ndarray, gain: float) -> np.ndarray:
+    """`mix` times `gain`, with its peaks held under -1 dB. It must be a whole number of blocks."""
     blocks = mix.reshape(2, -1, BLOCK_SAMPLES)
     peaks = np.maximum(blocks.max(axis=(0, 2)), -blocks.min(axis=(0, 2)))
-    allowed = _CEILING / np.maximum(peaks, _CEILING / gain)
-    # The minimum reaches a block farther than the mean, to cover the ramp between two blocks.
-    held = _windows(allowed, _REACH_BLOCKS + 1).min(axis=1)
-    gains = _windows(held, _REACH_BLOCKS).mean(axis=1)
-    slopes = np.diff(gains, append=gains[-1])
-    ramp = np.arange(BLOCK_SAMPLES, dtype=np.float32) / BLOCK_SAMPLES
-    return (blocks * (gains[:, None] + slopes[:, None] * ramp)).reshape(2, -1)
-
-
-def _windows(values: np.ndarray, reach: int) -> np.ndarray:
-    return sliding_window_view(np.pad(values, reach, mode="edge"), 2 * reach + 1)
+    return mix * gain_curve(_CEILING / np.maximum(peaks, _CEILING / gain), _REACH_BLOCKS)

@@ -7,7 +7,7 @@ from typing import Any
 
 import mido
 
-from ...program import Program, bar_times, parse_key, section_names
+from ...program import Program, bar_times, commonest, is_compound, parse_key, section_names
 from .casting import band
 from .engine import settled_style
 from .notes import Instrument, PlayedNote
@@ -33,7 +33,9 @@ def write_midi(
     style = band(program, settled_style(program, calibration or {}))
     numerator, unit = map(int, program.meter.split("/"))
     # A program may count 6/8 in two dotted beats or in six eighths.
-    dotted = unit >= 8 and numerator % 3 == 0 and program.bars[0].beats * 3 == numerator
+    dotted = (
+        is_compound(program.meter) and commonest(b.beats for b in program.bars) * 3 == numerator
+    )
     units_per_beat = 3 if dotted else 1
     beat_ticks = _TICKS_PER_QUARTER * 4 * units_per_beat // unit
 

@@ -10,7 +10,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from ...program import Bar, Chord, Key, Program, Section, commonest, parse_harmony, parse_key
+from ...program import (
+    Bar,
+    Chord,
+    Key,
+    Program,
+    Section,
+    commonest,
+    is_compound,
+    parse_harmony,
+    parse_key,
+)
 from .style import Style
 
 
@@ -74,8 +84,7 @@ class Place:
 
 def places(program: Program, style: Style, numbers: range) -> Iterator[tuple[int, Place]]:
     """Each of the bars `numbers`, with its number."""
-    count, unit = map(int, program.meter.split("/"))
-    compound = unit >= 8 and count in (6, 9, 12)
+    compound = is_compound(program.meter)
     usual_shift = commonest([bar.transpose for bar in program.bars])
     for section, span in zip(program.sections, program.spans, strict=True):
         wanted = range(max(span.start, numbers.start), min(span.stop, numbers.stop))

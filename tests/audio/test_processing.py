@@ -4,7 +4,7 @@ import torch
 
 from musicweaver.audio import Piece, Track
 from musicweaver.audio.fades import crossfade
-from musicweaver.audio.levels import CEILING, limited
+from musicweaver.audio.limiter import CEILING, limited
 from musicweaver.audio.separation import separate
 from musicweaver.audio.spectrum import istft, stft
 from musicweaver.audio.stretching import stretched

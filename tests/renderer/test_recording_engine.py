@@ -52,6 +52,19 @@ def verse_2_with(workspace, song, source, render):
     return edited
 
 
+@pytest.fixture
+def opened(workspace, perfect_hearing, tmp_path):
+    def song_of(samples):
+        soundfile.write(tmp_path / "other.wav", samples, RATE, "FLOAT")
+        return mw.open_recording(workspace, tmp_path / "other.wav").song
+
+    return song_of
+
+
+def levels_db(samples, step=RATE // 5):
+    return np.array([level_db(samples[at : at + step]) for at in range(0, len(samples), step)])
+
+
 def treble_db(samples):
     return level_db(np.diff(samples, 3, axis=0))
 
@@ -79,13 +92,10 @@ def test_a_retagged_section_plays_the_motifs_own_samples(workspace, song, source
     assert position_of(source[line(10) : line(12)], samples[VERSE_2]) == BAR
 
 
-def test_a_cut_moves_to_spare_a_word_across_the_bar_line(
-    workspace, source, perfect_hearing, tmp_path
-):
+def test_a_cut_moves_to_spare_a_word_across_the_bar_line(workspace, source, opened):
     mix, word = source.copy(), slice(line(17) - RATE // 2, line(17) + RATE // 2)
     mix[word] += sung(1)[: word.stop - word.start]
-    soundfile.write(tmp_path / "sung.wav", mix, RATE, "FLOAT")
-    song = mw.open_recording(workspace, tmp_path / "sung.wav").song
+    song = opened(mix)
     mw.delete_section(workspace, song, "verse 2")
     (join,) = mw.render_song(workspace, song).joins
     assert not word.start < join.rejoins_source_s * RATE < word.stop
@@ -218,10 +228,30 @@ def test_an_edit_that_changes_nothing_is_not_called_a_success(workspace, song):
     assert "Not realized: bars 13-16" in mw.render_song(workspace, song).text
 
 
-def test_new_material_lets_a_sung_pickup_in(workspace, source, perfect_hearing, tmp_path):
+def test_new_material_lets_a_sung_pickup_in(workspace, source, opened):
     mix, word = source.copy(), slice(line(17) - RATE // 2, line(17) + RATE // 2)
     mix[word] += sung(1)[: word.stop - word.start]
-    soundfile.write(tmp_path / "sung.wav", mix, RATE, "FLOAT")
-    song = mw.open_recording(workspace, tmp_path / "sung.wav").song
+    song = opened(mix)
     mw.retag_section(workspace, song, "verse 2", "new")
     assert np.allclose(read(mw.render_song(workspace, song).path)[word], mix[word], atol=1e-5)
+
+
+def test_a_song_does_not_stop_dead_where_its_outro_is_near_silent(workspace, source, opened):
+    mix = source.copy()
+    mix[line(21) :] *= np.maximum(0.001, np.exp(-3 * np.arange(len(mix) - line(21)) / RATE))[
+        :, None
+    ]
+    song = opened(mix)
+    mw.delete_section(workspace, song, "chorus 2")
+    samples = read(mw.render_song(workspace, song).path)
+    assert np.diff(levels_db(samples[line(16) : line(18)])).min() > -12
+
+
+def test_the_old_last_chord_does_not_swell_up_after_a_new_ending(workspace, source, opened):
+    mix = source.copy()
+    time_s = np.arange(len(mix) - line(24))[:, None] / RATE
+    mix[line(24) :] += 0.1 * np.sin(2 * np.pi * 262 * time_s) * np.exp(-time_s / 4)
+    song = opened(mix)
+    mw.delete_section(workspace, song, "outro")
+    samples = read(mw.render_song(workspace, song).path)
+    assert np.diff(levels_db(samples[line(21) :])).max() < 1.5

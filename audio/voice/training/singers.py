@@ -43,9 +43,8 @@ def spoken_sentences(count: int, rng: np.random.Generator) -> Iterator[list[Syll
                 f"{rng.choice(_ONSETS)}ˈ{rng.choice(_VOWELS)}{rng.choice(_CODAS)}"
                 for _ in range(12)
             )
-            phonemes = [n for sound in "^" + " ".join(words) for n in ids[sound] + ids["_"]] + ids[
-                "$"
-            ]
+            phonemes = [n for sound in "^" + " ".join(words) for n in ids[sound] + ids["_"]]
+            phonemes += ids["$"]
             inputs = {
                 "input": np.array([phonemes], np.int64),
                 "input_lengths": np.array([len(phonemes)], np.int64),
