@@ -5,7 +5,7 @@ chorus, where "cut the chorus" needs to know which.
 """
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from statistics import median_low
 from typing import Any
 
@@ -21,13 +21,15 @@ from ..program import (
     SetAttribute,
     adjust,
     as_spans,
+    bounded_level,
+    bounded_tempo,
     parse_harmony,
     parse_key,
     scale_tempo,
     transpose,
 )
 from .draft import Draft
-from .language import ROMAN
+from .language import ROMAN, Slots
 from .problems import Question, Violation
 
 _LEVEL_STEPS = {"little": 1, "": 2, "lot": 4}
@@ -35,8 +37,6 @@ _TEMPO_SHARES = {"little": 0.04, "": 0.08, "lot": 0.16}
 _USUAL_KEY_CHANGE = 2  # semitones
 _DEGREES = ["i", "ii", "iii", "iv", "v", "vi", "vii"]
 _MAJOR_SCALE = Key(0, minor=False).scale
-
-Slots = Mapping[str, str]
 
 
 def level_edit(field: BarField) -> Callable[[Draft, Slots], None]:
@@ -144,18 +144,16 @@ def _level_ramp(program: Program, span: range, field: str, sign: int) -> list[in
     levels = []
     for index, bar in enumerate(span):
         steps = 1 + index * _LEVEL_STEPS["lot"] // len(span)
-        levels.append(min(MAX_LEVEL, max(0, getattr(program.bars[bar - 1], field) + sign * steps)))
+        levels.append(bounded_level(getattr(program.bars[bar - 1], field) + sign * steps))
     return levels
 
 
 def _tempo_ramp(program: Program, span: range, sign: int) -> list[float]:
-    tempos = []
-    for count, bar in enumerate(span, 1):
-        factor = 1 + sign * _TEMPO_SHARES["lot"] * count / len(span)
-        tempos.append(
-            min(MAX_TEMPO, max(MIN_TEMPO, round(program.bars[bar - 1].tempo * factor, 2)))
-        )
-    return tempos
+    share = sign * _TEMPO_SHARES["lot"]
+    return [
+        bounded_tempo(program.bars[bar - 1].tempo * (1 + share * count / len(span)))
+        for count, bar in enumerate(span, 1)
+    ]
 
 
 def _chord_name(name: str, key: Key) -> str:

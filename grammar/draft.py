@@ -10,13 +10,14 @@ from collections.abc import Iterable, Sequence
 from itertools import count
 
 from ..program import (
+    Change,
     DeleteSection,
+    Editing,
     InsertSection,
     Operation,
     Program,
     RelabelSection,
     SplitSection,
-    apply_all,
     as_spans,
     section_names,
 )
@@ -32,18 +33,26 @@ _POINTS_BACK = re.compile(r"\b(it|that)\b|^song$")
 
 class Draft:
     def __init__(self, program: Program, focus: Iterable[range] = ()) -> None:
-        self.original = self.program = program
+        self.original = program
+        self._editing = Editing(program)
         self.operations: list[Operation] = []
         self.focus: list[Held] = [tuple(span) for span in focus]
         """What "it" means: the bars that the last edit made or changed."""
         self._identities = list(range(1, len(program.bars) + 1))
         self._unused_identities = count(len(program.bars) + 1)
 
+    @property
+    def change(self) -> Change:
+        return self._editing.change
+
+    @property
+    def program(self) -> Program:
+        return self.change.program
+
     def apply(self, operations: Iterable[Operation]) -> None:
         for operation in operations:
             before = self.program
-            # From the start, because the id of a new motif depends on the whole sequence.
-            self.program = apply_all(self.original, [*self.operations, operation]).program
+            self._editing.apply([operation])
             self.operations.append(operation)
             if isinstance(operation, InsertSection):
                 span = self.program.span(operation.before)

@@ -1,7 +1,6 @@
 """Clauses that change the form: which sections there are, in what order, on which motifs."""
 
 import re
-from collections.abc import Mapping
 
 from ..program import (
     NEW_MOTIF,
@@ -14,14 +13,12 @@ from ..program import (
     SplitSection,
 )
 from .draft import Draft
-from .language import CLOCK
+from .language import CLOCK, Slots
 from .places import Place
 from .problems import Question, Violation
 
 MAX_PLAYS = 16
 _USUAL_POSITION = {"intro": "at start", "outro": "at end"}
-
-Slots = Mapping[str, str]
 
 
 def delete(draft: Draft, slots: Slots) -> None:
@@ -100,8 +97,12 @@ def repeat(draft: Draft, slots: Slots) -> None:
 
 
 def move(draft: Draft, slots: Slots) -> None:
-    place = draft.find(slots["place"]).certain()
-    gaps = draft.gaps(slots.get("position", "at unclear"))
+    words, position = slots["place"], slots.get("position")
+    # In "move solo before bridge", what could narrow the solo down is where it goes.
+    if not position and (parts := re.fullmatch("(.+) ((?:before|after) .+)", words)):
+        words, position = parts.groups()
+    place = draft.find(words).certain()
+    gaps = draft.gaps(position or "at unclear")
     if len(gaps) > 1:
         raise draft.where()
     draft.focus = draft.carve(place)

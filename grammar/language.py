@@ -149,10 +149,13 @@ VERBS: Mapping[str, Verb] = {
 }
 
 
+Slots = Mapping[str, str]
+
+
 @dataclass(frozen=True)
 class Clause:
     verb: str
-    slots: Mapping[str, str]
+    slots: Slots
 
     def __str__(self) -> str:
         filled = (slot for slot in VERBS[self.verb].slots if slot.name in self.slots)

@@ -9,7 +9,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
-from ..program import Program, as_spans, bar_at, bar_times, clock, duration_s, section_names
+from ..program import (
+    Program,
+    as_spans,
+    bar_at,
+    bar_times,
+    clock,
+    duration_s,
+    line_nearest,
+    section_names,
+)
 from .language import CLOCK
 from .problems import Question, Violation
 from .wording import clock_seconds
@@ -114,11 +123,11 @@ class Finder:
 
     def _through(self, left: str, right: str) -> Place:
         if re.fullmatch(CLOCK, left):
-            first = min(self._nearest_bar_line(left), len(self.program.bars))
+            first = min(line_nearest(self.program, self._seconds(left)), len(self.program.bars))
         else:
             first = min(self.find(left).certain().bars)
         if re.fullmatch(CLOCK, right):
-            last = self._nearest_bar_line(right) - 1
+            last = line_nearest(self.program, self._seconds(right)) - 1
             last += last == first - 1  # two times within one bar
         else:
             end = self.find(right)
@@ -279,11 +288,6 @@ class Finder:
         if clock_seconds(time) > length_s + 1:
             raise Violation(f"There is no {time}.", f"The song ends at {clock(length_s)}.")
         return clock_seconds(time)
-
-    def _nearest_bar_line(self, time: str) -> int:
-        """The bar that starts nearest to `time`; one past the last for the song's end."""
-        time_s, lines_s = self._seconds(time), bar_times(self.program)
-        return 1 + min(range(len(lines_s)), key=lambda index: abs(lines_s[index] - time_s))
 
     def _missing(self, condition: str) -> Violation:
         return Violation(condition, f"Its sections are {', '.join(section_names(self.program))}.")

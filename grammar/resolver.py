@@ -13,14 +13,13 @@ from ..program import (
     Change,
     Operation,
     Program,
-    apply_all,
     duration_s,
     section_names,
 )
 from . import bar_edits, form_edits
 from .conversation import Memory, OpenQuestion, spelled_out, trend_of
 from .draft import Draft
-from .language import Clause
+from .language import Clause, Slots
 from .problems import Question, Violation
 from .wording import clock_seconds
 
@@ -28,7 +27,7 @@ Fitter = Callable[[Program, float, Sequence[Operation]], Sequence[Operation]]
 """Takes a program, a length in seconds and the operations that led to that program, and gives the
 operations that reach the length. It comes from above, because choosing cuts takes the audio."""
 
-_EDITS: Mapping[str, Callable[[Draft, Mapping[str, str]], None]] = {
+_EDITS: Mapping[str, Callable[[Draft, Slots], None]] = {
     "delete": form_edits.delete,
     "insert": form_edits.insert,
     "replace": form_edits.replace,
@@ -106,7 +105,7 @@ def resolve(
         except Refusal as refusal:
             raise Violation(str(refusal)) from None
 
-    change, focus = apply_all(program, draft.operations), draft.finder.focus
+    change, focus = draft.change, draft.finder.focus
     if change.program == program and change.trace.bar_map == tuple(range(1, len(program.bars) + 1)):
         message = "The song is already like that, or at the limit, so nothing would change."
         return Reply(message, replace(memory, focus=focus, open_question=None))

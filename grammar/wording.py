@@ -6,6 +6,7 @@
 
 import re
 import unicodedata
+from itertools import count
 
 from ..program import clock
 from .language import NOTE, QUALITY, ROMAN
@@ -69,6 +70,7 @@ _SLIPS = {slip: word for word in _KEYWORDS for slip in _slips(word)}
 
 def normalize(request: str) -> str:
     text = unicodedata.normalize("NFKC", request).translate(_SYMBOLS).replace("w/o ", "without ")
+    text = _without_list_marks(text)
     text = " ".join(text.split())
     text = _CAPITAL_ARTICLE.sub("a ", "".join(filter(str.isprintable, text)))
     text = re.sub(r"[\w#]+(?:/[A-G][#b]?\b)?", _lower_unless_music, text)
@@ -88,6 +90,22 @@ def normalize(request: str) -> str:
 def clock_seconds(text: str) -> int:
     minutes, seconds = text.split(":")
     return 60 * int(minutes) + int(seconds)
+
+
+def _without_list_marks(text: str) -> str:
+    """Numbered items, bullets and lines become clauses between commas."""
+    text = text.strip()
+    if re.match(r"1[.)]\s", text):
+        for number in count(1):
+            # The last such mark, since an item may itself end in a number: "cut verse 2. 2. ..."
+            marks = list(re.finditer(rf"(?<!\S){number}[.)]\s", text))
+            if not marks:
+                break
+            mark = marks[0 if number == 1 else -1]
+            text = f"{text[: mark.start()]}\n{text[mark.end() :]}"
+    lines = (line.strip().lstrip("-*• ") for line in text.splitlines())
+    items = [line for line in lines if line]
+    return ", ".join(item.rstrip(",;. ") for item in items) if len(items) > 1 else text
 
 
 def _lower_unless_music(word: re.Match[str]) -> str:

@@ -6,7 +6,7 @@ from ...errors import Refusal
 from ...program import Program
 from ...progress import Progress
 from .briefing import briefing, turn
-from .local import Decoder, load_pretrained
+from .local import Decoder, load_language_model
 from .seam import Reading, Repair
 
 MOST_TOKENS = 96
@@ -14,7 +14,7 @@ MOST_TOKENS = 96
 
 class CausalReader:
     def __init__(self, name: str, progress: Progress, *, constrained: bool) -> None:
-        model, self._tokenizer = load_pretrained(AutoModelForCausalLM, name, progress)
+        model, self._tokenizer = load_language_model(AutoModelForCausalLM, name, progress)
         self._decode = Decoder(model, self._tokenizer, constrained=constrained)
         self._context_tokens = getattr(model.config, "max_position_embeddings", 1 << 20)
 

@@ -1,56 +1,34 @@
 """Loading a Hugging Face model, and decoding with it under the edit language's constraint."""
 
-import logging
 import math
 import re
 import threading
 from collections.abc import Collection
-from pathlib import Path
 from typing import Any
 
 import outlines
 import torch
-import transformers
 from outlines.backends.outlines_core import OutlinesCoreBackend
 from outlines.models.transformers import Transformers
 from outlines.processors import OutlinesLogitsProcessor
 from outlines_core import Guide, Index
+from transformers import AutoTokenizer
 
-from ...errors import Refusal
+from ...pretrained import load_pretrained
 from ...progress import Progress
 from ..language import script_regex
 from .seam import Reading
 
-_log = logging.getLogger(__name__)
 _VALUE_PIECE = re.compile(r"[A-Za-z]?[A-G0-9#:/+bmMIViv-]*")
 
 
-def load_pretrained(loader: Any, name: str, progress: Progress, **options: Any) -> tuple[Any, Any]:
-    """A model and its tokenizer: from the disk if they are there, else downloaded."""
-    transformers.logging.set_verbosity_error()
-    transformers.logging.disable_progress_bar()
-
-    def load(*, offline: bool) -> tuple[Any, Any]:
-        model = loader.from_pretrained(name, local_files_only=offline, **options)
-        tokenizer = transformers.AutoTokenizer.from_pretrained(name, local_files_only=offline)
-        return model.eval(), tokenizer
-
-    try:
-        return load(offline=True)
-    except (OSError, ValueError) as error:
-        if Path(name).exists() or name.startswith((".", "/", "~")):
-            raise Refusal(f"{name} is not a folder with a language model: {error!s:.200}") from None
-    notice = f"Downloading the language model {name} from Hugging Face, once"
-    _log.warning("%s.", notice)
-    progress(0.1, notice)
-    try:
-        return load(offline=False)
-    except Exception as error:  # The hub's client raises its HTTP library's errors unwrapped.
-        raise Refusal(
-            f"Plain-language edits need the model {name}, and it could not be downloaded "
-            f"({type(error).__name__}). Check the network and the name, then try again. "
-            "The typed tools, such as delete_section and set_attribute, work without it."
-        ) from error
+def load_language_model(
+    loader: Any, name: str, progress: Progress, **options: Any
+) -> tuple[Any, Any]:
+    """A model and its tokenizer."""
+    way_on = "The typed tools, such as delete_section and set_attribute, work without it."
+    model = load_pretrained(loader, name, way_on, progress, **options)
+    return model.eval(), load_pretrained(AutoTokenizer, name, way_on, progress)
 
 
 class Decoder:

@@ -10,21 +10,18 @@ from torch import Tensor, nn
 from transformers import T5ForConditionalGeneration
 
 from ...errors import Refusal
+from ...pretrained import EDITOR_MODEL
 from ...program import Program
 from ...progress import Progress
 from ..wording import normalize
-from .local import Decoder, load_pretrained
+from .local import Decoder, load_language_model
+from .piecewise import completed
 from .seam import Reading, Repair
 
-BASE_MODEL = "google/flan-t5-small"
 SHIPPED_ADAPTER = Path(__file__).parents[1] / "weights" / "adapter.safetensors"
 MIN_CONFIDENCE = 0.25
-MIN_REPAIR_CONFIDENCE = (
-    0.8  # higher, since a repair can turn an impossible request into a wrong edit
-)
-_UNLIKELY = (
-    -1e4
-)  # finite, so that such a token can still be taken if the constraint leaves no other
+MIN_REPAIR_CONFIDENCE = 0.8  # a repair can turn an impossible request into a wrong edit
+_UNLIKELY = -1e4  # finite, so that such a token can be taken if the constraint leaves no other
 
 
 def model_input(words: str, repair: Repair | None) -> str:
@@ -38,7 +35,7 @@ class TunedReader:
     ) -> None:
         """Without `adapter`, the base model reads as it came."""
         tensors = _read_adapter(Path(adapter)) if adapter else {}
-        model, tokenizer = load_pretrained(T5ForConditionalGeneration, BASE_MODEL, progress)
+        model, tokenizer = load_language_model(T5ForConditionalGeneration, EDITOR_MODEL, progress)
         tokens = tensors.pop("tokens", torch.empty(0))
         if adapter:
             _merge(model, tensors)
@@ -47,6 +44,10 @@ class TunedReader:
 
     def read(self, request: str, program: Program, repair: Repair | None = None) -> Reading:
         words = normalize(request)
+        reading = self._read(words, repair)
+        return reading if repair else completed(words, reading, self._read)
+
+    def _read(self, words: str, repair: Repair | None = None) -> Reading:
         reading = self._decode(model_input(words, repair), most_tokens=24 + len(words) // 2)
         enough = MIN_REPAIR_CONFIDENCE if repair else MIN_CONFIDENCE
         return replace(reading, doubtful=(reading.confidence or 0) < enough)

@@ -19,10 +19,11 @@ from transformers import T5ForConditionalGeneration
 
 from ...atomic import replacing
 from ...errors import Refusal
+from ...pretrained import EDITOR_MODEL
 from ...program import clock
 from ...progress import Progress, silent
-from ..readers.local import load_pretrained
-from ..readers.tuned import BASE_MODEL, SHIPPED_ADAPTER
+from ..readers.local import load_language_model
+from ..readers.tuned import SHIPPED_ADAPTER
 from .difficulty import Difficulty
 from .lora import adapt, adapter_tensors, has_fast_bfloat16
 from .repairs import draw_repair
@@ -76,8 +77,8 @@ class _Trainer:
     def __init__(self, progress: Progress) -> None:
         torch.manual_seed(0)
         # The fused attention kernel is several times slower backward on a CPU.
-        self.model, self.tokenizer = load_pretrained(
-            T5ForConditionalGeneration, BASE_MODEL, progress, attn_implementation="eager"
+        self.model, self.tokenizer = load_language_model(
+            T5ForConditionalGeneration, EDITOR_MODEL, progress, attn_implementation="eager"
         )
         self.tokens = _script_tokens(self.tokenizer)
         self.head = self.model.lm_head.weight.detach()[self.tokens]
@@ -148,7 +149,7 @@ class _Trainer:
             state = torch.load(checkpoint, weights_only=True)
             self.model.load_state_dict(state["weights"], strict=False)
             self.optimizer.load_state_dict(state["optimizer"])
-            self.difficulty, self.step = Difficulty(state.get("blame", {})), state["step"]
+            self.difficulty, self.step = Difficulty(state["blame"]), state["step"]
         except (OSError, RuntimeError, KeyError, ValueError, EOFError, pickle.UnpicklingError):
             raise Refusal(f"{checkpoint} is not from this trainer. Give another folder.") from None
 

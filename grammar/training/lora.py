@@ -8,7 +8,8 @@ from torch import Tensor, nn
 RANK = 40
 # T5's matrices differ tenfold in size. Scaling each adapter to its own lets one rate suit them all.
 _SCALE_PER_RMS = 6.0
-_FROZEN = ("encoder.block.0.", "lm_head")
+_FIRST_BLOCK = "encoder.block.0."
+_FROZEN = (_FIRST_BLOCK, "lm_head")
 
 
 class _AdaptedProduct(torch.autograd.Function):
@@ -58,9 +59,8 @@ def adapt(model: nn.Module) -> dict[str, Adapted]:
     model.requires_grad_(False)
     adapters = {}
     for name, module in list(model.named_modules()):
-        if name.endswith("layer_norm") or (
-            name.startswith(_FROZEN[0]) and not [*module.children()]
-        ):
+        is_leaf = not [*module.children()]
+        if name.endswith("layer_norm") or (name.startswith(_FIRST_BLOCK) and is_leaf):
             module.to(dtype)
         elif isinstance(module, nn.Linear) and not name.startswith(_FROZEN):
             adapters[name] = Adapted(module, dtype)

@@ -29,6 +29,8 @@ class Phrase(NamedTuple):
     meaning: str
 
 
+_NOTHING = Phrase("", "")
+
 Swaps = Mapping[str, str | Phrase]
 """For the name of a rule, another rule or a finished phrase."""
 
@@ -82,9 +84,6 @@ class Templates:
         # A part that the line left out means nothing.
         meaning = _REFERENCE.sub(lambda name: parts.get(name[0], _NOTHING).meaning, block.meaning)
         return Phrase(" ".join(words.split()), " ".join(meaning.split()))
-
-
-_NOTHING = Phrase("", "")
 
 
 def _choose(line: str, rng: random.Random) -> str:

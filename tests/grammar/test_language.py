@@ -70,6 +70,8 @@ def test_what_is_not_a_script_is_a_violation(script):
             "delete the first chorus, go into the bridge",
         ),
         ("I want I-V-vi-IV", "I want I V vi IV"),
+        ("1. cut verse 2. 2. repeat the solo", "cut verse 2, repeat the solo"),
+        ("- no intro\r\n- louder bridge\n", "no intro, louder bridge"),
     ],
 )
 def test_a_request_has_one_spelling(said, normal):

@@ -89,8 +89,8 @@ def test_without_a_network_the_error_says_so(caplog):
             raise ConnectionError
 
     with pytest.raises(Refusal, match=r"could not be downloaded.*network.*typed tools"):
-        local.load_pretrained(Unreachable, "some/model", lambda *_: None)
-    assert "Downloading the language model some/model" in caplog.text
+        local.load_language_model(Unreachable, "some/model", lambda *_: None)
+    assert "Downloading the model some/model" in caplog.text
 
 
 @pytest.mark.parametrize("kind", ["hf", "default"])

@@ -95,6 +95,7 @@ def test_a_place_names_these_bars_and_no_others(place, spans):
         ("repeat bridge through chorus 3", "in4A ve8B ch8C ve8B ch8C br4E ch8C br4E ch8C ou4D"),
         ("repeat chorus to at end", "in4A ve8B ch8C ve8B ch8C br4E ch8C ou4D ch8C"),
         ("move bridge to after intro", "in4A br4E ve8B ch8C ve8B ch8C ch8C ou4D"),
+        ("move bridge after intro", "in4A br4E ve8B ch8C ve8B ch8C ch8C ou4D"),
         ("move intro and bridge to at end", "ve8B ch8C ve8B ch8C ch8C ou4D in4A br4E"),
         ("move bridge to at start then delete bridge", "in4A ve8B ch8C ve8B ch8C ch8C ou4D"),
         ("swap outro with intro", "ou4D ve8B ch8C ve8B ch8C br4E ch8C in4A"),
