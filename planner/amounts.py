@@ -14,13 +14,17 @@ _UNDER_100 = rf"(?:(?:{'|'.join(_TENS)})[ -](?:{'|'.join(list(_SMALL)[:9])})|{_W
 _SPELLED = rf"\b(?:(?:a|one|two)[ -]hundred(?:(?: and)?[ -]{_UNDER_100})?|{_UNDER_100})\b"
 _NUMBER = r"(?<![\d.:/])(\d{1,7}(?:\.\d{1,4})?)"
 _MINUTES, _SECONDS = r"(?:minutes?|mins?)\b", r"(?:seconds?|secs?)\b"
-_OF_A_PART = r"(?![ -](?:long )?(?:intro|verse|chorus|bridge|solo|break|outro|blues|fade))"
+_OF_A_PART = (
+    r"(?![ -](?:long |of )?(?:intro|verse|prechorus|chorus|bridge|solo|break|outro|blues|fade))"
+)
 
 _TEMPO = re.compile(
     rf"(?:{_NUMBER} ?(?:-|–|to) ?)?{_NUMBER}[ -]?(?:bpm|beats (?:per|a) minute)\b"
     rf"|(?:\btempo|\bbpm|♩) ?(?:of|is|at|=|:)? ?(\d{{2,7}}(?:\.\d+)?)"
     r"(?![\d/:]|[ -]?(?:s\b|sec|min|bar))"
+    r"|\bat ([4-9]\d|[12]\d\d)(?=$|[,;]|[.:](?!\d)| (?:in|with|for|and)\b)"
 )
+_DRUM_MACHINES = ("303", "606", "707", "808", "909")  # "heavy 808s" is no length
 _METER_WORDS = {
     r"triple (?:time|meter|metre)|\b3[ -]4 (?:time|meter|metre)": "3/4",
     r"common time|\b4[ -]4 (?:time|meter|metre)": "4/4",
@@ -71,6 +75,8 @@ def stated_seconds(text: str) -> float | None:
         rf"(the |early |late |['’])?{_NUMBER}( ?)s\b( long| clip|[,.]|$)?", text
     ):
         is_decade = re.fullmatch(r"(19|20)\d0|[5-9]0|00", match[2]) and not match[3]
+        if match[2] in _DRUM_MACHINES and not match[3]:
+            continue
         if not match[1] and (
             not is_decade or (len(match[2]) == 2 and match[4] in (" long", " clip"))
         ):

@@ -9,13 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import torch
 
-from ..errors import Refusal
+from ..pretrained import PICTURE_MODEL, TEXT_MODEL, load_pretrained
 from ..program import GROOVES, Program, parse_key
 from .footage import Footage
 from .vocabulary import METERS, meter_class
 
-TEXT_MODEL = "sentence-transformers/all-MiniLM-L6-v2"
-PICTURE_MODEL = "facebook/dinov2-small"
 EMBEDDING_SIZE = 384
 _MOVEMENT_SIZE = 5
 MODALITY_SIZES = (EMBEDDING_SIZE, EMBEDDING_SIZE + _MOVEMENT_SIZE, 4 + len(METERS) + len(GROOVES))
@@ -124,19 +122,7 @@ def _unit(vectors: np.ndarray) -> np.ndarray:
 
 @cache
 def _pretrained(kind: str, name: str) -> Any:
-    """From the local cache if it is there, so that only the first use needs the network."""
     import transformers
 
-    transformers.logging.set_verbosity_error()
-    transformers.logging.disable_progress_bar()
-    loader = getattr(transformers, kind)
-    try:
-        return loader.from_pretrained(name, local_files_only=True)
-    except OSError:
-        try:
-            return loader.from_pretrained(name)
-        except OSError as error:
-            raise Refusal(
-                f"The encoder {name} could not be downloaded from Hugging Face. It is needed once, "
-                "and then kept. Try again with a connection, or give a `program`."
-            ) from error
+    way_on = "A song can still be made from a `program`."
+    return load_pretrained(getattr(transformers, kind), name, way_on)

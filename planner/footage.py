@@ -148,9 +148,8 @@ def _cuts(thumbnails: np.ndarray) -> dict[int, float]:
     for frame in (np.flatnonzero(found) + 1).tolist():
         before = thumbnails[max(0, frame - 1 - _FLASH_FRAMES)]
         after = thumbnails[min(len(thumbnails) - 1, frame + _FLASH_FRAMES)]
-        if (
-            _difference(before, after) >= pixels[frame - 1] / 2
-        ):  # else a flash, and the shot goes on
+        is_flash = _difference(before, after) < pixels[frame - 1] / 2
+        if not is_flash:
             cuts[frame] = float(pixels[frame - 1] + colours[frame - 1])
     return cuts
 

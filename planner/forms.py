@@ -1,5 +1,6 @@
 """Forms that a prompt can name, and how they are laid over a number of bars."""
 
+import math
 import re
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
@@ -13,11 +14,13 @@ from .vocabulary import FormToken
 class Part(NamedTuple):
     type: SectionType
     motif: int  # from 1, in order of introduction
+    bars: int | None = None  # if the prompt states them
 
 
 BLUES_BARS = 12
 _BLUES_ROOTS = (0, 0, 0, 0, 5, 5, 0, 0, 7, 5, 0, 7)  # semitones above the tonic
 _MOST_PARTS = 26
+_LONGEST_ROUND_BARS = 32  # of a verse and a chorus together
 
 _LETTER_FORMS = {
     "rondo": "ABACA",
@@ -29,24 +32,42 @@ _LETTER_FORMS = {
 }
 _SECTION = f"(?:{'|'.join(SECTION_TYPES)})"
 _JOINER = r"(?: ?[-–,/>→+] ?| )(?:-?> ?)?(?:and |then |and then )?(?:an? |another |the |final )?"
-_SECTION_LIST = re.compile(rf"\b{_SECTION}(?: \d)?(?:{_JOINER}{_SECTION}(?: \d\b(?![/\d]))?)+\b")
+_LENGTH = r"(?:([1-9]\d?)[ -]bars? (?:of )?)?"
+_ITEM = rf"{_LENGTH}({_SECTION})"
+_SECTION_LIST = re.compile(
+    rf"\b{_ITEM}(?: \d\b)?(?:{_JOINER}{_ITEM}(?: \d\b(?![/\d]|[ -]bar))?)+\b"
+)
+_VERSE_CHORUS = re.compile("verse[-–/ ]chorus")
 
 
-def named_form(prompt: str, text: str) -> tuple[Part, ...]:
+class Form(NamedTuple):
+    parts: tuple[Part, ...] = ()
+    goes_round: bool = False
+    """Whether it is a pattern that a long song plays more often, and not at greater length."""
+
+
+def named_form(prompt: str, text: str) -> Form:
     """From letters ("AABA"), a name ("rondo") or a list of sections. `text` is in lower case."""
-    listed = max(
-        (re.findall(_SECTION, found) for found in _SECTION_LIST.findall(text)), key=len, default=[]
-    )
-    if listed == ["verse", "chorus"] and re.search("verse[-–/ ]chorus", text):
-        listed *= 2
+    lists = (re.findall(_ITEM, found[0]) for found in _SECTION_LIST.finditer(text))
+    items = max(lists, key=len, default=[])[:_MOST_PARTS]
+    listed = [kind for _, kind in items]
     if len(listed) >= 3 or {"verse", "chorus"} == set(listed):
-        return tuple(Part(kind, _number(kind, listed)) for kind in listed[:_MOST_PARTS])
+        parts = tuple(
+            Part(kind, _number(kind, listed), int(bars) if bars else None) for bars, kind in items
+        )
+        is_pattern = listed == ["verse", "chorus"] and _VERSE_CHORUS.search(text)
+        return Form(2 * parts, goes_round=True) if is_pattern else Form(parts)
     letters = _letters(prompt, text)[:_MOST_PARTS]
     kinds: list[SectionType] = ["verse", "chorus", "bridge"]
     if letters.count("B") == 1 and letters.endswith("A") and "C" not in letters:
         kinds = ["verse", "bridge"]  # the middle of AABA is its bridge
     numbers = [_number(letter, letters) for letter in letters]
-    return tuple(Part(kinds[n - 1] if n <= len(kinds) else "solo", n) for n in numbers)
+    return Form(tuple(Part(kinds[n - 1] if n <= len(kinds) else "solo", n) for n in numbers))
+
+
+def without_section_lists(prompt: str) -> str:
+    """A list of sections says nothing of the mood, and would sway the text encoder towards pop."""
+    return re.sub(_SECTION_LIST.pattern, "", prompt, flags=re.IGNORECASE).strip(" ,:;")
 
 
 def _letters(prompt: str, text: str) -> str:
@@ -66,20 +87,21 @@ def _number(item: str, items: Sequence[str]) -> int:
 
 
 def usual_bars(parts: Sequence[Part]) -> list[int]:
-    return [4 if part.type in ("intro", "prechorus", "break", "outro") else 8 for part in parts]
+    links = ("intro", "prechorus", "break", "outro")
+    return [part.bars or (4 if part.type in links else 8) for part in parts]
 
 
-def laid_out(parts: Sequence[Part], bar_count: int, cuts: Sequence[int]) -> list[FormToken]:
-    """`parts` in their usual proportions and in whole phrases. Boundaries move to `cuts`."""
+def laid_out(form: Form, bar_count: int, cuts: Sequence[int]) -> list[FormToken]:
+    """The parts in their usual proportions and in whole phrases. Boundaries move to `cuts`."""
+    parts = form.parts
+    if form.goes_round:
+        parts = parts[:2] * max(2, math.ceil(bar_count / _LONGEST_ROUND_BARS))
     if bar_count < len(parts):
         raise Refusal(
             f"A form of {len(parts)} sections does not fit in {bar_count} bars. "
             "Ask for a longer song, a faster one, or fewer sections."
         )
-    usual = usual_bars(parts)
-    scale = bar_count / sum(usual)
-    unit = next(n for n in (4, 2, 1) if n == 1 or (bar_count % n == 0 and min(usual) * scale >= n))
-    starts = [unit * round(bars * scale / unit) for bars in accumulate(usual[:-1])]
+    starts = list(accumulate(_lengths(parts, bar_count)[:-1]))
     for index in range(len(starts)):  # every part keeps a bar
         earliest, latest = starts[index - 1] + 1 if index else 1, bar_count - len(starts) + index
         starts[index] = min(max(starts[index], earliest), latest)
@@ -93,6 +115,23 @@ def laid_out(parts: Sequence[Part], bar_count: int, cuts: Sequence[int]) -> list
         FormToken(SECTION_TYPES.index(part.type), part.motif, stop - start)
         for part, (start, stop) in zip(parts, spans, strict=True)
     ]
+
+
+def _lengths(parts: Sequence[Part], bar_count: int) -> list[int]:
+    """Stated lengths stand if they leave the other parts room. Those share what is left."""
+    free = [part for part in parts if not part.bars]
+    left = bar_count - sum(part.bars or 0 for part in parts)
+    if not free or left < len(free):
+        return _shared(usual_bars(parts), bar_count)
+    shares = iter(_shared(usual_bars(free), left))
+    return [part.bars or next(shares) for part in parts]
+
+
+def _shared(usual: Sequence[int], bar_count: int) -> list[int]:
+    scale = bar_count / sum(usual)
+    unit = next(n for n in (4, 2, 1) if n == 1 or (bar_count % n == 0 and min(usual) * scale >= n))
+    stops = [unit * round(bars * scale / unit) for bars in accumulate(usual)]
+    return [stop - start for start, stop in pairwise([0, *stops])]
 
 
 def blues_form(bar_count: int) -> list[FormToken]:

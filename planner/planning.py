@@ -12,20 +12,19 @@ import torch
 from ..errors import Refusal
 from ..induction import Induction
 from ..program import Program, bar_times, clock, duration_s
-from . import timeline
+from . import WEIGHTS_SETTING, timeline
 from .bar_decoding import decode_bars
 from .composition import following_motion, written_program
 from .features import PromptFeatures, audio_features, stacked, text_features, video_features
 from .footage import Footage
 from .form_decoding import decode_form, with_sections
-from .forms import BLUES_BARS, blues_form, laid_out, usual_bars
+from .forms import BLUES_BARS, blues_form, laid_out, usual_bars, without_section_lists
 from .limits import MAX_SECONDS, checked_seconds
 from .network import PlannerNetwork
 from .timeline import Timeline
 from .traits import Traits, decide_traits
 from .wishes import Wishes, read_wishes
 
-WEIGHTS_SETTING = "MUSICWEAVER_PLANNER"
 CUT_TOLERANCE_S = 0.1
 _SHORTEST_ENDING_S = 1.4
 
@@ -52,7 +51,7 @@ def plan(
     wishes = read_wishes(text)
     seconds = _length(seconds, wishes, footage)
     features = PromptFeatures(
-        text_features(text) if text.strip() else None,
+        text_features(without_section_lists(text).strip() or text) if text.strip() else None,
         video_features(footage) if footage else None,
         audio_features(reference.program) if reference else None,
         reference.confidence.grid if reference else 1.0,
@@ -64,13 +63,15 @@ def plan(
     traits = decide_traits(network, fused, wishes, reference.program if reference else None, rng)
     last_cut_s = (seconds or 0) - _SHORTEST_ENDING_S
     cuts_s = [cut_s for cut_s in footage.main_cuts_s if cut_s <= last_cut_s] if footage else []
-    is_blues = wishes.twelve_bar or (traits.style == "blues" and not cuts_s and not wishes.form)
+    is_blues = wishes.twelve_bar or (
+        traits.style == "blues" and not cuts_s and not wishes.form.parts
+    )
     grid = _timeline(traits, wishes, seconds, cuts_s, is_blues=is_blues, lent=reference is not None)
 
     count = len(grid.bars)
     if is_blues:
         form = blues_form(count)
-    elif wishes.form:
+    elif wishes.form.parts:
         form = laid_out(wishes.form, count, grid.cuts)
     else:
         unwanted = wishes.without_sections
@@ -114,7 +115,7 @@ def _timeline(
     """A stated tempo never gives. One that is `lent` by a reference gives only to meet cuts."""
     beats, tempo, knots = traits.beats, traits.tempo, traits.tempo_knots
     if seconds is None:
-        count = sum(usual_bars(wishes.form)) or traits.bars
+        count = sum(usual_bars(wishes.form.parts)) or traits.bars
         if wishes.bars is not None:
             count = wishes.bars
             checked_seconds(count * beats * 60 / tempo, f"{count} bars at this tempo last")
@@ -128,7 +129,7 @@ def _timeline(
         return timeline.at_tempo(seconds, cuts_s, beats, tempo, whole_bars=whole_bars)
     if cuts_s:
         return timeline.on_cuts(seconds, cuts_s, beats, tempo, whole_bars=whole_bars)
-    phrase_bars = BLUES_BARS if is_blues else 4 * len(wishes.form) or 4
+    phrase_bars = BLUES_BARS if is_blues else 4 * len(wishes.form.parts) or 4
     return timeline.of_length(seconds, beats, tempo, knots, phrase_bars)
 
 
@@ -138,6 +139,9 @@ def _shortfalls(program: Program, wishes: Wishes, cuts_s: list[float]) -> Iterat
         yield f"The prompt says {clock(wishes.seconds)}, but `seconds` decides: {length}."
     if wishes.bars is not None and wishes.bars != len(program.bars):
         yield f"It has {len(program.bars)} bars and not {wishes.bars}, to last {length}."
+    parts = zip(wishes.form.parts, program.sections, strict=False)
+    if resized := [part.type for part, section in parts if part.bars not in (None, section.bars)]:
+        yield f"To last {length}, these do not have the stated bars: {', '.join(resized)}."
     types = {section.type for section in program.sections}
     if missing := [kind for kind in wishes.with_sections if kind not in types]:
         yield f"The form has no room for: {', '.join(missing)}. Add it with insert_section."

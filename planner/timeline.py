@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..program import MAX_BARS, MAX_TEMPO, MIN_TEMPO
+from ..program import MAX_BARS, MAX_BEATS, MAX_TEMPO, MIN_TEMPO, bounded_tempo
 
 _MOST_BEND = 0.07  # the share by which a tempo may give, so that phrases come out whole
 _MOST_ERROR_S = 0.9
-_MOST_BEATS = 16
 _SEARCHED_TEMPOS = np.linspace(-0.12, 0.12, 49)  # as logarithms, around the planned tempo
 _ODD_BAR_COST = 0.08**2  # a short bar is as bad as bending the tempo by this much
+_RULED_OUT = 1e3  # finite, so that the least bad way is taken where there is no good one
 
 
 class Timeline(NamedTuple):
@@ -26,7 +26,7 @@ class Timeline(NamedTuple):
 def of_bars(count: int, beats: int, tempo: float, knots: np.ndarray) -> Timeline:
     """`knots` are logarithms of the tempo over `tempo`, at evenly spaced bars."""
     curve = np.interp(np.linspace(0, 1, min(count, MAX_BARS)), np.linspace(0, 1, len(knots)), knots)
-    return Timeline([(beats, _legal(tempo * math.exp(bend))) for bend in curve], [])
+    return Timeline([(beats, bounded_tempo(tempo * math.exp(bend))) for bend in curve], [])
 
 
 def of_length(
@@ -82,13 +82,11 @@ def _fit_shot(
     options = []
     for count in range(max(1, int(exact) - beats), int(exact) + beats + 2):
         spare, own_tempo = count % beats, count * 60 / shot_s
-        oddness = 0 if not spare else 1e3 if whole_bars else 1 if 2 * spare == beats else 2.5
+        oddness = 0 if not spare else _RULED_OUT if whole_bars else 1 if 2 * spare == beats else 2.5
         cost = math.log(count / exact) ** 2 + _ODD_BAR_COST * oddness
-        options.append(
-            (cost + 1e3 * (own_tempo != np.clip(own_tempo, MIN_TEMPO, MAX_TEMPO)), count)
-        )
+        options.append((cost if MIN_TEMPO <= own_tempo <= MAX_TEMPO else cost + _RULED_OUT, count))
     cost, count = min(options)
-    return cost, (count, _legal(count * 60 / shot_s))
+    return cost, (count, bounded_tempo(count * 60 / shot_s))
 
 
 def _joined(shots: Sequence[tuple[int, float]], beats: int) -> Timeline:
@@ -97,14 +95,10 @@ def _joined(shots: Sequence[tuple[int, float]], beats: int) -> Timeline:
     for number, (count, tempo) in enumerate(shots, 1):
         whole, spare = divmod(count, beats)
         lengths = [beats] * whole
-        if whole and beats + spare <= _MOST_BEATS and (spare == 1 or number == len(shots)):
+        if whole and beats + spare <= MAX_BEATS and (spare == 1 or number == len(shots)):
             lengths[-1] += spare
         elif spare:
             lengths.append(spare)
         bars_of_shots.append([(length, tempo) for length in lengths])
     cuts = list(accumulate(map(len, bars_of_shots[:-1])))
     return Timeline([bar for bars in bars_of_shots for bar in bars], cuts)
-
-
-def _legal(tempo: float) -> float:
-    return min(MAX_TEMPO, max(MIN_TEMPO, round(float(tempo), 2)))

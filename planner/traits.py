@@ -6,7 +6,7 @@ from statistics import fmean, median
 import numpy as np
 import torch
 
-from ..program import GROOVES, Groove, Key, Program, commonest, parse_key
+from ..program import GROOVES, Groove, Key, Program, commonest, is_compound, parse_key
 from . import vocabulary as v
 from .network import PlannerNetwork
 from .sampling import draw
@@ -46,8 +46,8 @@ class Traits:
 
 def beats_of(meter: str) -> int:
     """The beats that are tapped: two in 6/8."""
-    count, unit = map(int, meter.split("/"))
-    return count // 3 if unit >= 8 and count in (6, 9, 12) else count
+    count = int(meter.partition("/")[0])
+    return count // 3 if is_compound(meter) else count
 
 
 def main_groove(program: Program) -> Groove:

@@ -15,7 +15,7 @@ from ..program import (
 )
 from ..renderer.score import LEADS
 from .amounts import stated_bars, stated_meter, stated_seconds, stated_tempo, with_digits
-from .forms import Part, named_form
+from .forms import Form, named_form, without_section_lists
 
 _NO = r"\b(?:no|not|non|without|never|nor|avoid|less)(?: (?:too|very|an?|any|so|the|in|in a))?[ -]"
 _PACES = {
@@ -78,6 +78,7 @@ _KEY_ALONE = re.compile(
 )
 _CHORD = r"[A-G][#b]?(?:maj7|m7|sus[24]|dim|m|7)?"
 _PROGRESSION = re.compile(rf"(?<![\w#]){_CHORD}(?:(?:, | ?[-–|] ?| ){_CHORD}(?![\w#])){{2,15}}")
+_NO_FORM = Form()
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ class Wishes:
     groove: Groove | None = None
     lead: str | None = None
     chords: tuple[Chord, ...] = ()
-    form: tuple[Part, ...] = ()
+    form: Form = _NO_FORM
     twelve_bar: bool = False
     with_sections: tuple[SectionType, ...] = ()
     without_sections: tuple[SectionType, ...] = ()
@@ -111,7 +112,7 @@ def read_wishes(prompt: str) -> Wishes:
         )
     affirmed = re.sub(rf"{_NO}[\w-]+(?: or \w+)?", ";", text)
     form = named_form(prompt, text)
-    chords = () if form and re.search("form|structure", text) else _progression(prompt)
+    chords = () if form.parts and re.search("form|structure", text) else _progression(prompt)
     tonic, minor = _key(prompt, affirmed)
     if chords and tonic is None:
         home = next((chord for chord in chords if minor in (None, chord.minor)), chords[0])
@@ -139,7 +140,10 @@ def read_wishes(prompt: str) -> Wishes:
             if _says(rf"(?:with|and) an? (?:\w+ )?{k}(?! \w*(?:piano|guitar|violin))", text)
         ),
         without_sections=tuple(kind for kind in SECTION_TYPES if _says(_NO + kind, text)),
-        unfollowed=(*_unfollowed(affirmed), *_unfollowed_leads(leads)),
+        unfollowed=(
+            *_unfollowed(without_section_lists(affirmed) if form.parts else affirmed),
+            *_unfollowed_leads(leads),
+        ),
     )
 
 

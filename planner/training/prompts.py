@@ -22,17 +22,8 @@ _GUESS = 0.25  # the confidence in a trait that the words only suggest
 _MUSICCAPS_CONFIDENCE = 0.6
 _NOUNS = ("music", "song", "track", "tune", "piece", "theme", "instrumental", "melody", "", "", "")
 _OPENINGS = (
-    "a",
-    "a",
-    "some",
-    "make a",
-    "compose a",
-    "I need a",
-    "write me a",
-    "something",
-    "",
-    "",
-    "",
+    *("a", "a", "some", "make a", "compose a", "I need a", "write me a", "something"),
+    *("", "", ""),
 )
 _ASIDES = (
     *("one minute long", "30 seconds", "about two minutes", "in the key of G", "please"),

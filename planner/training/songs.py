@@ -8,7 +8,16 @@ from typing import Literal
 
 import numpy as np
 
-from ...program import MAX_LEVEL, MAX_TEMPO, MIN_TEMPO, Bar, Groove, Program, Section, SectionType
+from ...program import (
+    MAX_TEMPO,
+    MIN_TEMPO,
+    Bar,
+    Groove,
+    Program,
+    Section,
+    SectionType,
+    bounded_level,
+)
 
 Split = Literal["train", "validation", "test"]
 RULE_CONFIDENCE = 0.3
@@ -34,6 +43,7 @@ _ENERGY_OFFSETS: dict[SectionType, int] = {
     "break": -3,
     "outro": -1,
 }
+_LATTER_HALF = {"intro": 1, "prechorus": 1, "bridge": 1, "outro": -1}  # further steps of energy
 
 
 @dataclass(frozen=True)
@@ -76,10 +86,7 @@ def arranged_bars(
         own_groove = _section_groove(section.type, groove, rng)
         for index in range(section.bars):
             latter = section.bars >= 4 and index >= section.bars // 2
-            offset = _ENERGY_OFFSETS[section.type]
-            offset += latter * {"intro": 1, "prechorus": 1, "bridge": 1, "outro": -1}.get(
-                section.type, 0
-            )
+            offset = _ENERGY_OFFSETS[section.type] + latter * _LATTER_HALF.get(section.type, 0)
             fuller = returns > 0 and section.type in ("verse", "chorus")
             beats, tempo, harmony = grid[len(bars)]
             bars.append(
@@ -88,8 +95,8 @@ def arranged_bars(
                     tempo=min(MAX_TEMPO, max(MIN_TEMPO, tempo)),
                     harmony=harmony,
                     groove=groove if section.type == "intro" and index >= 4 else own_groove,
-                    energy=_level(level + offset + (fuller and section.type == "verse")),
-                    density=_level(_USUAL_DENSITY + offset + fuller),
+                    energy=bounded_level(level + offset + (fuller and section.type == "verse")),
+                    density=bounded_level(_USUAL_DENSITY + offset + fuller),
                     variation=3 if section.type == "solo" else min(returns, 2),
                 )
             )
@@ -102,7 +109,3 @@ def _section_groove(kind: SectionType, groove: Groove, rng: random.Random) -> Gr
     if kind == "bridge" and groove in ("backbeat", "doubletime") and rng.random() < 0.4:
         return "halftime"
     return groove
-
-
-def _level(value: int) -> int:
-    return min(MAX_LEVEL, max(0, value))

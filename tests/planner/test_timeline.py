@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from musicweaver.planner import timeline
-from musicweaver.planner.forms import Part, laid_out
+from musicweaver.planner.forms import Form, Part, laid_out, named_form
 
 seconds, beats = st.floats(3, 600), st.integers(2, 7)
 
@@ -40,7 +40,20 @@ def test_every_cut_gets_a_bar_line(shots_s, count, tempo, whole_bars):
 
 @given(st.integers(1, 9), st.integers(9, 200), st.sets(st.integers(1, 8)))
 def test_a_named_form_tiles_any_length(parts, bar_count, cuts):
-    form = laid_out([Part("verse", 1)] * parts, bar_count, sorted(cuts))
+    form = laid_out(Form((Part("verse", 1),) * parts), bar_count, sorted(cuts))
     assert len(form) == parts
     assert sum(section.bars for section in form) == bar_count
     assert min(section.bars for section in form) >= 1
+
+
+@pytest.mark.parametrize(
+    ("words", "bar_count", "lengths"),
+    [
+        ("verse-chorus", 32, [8] * 4),
+        ("verse-chorus", 96, [16] * 6),
+        ("verse, chorus, 6-bar solo, chorus", 54, [16, 16, 6, 16]),
+        ("16-bar verse, 16-bar chorus, outro", 18, [8, 8, 2]),
+    ],
+)
+def test_a_named_form_gets_these_lengths(words, bar_count, lengths):
+    assert [part.bars for part in laid_out(named_form(words, words), bar_count, [])] == lengths

@@ -1,6 +1,7 @@
 import pytest
 
 from musicweaver.errors import Refusal
+from musicweaver.planner.forms import Form, without_section_lists
 from musicweaver.planner.wishes import read_wishes
 
 
@@ -60,7 +61,11 @@ from musicweaver.planner.wishes import read_wishes
         ("with a solo violin", {"with_sections": (), "lead": "violin"}),
         ("over Am F C G", {"tonic": "A", "minor": True}),
         ("an instrumental, no vocals", {"unfollowed": ()}),
-        ("disco like ABBA", {"form": ()}),
+        ("disco like ABBA", {"form": Form()}),
+        ("trap with heavy 808s", {"seconds": None}),
+        ("a ballad at 72, in D minor", {"tempo": 72}),
+        ("a drop at 45 seconds", {"tempo": None}),
+        ("verse, chorus, 8-bar solo, chorus", {"bars": None, "unfollowed": ()}),
     ],
 )
 def test_what_is_stated_is_read(prompt, stated):
@@ -77,11 +82,12 @@ def test_what_is_stated_is_read(prompt, stated):
         ("verse-chorus form", "verse1 chorus2 verse1 chorus2"),
         ("intro, verse, pre-chorus, chorus and outro", "intro1 verse2 prechorus3 chorus4 outro5"),
         ("verse 1 -> chorus -> verse 2", "verse1 chorus2 verse1"),
+        ("verse, chorus, an eight-bar solo, chorus", "verse1 chorus2 solo3 chorus2"),
     ],
 )
 def test_a_named_form_is_read(prompt, form):
     wishes = read_wishes(prompt)
-    assert " ".join(f"{kind}{motif}" for kind, motif in wishes.form) == form
+    assert " ".join(f"{kind}{motif}" for kind, motif, _ in wishes.form.parts) == form
     assert not wishes.chords
 
 
@@ -95,3 +101,7 @@ def test_what_cannot_be_made_is_named(prompt, word):
 def test_an_impossible_tempo_is_refused():
     with pytest.raises(Refusal, match="30 to 300"):
         read_wishes("at 900 bpm")
+
+
+def test_a_list_of_sections_is_kept_from_the_text_encoder():
+    assert without_section_lists("an elegy for strings, Verse-Chorus") == "an elegy for strings"
