@@ -82,6 +82,8 @@ def tempo(draft: Draft, slots: Slots) -> None:
 
 
 def groove(draft: Draft, slots: Slots) -> None:
+    if slots["value"] == "none":  # in "a drumless outro", that is the wish and not the place
+        slots = {**slots, "place": slots["place"].removesuffix(" drumless")}
     same = slots["value"] == "same"
     grooves = _source_values(draft, slots, "groove") if same else [slots["value"]]
     for span in _target(draft, slots):

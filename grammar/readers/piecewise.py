@@ -16,7 +16,7 @@ from ..problems import Violation
 from .seam import Reading
 
 _SURE, _SHAKY = 0.85, 0.6
-_MOST_TERSE_WORDS = 4  # a longer piece about sound is more often a remark than a command
+_MOST_TERSE_WORDS = 3  # a longer piece that is no sure command is mostly a reason for one
 
 _JOINTS = r"[,;.!?] | [+/-] | (?:but|then|plus|also) "
 _RUN_ON = re.compile(  # "cut the solo repeat the bridge"
@@ -47,21 +47,28 @@ def completed(words: str, whole: Reading, read: Callable[[str], Reading]) -> Rea
     """
     clauses = _parsed(whole.script)
     texts = _commands(words, whole.script)
-    one_each = len(clauses) >= len(texts) and (whole.confidence or 0) >= _SURE
+    confidence = whole.confidence or 0
+    one_each = len(clauses) >= len(texts) and confidence >= _SURE
     if len(texts) < 2 or one_each or any(clause.verb == "ask" for clause in clauses):
         return whole
     pieces = [_piece(text, read(text)) for text in texts]
     lost = [c for piece in pieces for c in piece.clauses if not _accounted_for(c, clauses)]
+    if confidence >= _SURE:  # "the solo needs a lead-up, add a prechorus" is one insert
+        lost = [c for c in lost if c.verb not in _FORM_VERBS & {other.verb for other in clauses}]
     has_remarks = bool(_REMARK.search(words))
-    shaky = not has_remarks and (whole.confidence or 0) < _SHAKY
-    if all(piece.clauses for piece in pieces) and (lost or shaky):
-        confidence = min(piece.confidence for piece in pieces)
-        return Reading(spell(_joined(pieces, clauses)), confidence, doubtful=has_remarks)
+    if all(piece.clauses for piece in pieces) and (
+        lost or (confidence < _SHAKY and not has_remarks)
+    ):
+        least = min(piece.confidence for piece in pieces)
+        return Reading(spell(_joined(pieces, clauses)), least, doubtful=has_remarks)
     if lost:
-        return Reading(spell([*clauses, *lost]), whole.confidence, doubtful=True)
-    plain = " ".join(text for text in texts if not _REMARK.search(text))
-    named = set(re.findall(rf"\b{TYPE}", plain))
+        return Reading(spell([*clauses, *lost]), confidence, doubtful=True)
+    named = set(re.findall(rf"\b{TYPE}", " ".join(filter(_is_terse, texts))))
     return replace(whole, doubtful=True) if named - _facts(clauses) else whole
+
+
+def _is_terse(words: str) -> bool:
+    return len(words.split()) <= _MOST_TERSE_WORDS
 
 
 def _commands(words: str, script: str) -> list[str]:
@@ -87,7 +94,7 @@ def _piece(words: str, reading: Reading) -> _Piece:
         check_grounding(clauses, words)
     except Violation:
         clauses = ()
-    asks_for_sound = reading.script == "ask sound" and len(words.split()) <= _MOST_TERSE_WORDS
+    asks_for_sound = reading.script == "ask sound" and _is_terse(words)
     stands_alone = asks_for_sound or all(c.verb not in _LEANS_ON_CONTEXT for c in clauses)
     return _Piece(clauses if stands_alone and confidence >= _SURE else (), confidence)
 

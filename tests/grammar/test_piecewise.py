@@ -61,6 +61,7 @@ def test_a_loss_that_the_pieces_do_not_settle_is_asked_about(words, first):
         ("add a solo, 4 bars", "insert solo bars 4"),
         ("drop the verse and the bridge a tone", "transpose down 2 in verse and bridge"),
         ("the solo is too long, repeat the bridge", "repeat bridge"),
+        ("cut the solo, straight from bridge to chorus", "delete solo"),
     ],
 )
 def test_a_whole_reading_is_left_alone(words, script):

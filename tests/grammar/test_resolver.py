@@ -128,6 +128,7 @@ def test_a_script_gives_this_form(script, form):
         ("tempo down 10 in bridge", "tempo", [110] * 4),
         ("tempo 90 in song", "tempo", [90] * 4),
         ("groove halftime in bridge", "groove", ["halftime"] * 4),
+        ("groove none in bridge drumless", "groove", ["none"] * 4),
         ("chords Am Fmaj in bridge", "harmony", ["Am", "F", "Am", "F"]),
         ("chords I vi ii7 bVII in bridge", "harmony", ["C", "Am", "Dm7", "Bb"]),
         ("chords C G Am F in first 2 bars of bridge", "harmony", ["C G", "Am F", "Dm", "G"]),
