@@ -104,7 +104,7 @@ STYLES: dict[str, Style] = {
         "shuffle",
         Kit(_JAZZ_KIT, -2.0, gentle=True, own_groove={
             "ride": "0... 0.2. 0... 0.2.", "pedal": ".... 0... .... 0...",
-            "kick": "0... .... 6... ....",
+            "kick": "0... 0... 0... 0...",  # on every beat, or fast swing is felt in two
             "ghost": "..8. .... ..5. .... | .... ..6. .... ..4."}),
         _bass(_UPRIGHT, {0: _ROOT_FIFTH, 3: _WALK}, 0.5),
         (_comp(_PIANO, {0: _QUARTERS, 3: "X--- -.x- ---- -... | X--- ---. x--- -.u-"}, -6),
