@@ -1,4 +1,8 @@
-"""A real start and a real ending, for a song whose own were cut off."""
+"""A real start and a real ending, for a song whose own were cut off.
+
+A pickup or a last hit reaches further than the band of a later edit to the bar beside it, and is
+kept then. So whether there is one does not depend on that bar's levels, groove, chords or tempo.
+"""
 
 import numpy as np
 
@@ -16,6 +20,7 @@ _SUNG = 0.35
 _ATTACK_S, _SOFT_ENTRY_S = 0.015, 0.2
 _LEAST_RING_S = 1.0
 _LAST_HIT_S = 0.4
+_HIT_LEAD_S = 0.12  # the recording takes over before the seam between the last bar and the tail
 _SOUNDING_SHARE = 0.03  # 30 dB under the last bar
 _END_FADES_S = (0.3, 1.5)
 
@@ -25,8 +30,8 @@ def give_start(canvas: Canvas, splicer: Splicer, layout: Layout) -> None:
     recording, rate = splicer.recording, layout.rate
     line, next_line = layout.window(1, 1)
     room = min(line, round(_BAND_BARS * (next_line - line)))
-    source_line = recording.layout.bar_lines[splicer.takes[0].source - 1]
-    frames_before = int(room / recording.frame_samples) if splicer.is_plain(1) else 0
+    source_line, in_tune = _source_window(splicer, 1)[0], _is_in_tune(splicer, 1)
+    frames_before = int(room / recording.frame_samples) if in_tune else 0
     voice = recording.frames(source_line, frames_before, 0).voice
     rests = np.flatnonzero(voice < _SUNG)
     pickup = round((frames_before - rests[-1]) * recording.frame_samples) if len(rests) else 0
@@ -34,8 +39,9 @@ def give_start(canvas: Canvas, splicer: Splicer, layout: Layout) -> None:
     pickup = min(room, pickup + round(_ATTACK_S * rate))
 
     opening = canvas.read(line - room, line + fade)
-    if splicer.is_plain(1):
-        opening[:room] = recording.read(source_line - room, source_line)
+    if in_tune:
+        before = recording.read(source_line - room, source_line)
+        Canvas(0, opening).blend(0, before, plateau(room, 0, round(_ATTACK_S * rate)))
     opening[: room - pickup] = 0
     opening[room - pickup :] *= plateau(pickup + fade, fade, 0)
     # Whatever lead-in lies beyond the band stays, so it has to be faded into the silence.
@@ -64,11 +70,14 @@ def give_ending(canvas: Canvas, splicer: Splicer, layout: Layout) -> None:
 def _dying_away(last_bar: Samples, room: int, splicer: Splicer, rate: int) -> Samples:
     """Let the next downbeat ring out if there is room; else fade the last bar into a ring."""
     recording, hit = splicer.recording, round(_LAST_HIT_S * rate)
-    source_end = recording.layout.bar_lines[splicer.takes[-1].source]
+    last, has_room = len(splicer.takes), room >= _LEAST_RING_S * rate
+    source_end = _source_window(splicer, last)[1]
     voice = recording.frames(source_end, 0, int(hit / recording.frame_samples)).voice
-    has_room = room >= _LEAST_RING_S * rate
-    if splicer.is_plain(len(splicer.takes)) and has_room and voice.max() < _SUNG:
-        played, fade = recording.read(source_end - len(last_bar), source_end + hit), hit
+    if _is_in_tune(splicer, last) and has_room and voice.max() < _SUNG:
+        played, fade = np.pad(last_bar, ((0, hit), (0, 0))), hit
+        lead = min(len(last_bar), round(_HIT_LEAD_S * rate))
+        onward = recording.read(source_end - lead, source_end + hit)
+        Canvas(0, played).blend(len(last_bar) - lead, onward, plateau(len(onward), lead // 4, 0))
     else:
         played, fade = last_bar, len(last_bar) // 3 if has_room else len(last_bar)
     ending = np.zeros((len(last_bar) + room, last_bar.shape[1]), last_bar.dtype)
@@ -76,6 +85,16 @@ def _dying_away(last_bar: Samples, room: int, splicer: Splicer, rate: int) -> Sa
     fading_from = len(played) - fade
     ending[fading_from:] += ring(ending[fading_from:], rate)
     return ending
+
+
+def _source_window(splicer: Splicer, bar: int) -> tuple[int, int]:
+    source = splicer.lineage.bar_map[bar - 1] or splicer.takes[bar - 1].source
+    return splicer.recording.layout.window(source, source)
+
+
+def _is_in_tune(splicer: Splicer, bar: int) -> bool:
+    """Whether what the recording has around `bar` still goes with it."""
+    return not (splicer.takes[bar - 1].is_new or splicer.program.bars[bar - 1].transpose)
 
 
 def fade_cut_tail(canvas: Canvas, layout: Layout) -> None:

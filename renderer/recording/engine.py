@@ -30,6 +30,8 @@ class RecordingEngine:
         last = max(first, min(len(lines) - 1, bisect_left(lines, stop_sample + margin)))
         bars = range(first, last + 1)
         start, stop = layout.window(first, last)
+        if last == len(lines) - 1:  # an ending is made with the tail in view
+            stop = min(layout.length, 2 * stop - lines[-2])
         start, stop = min(start, start_sample) - margin, max(stop, stop_sample) + margin
 
         canvas, joins = self._splicer.splice(layout, start, stop, part_of(progress, 0, 0.5))

@@ -255,3 +255,18 @@ def test_the_old_last_chord_does_not_swell_up_after_a_new_ending(workspace, sour
     mw.delete_section(workspace, song, "outro")
     samples = read(mw.render_song(workspace, song).path)
     assert np.diff(levels_db(samples[line(21) :])).max() < 1.5
+
+
+def test_a_later_edit_keeps_the_pickup_and_the_last_hit_whole(workspace, source, opened):
+    mix, pickup = source.copy(), slice(line(5) - RATE // 2, line(5))
+    mix[pickup] += sung(1)[: pickup.stop - pickup.start]
+    song = opened(mix)
+    for section in ("intro", "outro"):
+        mw.delete_section(workspace, song, section)
+    before = read(mw.render_song(workspace, song).path)
+    mw.set_attribute(workspace, song, 1, 16, "energy", "-1")
+    after = read(mw.render_song(workspace, song).path)
+    for start in (line(1) - BAND, line(17)):
+        edge = slice(start, start + RATE // 5)
+        assert level_db(before[edge]) > -40
+        assert level_db(after[edge]) == pytest.approx(level_db(before[edge]), abs=1)
