@@ -7,8 +7,10 @@ from ...audio.limiter import limited
 from ...program import as_spans, bars_label
 from ...progress import part_of
 from ..engine import Patch, RenderTask
+from ..mask import Window
 from .canvas import Canvas
 from .ends import fade_cut_tail, give_ending, give_start
+from .handover import hand_over
 from .overhangs import keep_overhangs
 from .passage import MARGIN_S, Passage
 from .splicer import Splicer
@@ -40,6 +42,7 @@ class RecordingEngine:
         notes += self._noted(borrowed, "the chord comes from other bars of this song")
         keep_overhangs(canvas, self._splicer, layout, bars)
         self._mend_ends(canvas, bars)
+        hand_over(canvas, self._task, Window(start_sample, stop_sample))
         return Patch(
             canvas.read(start_sample, stop_sample),
             joins=tuple(j for j in joins if start_sample <= j.time_s * layout.rate < stop_sample),

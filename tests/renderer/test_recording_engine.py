@@ -270,3 +270,18 @@ def test_a_later_edit_keeps_the_pickup_and_the_last_hit_whole(workspace, source,
         edge = slice(start, start + RATE // 5)
         assert level_db(before[edge]) > -40
         assert level_db(after[edge]) == pytest.approx(level_db(before[edge]), abs=1)
+
+
+def test_a_key_change_beside_a_moved_join_adds_no_jumps(workspace, source, opened):
+    mix = source.copy()
+    for word in (slice(line(bar) - RATE // 2, line(bar) + RATE // 2) for bar in (13, 17)):
+        mix[word] += sung(1)[: word.stop - word.start]
+    song = opened(mix)
+    mw.delete_section(workspace, song, "verse 2")
+    result = mw.render_song(workspace, song)
+    before, moved_s = read(result.path), result.joins[0].time_s - line(13) / RATE
+    assert abs(moved_s) > 0.3
+    mw.transpose(workspace, song, *((9, 12) if moved_s > 0 else (13, 16)), 2)
+    after = read(mw.render_song(workspace, song).path)
+    near, far = sorted(line(13) + int(np.sign(moved_s)) * n for n in (RATE // 20, BAND))
+    assert np.array_equal(after[near:far], before[near:far])
