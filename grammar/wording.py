@@ -8,23 +8,14 @@ import re
 import unicodedata
 from itertools import count
 
+from ..numerals import in_digits
 from ..program import clock
 from .language import NOTE, QUALITY, ROMAN
 
-_UNITS = [
-    "zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven",
-    "twelve", "thirteen", "fourteen", "fifteen", "sixteen", "seventeen", "eighteen", "nineteen",
-]  # fmt: skip
-_TENS = ["twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety"]
 ORDINALS = [
     "first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth",
     "eleventh", "twelfth",
 ]  # fmt: skip
-_VALUES = {word: n for n, word in enumerate(_UNITS)} | {w: 20 + 10 * n for n, w in enumerate(_TENS)}
-_BELOW_100 = rf"(?:(?:{'|'.join(_TENS)})(?:[ -](?:{'|'.join(_UNITS[1:10])}))?|{'|'.join(_UNITS)})\b"
-_SPELLED_NUMBER = re.compile(
-    rf"\b(?:(a|one|two) hundred(?: (?:and )?({_BELOW_100}))?|{_BELOW_100})"
-)
 
 _SYMBOLS = str.maketrans(
     {"♯": "#", "♭": "b", "’": "'", "‘": "'", "“": '"', "”": '"', "–": "-", "—": " - ", "→": " -> "}
@@ -75,7 +66,7 @@ def normalize(request: str) -> str:
     text = _CAPITAL_ARTICLE.sub("a ", "".join(filter(str.isprintable, text)))
     text = re.sub(r"[\w#]+(?:/[A-G][#b]?\b)?", _lower_unless_music, text)
     text = re.sub("[a-z]+", lambda word: _SLIPS.get(word[0], word[0]), text)
-    text = _SPELLED_NUMBER.sub(_digits, text)
+    text = in_digits(text, apart_from=["one"])  # as often a pronoun as a number
     text = re.sub(r"\b(\d\d?)(?:st|nd|rd|th)\b", _ordinal_word, text)
     text = _DURATION.sub(_clock, text.replace("half a minute", "30 seconds"))
     text = re.sub(r"\b0(\d:\d\d)", r"\1", text)
@@ -110,14 +101,6 @@ def _without_list_marks(text: str) -> str:
 
 def _lower_unless_music(word: re.Match[str]) -> str:
     return word[0] if _CAPITALS_MATTER.fullmatch(word[0]) else word[0].lower()
-
-
-def _digits(number: re.Match[str]) -> str:
-    if number[0] == "one":  # as often a pronoun as a number
-        return number[0]
-    hundreds = _VALUES.get(number[1], 1) if number[1] else 0
-    rest = (number[2] or "") if hundreds else number[0]
-    return str(100 * hundreds + sum(_VALUES[word] for word in re.findall(r"\w+", rest)))
 
 
 def _ordinal_word(ordinal: re.Match[str]) -> str:

@@ -2,16 +2,8 @@
 
 import re
 
-_SMALL_WORDS = (
-    "one two three four five six seven eight nine ten "
-    "eleven twelve thirteen fourteen fifteen sixteen seventeen eighteen nineteen"
-)
-_TENS_WORDS = "twenty thirty forty fifty sixty seventy eighty ninety"
-_SMALL = {word: value for value, word in enumerate(_SMALL_WORDS.split(), 1)}
-_TENS = {word: 10 * value for value, word in enumerate(_TENS_WORDS.split(), 2)}
-_WORD = "|".join(sorted([*_SMALL, *_TENS], key=len, reverse=True))
-_UNDER_100 = rf"(?:(?:{'|'.join(_TENS)})[ -](?:{'|'.join(list(_SMALL)[:9])})|{_WORD})"
-_SPELLED = rf"\b(?:(?:a|one|two)[ -]hundred(?:(?: and)?[ -]{_UNDER_100})?|{_UNDER_100})\b"
+from ..numerals import in_digits
+
 _NUMBER = r"(?<![\d.:/])(\d{1,7}(?:\.\d{1,4})?)"
 _MINUTES, _SECONDS = r"(?:minutes?|mins?)\b", r"(?:seconds?|secs?)\b"
 _OF_A_PART = (
@@ -36,14 +28,7 @@ _METER_WORDS = {
 
 def with_digits(text: str) -> str:
     """`text` in lower case, with numbers in digits: "a minute and a half" is "1.5 minute"."""
-
-    def value(match: re.Match[str]) -> str:
-        hundreds, _, rest = match[0].rpartition("hundred")
-        words = re.findall("[a-z]+", rest)
-        total = sum(_SMALL.get(word, 0) + _TENS.get(word, 0) for word in words)
-        return str(total + (200 if hundreds.startswith("two") else 100 if hundreds else 0))
-
-    text = re.sub(_SPELLED, value, " ".join(text.lower().split()))
+    text = in_digits(" ".join(text.lower().split()))
     text = re.sub(r"(?<!and a )(?<!and-a-)\bhalf (?:a |an )?(minute|hour)", r"0.5 \1", text)
     text = re.sub(r"(?<!beats )\ban? (minute|hour)", r"1 \1", text)
     text = re.sub(r"\b(\d+)[ -](minutes?) and a half", r"\1.5 \2", text)
