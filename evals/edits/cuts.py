@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...audio import Samples
+from ...errors import Refusal
 from ...textfiles import read_text
 from ...tools import delete_section
 from .bench import Bench
@@ -83,4 +84,9 @@ def _words(path: Path) -> np.ndarray | None:
     if not path.exists():
         return None
     rows = [row[:2] for row in csv.reader(read_text(path).splitlines()) if row]
-    return np.array(rows[1:], float)
+    try:
+        return np.array(rows[1:], float).reshape(len(rows[1:]), 2)
+    except ValueError:
+        raise Refusal(
+            f"{path} needs a header, then a row for each word with its start and end in seconds."
+        ) from None
