@@ -9,6 +9,7 @@ from pathlib import Path
 from ..errors import Refusal
 
 FORMAT_VERSION = 1
+LARGEST_INTEGER = 2**63 - 1
 _BUSY_TIMEOUT_S = 30
 
 _TABLES = (
@@ -47,6 +48,12 @@ _TABLES = (
     "CREATE TABLE analyses (key TEXT PRIMARY KEY, data TEXT NOT NULL)",
     "CREATE TABLE jobs (id TEXT PRIMARY KEY, data TEXT NOT NULL)",
 )
+# They change nothing that is stored, so a library that was made without them gets them on opening.
+_LATER_INDEXES = {
+    "songs_by_change": "songs (changed)",
+    "sources_by_song": "sources (song)",
+    "sources_by_digest": "sources (digest)",
+}
 
 
 class Database:
@@ -59,6 +66,8 @@ class Database:
         self._writer, self._reader = self._connect(), self._connect()
         if self._format() == 0:
             self._create()
+        for name, columns in _LATER_INDEXES.items():
+            self.rows(f"CREATE INDEX IF NOT EXISTS {name} ON {columns}")
 
     def rows(self, query: str, *values: object) -> list[sqlite3.Row]:
         reads = query.startswith("SELECT") and self._thread_in_transaction != threading.get_ident()

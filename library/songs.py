@@ -4,23 +4,18 @@ Revisions form a tree. Undo moves a song to its revision's parent and redo to th
 so no edit is ever overwritten.
 """
 
-import difflib
 import os
-import re
-import unicodedata
 from collections.abc import Sequence
 from datetime import UTC, datetime
-from itertools import count
 from pathlib import Path
 
 from ..errors import Refusal
 from ..program import Change, Operation, Program, Trace, duration_s
-from .database import Database
-from .records import FIRST_REVISION, HistoryEntry, Revision, Song, SongEntry
+from .cache import Cache
+from .database import LARGEST_INTEGER, Database
+from .ids import free_id, slug, unknown_song
+from .records import FIRST_REVISION, HistoryEntry, Revision, Song, SongEntry, SourceFile
 from .store import AudioStore, identify
-
-_MOST_ID_CHARACTERS = 48
-_MOST_SUGGESTIONS = 10
 
 
 class MovedOn(Refusal):
@@ -30,8 +25,9 @@ class MovedOn(Refusal):
 class Library:
     def __init__(self, home: Path) -> None:
         self.home = home
+        self.cache = Cache(home)
+        self.audio = AudioStore(home, self.cache)
         self.database = Database(home / "library.sqlite")
-        self.audio = AudioStore(home)
 
     def add_song(self, song: Song, program: Program, summary: str) -> Song:
         """Store `song` at its first revision, under an id made from its name."""
@@ -51,7 +47,7 @@ class Library:
         return song
 
     def put_song(self, song: Song, revision: int) -> Song:
-        song = song.but(id=self._free_id(song.name))
+        song = song.but(id=free_id(self.database, song.name))
         self.database.rows(
             "INSERT INTO songs VALUES (?, ?, ?, ?)",
             song.id,
@@ -76,18 +72,27 @@ class Library:
             if not self.database.rows("SELECT 1 FROM songs WHERE id = ?", song.id):
                 self.audio.remove_patches(song)
             for digest, file in song.source_files.items():
-                if not self.database.rows("SELECT 1 FROM sources WHERE digest = ?", digest):
+                if not self.database.rows("SELECT 1 FROM sources WHERE digest = ? LIMIT 1", digest):
                     self.audio.remove_source(file)
 
     def song(self, reference: str) -> Song:
         """The song with this id, or with the id that this name gives."""
         rows = self.database.rows(
             "SELECT data FROM songs WHERE id IN (?1, ?2) ORDER BY id = ?1 DESC",
-            *(reference, _slug(reference, fallback="")),
+            *(reference, slug(reference)),
         )
         if not rows:
-            raise self._unknown(reference)
+            raise unknown_song(self.database, reference)
         return Song.model_validate_json(rows[0]["data"])
+
+    def song_heard_as(self, file: SourceFile, analysis: str) -> Song | None:
+        """A song that was opened from the same bytes, with the same analysis."""
+        rows = self.database.rows(
+            """SELECT data FROM sources JOIN songs ON id = song
+            WHERE digest = ? AND json_extract(data, '$.analysis') = ? LIMIT 1""",
+            *(file.digest, analysis),
+        )
+        return Song.model_validate_json(rows[0]["data"]) if rows else None
 
     def song_count(self) -> int:
         return self.database.rows("SELECT count(*) FROM songs")[0][0]
@@ -98,22 +103,21 @@ class Library:
             """SELECT s.data, s.revision,
                 (SELECT duration_s FROM revisions WHERE song = s.id AND number = s.revision)
             FROM songs s WHERE instr(s.id, ?) ORDER BY s.changed DESC LIMIT ?""",
-            *(_slug(containing, fallback=""), limit),
+            *(slug(containing), limit),
         )
         return [SongEntry(Song.model_validate_json(data), *rest) for data, *rest in rows]
 
     def current_number(self, song: Song) -> int:
         rows = self.database.rows("SELECT revision FROM songs WHERE id = ?", song.id)
         if not rows:
-            raise self._unknown(song.id)
+            raise unknown_song(self.database, song.id)
         return rows[0]["revision"]
 
     def revision(self, song: Song, number: int | None = None) -> Revision:
         """One revision; by default the current one."""
         number = self.current_number(song) if number is None else number
-        rows = self.database.rows(
-            "SELECT data FROM revisions WHERE song = ? AND number = ?", song.id, number
-        )
+        query = "SELECT data FROM revisions WHERE song = ? AND number = ?"
+        rows = self.database.rows(query, song.id, number) if 0 < number <= LARGEST_INTEGER else []
         if not rows:
             raise Refusal(f"{song.id} has no revision {number}. Call history to see them.")
         return Revision.model_validate_json(rows[0]["data"])
@@ -230,21 +234,6 @@ class Library:
         matches = (row for row in rows if row["path"] == str(path) or row["digest"] == digest)
         return next((row["song"] for row in matches), None)
 
-    def _free_id(self, name: str) -> str:
-        stem = _slug(name, fallback="song")
-        rows = self.database.rows("SELECT id FROM songs WHERE id GLOB ?", f"{stem}*")
-        taken = {row["id"] for row in rows}
-        candidates = (stem if n == 1 else f"{stem}-{n}" for n in count(1))
-        return next(candidate for candidate in candidates if candidate not in taken)
-
-    def _unknown(self, reference: str) -> Refusal:
-        ids = [row["id"] for row in self.database.rows("SELECT id FROM songs")]
-        nearest = difflib.get_close_matches(reference[:100], ids, _MOST_SUGGESTIONS, cutoff=0)
-        way_on = "The library is empty: call open_recording or create_song."
-        if nearest:
-            way_on = f"The nearest are: {', '.join(nearest)}. Call list_songs for all."
-        return Refusal(f"There is no song {reference!r:.100}. {way_on}")
-
 
 def require_revision(song: Song, expected: int, current: int) -> None:
     if expected != current:
@@ -252,13 +241,6 @@ def require_revision(song: Song, expected: int, current: int) -> None:
             f"{song.id} is at revision {current}, not base_revision {expected}, so nothing was "
             f"changed. Call describe_song, then repeat the edit with base_revision {current}."
         )
-
-
-def _slug(name: str, fallback: str) -> str:
-    """Letters and digits of any script, so an id is safe in a path and still reads as the name."""
-    text = unicodedata.normalize("NFC", name.lower())
-    kept = "".join(c if unicodedata.category(c)[0] in "LNM" else "-" for c in text)
-    return re.sub("-+", "-", kept).strip("-")[:_MOST_ID_CHARACTERS].strip("-") or fallback
 
 
 def _now() -> str:

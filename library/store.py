@@ -1,6 +1,7 @@
 """The audio beside the database: copies of sources, their decoded samples, and rendered patches."""
 
 import hashlib
+import os
 import secrets
 import shutil
 from pathlib import Path
@@ -10,6 +11,7 @@ import numpy as np
 from ..atomic import replacing
 from ..audio import Audio, Samples, decode
 from ..errors import Refusal
+from .cache import Cache
 from .records import Song, SourceFile
 
 SOURCE_ARRAY = "source"
@@ -28,9 +30,10 @@ def identify(path: Path) -> SourceFile:
 class AudioStore:
     """Files here are written once and never changed, so readers need no lock."""
 
-    def __init__(self, home: Path) -> None:
+    def __init__(self, home: Path, cache: Cache) -> None:
+        self._cache = cache
         self.sources = home / "sources"
-        self.decoded = home / "decoded"
+        self.decoded = cache.decoded
         self.patches = home / "patches"
         self.folders = (self.sources, self.decoded, self.patches)
 
@@ -46,7 +49,7 @@ class AudioStore:
 
     def cache_decoded(self, file: SourceFile, audio: Audio) -> None:
         if not self._decoded_path(file).exists():
-            _save(self._decoded_path(file), audio.samples)
+            self._save_decoded(file, audio.samples)
 
     def samples_of(self, file: SourceFile) -> Samples:
         """The decoded recording, mapped from the cache, which is filled again if it was cleared."""
@@ -54,7 +57,7 @@ class AudioStore:
             return _load(self._decoded_path(file))
         except (OSError, ValueError, EOFError):
             samples = decode(self.path_of(file)).samples
-            _save(self._decoded_path(file), samples)
+            self._save_decoded(file, samples)
             return samples
 
     def save_patch(self, song: Song, samples: Samples) -> str:
@@ -75,12 +78,22 @@ class AudioStore:
     def patch_paths(self, song: Song) -> list[Path]:
         return sorted((self.patches / song.id).glob("*.npy"))
 
+    def patch_bytes(self, song: Song) -> int:
+        try:
+            return sum(entry.stat().st_size for entry in os.scandir(self.patches / song.id))
+        except FileNotFoundError:  # It has none, or another client is clearing them.
+            return 0
+
     def remove_patches(self, song: Song) -> None:
         shutil.rmtree(self.patches / song.id, ignore_errors=True)
 
     def remove_source(self, file: SourceFile) -> None:
         self.path_of(file).unlink(missing_ok=True)
         self._decoded_path(file).unlink(missing_ok=True)
+
+    def _save_decoded(self, file: SourceFile, samples: Samples) -> None:
+        _save(self._decoded_path(file), samples)
+        self._cache.note(self._decoded_path(file))
 
     def _decoded_path(self, file: SourceFile) -> Path:
         return self.decoded / f"{file.digest}.npy"

@@ -20,6 +20,7 @@ from .keeping import delete_song, export_song, import_song
 from .opening import open_recording
 from .registry import Result, Tool, message_for
 from .rendering import preview_song, render_song
+from .steps import Step
 from .table import TOOLS, dispatch
 from .undoing import history, redo, undo
 from .viewing import show_song
@@ -29,6 +30,7 @@ from .workspace import Workspace
 __all__ = [
     "TOOLS",
     "Result",
+    "Step",
     "Tool",
     "Workspace",
     "apply_edits",

@@ -10,6 +10,7 @@ from .instructions import compile_for
 from .registry import Result
 from .rendering import render_song
 from .revising import revise
+from .steps import Edit
 from .undoing import history, redo, undo
 from .workspace import Workspace
 
@@ -55,6 +56,7 @@ class Chat:
             self._memories[base.number] = result.memory
             hint = ' Or say "yes".' if result.memory.offer else ""
             return Result(text=result.message + hint)
-        edit = revise(workspace, song, lambda _: result.operations, False, base.number)
+        compiled = Edit.of(base.program, result.operations)
+        edit = revise(workspace, song, lambda _: compiled, dry_run=False, base_revision=base.number)
         self._memories[edit.revision] = result.memory
         return edit.but(text=f"{edit.diff}\nRevision {edit.revision}.")

@@ -8,7 +8,7 @@ from ..program import BarField, FieldValue, SectionType
 from .arguments import BaseRevision, DryRun, FirstBar, LastBar, Place, SectionName, SongId
 from .registry import tool
 from .revising import EditResult, revise, revise_by
-from .steps import Step, compile_steps
+from .steps import Step, apply_steps
 from .workspace import Workspace
 
 MAX_OPERATIONS = 1000
@@ -191,9 +191,5 @@ def apply_edits(
     "copy_of": "last chorus"}].
     """
     return revise(
-        workspace,
-        song,
-        lambda base: compile_steps(base.program, operations),
-        dry_run,
-        base_revision,
+        workspace, song, lambda base: apply_steps(base.program, operations), dry_run, base_revision
     )

@@ -11,6 +11,7 @@ from ..progress import Progress, silent
 from .arguments import BaseRevision, DryRun, SongId
 from .registry import tool
 from .revising import EditResult, revise
+from .steps import Edit
 from .studios import recording_of
 from .workspace import Workspace
 
@@ -32,8 +33,9 @@ def fit_duration(
     """
     found = workspace.library.song(song)
 
-    def fitting(base: Revision) -> list[Operation]:
-        return fit_operations(workspace, found, base, base.program, seconds, progress=progress)
+    def fitting(base: Revision) -> Edit:
+        operations = fit_operations(workspace, found, base, base.program, seconds, (), progress)
+        return Edit.of(base.program, operations)
 
     return revise(workspace, song, fitting, dry_run, base_revision)
 

@@ -7,7 +7,7 @@ from statistics import fmean
 
 from ..induction import DOUBTFUL, Induction
 from ..library import Revision, Song
-from ..program import bar_times
+from ..program import bar_times, beat_shares
 from .workspace import Workspace
 
 
@@ -18,7 +18,11 @@ class Doubts:
 
 
 def heard_in(workspace: Workspace, song: Song) -> Induction | None:
-    data = workspace.library.analysis(song.analysis) if song.analysis else None
+    return stored_analysis(workspace, song.analysis) if song.analysis else None
+
+
+def stored_analysis(workspace: Workspace, key: str) -> Induction | None:
+    data = workspace.library.analysis(key)
     return _parsed(data) if data else None
 
 
@@ -27,7 +31,7 @@ def _parsed(data: str) -> Induction:
     return Induction.model_validate_json(data)
 
 
-def beat_shares(heard: Induction) -> list[list[float]]:
+def recorded_shares(heard: Induction) -> list[list[float]]:
     """For each bar of the recording, how far through it each of its beats falls."""
     lines = bar_times(heard.program)
     firsts = accumulate((bar.beats for bar in heard.program.bars), initial=0)
@@ -40,13 +44,11 @@ def beat_shares(heard: Induction) -> list[list[float]]:
 
 def beat_times(revision: Revision, heard: Induction | None) -> list[float]:
     """A recorded bar keeps its own timing; the beats of any other are even."""
-    recorded = beat_shares(heard) if heard else []
+    recorded = recorded_shares(heard) if heard else []
     times = []
     program, origins = revision.program, revision.lineage.bar_map
     for bar, origin, start in zip(program.bars, origins, bar_times(program), strict=False):
-        shares = recorded[origin - 1] if recorded and origin else []
-        if len(shares) != bar.beats:
-            shares = [beat / bar.beats for beat in range(bar.beats)]
+        shares = beat_shares(bar, recorded[origin - 1] if recorded and origin else ())
         times += [start + share * bar.duration_s for share in shares]
     return times
 

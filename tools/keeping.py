@@ -42,6 +42,7 @@ def export_song(
         raise Refusal(f"{target.name} should end in .zip. For audio, call render_song.")
     progress(0, "Packing")
     write_archive(workspace.library, found, target)
+    workspace.library.cache.note(target)
     return Exported(song=found.id, path=str(target), text=f"Packed {found.id} into {target}")
 
 

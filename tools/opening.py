@@ -9,13 +9,12 @@ from pydantic import Field
 from .. import induction
 from ..audio import decode, is_truncated, probe
 from ..errors import Refusal
-from ..induction import Induction
 from ..library import Song, identify
 from ..program import MAX_TEMPO, MIN_TEMPO, Meter, clock
 from ..progress import Progress, part_of, silent
 from .arguments import SongName
-from .cache import trim_cache
 from .describing import SongDescription, description
+from .hearing import stored_analysis
 from .registry import tool
 from .workspace import Workspace
 
@@ -45,26 +44,27 @@ def open_recording(
     facts = probe(file_path)
     _check_size(file_path, facts.duration_s)
     source = identify(file_path)
-    audio = decode(file_path, part_of(progress, 0, 0.1))
 
-    library = workspace.library
     key = f"{source.digest} {induction.VERSION} {tempo} {meter}"
-    if known := library.analysis(key):
-        heard = Induction.model_validate_json(known)
-    else:
-        heard = induction.induce(
-            audio, tempo=tempo, meter=meter, progress=part_of(progress, 0.1, 0.95)
+    library = workspace.library
+    heard = stored_analysis(workspace, key)
+    # A song that is open already knows the rate and depth, so nothing need be decoded.
+    sound = library.song_heard_as(source, key)
+    if heard is None or sound is None:
+        sound = decode(file_path, part_of(progress, 0, 0.1))
+        heard = heard or induction.induce(
+            sound, tempo=tempo, meter=meter, progress=part_of(progress, 0.1, 0.95)
         )
+        progress(0.95, "Storing")
+        library.audio.cache_decoded(source, sound)
 
-    progress(0.95, "Storing")
     library.audio.keep(source, file_path)
-    library.audio.cache_decoded(source, audio)
     song = Song(
         id="",
         name=printable(name or Path(path).stem),
-        rate=audio.rate,
-        channels=audio.channels,
-        depth=audio.depth,
+        rate=sound.rate,
+        channels=sound.channels,
+        depth=sound.depth,
         tags=facts.tags,
         recording=source,
         video=source if facts.has_video else None,
@@ -75,12 +75,10 @@ def open_recording(
         library.put_analysis(key, heard.model_dump_json())
         song = library.add_song(song, heard.program, f"Opened {printable(file_path.name)}")
 
-    trim_cache(workspace)
-
     described = description(workspace, song)
-    if is_truncated(file_path, facts.duration_s, audio.duration_s):
+    if is_truncated(file_path, facts.duration_s, described.duration):
         warning = (
-            f"The file is truncated. It was opened as far as it goes: {clock(audio.duration_s)}."
+            f"The file is truncated. It was opened as far as it goes: {clock(described.duration)}."
         )
         return described.but(warnings=(warning,), text=f"{described.text}\nWarning: {warning}")
     return described

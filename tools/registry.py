@@ -2,16 +2,16 @@
 
 import inspect
 import logging
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, wraps
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 
 from ..errors import Refusal
-from ..program import Value, explain
+from ..program import Program, Value, explain
 from ..progress import Cancelled, Progress, silent
 from .schemas import flat_schema
 
@@ -70,10 +70,8 @@ class Tool:
         usage = f"{self.name} takes: {usage}."
         if unknown := [name for name in arguments if name not in fields]:
             raise Refusal(f"Unknown argument {unknown[0]!r:.60}. {usage}")
-        # Clients send null for what they leave out, and Python callers give paths as `Path`.
-        given = {
-            n: str(v) if isinstance(v, Path) else v for n, v in arguments.items() if v is not None
-        }
+        # Clients send null for what they leave out.
+        given = {name: _plain(value) for name, value in arguments.items() if value is not None}
         try:
             return dict(self.arguments(**given))
         except ValidationError as error:
@@ -84,6 +82,13 @@ class Tool:
     ) -> Result:
         extra = {"progress": progress} if self.slow else {}
         return self.function(workspace, **self.checked(arguments), **extra)
+
+
+def _plain(value: Any) -> Any:
+    """What Python callers hold, as it would come over the wire."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.model_dump() if isinstance(value, Program) else value
 
 
 _declared: dict[Callable[..., Result], Tool] = {}

@@ -23,7 +23,7 @@ from ..program import clock, find_section, section_names
 from ..progress import Progress, part_of, silent
 from ..renderer import EngineName, Join, Render
 from .arguments import AtRevision, SongId
-from .cache import trim_cache
+from .forgetting import forget_older_renders
 from .registry import Result, tool
 from .sidecars import write_cut_list, write_labels
 from .studios import default_engine, render_of, stored_render, track_of
@@ -91,6 +91,8 @@ def render_song(
     wanted = workspace.library.revision(found, revision)
     engine = engine or default_engine(found)
     suffix = _checked_suffix(path or f"song.{(format or 'wav').lstrip('.')}", _SUFFIXES)
+    if path and format and suffix != f".{format.lstrip('.').lower()}":
+        raise Refusal(f"`path` ends in {suffix}, and `format` is {format!r:.20}. Give only `path`.")
     target = (
         workspace.writable(path) if path else _cache_path(workspace, found, wanted, engine, suffix)
     )
@@ -101,7 +103,8 @@ def render_song(
     render = render_of(workspace, found, wanted, engine, part_of(progress, 0, 0.8))
     if path or made_now or not target.exists():
         _write(workspace, target, suffix, found, wanted, render, part_of(progress, 0.8, 1))
-        trim_cache(workspace, found)
+        workspace.library.cache.note(target)
+        forget_older_renders(workspace.library, found)
 
     rate = render.layout.rate
     result = RenderResult(
@@ -139,6 +142,7 @@ def preview_song(
     """Write one section, or a few seconds around a time, as an audio file of its own."""
     if (section is None) == (around is None):
         raise Refusal("Give either `section` or `around`, to say what to preview.")
+    _checked_suffix(path or "clip.wav", AUDIO_SUFFIXES)
     found = workspace.library.song(song)
     wanted = workspace.library.revision(found, revision)
     span = None if section is None else wanted.program.span(find_section(wanted.program, section))
@@ -149,11 +153,10 @@ def preview_song(
     if span:
         start, stop = layout.window(span[0], span[-1])
     else:
-        middle, half = round((around or 0) * rate), max(1, round(seconds * rate / 2))
-        if middle > layout.length:
-            raise Refusal(f"The song lasts {layout.length / rate:.1f} s. Give a time within it.")
+        if (around or 0) > (length_s := layout.length / rate):
+            raise Refusal(f"The song lasts {length_s:.1f} s. Give a time within it.")
+        middle, half = round((around or 0) * rate), max(1, round(min(seconds / 2, length_s) * rate))
         start, stop = max(0, middle - half), min(layout.length, middle + half)
-    _checked_suffix(path or "clip.wav", AUDIO_SUFFIXES)
     target = workspace.writable(
         path or _cache_path(workspace, found, wanted, engine, f"-{start}-{stop}.wav")
     )
@@ -163,6 +166,7 @@ def preview_song(
     clip = track_of(workspace, found, render).read(start, stop)
     clip = faded_at_both_ends(clip, round(_PREVIEW_FADE_S * rate))
     write_audio(target, Sound([clip], rate, layout.channels, found.depth, found.tags))
+    workspace.library.cache.note(target)
     return AudioResult(
         song=found.id,
         revision=wanted.number,

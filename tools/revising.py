@@ -1,11 +1,11 @@
 """The one path by which an edit becomes a revision."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from ..library import MovedOn, Revision, require_revision
-from ..program import NO_CHANGE, Operation, apply_all, as_spans, diff, duration_s
+from ..program import NO_CHANGE, Operation, as_spans, diff, duration_s
 from .registry import Result
-from .steps import Step, compile_step
+from .steps import Edit, Step, compile_step
 from .summaries import edit_summary, sections_if_changed
 from .workspace import Workspace
 
@@ -25,19 +25,18 @@ class EditResult(Result):
 def revise(
     workspace: Workspace,
     song_id: str,
-    compile_edit: Callable[[Revision], Sequence[Operation]],
+    edit_of: Callable[[Revision], Edit],
     dry_run: bool,
     base_revision: int | None,
 ) -> EditResult:
-    """Apply the operations that `compile_edit` gives for the current revision."""
+    """Store the edit that `edit_of` makes of the current revision."""
     library = workspace.library
     song = library.song(song_id)
     while True:
         base = library.revision(song)
         if base_revision is not None:
             require_revision(song, base_revision, base.number)
-        operations = tuple(compile_edit(base))
-        change = apply_all(base.program, operations)
+        operations, change = edit_of(base)
         changes = diff(base.program, change)
         try:
             revision = base if dry_run else library.commit(song, base, change, operations, changes)
@@ -72,6 +71,7 @@ def revise(
 def revise_by(
     workspace: Workspace, song_id: str, step: Step, dry_run: bool, base_revision: int | None
 ) -> EditResult:
-    return revise(
-        workspace, song_id, lambda base: compile_step(base.program, step), dry_run, base_revision
-    )
+    def edit_of(base: Revision) -> Edit:
+        return Edit.of(base.program, compile_step(base.program, step))
+
+    return revise(workspace, song_id, edit_of, dry_run, base_revision)

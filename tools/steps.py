@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from inspect import signature
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import ConfigDict, Field, ValidationError
 
 from ..errors import Refusal
 from ..program import (
     BarField,
+    Change,
     DeleteSection,
+    Editing,
     FieldValue,
     InsertSection,
     MergeSections,
@@ -97,22 +99,37 @@ _MACROS: dict[str, Callable[..., list[Operation]]] = {
 }
 
 
-def compile_steps(program: Program, steps: Sequence[Step]) -> list[Operation]:
+class Edit(NamedTuple):
+    operations: tuple[Operation, ...]
+    change: Change
+
+    @classmethod
+    def of(cls, program: Program, operations: Sequence[Operation]) -> Self:
+        return cls(tuple(operations), apply_all(program, operations))
+
+
+def apply_steps(program: Program, steps: Sequence[Step]) -> Edit:
     """Each step's names and numbers are read in the song as the steps before it left it."""
-    operations: list[Operation] = []
+    editing, operations = Editing(program), list[Operation]()
     for number, step in enumerate(steps, 1):
         try:
-            compiled = compile_step(program, step)
-            program = apply_all(program, compiled).program
+            compiled = compile_step(editing.change.program, step)
+            editing.apply(compiled)
         except Refusal as error:
             raise Refusal(f"Operation {number} ({step.op}): {error} None was applied.") from None
         operations += compiled
-    return operations
+    return Edit(tuple(operations), editing.change)
+
+
+def compile_steps(program: Program, steps: Sequence[Step]) -> list[Operation]:
+    return list(apply_steps(program, steps).operations)
 
 
 def compile_step(program: Program, step: Step) -> list[Operation]:
     arguments = step.model_dump(exclude={"op"}, exclude_none=True)
     arguments |= {n: find(program, arguments[n]) for n, find in _FINDERS.items() if n in arguments}
+    if arguments.get("last_bar", 0) + 1 == arguments.get("first_bar") and ":" in str(step.last_bar):
+        raise Refusal("Both times are nearest to the same bar line. Give a longer span.")
     if step.op in _OPERATIONS:
         try:
             return [_OPERATIONS[step.op](**arguments)]

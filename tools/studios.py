@@ -9,7 +9,7 @@ from ..library import FIRST_REVISION, SOURCE_ARRAY, Revision, Song
 from ..program import Trace
 from ..progress import Progress, silent
 from ..renderer import EngineName, Layout, Render, Studio, project
-from .hearing import beat_shares, heard_in
+from .hearing import heard_in, recorded_shares
 from .workspace import Workspace
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ def recording_of(workspace: Workspace, song: Song) -> "Recording":
     heard = heard_in(workspace, song)
     assert heard and song.analysis
     audio = Audio(workspace.library.audio.load(song, SOURCE_ARRAY), song.rate, song.depth)
-    return Recording(audio, heard.program, beat_shares(heard), _frames_heard(song.analysis))
+    return Recording(audio, heard.program, recorded_shares(heard), _frames_heard(song.analysis))
 
 
 @lru_cache(maxsize=8)

@@ -35,7 +35,8 @@ def edit_summary(
     ]
     if not (rearranged and any(isinstance(op, SplitSection) for op in operations)):
         return shortened(changes)
-    others = [line for line in changes.splitlines() if not line.startswith(("- ", "+ ", "> "))]
+    # The diff's lines about whole sections are those that show a [motif].
+    others = [line for line in changes.splitlines() if "[" not in line]
     return shortened("\n".join([_route(before, origins), *others]))
 
 

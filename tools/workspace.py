@@ -24,11 +24,12 @@ class Workspace:
     ) -> None:
         home = home or os.environ.get("MUSICWEAVER_HOME") or user_data_path("musicweaver", False)
         self.home = _resolved(home)
-        self.renders = self.home / "renders"
-        self.uploads = self.home / "uploads"
-        self.library = Library(self.home)
-        self.jobs = Jobs(self.library)
+        if isinstance(folders, str | Path):  # Read letter by letter, "/music" would allow "/".
+            folders = [folders]
         self._folders = None if folders is None else [_resolved(folder) for folder in folders]
+        self.library = Library(self.home)
+        self.renders, self.uploads = self.library.cache.renders, self.library.cache.uploads
+        self.jobs = Jobs(self.library)
 
     def __enter__(self) -> Self:
         return self

@@ -114,6 +114,7 @@ async def _upload(request: Request) -> Response:
     with replacing(path) as scratch, scratch.open("wb") as file:
         async for chunk in request.stream():
             await anyio.to_thread.run_sync(file.write, chunk)
+    await anyio.to_thread.run_sync(request.app.state.workspace.library.cache.note, path)
     return JSONResponse({"path": str(path)}, 201)
 
 

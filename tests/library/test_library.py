@@ -7,6 +7,7 @@ import pytest
 
 import musicweaver as mw
 from support.listening import read
+from support.songs import program_of
 
 
 def rendered(workspace, song):
@@ -126,8 +127,8 @@ def test_deleting_a_song_spares_a_source_that_another_shares(workspace, song, re
     assert recording_path.exists()
 
 
-def test_the_cache_is_bounded_and_a_cleared_revision_renders_again(workspace, song, monkeypatch):
-    monkeypatch.setenv("MUSICWEAVER_CACHE_MB", "20")
+def test_the_cache_is_bounded_and_a_cleared_revision_renders_again(workspace, song):
+    workspace.library.cache.limit_bytes = 20 * 2**20
     heard = []
     for energy in range(20):
         mw.set_attribute(workspace, song, 5, 8, "energy", energy % 6)
@@ -135,3 +136,30 @@ def test_the_cache_is_bounded_and_a_cleared_revision_renders_again(workspace, so
     files = [path for path in workspace.home.rglob("*") if path.suffix in (".wav", ".npy")]
     assert sum(path.stat().st_size for path in files) < 30 * 2**20
     assert np.array_equal(read(mw.render_song(workspace, song, revision=3).path), heard[1])
+
+
+def test_undo_can_go_to_any_revision(workspace, song):
+    mw.delete_section(workspace, song, 2)
+    mw.undo(workspace, song)
+    mw.delete_section(workspace, song, 3)
+    assert mw.undo(workspace, song, to_revision=2).revision == 2
+    assert mw.describe_song(workspace, song).sections[1].type == "chorus"
+    with pytest.raises(mw.Refusal, match="has no revision"):
+        mw.undo(workspace, song, to_revision=10**30)
+
+
+def test_opening_the_same_audio_again_decodes_nothing(workspace, song, recording_path, monkeypatch):
+    monkeypatch.setattr("musicweaver.tools.opening.decode", None)
+    twin = mw.open_recording(workspace, recording_path).song
+    assert np.array_equal(rendered(workspace, twin), read(recording_path))
+
+
+def test_a_large_library_keeps_its_replies_short_and_its_ids_apart(workspace):
+    program = program_of("verse:1:A")
+    for name in ["take"] * 40 + ["Harbour Lights"] + ["take"] * 3:
+        mw.create_song(workspace, program=program, name=name)
+    mw.delete_song(workspace, "take-7")
+    assert mw.create_song(workspace, program=program, name="take").song == "take-44"
+    assert len(mw.list_songs(workspace).text.splitlines()) == 21
+    with pytest.raises(mw.Refusal, match="nearest are: harbour-lights,"):
+        mw.describe_song(workspace, "harbor lights")

@@ -2,10 +2,12 @@
 
 import base64
 import json
+import re
 
 import numpy as np
 import pytest
 import soundfile
+from mcp import MCPError
 
 from support.clients import call, refusal, stdio_client
 from support.listening import position_of, read, same_end, same_start
@@ -79,11 +81,19 @@ async def test_bad_input_is_refused_and_adds_nothing(tmp_path):
         assert (await call(client, "list_songs"))["total"] == 0
 
 
-async def test_hints_resources_and_the_picture(workspace, song, recording_path):
+async def test_hints_prompts_resources_and_the_picture(workspace, song, recording_path):
     async with stdio_client(workspace.home) as client:
         tools = {tool.name: tool for tool in (await client.list_tools()).tools}
         assert tools["describe_song"].annotations.read_only_hint
         assert tools["delete_song"].annotations.destructive_hint
+
+        for prompt in (await client.list_prompts()).prompts:
+            given = {argument.name: f"{{my {argument.name}}}" for argument in prompt.arguments}
+            text = (await client.get_prompt(prompt.name, given)).messages[0].content.text
+            assert all(value in text for value in given.values())
+            assert set(re.findall(r"\w+_\w+", text)) <= set(tools)
+        with pytest.raises(MCPError, match="takes exactly: song, length"):
+            await client.get_prompt("fit_to_length", {"song": song})
 
         async def contents(uri):
             return (await client.read_resource(uri)).contents[0]

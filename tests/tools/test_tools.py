@@ -60,7 +60,8 @@ def test_a_dry_run_stores_nothing_and_its_operations_replay(workspace, song):
         ("render_song", {"path": "song.mp4"}, "has no video"),
         ("render_song", {"path": "https://localhost/a.wav"}, "is a URL"),
         ("render_song", {"path": "a\0.wav"}, "not a usable path"),
-        ("preview_song", {"around": 99}, "lasts 50.2 s"),
+        ("render_song", {"path": "song.wav", "format": "mp3"}, "Give only `path`"),
+        ("preview_song", {"around": 1e308}, "lasts 50.2 s"),
         (
             "apply_edits",
             {"operations": [{"op": "delete_section", "section": 6}] * 2},
