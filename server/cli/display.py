@@ -1,5 +1,6 @@
 """Results and progress in a terminal. Users' text is printed as text, never as markup."""
 
+import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -8,8 +9,9 @@ from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeElapsed
 from rich.progress import Progress as Bars
 from rich.text import Text
 
+from ...errors import Refusal
 from ...progress import Progress
-from ...tools import Result
+from ...tools import Result, message_for
 from ...tools.colours import SECTION_COLOURS
 from ...tools.describing import SongDescription
 
@@ -41,6 +43,18 @@ def progress_bar() -> Iterator[Progress]:
         yield lambda share, stage: bars.update(
             task, completed=share, description=stage, visible=True
         )
+
+
+@contextmanager
+def refusing(*, as_json: bool) -> Iterator[None]:
+    """Makes any failure a refusal, which a script that reads JSON gets as JSON too."""
+    try:
+        yield
+    except Exception as error:
+        message = message_for(error)
+        if as_json:
+            print(json.dumps({"error": message}, ensure_ascii=False))
+        raise Refusal(message) from None
 
 
 def show(result: Result, *, as_json: bool = False) -> None:

@@ -1,6 +1,5 @@
 """The commands that edit by plain language, and that measure and train the editor."""
 
-import json
 from pathlib import Path
 from typing import Annotated
 
@@ -13,9 +12,9 @@ from typer import Argument, Exit, Option
 from ...errors import Refusal
 from ...evals.editor import BUNDLED_CASES, Report, read_cases, run_cases, summarize
 from ...grammar import load_reader
-from ...tools import Workspace, apply_edits, compile_instruction, message_for
+from ...tools import Workspace, apply_edits, compile_instruction
 from ...tools.steps import Step
-from .display import progress_bar, show, show_text
+from .display import progress_bar, refusing, show, show_text
 from .mirror import JsonFlag
 
 ASKED_BACK = 3
@@ -42,20 +41,15 @@ def edit(
     An unclear request gets a question and exit status 3, and changes nothing.
     MUSICWEAVER_EDITOR picks another model: `openai:MODEL` or `hf:NAME_OR_FOLDER`.
     """
-    try:
-        with Workspace() as workspace, progress_bar() as progress:
-            result = compiled = compile_instruction(
-                workspace, song, " ".join(request), progress=progress
+    with refusing(as_json=as_json), Workspace() as workspace, progress_bar() as progress:
+        result = compiled = compile_instruction(
+            workspace, song, " ".join(request), progress=progress
+        )
+        if compiled.operations:
+            steps = [Step.model_validate(operation) for operation in compiled.operations]
+            result = apply_edits(
+                workspace, song, steps, dry_run=dry_run, base_revision=compiled.revision
             )
-            if compiled.operations:
-                steps = [Step.model_validate(operation) for operation in compiled.operations]
-                result = apply_edits(
-                    workspace, song, steps, dry_run=dry_run, base_revision=compiled.revision
-                )
-    except Exception as error:
-        if as_json:
-            print(json.dumps({"error": message_for(error)}, ensure_ascii=False))
-        raise Refusal(message_for(error)) from None
     show(result, as_json=as_json)
     if compiled.status == "question":
         raise Exit(ASKED_BACK)

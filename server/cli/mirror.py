@@ -10,8 +10,8 @@ import typer
 
 from ...errors import Refusal
 from ...textfiles import read_text
-from ...tools import TOOLS, Tool, Workspace, message_for
-from .display import progress_bar, show
+from ...tools import TOOLS, Tool, Workspace
+from .display import progress_bar, refusing, show
 
 _PYTHON_TYPES = {"integer": int, "number": float, "boolean": bool}
 _SHORT_FLAGS = {"path": ("-o",)}
@@ -23,14 +23,9 @@ def command_for(tool_name: str) -> Callable[..., None]:
     properties = {n: s for n, s in tool.input_schema["properties"].items() if n != "picture"}
 
     def command(as_json: bool, **given: Any) -> None:
-        try:
+        with refusing(as_json=as_json), Workspace() as workspace, progress_bar() as progress:
             arguments = {name: _parsed(value, properties[name]) for name, value in given.items()}
-            with Workspace() as workspace, progress_bar() as progress:
-                result = tool.call(workspace, arguments, progress)
-        except Exception as error:
-            if as_json:
-                print(json.dumps({"error": message_for(error)}, ensure_ascii=False))
-            raise Refusal(message_for(error)) from None
+            result = tool.call(workspace, arguments, progress)
         show(result, as_json=as_json)
 
     parameters = [_parameter(tool, name, schema) for name, schema in properties.items()]

@@ -1,12 +1,13 @@
 """`musicweaver serve`."""
 
+import gc
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
-
-from ...tools import Workspace
 
 
 def serve(
@@ -28,9 +29,11 @@ def serve(
     ] = None,
 ) -> None:
     """Serve the tools to a chat assistant over MCP: on standard input and output, or over HTTP."""
-    if not http:
+    with _starting():
+        from ...tools import Workspace
         from ..mcp_server import serve_stdio
 
+    if not http:
         with Workspace(folders=folder) as workspace:
             serve_stdio(workspace)
         return
@@ -40,3 +43,14 @@ def serve(
     access = Access.for_address(host, os.environ.get("MUSICWEAVER_TOKEN"), allow_host or [])
     with Workspace(folders=folder or (None if access.is_private else [])) as workspace:
         serve_http(workspace, access, host, port)
+
+
+@contextmanager
+def _starting() -> Iterator[None]:
+    """Imports make objects that live for good, and searching them for garbage slows the start."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()

@@ -4,10 +4,10 @@ import sys
 
 import pytest
 
-from musicweaver.server.cli.main import GROUPS, PANELS, build_app
+from musicweaver.server.cli.commands import GROUPS, PANELS, build_app
 from support.clients import COMMAND, environment
 
-COMMANDS = [[name] for panel in PANELS.values() for name in panel] + [
+COMMANDS = [[name] for panel in PANELS.values() for name in panel if name != "doctor"] + [
     [group, name] for group, (_, commands) in GROUPS.items() for name in commands
 ]
 
@@ -40,7 +40,8 @@ def test_a_refusal_is_one_line_and_a_failing_status(workspace, song):
 @pytest.mark.parametrize(
     ("module", "heavy"),
     [
-        ("server.cli.main", {"numpy", "pydantic", "mcp"}),
+        ("server.cli.commands", {"numpy", "pydantic", "mcp"}),
+        ("server.cli.doctor", {"numpy", "pydantic", "typer", "rich"}),
         ("server.mcp_server", {"torch", "scipy", "librosa", "madmom", "onnxruntime"}),
     ],
 )

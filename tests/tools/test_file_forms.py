@@ -10,7 +10,7 @@ import soxr
 
 import musicweaver as mw
 from musicweaver.audio import Sound, write_audio, write_video
-from musicweaver.server.cli.main import build_app
+from musicweaver.server.cli.commands import build_app
 from support.songs import band, program_of
 
 RATE = 44_100
