@@ -7,7 +7,7 @@ The names here are the Python API: a `Workspace`, and the tools, which take one 
         delete_section(workspace, song, "verse 2")
         render_song(workspace, song, path="shorter.wav")
 
-The subpackages are the implementation, and may change.
+Everything else, the subpackages included, is private and may change in any release.
 """
 
 from importlib import import_module
@@ -18,6 +18,7 @@ from .errors import Refusal
 if TYPE_CHECKING:
     from .program import Program
     from .tools import (
+        Step,
         Workspace,
         apply_edits,
         compile_instruction,
@@ -51,6 +52,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Program",
     "Refusal",
+    "Step",
     "Workspace",
     "apply_edits",
     "compile_instruction",
@@ -87,3 +89,7 @@ def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(".program" if name == "Program" else ".tools", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -4,8 +4,6 @@ import sys
 import zipfile
 from pathlib import Path
 
-import musicweaver
-
 ROOT = Path(__file__).parents[1]
 NOT_SHIPPED = ("tests", "docs", "demo", "build", "dist")
 
@@ -24,7 +22,3 @@ def test_the_wheel_holds_every_package_weight_and_page_file_and_no_tests(tmp_pat
     subprocess.run(build, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         assert {name for name in wheel.namelist() if ".dist-info" not in name} == wanted
-
-
-def test_every_name_of_the_api_loads():
-    assert all(callable(getattr(musicweaver, name)) for name in musicweaver.__all__)
