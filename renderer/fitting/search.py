@@ -28,6 +28,7 @@ from .hearing import Ear
 
 _LEAST_RUN_BARS = {4: 0.0, 2: 1.0}
 """The fewest bars between jumps and at each end, and what allowing so few costs."""
+_LAST_RESORT = {1: 0.0}  # for a length that no such route has without a stretch that is heard
 _MOST_LISTENS = 6
 _MOST_JUMP_POINTS = 300
 _LONGEST_S, _LONGEST_FACTOR = 600, 4
@@ -40,7 +41,7 @@ _SHORT_VERSION_S = 45  # in a longer one, what a bar is counts for less
 
 _MOST_SILENCE_S = 2.0
 _LEAST_RING_SHARE = 0.6
-_UNHEARD_STRETCH, _MOST_STRETCH = 0.01, 0.15
+_UNHEARD_STRETCH, _HEARD_STRETCH, _MOST_STRETCH = 0.01, 0.05, 0.15
 _STRETCH_COST = 0.3  # at the edge of hearing; it grows with the square
 _TAIL_COST = 0.12  # for each second of silence, or of ring that is cut
 _EXACT_S = 0.005
@@ -80,10 +81,10 @@ def fit(program: Program, seconds: float, ear: Ear, progress: Progress = silent)
 
 
 def _reachable(program: Program, ring_s: float) -> tuple[float, float]:
-    lengths_s, run = [bar.duration_s for bar in program.bars], min(_LEAST_RUN_BARS)
-    ends_s = sum(lengths_s[:run] + lengths_s[run:][-run:])
+    lengths_s = [bar.duration_s for bar in program.bars]
+    ends_s = lengths_s[0] + sum(lengths_s[1:][-1:])
     shortest_s = np.ceil(10 * (program.lead_in_s + ends_s + _LEAST_RING_SHARE * ring_s)) / 10
-    if len(lengths_s) <= run:
+    if len(lengths_s) <= 2:  # there is nothing between the opening and the ending
         return shortest_s, duration_s(program) + _MOST_SILENCE_S
     longest_s = max(_LONGEST_S, _LONGEST_FACTOR * duration_s(program))
     return shortest_s, min(longest_s, MAX_BARS / 2 * float(np.median(lengths_s)))
@@ -96,14 +97,20 @@ def _best_plan(
     make another route the best."""
     jump_costs = _jump_costs(program, ear)
     scores: dict[tuple[int, int], float] = {}
+    runs = _LEAST_RUN_BARS
     while True:
         progress(len(scores) / (_MOST_LISTENS + 1), "Searching for cuts")
         plans = [
             plan._replace(cost=plan.cost + extra_cost)
-            for run, extra_cost in _LEAST_RUN_BARS.items()
+            for run, extra_cost in runs.items()
             for plan in _plans(program, seconds, ring_s, jump_costs, run, progress)
         ]
         best = min(plans, key=lambda plan: plan.cost, default=None)
+        if runs is not _LAST_RESORT and (
+            best is None or abs(best.stretch_s) > _HEARD_STRETCH * seconds
+        ):
+            runs = _LAST_RESORT
+            continue
         jumps = [(a[-1], b[0]) for a, b in pairwise(best.route if best else [])]
         unheard = next((jump for jump in jumps if jump not in scores), None)
         if unheard is None or len(scores) == _MOST_LISTENS:

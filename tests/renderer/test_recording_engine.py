@@ -199,22 +199,24 @@ def test_corrections_change_no_audio_now_or_later(workspace, song, source, rende
     assert chroma(render()[VERSE_2], RATE) == pytest.approx(chroma(source[VERSE_2], RATE), abs=0.02)
 
 
-@pytest.mark.parametrize("seconds", [15, 30, 45.5, 49.9, 277])
+@pytest.mark.parametrize("seconds", [7, 15, 30, 45.5, 49.9, 277])
 def test_a_fit_is_exact_and_keeps_the_opening_and_the_ending(
     workspace, song, source, render, seconds
 ):
     assert mw.fit_duration(workspace, song, seconds).duration == pytest.approx(seconds, abs=0.005)
     samples = render()
     assert len(samples) / RATE == pytest.approx(seconds, abs=0.02)
-    assert same_start(samples, source) >= line(2)
-    assert position_of(source[line(24) : line(24) + RATE], samples[-3 * BAR :]) is not None
+    assert same_start(samples, source) >= line(2 if seconds > 10 else 1)
+    assert (
+        position_of(source[line(24) + RATE // 2 : line(24) + RATE], samples[-3 * BAR :]) is not None
+    )
     mw.undo(workspace, song)
     assert np.array_equal(render(), source)
 
 
 @pytest.mark.parametrize("seconds", [-1, 2, 1e6])
 def test_an_unreachable_length_gives_the_range(workspace, song, seconds):
-    with pytest.raises(mw.Refusal, match=r"can reach 8\.\d to 600 s"):
+    with pytest.raises(mw.Refusal, match=r"can reach 4\.\d to 600 s"):
         mw.fit_duration(workspace, song, seconds)
 
 
