@@ -144,7 +144,7 @@ def clean_key(text: str) -> str:
     """`text` in the form "F# minor". The tonic keeps its spelling."""
     match = _KEY.fullmatch(" ".join(text.translate(_TO_ASCII).split()))
     if not match:
-        raise ValueError(f'{text!r} is not a key; write one like "F minor" or "Bb major"')
+        raise ValueError(f'{text!r:.40} is not a key; write one like "F minor" or "Bb major"')
     minor = match[2] != "M" and (match[2] or "").lower() in ("minor", "min", "m")
     return f"{match[1].capitalize()} {'minor' if minor else 'major'}"
 
@@ -180,7 +180,7 @@ def _clean_chord(name: str) -> str:
     match = _CHORD.fullmatch(name)
     if not match or (quality := _OTHER_SPELLINGS.get(match[2], match[2])) not in QUALITIES:
         raise ValueError(
-            f'{name!r} is not a chord; write one like "Am", "Bbmaj7" or "G/B", or "N" for none '
+            f'{name!r:.40} is not a chord; write one like "Am", "Bbmaj7" or "G/B", or "N" for none '
             f"(suffixes: {', '.join(filter(None, QUALITIES))})"
         )
     return match[1].capitalize() + quality + (f"/{match[3].capitalize()}" if match[3] else "")

@@ -47,7 +47,7 @@ def spelled_as(words: tuple[str, ...]) -> BeforeValidator:
 def _clean_meter(text: str) -> str:
     match = re.fullmatch(r"\s*([0-9]{1,2})\s*/\s*(2|4|8|16)\s*", text)
     if not match or not 1 <= int(match[1]) <= MAX_BEATS:
-        raise ValueError(f'{text!r} is not a meter; write one like "4/4", "3/4" or "6/8"')
+        raise ValueError(f'{text!r:.40} is not a meter; write one like "4/4", "3/4" or "6/8"')
     return f"{int(match[1])}/{match[2]}"
 
 
@@ -64,7 +64,7 @@ def bounded_level(level: int) -> int:
 def _clean_motif(text: str) -> str:
     motif = text.strip().upper()
     if motif == "NEW" or not re.fullmatch("[A-Z]{1,4}", motif):
-        raise ValueError(f'{text!r} is not a motif id; write letters, like "A" or "B"')
+        raise ValueError(f'{text!r:.40} is not a motif id; write letters, like "A" or "B"')
     return motif
 
 
@@ -190,12 +190,19 @@ def _broken_condition(error: ValidationError) -> str:
     return f"The program breaks {condition}: {explain(error)}."
 
 
+# pydantic names the member of a union that it tried, as if it were a field.
+_UNION_MEMBER = re.compile(r"(int|float|str|bool)$|constrained-|[\w-]+\[")
+
+
 def explain(error: ValidationError) -> str:
     """The first fault in `error` as a short phrase, with items counted from 1."""
     first = error.errors()[0]
-    place = " ".join(str(step + 1 if isinstance(step, int) else step) for step in first["loc"])
+    steps = [step for step in first["loc"] if not _UNION_MEMBER.match(str(step))]
+    place = " ".join(step[:40] if isinstance(step, str) else str(step + 1) for step in steps)
     place = re.sub(r"^(bar|section|operation)s (?=\d)", r"\1 ", place)
     reason = first["msg"].removeprefix("Value error, ")
-    if first["type"] != "value_error" and isinstance(first["input"], str | int | float):
+    if first["type"] == "extra_forbidden":
+        reason = "there is no such field"
+    elif first["type"] != "value_error" and isinstance(first["input"], str | int | float):
         reason = f"{reason[0].lower()}{reason[1:]}, not {first['input']!r:.60}"
     return f"{place}: {reason}" if place else reason

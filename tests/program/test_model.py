@@ -1,14 +1,17 @@
 import pytest
+from pydantic import ValidationError
 
 from musicweaver.program import (
     Chord,
     Inadmissible,
     InvalidProgram,
     Program,
+    SetAttribute,
     bar_at,
     bar_samples,
     bar_times,
     clock,
+    explain,
     find_place,
     find_section,
     fit_grid,
@@ -90,3 +93,16 @@ def test_a_fitted_grid_keeps_its_bar_lines_and_adds_up_to_the_sample():
     end = round(grid.lead_in_s * rate) + sum(bar_samples(4, tempo, rate) for tempo in grid.tempos)
     assert end / rate == pytest.approx(times_s[-1], abs=2e-4)
     assert end + round(grid.tail_s * rate) == length
+
+
+@pytest.mark.parametrize(
+    ("fields", "explained"),
+    [
+        ({"value": None}, "value: Input should be a valid integer"),
+        ({"value": 1, "song": "demo"}, "song: there is no such field"),
+    ],
+)
+def test_a_fault_is_explained_in_the_users_own_terms(fields, explained):
+    with pytest.raises(ValidationError) as caught:
+        SetAttribute(first_bar=1, last_bar=1, field="energy", **fields)
+    assert explain(caught.value) == explained
