@@ -31,6 +31,8 @@ class Session:
         if reply.is_error:
             raise Refusal(f"{tool} failed: {reply.content}")
         result = reply.structured_content
+        if result.get("state") in ("failed", "cancelled"):
+            raise Refusal(f"{tool} failed: {result['text']}")
         if result.get("state") == "running":
             return await self.call("get_job", job=result["job"])
         return result.get("result", result)

@@ -1,9 +1,20 @@
 """Arguments that several tools share, with the words that an agent reads about them."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
+from .positions import seconds_in
+
+
+def _clock_read(value: Any) -> Any:
+    time_s = seconds_in(value) if isinstance(value, str) else None
+    return value if time_s is None else time_s
+
+
+Seconds = Annotated[float, BeforeValidator(_clock_read)]
+"""Replies show times as m:ss, so that is taken too."""
+Moment = Annotated[float, Field(ge=0), BeforeValidator(_clock_read)]
 SongId = Annotated[str, Field(description="The song's id.")]
 SongName = Annotated[
     str | None, Field(max_length=200, description="What to call the song. Its id is made from it.")

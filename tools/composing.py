@@ -14,7 +14,7 @@ from ..library import Song, identify
 from ..planner import MAX_SECONDS, MIN_SECONDS, checked_seconds
 from ..program import Program, clock, duration_s
 from ..progress import Progress, part_of, silent
-from .arguments import SongName
+from .arguments import Seconds, SongName
 from .describing import SongDescription, description
 from .opening import printable
 from .registry import tool
@@ -54,7 +54,7 @@ def create_song(
         Field(description="Instead of prompts: a whole program, as describe_song gives it."),
     ] = None,
     seconds: Annotated[
-        float | None, Field(description=f"The length, from {MIN_SECONDS} to {MAX_SECONDS}.")
+        Seconds | None, Field(description=f"The length, from {MIN_SECONDS} to {MAX_SECONDS}.")
     ] = None,
     seed: Annotated[
         int | None, Field(description="The same seed gives the same song. Default: a new one.")
@@ -65,7 +65,7 @@ def create_song(
     """Compose a new instrumental song from a prompt, a video or a recording, or any mix of them.
 
     What the prompt states is obeyed, or else reported as not followed: "96 bpm", "in D minor",
-    "3/4", "verse, chorus, solo, chorus". It is synthesized, with no singing, and has no audio
+    "3/4", "verse, chorus, 8-bar solo, chorus". It is synthesized, with no singing, and has no audio
     until render_song. Shape it further with the edit tools.
     """
     text = (prompt or "").strip()

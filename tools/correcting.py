@@ -6,7 +6,7 @@ from pydantic import Field
 
 from ..errors import Refusal
 from ..program import SectionType
-from .arguments import BaseRevision, DryRun, FirstBar, LastBar, SectionName, SongId
+from .arguments import BaseRevision, DryRun, FirstBar, LastBar, Moment, SectionName, SongId
 from .registry import tool
 from .revising import EditResult, revise_by
 from .steps import Step
@@ -20,8 +20,8 @@ def split_section(
     bar: Annotated[int | str | None, Field(description="The second part's first bar.")] = None,
     *,
     seconds: Annotated[
-        float | None,
-        Field(ge=0, description="Instead of `bar`: the nearest bar line to this time."),
+        Moment | None,
+        Field(description="Instead of `bar`: the nearest bar line to this time."),
     ] = None,
     dry_run: DryRun = False,
     base_revision: BaseRevision = None,

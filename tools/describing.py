@@ -88,7 +88,7 @@ def list_songs(
         for song, revision, length_s in workspace.library.songs(limit, containing)
     )
     total = workspace.library.song_count()
-    lines = [f'{r.song}: "{r.name}", {clock(r.duration)}, revision {r.revision}' for r in rows]
+    lines = [_song_line(row) for row in rows]
     if len(rows) < total:
         way_on = "`containing` or `limit`" if len(rows) == limit else "`containing`"
         lines.append(f"{len(rows)} of {total} songs. Change {way_on} for others.")
@@ -153,6 +153,11 @@ def description(
     return described.but(
         program=program, bar_times=bar_times(program), beat_times=beat_times(revision, heard)
     )
+
+
+def _song_line(row: SongRow) -> str:
+    name = "" if row.name == row.song else f'"{row.name}", '
+    return f"{row.song}: {name}{clock(row.duration)}, revision {row.revision}"
 
 
 def _section_rows(program: Program, unsure: Doubts) -> tuple[SectionRow, ...]:

@@ -184,7 +184,7 @@ def apply_edits(
     dry_run: DryRun = False,
     base_revision: BaseRevision = None,
 ) -> EditResult:
-    """Make several edits as one revision, all or none.
+    """Make several edits as one revision, all or none. fit_duration cannot be among them.
 
     Each names and numbers the song as the one before left it. For example: [{"op":
     "delete_section", "section": "verse 2"}, {"op": "insert_section", "before": "last chorus",

@@ -8,7 +8,7 @@ from pydantic import Field
 from ..library import Revision, Song
 from ..program import Operation, Program, apply_all
 from ..progress import Progress, silent
-from .arguments import BaseRevision, DryRun, SongId
+from .arguments import BaseRevision, DryRun, Seconds, SongId
 from .registry import tool
 from .revising import EditResult, revise
 from .steps import Edit
@@ -20,7 +20,7 @@ from .workspace import Workspace
 def fit_duration(
     workspace: Workspace,
     song: SongId,
-    seconds: Annotated[float, Field(description="The length that the whole file should have.")],
+    seconds: Annotated[Seconds, Field(description="The length of the whole file.")],
     *,
     dry_run: DryRun = False,
     base_revision: BaseRevision = None,

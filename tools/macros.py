@@ -22,7 +22,7 @@ from ..program import (
 from ..program.routes import follow_route
 from .positions import bar_starting_near
 
-_RELATIVE = re.compile(r"\s*([+-][0-9]{1,4}(?:\.[0-9]+)?)\s*(%?)\s*")
+_AMOUNT = re.compile(r"([+-]?)([0-9]{1,4}(?:\.[0-9]+)?) ?(%?)")
 
 
 def delete_bars(program: Program, first_bar: int, last_bar: int) -> list[Operation]:
@@ -38,11 +38,12 @@ def delete_bars(program: Program, first_bar: int, last_bar: int) -> list[Operati
 def split(
     program: Program, bar: int | None = None, seconds: float | None = None
 ) -> list[Operation]:
-    if bar is not None and seconds is None:
-        return [SplitSection(bar=bar)]
-    if seconds is not None and bar is None:
-        return [SplitSection(bar=bar_starting_near(program, seconds))]
-    raise Refusal("Give either `bar` or `seconds`, to say where the new section starts.")
+    if (bar is None) == (seconds is None):
+        raise Refusal("Give either `bar` or `seconds`, to say where the new section starts.")
+    bar = bar_starting_near(program, seconds or 0) if bar is None else bar
+    if bar > len(program.bars):
+        raise Refusal(f"That is after the last bar, {len(program.bars)}. Give an earlier place.")
+    return [SplitSection(bar=bar)]
 
 
 def relabel(
@@ -87,9 +88,23 @@ def set_or_adjust(
     value: FieldValue | tuple[FieldValue, ...],
 ) -> list[Operation]:
     """Text with a sign moves a level or a tempo instead of setting it."""
-    relative = _RELATIVE.fullmatch(value.replace("−", "-")) if isinstance(value, str) else None
-    if relative and field == "tempo" and relative[2]:
-        return scale_tempo(program, first_bar, last_bar, 1 + float(relative[1]) / 100)
-    if relative and field in (*LEVEL_FIELDS, "tempo") and not relative[2]:
-        return adjust(program, first_bar, last_bar, field, float(relative[1]))
+    if field in (*LEVEL_FIELDS, "tempo") and not isinstance(value, tuple):
+        sign, number, percent = _amount(field, value)
+        if percent:
+            return scale_tempo(program, first_bar, last_bar, number / 100 + bool(sign))
+        if sign:
+            return adjust(program, first_bar, last_bar, field, number)
     return [SetAttribute(first_bar=first_bar, last_bar=last_bar, field=field, value=value)]
+
+
+def _amount(field: BarField, value: FieldValue) -> tuple[str, float, str]:
+    """The sign that `value` is written with, its number, and its percent sign."""
+    if not isinstance(value, str) and value >= 0:
+        return "", value, ""
+    found = _AMOUNT.fullmatch(value.strip().replace("−", "-")) if isinstance(value, str) else None
+    if not found or (found[3] and field != "tempo"):
+        raise Refusal(
+            f"{field} cannot be {value!r:.40}. Give a number to set it, or text with a sign, such "
+            'as "-3", to move it.'
+        )
+    return found[1], float(found[1] + found[2]), found[3]

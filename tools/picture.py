@@ -5,7 +5,7 @@ from io import BytesIO
 from PIL import Image, ImageDraw, ImageFont
 
 from ..program import MAX_LEVEL, Program, bar_times, chords_label, clock, duration_s, section_names
-from .colours import SECTION_COLOURS
+from .looks import SECTION_COLOURS, short_name
 
 _WIDTH, _HEIGHT, _MARGIN = 1200, 210, 16
 _ENERGY_TOP, _STRIP_TOP, _STRIP_BOTTOM = 14, 112, 176
@@ -34,8 +34,7 @@ def timeline_png(program: Program) -> bytes:
         left, right = xs[span[0] - 1], xs[span[-1]]
         draw.rounded_rectangle((left, _STRIP_TOP, max(left, right - 2), _STRIP_BOTTOM), 5, colour)
         room, chords = right - left, chords_label(program.bars_of(number)).split()
-        short_name = section.type[0].upper() + name[len(section.type) + 1 :]
-        write(left, _STRIP_TOP + 9, room, _INK, f"{name} [{section.motif}]", name, short_name)
+        write(left, _STRIP_TOP + 9, room, _INK, f"{name} [{section.motif}]", name, short_name(name))
         write(left, _STRIP_TOP + 36, room, _INK, *(" ".join(chords[:n]) for n in (4, 3, 2, 1)))
         write(left - 4, _STRIP_BOTTOM + 6, room + 4, _FAINT_INK, clock(times[span[0] - 1]))
     image.save(png := BytesIO(), "PNG")

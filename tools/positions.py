@@ -18,6 +18,14 @@ _TIME = re.compile(r"([0-9]{1,3}:){1,2}[0-5][0-9](\.[0-9]+)?|[0-9]{1,6}(\.[0-9]+
 _ROUNDING_S = 1.0  # times are shown in whole seconds, so the one shown for the end may lie past it
 
 
+def seconds_in(text: str) -> float | None:
+    """The time that `text` gives as "1:30" or "90s", if it does."""
+    if not _TIME.fullmatch(text := text.strip()):
+        return None
+    parts = reversed(text.rstrip("s").split(":"))
+    return sum(float(part) * 60**place for place, part in enumerate(parts))
+
+
 def bar_starting(program: Program, position: int | str) -> int:
     return _bars_at(program, position)[0]
 
@@ -43,9 +51,8 @@ def _bars_at(program: Program, position: int | str) -> tuple[int, int]:
     if text in ("start", "end"):
         bar = 1 if text == "start" else len(program.bars)
         return bar, bar
-    if _TIME.fullmatch(text):
-        parts = reversed(text.rstrip("s").split(":"))
-        bar = bar_starting_near(program, sum(float(p) * 60**n for n, p in enumerate(parts)))
+    if (time_s := seconds_in(text)) is not None:
+        bar = bar_starting_near(program, time_s)
         return bar, bar - 1
     try:
         span = program.span(find_section(program, text))

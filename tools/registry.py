@@ -3,6 +3,7 @@
 import inspect
 import logging
 import os
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, wraps
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from .workspace import Workspace
 
 _SUPPLIED_BY_THE_DOOR = ("workspace", "progress")
+_NOT_UNICODE = re.compile("[\ud800-\udfff]")  # as in a file name of another encoding
 _log = logging.getLogger(__name__)
 
 
@@ -72,6 +74,9 @@ class Tool:
             raise Refusal(f"Unknown argument {unknown[0]!r:.60}. {usage}")
         # Clients send null for what they leave out.
         given = {name: _plain(value) for name, value in arguments.items() if value is not None}
+        for name, value in given.items():
+            if isinstance(value, str) and _NOT_UNICODE.search(value):
+                raise Refusal(f"`{name}` is not valid Unicode. If it names a file, rename that.")
         try:
             return dict(self.arguments(**given))
         except ValidationError as error:

@@ -1,38 +1,29 @@
 """The tools that write a song's audio to a file."""
 
-from collections.abc import Iterator
-from pathlib import Path
 from typing import Annotated
 
 from pydantic import Field
 
-from ..atomic import replacing
 from ..audio import (
     AUDIO_SUFFIXES,
     VIDEO_SUFFIXES,
-    Marker,
-    Samples,
     Sound,
-    Track,
     write_audio,
-    write_video,
 )
 from ..errors import Refusal
-from ..library import Revision, Song
-from ..program import clock, find_section, section_names
+from ..library import FIRST_REVISION, Revision, Song
+from ..program import clock, duration_s, find_section
 from ..progress import Progress, part_of, silent
-from ..renderer import EngineName, Join, Render
-from .arguments import AtRevision, SongId
+from ..renderer import EngineName, Join
+from .arguments import AtRevision, Moment, SongId
 from .forgetting import forget_older_renders
 from .registry import Result, tool
-from .sidecars import write_cut_list, write_labels
 from .studios import default_engine, render_of, stored_render, track_of
 from .summaries import listed
 from .workspace import Workspace
+from .writing import SIDECAR_SUFFIXES, SUFFIXES, cache_path, checked_suffix, write_render
 
 POOR_JOIN_SCORE = 0.4
-_SIDECAR_SUFFIXES = (".mid", ".txt", ".otio")
-_SUFFIXES = (*AUDIO_SUFFIXES, *VIDEO_SUFFIXES, *_SIDECAR_SUFFIXES)
 _LOSSLESS = (".wav", ".flac")
 _NEAR_S = 3.0
 _MOST_LISTED_SPANS = 8
@@ -90,11 +81,11 @@ def render_song(
     found = workspace.library.song(song)
     wanted = workspace.library.revision(found, revision)
     engine = engine or default_engine(found)
-    suffix = _checked_suffix(path or f"song.{(format or 'wav').lstrip('.')}", _SUFFIXES)
+    suffix = checked_suffix(path or f"song.{(format or 'wav').lstrip('.')}", SUFFIXES)
     if path and format and suffix != f".{format.lstrip('.').lower()}":
         raise Refusal(f"`path` ends in {suffix}, and `format` is {format!r:.20}. Give only `path`.")
     target = (
-        workspace.writable(path) if path else _cache_path(workspace, found, wanted, engine, suffix)
+        workspace.writable(path) if path else cache_path(workspace, found, wanted, engine, suffix)
     )
     if suffix in VIDEO_SUFFIXES and not found.video:
         raise Refusal(f"{found.id} has no video. Give a path that ends in {AUDIO_SUFFIXES[0]}.")
@@ -102,7 +93,7 @@ def render_song(
     made_now = stored_render(workspace, found, wanted, engine) is None
     render = render_of(workspace, found, wanted, engine, part_of(progress, 0, 0.8))
     if path or made_now or not target.exists():
-        _write(workspace, target, suffix, found, wanted, render, part_of(progress, 0.8, 1))
+        write_render(workspace, target, suffix, found, wanted, render, part_of(progress, 0.8, 1))
         workspace.library.cache.note(target)
         forget_older_renders(workspace.library, found)
 
@@ -119,7 +110,10 @@ def render_song(
         joins=render.joins,
         text="",
     )
-    return result.but(text=_render_text(result, suffix))
+    lines = [f"Wrote revision {wanted.number} ({clock(result.duration, 1)}) to {target}"]
+    if suffix not in SIDECAR_SUFFIXES:
+        lines += _sound_lines(result, suffix)
+    return result.but(text="\n".join(lines + _left_out(workspace, found, wanted, suffix)))
 
 
 @tool(destructive=True)
@@ -131,7 +125,7 @@ def preview_song(
         int | str | None, Field(description="One section, by number or name.")
     ] = None,
     around: Annotated[
-        float | None, Field(ge=0, description="Or a time in seconds, such as that of a join.")
+        Moment | None, Field(description="Or a time in seconds, such as that of a join.")
     ] = None,
     seconds: Annotated[float, Field(gt=0, description="The length of an `around` clip.")] = 8,
     path: Annotated[str | None, Field(description="Where to write, as in render_song.")] = None,
@@ -142,7 +136,7 @@ def preview_song(
     """Write one section, or a few seconds around a time, as an audio file of its own."""
     if (section is None) == (around is None):
         raise Refusal("Give either `section` or `around`, to say what to preview.")
-    _checked_suffix(path or "clip.wav", AUDIO_SUFFIXES)
+    checked_suffix(path or "clip.wav", AUDIO_SUFFIXES)
     found = workspace.library.song(song)
     wanted = workspace.library.revision(found, revision)
     span = None if section is None else wanted.program.span(find_section(wanted.program, section))
@@ -158,7 +152,7 @@ def preview_song(
         middle, half = round((around or 0) * rate), max(1, round(min(seconds / 2, length_s) * rate))
         start, stop = max(0, middle - half), min(layout.length, middle + half)
     target = workspace.writable(
-        path or _cache_path(workspace, found, wanted, engine, f"-{start}-{stop}.wav")
+        path or cache_path(workspace, found, wanted, engine, f"-{start}-{stop}.wav")
     )
 
     from ..audio.fades import faded_at_both_ends
@@ -176,63 +170,9 @@ def preview_song(
     )
 
 
-def _checked_suffix(path: str, suffixes: tuple[str, ...]) -> str:
-    if (suffix := Path(path).suffix.lower()) not in suffixes:
-        raise Refusal(f"Cannot tell the format of {path:.200}. End it in {', '.join(suffixes)}.")
-    return suffix
-
-
-def _cache_path(
-    workspace: Workspace, song: Song, revision: Revision, engine: EngineName, ending: str
-) -> Path:
-    engine_name = "" if engine == default_engine(song) else f"-{engine}"
-    return workspace.renders / song.id / f"{song.id}-r{revision.number}{engine_name}{ending}"
-
-
-def _write(
-    workspace: Workspace,
-    target: Path,
-    suffix: str,
-    song: Song,
-    revision: Revision,
-    render: Render,
-    progress: Progress,
-) -> None:
-    program, layout = revision.program, render.layout
-    markers = tuple(
-        Marker(layout.bar_lines[span.start - 1], name)
-        for span, name in zip(program.spans, section_names(program), strict=True)
-    )
-    blocks = _reporting(track_of(workspace, song, render), progress)
-    sound = Sound(blocks, layout.rate, layout.channels, song.depth, song.tags, markers)
-    if suffix in AUDIO_SUFFIXES:
-        write_audio(target, sound)
-    elif suffix in VIDEO_SUFFIXES and song.video:
-        write_video(target, workspace.library.audio.path_of(song.video), sound)
-    elif suffix == ".txt":
-        write_labels(target, program, layout)
-    elif suffix == ".otio":
-        write_cut_list(workspace, target, song, revision, layout)
-    else:
-        from ..renderer.score import write_midi
-
-        with replacing(target) as scratch:
-            write_midi(program, scratch, render.calibration)
-
-
-def _reporting(track: Track, progress: Progress) -> Iterator[Samples]:
-    done = 0
-    for block in track.blocks():
-        progress(done / len(track), "Writing")
-        done += len(block)
-        yield block
-
-
-def _render_text(result: RenderResult, suffix: str) -> str:
-    lines = [f"Wrote revision {result.revision} ({clock(result.duration, 1)}) to {result.path}"]
-    if suffix in _SIDECAR_SUFFIXES:
-        return lines[0]
+def _sound_lines(result: RenderResult, suffix: str) -> list[str]:
     spans = _bridged(result.changed)
+    lines = []
     if spans and spans[0][0] < _NEAR_S and spans[0][1] > result.duration - _NEAR_S:
         lines.append("All of it was made anew.")
     elif spans:
@@ -250,7 +190,7 @@ def _render_text(result: RenderResult, suffix: str) -> str:
         for join in result.joins
         if join.score < POOR_JOIN_SCORE
     ]
-    return "\n".join(lines + [f"Not realized: {message}" for message in result.unrealized])
+    return lines + [f"Not realized: {message}" for message in result.unrealized]
 
 
 def _bridged(spans: tuple[tuple[float, float], ...]) -> list[tuple[float, float]]:
@@ -261,3 +201,16 @@ def _bridged(spans: tuple[tuple[float, float], ...]) -> list[tuple[float, float]
             start_s = bridged.pop()[0]
         bridged.append((start_s, stop_s))
     return bridged
+
+
+def _left_out(workspace: Workspace, song: Song, revision: Revision, suffix: str) -> list[str]:
+    """What a user would expect of this kind of file, and will not find in it."""
+    if suffix == ".mid" and song.recording:
+        return ["Warning: the notes are an arrangement of its chords, not a transcription."]
+    if suffix == ".otio" and revision.lineage.remade:
+        return ["Warning: it holds cuts and speeds only. Other changes, and new bars, need a .wav."]
+    if suffix in VIDEO_SUFFIXES:
+        pictures_s = duration_s(workspace.library.revision(song, FIRST_REVISION).program)
+        if abs(pictures_s - duration_s(revision.program)) > 1:
+            return ["Warning: the music's length has changed, and the pictures were not cut to it."]
+    return []

@@ -6,7 +6,7 @@ from ..library import MovedOn, Revision, require_revision
 from ..program import NO_CHANGE, Operation, as_spans, diff, duration_s
 from .registry import Result
 from .steps import Edit, Step, compile_step
-from .summaries import edit_summary, sections_if_changed
+from .summaries import edit_summary, sections_if_changed, shortened
 from .workspace import Workspace
 
 
@@ -38,8 +38,9 @@ def revise(
             require_revision(song, base_revision, base.number)
         operations, change = edit_of(base)
         changes = diff(base.program, change)
+        summary = edit_summary(base.program, operations, change, changes)
         try:
-            revision = base if dry_run else library.commit(song, base, change, operations, changes)
+            revision = base if dry_run else library.commit(song, base, change, operations, summary)
         except MovedOn:
             continue  # Another client got in first, so this edit comes after theirs.
         if dry_run:
@@ -50,7 +51,7 @@ def revise(
             head = f"Revision {revision.number}. The audio is as it was."
         lines = [
             head,
-            edit_summary(base.program, operations, change, changes),
+            shortened(summary),
             *sections_if_changed(base.program, change.program),
         ]
         return EditResult(

@@ -31,6 +31,7 @@ from ..program import (
     transpose,
 )
 from . import macros
+from .arguments import Seconds
 from .positions import bar_ending, bar_starting
 
 
@@ -67,7 +68,7 @@ class Step(Value):
     value: FieldValue | tuple[FieldValue, ...] | None = None
     semitones: int | None = None
     seconds: Annotated[
-        float | None,
+        Seconds | None,
         Field(description="As in split_section; for set_tail, the audio after the last bar."),
     ] = None
 

@@ -34,10 +34,10 @@ def edit_summary(
         *range(1, len(before.bars) + 1)
     ]
     if not (rearranged and any(isinstance(op, SplitSection) for op in operations)):
-        return shortened(changes)
+        return changes
     # The diff's lines about whole sections are those that show a [motif].
     others = [line for line in changes.splitlines() if "[" not in line]
-    return shortened("\n".join([_route(before, origins), *others]))
+    return "\n".join([_route(before, origins), *others])
 
 
 def sections_if_changed(before: Program, after: Program) -> list[str]:

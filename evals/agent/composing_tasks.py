@@ -14,6 +14,7 @@ from .task import Task, expect, expect_near
 _LENGTH_ERROR_S = 1.0
 _CUT_ERROR_S = 0.25
 _NEW_CHORDS = ("Am", "Am", "F", "F", "Dm", "Dm", "E", "E")
+_E_MAJOR = {4, 8, 11}
 _DRUM_CHANNEL = 9
 
 
@@ -75,7 +76,7 @@ def _bridge_chords(outcome: Outcome) -> None:
         in_last_bars = bridge[1] - 2 * PIECE.bars[0].duration_s - 0.1 < now_s < bridge[1] - 0.1
         if message.type == "note_on" and message.channel != _DRUM_CHANNEL and in_last_bars:
             pitch_classes.add(message.note % 12)
-    expect(pitch_classes >= {*parse_harmony("E")[0].pitch_classes}, "sketch.mid lacks the E chord")
+    expect(pitch_classes >= _E_MAJOR, "sketch.mid lacks the E chord")
 
 
 COMPOSING_TASKS = (

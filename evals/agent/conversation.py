@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass, field
 
 import anyio.to_thread
-from mcp import Client, types
+from mcp import Client, MCPError, types
 
 from ...errors import Refusal
 from .model import Call, ChatModel, Message
@@ -60,6 +60,9 @@ async def _reply_to(client: Client, call: Call) -> tuple[str, bool]:
         arguments = None
     if not isinstance(arguments, dict):
         return "The arguments must be a JSON object.", True
-    reply = await client.call_tool(call.tool, arguments)
+    try:
+        reply = await client.call_tool(call.tool, arguments)
+    except MCPError as error:
+        return f"The call failed: {error}", True
     texts = (block.text for block in reply.content if isinstance(block, types.TextContent))
     return "\n".join(texts), reply.is_error

@@ -44,7 +44,9 @@ def _open_as(
     song = workspace.library.song(open_recording(workspace, str(folder / SONG)).song)
     heard = workspace.library.revision(song).program
     wrong_starts_s = {find_section(PIECE, name): at_s for name, at_s in (starts_s or {}).items()}
-    wrong_types = {find_section(PIECE, name): kind for name, kind in (types or {}).items()}
+    wrong_types: dict[int, SectionType] = {
+        find_section(PIECE, name): kind for name, kind in (types or {}).items()
+    }
 
     if merges := [Step(op="merge_sections", section=1)] * (len(heard.sections) - 1):
         apply_edits(workspace, song.id, merges)

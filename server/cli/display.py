@@ -12,8 +12,8 @@ from rich.text import Text
 from ...errors import Refusal
 from ...progress import Progress
 from ...tools import Result, message_for
-from ...tools.colours import SECTION_COLOURS
 from ...tools.describing import SongDescription
+from ...tools.looks import SECTION_COLOURS, short_name
 
 _LINE_STYLES = {
     "- ": "red",
@@ -83,10 +83,6 @@ def _timeline(song: SongDescription, width: int) -> Text:
         columns = round((row.end - start) / (end - start) * width) - len(names)
         colour = SECTION_COLOURS[row.type]
         energy.append(_ENERGY_BLOCKS[row.energy] * columns, colour)
-        label = (
-            row.name
-            if len(row.name) < columns
-            else row.type[0].upper() + row.name[len(row.type) + 1 :]
-        )
+        label = row.name if len(row.name) < columns else short_name(row.name)
         names.append(f"▏{label}"[:columns].ljust(columns), f"black on {colour}")
     return Text("\n").join([energy, names])

@@ -13,7 +13,7 @@ from ...textfiles import read_text
 from ...tools import TOOLS, Tool, Workspace
 from .display import progress_bar, refusing, show
 
-_PYTHON_TYPES = {"integer": int, "number": float, "boolean": bool}
+_PYTHON_TYPES = {"integer": int, "boolean": bool}  # Other numbers go as text, which may be "1:30".
 _SHORT_FLAGS = {"path": ("-o",)}
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 
@@ -49,7 +49,8 @@ def _parameter(tool: Tool, name: str, schema: dict[str, Any]) -> Parameter:
         text += " JSON, or a file that holds it."
     if own.kind is Parameter.KEYWORD_ONLY:
         flags = (f"--{name.replace('_', '-')}", *_SHORT_FLAGS.get(name, ()))
-        info = typer.Option(*flags, help=text.strip())
+        metavar = "NUMBER" if schema["type"] == "number" else None
+        info = typer.Option(*flags, help=text.strip(), metavar=metavar)
     else:
         info = typer.Argument(help=text.strip())
     annotation = Annotated[kind | None if own.default is None else kind, info]

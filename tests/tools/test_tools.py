@@ -18,7 +18,7 @@ from support.songs import RATE
 
 def test_schemas_are_flat():
     text = json.dumps([tool.input_schema for tool in TOOLS.values()])
-    assert not [word for word in ("$ref", "$defs", "oneOf", "anyOf") if word in text]
+    assert not [word for word in ("$ref", "$defs", "oneOf", "anyOf", '"ge"') if word in text]
 
 
 def test_a_description_is_short_and_marks_what_is_doubtful(workspace, song):
@@ -61,6 +61,9 @@ def test_a_dry_run_stores_nothing_and_its_operations_replay(workspace, song):
         ("render_song", {"path": "https://localhost/a.wav"}, "is a URL"),
         ("render_song", {"path": "a\0.wav"}, "not a usable path"),
         ("render_song", {"path": "song.wav", "format": "mp3"}, "Give only `path`"),
+        ("fit_duration", {"seconds": "0:01"}, "cannot be made 1 s long"),
+        ("split_section", {"seconds": 50}, "after the last bar"),
+        ("describe_song", {"song": "caf\udce9"}, "not valid Unicode"),
         ("preview_song", {"around": 1e308}, "lasts 50.2 s"),
         (
             "apply_edits",
@@ -132,3 +135,4 @@ def test_a_soundtrack_goes_back_into_its_video(
     assert decode(path).duration_s == pytest.approx(42.2, abs=0.03)
     with av.open(path) as container:
         assert len(list(container.decode(video=0))) == 50
+    assert "pictures were not cut" in mw.render_song(workspace, song, format="mp4").text

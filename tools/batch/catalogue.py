@@ -41,7 +41,7 @@ def run_batch(
     finished = [
         n for n, target in targets.items() if journal.get(n) == stamps[n] and target.exists()
     ]
-    waiting = [name for name in targets if name not in set(finished)]
+    waiting = sorted(targets.keys() - set(finished))
 
     def make(name: str, pool: Workers) -> str | None:
         try:

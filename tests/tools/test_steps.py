@@ -86,3 +86,20 @@ def test_replies_say_what_plays_and_whether_to_render(workspace, song):
     ]
     assert "audio is as it was" in mw.relabel_section(workspace, song, 6, type="solo").text
     assert "re-encoded" in mw.render_song(workspace, song, format="mp3").text
+
+
+@pytest.mark.parametrize(
+    ("field", "value", "result"),
+    [("energy", "-3", 1), ("energy", "3", 3), ("energy", 0, 0)]
+    + [("tempo", value, 96) for value in ("-20%", "80 %", "−24", 96)],
+)
+def test_a_value_is_set_moved_or_scaled(field, value, result):
+    step = {"op": "set_attribute", "first_bar": 1, "last_bar": 1, "field": field, "value": value}
+    assert getattr(change(step).program.bars[0], field) == result
+
+
+@pytest.mark.parametrize("value", [-3, "-6 dB", "50%", "louder"])
+def test_a_level_in_other_terms_is_told_the_right_ones(value):
+    step = {"op": "set_attribute", "first_bar": 1, "last_bar": 1, "field": "energy", "value": value}
+    with pytest.raises(mw.Refusal, match="text with a sign"):
+        change(step)
