@@ -1,0 +1,5 @@
+"""The benchmark: the common jobs through a real server, each beside its peer where it has one."""
+
+from .benchmark import benchmark
+
+__all__ = ["benchmark"]

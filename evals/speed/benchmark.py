@@ -1,0 +1,67 @@
+"""Gives each group of jobs a server of its own, so that its first call and its memory count."""
+
+import os
+import resource
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from statistics import median
+
+import anyio
+from mcp import Client, StdioServerParameters
+
+from ...audio import Samples, Sound, decode, write_audio
+from ...errors import Refusal
+from ...progress import Progress, silent
+from ..client import COMMAND, Figures, Session
+from .jobs import GROUPS, Inputs, Times
+from .peers import run_s
+
+_RSS_UNITS_A_MB = 2**20 if sys.platform == "darwin" else 2**10
+_START = "server start to tool list (s)"
+_COPIES = 3
+
+
+def benchmark(recording: Path, progress: Progress = silent, peer: Path | None = None) -> Figures:
+    """Times are wall time, the median where a job is repeated. Memory is the peak resident size."""
+    if peer and not peer.is_file():
+        raise Refusal(f"There is no script at {peer}. Give the peer's Python file, or none.")
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        # A process knows only the largest peak among its children, so each has just one.
+        ProcessPoolExecutor(1, max_tasks_per_child=1) as pool,
+    ):
+        inputs = _inputs(recording.resolve(), peer, Path(folder))
+        figures = {"--help (s)": median(run_s(COMMAND, "--help") for _ in range(5)), _START: 0.0}
+        starts_s = []
+        for done, name in enumerate(GROUPS):
+            progress(done / len(GROUPS), name.capitalize())
+            figures |= pool.submit(anyio.run, _on_a_server, name, inputs).result()
+            starts_s.append(figures[_START])
+    return Figures.of(figures | {_START: median(starts_s)})
+
+
+def _inputs(recording: Path, peer: Path | None, folder: Path) -> Inputs:
+    audio = decode(recording)
+
+    def flac(name: str, *parts: Samples) -> Path:
+        write_audio(folder / name, Sound(list(parts), audio.rate, audio.channels, "PCM_16"))
+        return folder / name
+
+    # Each copy is a sample shorter than the last, so that no cache knows it.
+    copies = [flac(f"copy {n}.flac", audio.samples[n:]) for n in range(_COPIES)]
+    return Inputs(recording, copies, flac("long.flac", *[audio.samples] * 10), peer, folder)
+
+
+async def _on_a_server(name: str, inputs: Inputs) -> Times:
+    environment = {**os.environ, "MUSICWEAVER_HOME": str(inputs.folder / "library")}
+    server = StdioServerParameters(command=COMMAND, args=["serve"], env=environment)
+    began = time.perf_counter()
+    async with Client(server) as client:
+        await client.list_tools()
+        figures = {_START: time.perf_counter() - began}
+        figures |= await GROUPS[name](Session(client), inputs)
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / _RSS_UNITS_A_MB
+    return figures | {f"peak memory, {name} (MB)": peak}
