@@ -1,6 +1,7 @@
 """Making a song that is not a recording: from words, a video, a reference, or a program."""
 
 import secrets
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -18,11 +19,13 @@ from .arguments import Seconds, SongName
 from .describing import SongDescription, description
 from .opening import printable
 from .registry import tool
+from .summaries import listed
 from .workspace import Workspace
 
 MAX_PROGRAM_S = 3600
 _HEARD_S = 360  # of a reference: enough for its tempo, key and groove
 _NAME_WORDS, _NAME_CHARACTERS = 5, 60
+_MOST_LISTED_CUTS = 12
 _FRESH_SEEDS = 1_000_000
 
 
@@ -106,7 +109,26 @@ def create_song(
         workspace.library.audio.keep(source, video_path)
     title = " ".join(text.split()[:_NAME_WORDS]) or Path(video or audio or "").stem
     song = Song(id="", name=printable(name or title[:_NAME_CHARACTERS]), video=source)
-    return _created(workspace, song, planned.program, "Composed", planned.unfollowed)
+    created = _created(workspace, song, planned.program, "Composed", planned.unfollowed)
+    return (
+        created.but(text=f"{created.text}\n{_cuts_met(created, footage.cuts_s)}")
+        if footage
+        else created
+    )
+
+
+def _cuts_met(song: CreatedSong, cuts_s: Sequence[float]) -> str:
+    from ..planner.planning import CUT_TOLERANCE_S
+
+    met = [
+        clock(cut_s, 1)
+        for cut_s in cuts_s
+        if any(abs(row.start - cut_s) <= CUT_TOLERANCE_S for row in song.sections)
+    ]
+    if not cuts_s:
+        return "No cuts were found in the video."
+    where = f": {listed(met, _MOST_LISTED_CUTS)}" if met else ""
+    return f"A section starts on {len(met)} of the video's {len(cuts_s)} cuts{where}."
 
 
 def _given_program(fields: dict[str, Any], seed: int | None) -> Program:

@@ -28,8 +28,9 @@ def fit_duration(
 ) -> EditResult:
     """Shorten or lengthen a song to an exact time, keeping its opening and its real ending.
 
-    It picks the cuts and repeats that will be heard least, so prefer it to cutting by hand. It
-    works on the song as it stands: for a second length, render this one and undo first.
+    It picks the cuts and repeats that will be heard least, so prefer it to cutting by hand. The
+    last fraction is up to 2 s of silence at the end, a shorter ring-out, or a slight change of
+    tempo. It works on the song as it stands: for a second length, render this one and undo.
     """
     found = workspace.library.song(song)
 

@@ -11,22 +11,18 @@ from ..audio import (
     write_audio,
 )
 from ..errors import Refusal
-from ..library import FIRST_REVISION, Revision, Song
-from ..program import clock, duration_s, find_section
+from ..program import clock, find_section
 from ..progress import Progress, part_of, silent
 from ..renderer import EngineName, Join
 from .arguments import AtRevision, Moment, SongId
 from .forgetting import forget_older_renders
 from .registry import Result, tool
+from .remarks import POOR_JOIN_SCORE as POOR_JOIN_SCORE
+from .remarks import on_the_format, on_the_sound
 from .studios import default_engine, render_of, stored_render, track_of
-from .summaries import listed
 from .workspace import Workspace
 from .writing import SIDECAR_SUFFIXES, SUFFIXES, cache_path, checked_suffix, write_render
 
-POOR_JOIN_SCORE = 0.4
-_LOSSLESS = (".wav", ".flac")
-_NEAR_S = 3.0
-_MOST_LISTED_SPANS = 8
 _PREVIEW_FADE_S = 0.02
 
 Engine = Annotated[
@@ -98,22 +94,24 @@ def render_song(
         forget_older_renders(workspace.library, found)
 
     rate = render.layout.rate
-    result = RenderResult(
+    duration = render.layout.length / rate
+    changed = tuple((start / rate, stop / rate) for start, stop in render.changed if made_now)
+    lines = [f"Wrote revision {wanted.number} ({clock(duration, 1)}) to {target}"]
+    if suffix not in SIDECAR_SUFFIXES:
+        lines += on_the_sound(render, changed, engine, suffix)
+    lines += on_the_format(workspace, found, wanted, suffix)
+    return RenderResult(
         song=found.id,
         revision=wanted.number,
         path=str(target),
-        duration=render.layout.length / rate,
+        duration=duration,
         engine=engine,
-        changed=tuple((start / rate, stop / rate) for start, stop in render.changed if made_now),
+        changed=changed,
         unrealized=render.unrealized,
         notes=render.notes,
         joins=render.joins,
-        text="",
+        text="\n".join(lines),
     )
-    lines = [f"Wrote revision {wanted.number} ({clock(result.duration, 1)}) to {target}"]
-    if suffix not in SIDECAR_SUFFIXES:
-        lines += _sound_lines(result, suffix)
-    return result.but(text="\n".join(lines + _left_out(workspace, found, wanted, suffix)))
 
 
 @tool(destructive=True)
@@ -133,7 +131,10 @@ def preview_song(
     revision: AtRevision = None,
     progress: Progress = silent,
 ) -> AudioResult:
-    """Write one section, or a few seconds around a time, as an audio file of its own."""
+    """Write one section, or a few seconds around a time, as an audio file of its own.
+
+    Its edges are cut on the spot, with 20 ms fades against clicks.
+    """
     if (section is None) == (around is None):
         raise Refusal("Give either `section` or `around`, to say what to preview.")
     checked_suffix(path or "clip.wav", AUDIO_SUFFIXES)
@@ -168,49 +169,3 @@ def preview_song(
         duration=len(clip) / rate,
         text=f"Wrote {clock(start / rate, 1)}-{clock(stop / rate, 1)} to {target}",
     )
-
-
-def _sound_lines(result: RenderResult, suffix: str) -> list[str]:
-    spans = _bridged(result.changed)
-    lines = []
-    if spans and spans[0][0] < _NEAR_S and spans[0][1] > result.duration - _NEAR_S:
-        lines.append("All of it was made anew.")
-    elif spans:
-        labels = ["-".join(dict.fromkeys(clock(at_s, 1) for at_s in span)) for span in spans]
-        rest = (
-            "Every other sample is as it was"
-            if suffix in _LOSSLESS
-            else "The rest was only re-encoded"
-        )
-        lines.append(f"Changed: {listed(labels, _MOST_LISTED_SPANS)}. {rest}.")
-    lines += result.notes
-    lines += [
-        f"Warning: the join at {clock(join.time_s, 1)} may be heard (score {join.score:.2f} of 1). "
-        f"Check it with preview_song, around {join.time_s:.1f}."
-        for join in result.joins
-        if join.score < POOR_JOIN_SCORE
-    ]
-    return lines + [f"Not realized: {message}" for message in result.unrealized]
-
-
-def _bridged(spans: tuple[tuple[float, float], ...]) -> list[tuple[float, float]]:
-    """Stretched bars are each patched at their lines, which a listener hears as one change."""
-    bridged: list[tuple[float, float]] = []
-    for start_s, stop_s in spans:
-        if bridged and start_s - bridged[-1][1] < _NEAR_S:
-            start_s = bridged.pop()[0]
-        bridged.append((start_s, stop_s))
-    return bridged
-
-
-def _left_out(workspace: Workspace, song: Song, revision: Revision, suffix: str) -> list[str]:
-    """What a user would expect of this kind of file, and will not find in it."""
-    if suffix == ".mid" and song.recording:
-        return ["Warning: the notes are an arrangement of its chords, not a transcription."]
-    if suffix == ".otio" and revision.lineage.remade:
-        return ["Warning: it holds cuts and speeds only. Other changes, and new bars, need a .wav."]
-    if suffix in VIDEO_SUFFIXES:
-        pictures_s = duration_s(workspace.library.revision(song, FIRST_REVISION).program)
-        if abs(pictures_s - duration_s(revision.program)) > 1:
-            return ["Warning: the music's length has changed, and the pictures were not cut to it."]
-    return []

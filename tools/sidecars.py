@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ..atomic import replacing
 from ..errors import Refusal
-from ..library import Revision, Song
+from ..library import Revision, Song, SourceFile
 from ..program import Program, section_names
 from ..renderer import Layout
 from .studios import splicer_of
@@ -19,6 +19,12 @@ def write_labels(path: Path, program: Program, layout: Layout) -> None:
         lines.append(f"{start / layout.rate:.6f}\t{stop / layout.rate:.6f}\t{name}\n")
     with replacing(path) as scratch:
         scratch.write_text("".join(lines), encoding="utf-8")
+
+
+def media_path(workspace: Workspace, recording: SourceFile) -> Path:
+    """The user's own file if it is still there, or else the library's copy."""
+    own = Path(recording.path)
+    return own if own.is_file() else workspace.library.audio.path_of(recording)
 
 
 def write_cut_list(
@@ -36,9 +42,7 @@ def write_cut_list(
         return opentime.TimeRange(*(opentime.RationalTime(n, layout.rate) for n in (start, length)))
 
     splicer = splicer_of(workspace, song, revision)
-    original = Path(song.recording.path)
-    if not original.is_file():
-        original = workspace.library.audio.path_of(song.recording)
+    original = media_path(workspace, song.recording)
     available = span(0, splicer.recording.layout.length)
     track = schema.Track(name=song.name, kind=schema.TrackKind.Audio)
     for cut in splicer.cut_list(layout):

@@ -69,7 +69,7 @@ class Step(Value):
     semitones: int | None = None
     seconds: Annotated[
         Seconds | None,
-        Field(description="As in split_section; for set_tail, the audio after the last bar."),
+        Field(description="For set_tail (an op only): how much audio follows the last bar."),
     ] = None
 
 

@@ -42,11 +42,12 @@ def edit_summary(
 
 def sections_if_changed(before: Program, after: Program) -> list[str]:
     """The next edit needs the new names and numbers, and this spares it a describe_song."""
-    if _outline(before) == _outline(after):
+    old, new = _outline(before), _outline(after)
+    if len(old) == len(new) and len(set(new) - set(old)) <= 1:  # The diff has said it all.
         return []
     if len(after.sections) > _MOST_LISTED:
         return [f"There are {len(after.sections)} sections now. Call describe_song to see them."]
-    return [f"Sections now (bars): {', '.join(_outline(after))}"]
+    return [f"Sections now (bars): {', '.join(new)}"]
 
 
 def _outline(program: Program) -> list[str]:

@@ -7,7 +7,7 @@ from pydantic import Field
 from ..program import Value, clock, duration_s
 from .arguments import SongId
 from .registry import Result, tool
-from .summaries import sections_if_changed, shortened
+from .summaries import listed, sections_if_changed, shortened
 from .workspace import Workspace
 
 _MOST_RECALLED_LINES = 3
@@ -41,10 +41,14 @@ def undo(
     """Take back the last edit. Nothing is lost: every revision stays in history."""
     found = workspace.library.song(song)
     left, reached = workspace.library.undo(found, to_revision)
-    head = f"Back at revision {reached.number} ({clock(duration_s(reached.program), 1)})."
+    lines = [
+        f"Back at revision {reached.number}, which lasts {clock(duration_s(reached.program), 1)}."
+    ]
     if left.parent == reached.number:
-        head += f" This edit is undone:\n{shortened(left.diff, _MOST_RECALLED_LINES)}"
-    lines = [head, *sections_if_changed(left.program, reached.program)]
+        # Without its line on the length, which would read as how the song stands now.
+        undone = [line for line in left.diff.splitlines() if not line.startswith("length")]
+        lines.append(f"No longer in effect: {listed(undone, _MOST_RECALLED_LINES)}")
+    lines += sections_if_changed(left.program, reached.program)
     return RevisionResult(song=found.id, revision=reached.number, text="\n".join(lines))
 
 

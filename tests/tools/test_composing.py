@@ -33,6 +33,7 @@ def test_sections_land_on_a_videos_cuts_and_follow_its_motion(workspace, tmp_pat
     assert [row.start for row in rows[1:]] == pytest.approx(cuts_s, abs=0.02)
     assert rows[0].energy < rows[2].energy < rows[1].energy
     assert created.duration == pytest.approx(16, abs=0.1)
+    assert created.text.endswith("A section starts on 2 of the video's 2 cuts: 0:05.3, 0:09.4.")
     assert workspace.library.song(created.song).video is not None
 
 
