@@ -18,7 +18,7 @@ class Figures(Result):
 
     @classmethod
     def of(cls, figures: dict[str, float]) -> "Figures":
-        lines = (f"{name:52}{value:9.4g}" for name, value in figures.items())
+        lines = (f"{name:60}{value:9.4g}" for name, value in figures.items())
         return cls(figures=figures, text="\n".join(lines))
 
 

@@ -36,13 +36,16 @@ def eval_edits(
 
 def eval_speed(
     recording: Annotated[Path, typer.Argument(help="A song of about three minutes.")],
+    peer: Annotated[
+        Path | None, typer.Option(help="A script that analyses a file and prints its seconds.")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Time the common jobs through a real server. Run it on a quiet machine."""
     from ...evals.speed import benchmark
 
     with progress_bar() as progress:
-        report = benchmark(recording, progress)
+        report = benchmark(recording, progress, peer)
     show(report, as_json=as_json)
 
 
