@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from .frames import HARMONY_FPS, SPECTRUM_FPS, Frames
+from .frames import SPECTRUM_FPS, Frames
 from .layers import Layers, Tensor
+from .pitches import HARMONY_FPS
 from .pooling import BEAT_SLOTS, beat_slots, means, peaks, unit
 from .spectra import FPS, rise
 

@@ -11,10 +11,10 @@ import soxr
 
 from ..progress import Progress
 from . import networks
+from .pitches import HARMONY_FPS, pitch_spectrogram
 from .spectra import FPS, RATE, filtered_spectra, log_bank, note_bank, rise
 
 SPECTRUM_FPS = 50
-HARMONY_FPS = 10
 ATTACK_FPS = 900  # 1.1 ms, and a whole number of samples
 
 _PIECE_S = 64
@@ -38,6 +38,7 @@ class Frames:
     notes: np.ndarray  # (SPECTRUM_FPS, NOTES) log magnitude of each semitone
     timbre: np.ndarray  # (SPECTRUM_FPS, 45) log magnitude in sixths of an octave
     power: np.ndarray  # (SPECTRUM_FPS,) mean square, weighted as the ear is
+    pitches: np.ndarray  # (HARMONY_FPS, 216) magnitude in thirds of a semitone
     chroma: np.ndarray  # (HARMONY_FPS, 12) probability of being a chord tone
     triads: np.ndarray  # (HARMONY_FPS, 25) scores
     tempi: np.ndarray  # (pieces, 300) probability of each whole tempo
@@ -128,6 +129,7 @@ def _piece(whole: np.ndarray, rate: int, gain: float, start_s: int, end_s: int) 
         notes=thinned(notes),
         timbre=thinned(medium),
         power=thinned(_weighted_power(fine / gain)),
+        pitches=kept(pitch_spectrogram(signal), HARMONY_FPS),
         chroma=kept(networks.chroma(narrow), HARMONY_FPS),
         triads=kept(networks.triad_scores(wide), HARMONY_FPS),
         tempi=tempi[None],

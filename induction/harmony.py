@@ -6,14 +6,16 @@ import numpy as np
 
 from ..program import NO_CHORD, Chord, Key
 from .chains import best_path, posteriors
-from .frames import HARMONY_FPS, Frames
+from .chords import NONE, chord_cues, chord_scores
+from .frames import SPECTRUM_FPS, Frames
 from .grid import Grid
+from .layers import shipped_ensemble
 from .pooling import means
 
-_NONE = 24
 _MOST_CHORDS = 12
-_SCORES_A_SECOND = 3  # frames overlap, so ten of them are worth about this many
-_CHANGE_COSTS = (1.0, 2.0, 3.5)  # on a bar line, in the middle of a bar, on another beat
+_SILENT_DB = -45  # against the loud beats
+_SILENCE_ODDS = 10.0
+_CHANGE_COSTS = (0.5, 1.0, 1.75)  # on a bar line, in the middle of a bar, on another beat
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,9 @@ class Harmony:
 
 
 def find_harmony(frames: Frames, grid: Grid) -> Harmony:
-    scores = _beat_scores(frames, grid) * np.diff(grid.edges_s)[:, None] * _SCORES_A_SECOND
+    cues = chord_cues(frames, grid.edges_s)
+    scores = np.mean([chord_scores(member, cues) for member in shipped_ensemble("chords")], axis=0)
+    scores[_silent(frames, grid), NONE] += _SILENCE_ODDS
     moves = _moves(grid)
     triads = best_path(scores, moves)
     # Neighbouring beats err together, so the chain as it is would be too sure.
@@ -39,26 +43,20 @@ def find_harmony(frames: Frames, grid: Grid) -> Harmony:
     )
 
 
-def _beat_scores(frames: Frames, grid: Grid) -> np.ndarray:
-    """The chord network's scores, and as a second opinion the chroma network's chord tones."""
-    chroma = means(frames.chroma, HARMONY_FPS, grid.edges_s)
-    tones = chroma[:, [_chord(triad).pitch_classes for triad in range(_NONE)]].sum(axis=2)
-    opinion = np.column_stack([tones, tones.max(axis=1)])  # it has none on "no chord"
-    return means(frames.triads, HARMONY_FPS, grid.edges_s) + opinion
-
-
-def _chord(triad: int) -> Chord:
-    return Chord(triad % 12, "m" if triad >= 12 else "")
+def _silent(frames: Frames, grid: Grid) -> np.ndarray:
+    """The beats with no sound, through which the network would carry a chord on."""
+    power = means(frames.power, SPECTRUM_FPS, grid.edges_s)
+    return power < np.percentile(power, 90) * 10 ** (_SILENT_DB / 10)
 
 
 def _moves(grid: Grid) -> np.ndarray:
     places = np.concatenate([np.arange(count) / count for count in grid.beats])[1:]
     costs = np.select([places == 0, places == 0.5], _CHANGE_COSTS[:2], _CHANGE_COSTS[2])
-    return costs.astype(np.float32)[:, None, None] * (np.eye(_NONE + 1, dtype=np.float32) - 1)
+    return costs.astype(np.float32)[:, None, None] * (np.eye(NONE + 1, dtype=np.float32) - 1)
 
 
 def _name(triad: int, key: Key) -> str:
-    return NO_CHORD if triad == _NONE else _chord(triad).name(key)
+    return NO_CHORD if triad == NONE else Chord(triad % 12, "m" * (triad >= 12)).name(key)
 
 
 def _written(beats: list[str]) -> str:

@@ -15,20 +15,19 @@ def motif_numbers(song: Likeness, spans: list[range], affinity: np.ndarray) -> l
     """For each span, from 0 in order of first appearance. `affinity` is further log odds."""
     same = sigmoid(pair_scores(shipped("motifs"), pair_cues(song, spans)) + affinity)
     lengths = np.array([len(span) for span in spans])
-    groups = [[index] for index in range(len(spans))]
-
-    def closeness(pair: tuple[list[int], list[int]]) -> float:
-        weights = np.outer(lengths[pair[0]], lengths[pair[1]])
-        return float(np.average(same[np.ix_(*pair)], weights=weights))
-
-    while len(groups) > 1:
-        earlier, later = max(combinations(groups, 2), key=closeness)
-        if closeness((earlier, later)) < _SAME_MOTIF:
-            break
-        groups.remove(later)
-        earlier += later
-    numbers = {index: number for number, group in enumerate(groups) for index in group}
-    return [numbers[index] for index in range(len(spans))]
+    # Average linkage, with every pair of sections weighted by their bars.
+    sizes, totals = lengths.astype(float), same * np.outer(lengths, lengths)
+    firsts = np.arange(len(spans))  # of each section's group
+    while True:
+        leading = firsts == np.arange(len(spans))
+        closeness = np.triu(totals / np.outer(sizes, sizes) * np.outer(leading, leading), 1)
+        earlier, later = np.unravel_index(closeness.argmax(), closeness.shape)
+        if closeness[earlier, later] < _SAME_MOTIF:
+            return np.unique(firsts, return_inverse=True)[1].tolist()
+        firsts[firsts == later] = earlier
+        sizes[earlier] += sizes[later]
+        totals[earlier] += totals[later]
+        totals[:, earlier] += totals[:, later]
 
 
 def pair_scores(layers: Layers, cues: Tensor) -> Tensor:

@@ -1,6 +1,7 @@
 """Frames gathered into musical time."""
 
 import numpy as np
+from scipy.sparse import csr_array
 
 # Windows around 0, 1/4, 1/3, 1/2, 2/3 and 3/4 of a beat.
 _SLOT_EDGES = np.array([-0.125, 0.125, 0.29, 0.42, 0.58, 0.71])
@@ -24,8 +25,12 @@ def subdivided(edges_s: np.ndarray, parts: int) -> np.ndarray:
 def means(series: np.ndarray, fps: float, edges_s: np.ndarray) -> np.ndarray:
     """The mean of the frames in each span; the nearest frame where a span holds none."""
     frames, starts = _cut(series, fps, edges_s)
-    counts = np.diff(starts, append=len(frames)).clip(1).astype(np.float32)
-    return np.add.reduceat(frames, starts) / counts.reshape(-1, *[1] * (series.ndim - 1))
+    counts = np.diff(starts, append=len(frames)).clip(1)
+    # As a sparse product it is several times as fast as numpy's reduceat.
+    ends = np.r_[0, counts.cumsum()]
+    rows = np.arange(ends[-1]) + np.repeat(starts - ends[:-1], counts)
+    shares = np.repeat(1 / counts, counts).astype(np.float32)
+    return csr_array((shares, rows, ends), (len(starts), len(frames))) @ frames
 
 
 def span_means(values: np.ndarray, spans: list[range]) -> np.ndarray:

@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 import scipy.fft
 
-from .frames import HARMONY_FPS, SPECTRUM_FPS, Frames
+from .frames import SPECTRUM_FPS, Frames
 from .grid import Grid
+from .pitches import HARMONY_FPS
 from .pooling import centred, means, unit
 from .spectra import FPS, rise
 

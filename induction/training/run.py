@@ -9,6 +9,7 @@ from ...atomic import replacing
 from ...errors import Refusal
 from ...progress import Progress, part_of
 from ..layers import WEIGHTS, shipped, shipped_ensemble
+from .chords import train_chords
 from .form import train_boundaries, train_motifs
 from .groove import train_groove
 from .material import Material
@@ -18,6 +19,7 @@ from .sound import train_lift, train_singing
 
 _TRAINERS = {
     "pulse": train_pulse,
+    "chords": train_chords,
     "boundaries": train_boundaries,
     "motifs": train_motifs,
     "singing": train_singing,

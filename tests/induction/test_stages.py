@@ -9,12 +9,15 @@ import pytest
 from musicweaver.induction.bars import downbeats
 from musicweaver.induction.beats import track_beats
 from musicweaver.induction.boundaries import best_edges, span_posteriors
+from musicweaver.induction.chords import chord_cues, chord_scores
 from musicweaver.induction.form import find_form
 from musicweaver.induction.frames import Frames, listen, onsets_of
 from musicweaver.induction.grid import Grid
 from musicweaver.induction.groove import grooves
 from musicweaver.induction.harmony import find_harmony
 from musicweaver.induction.joining import section_starts, without_slivers
+from musicweaver.induction.layers import shipped_ensemble
+from musicweaver.induction.pitches import LOWEST_PITCH, pitch_spectrogram, semitones
 from musicweaver.induction.similarity import likeness
 from musicweaver.induction.spectra import filtered_spectra, log_bank
 from musicweaver.induction.timing import steadied, without_slips
@@ -116,11 +119,32 @@ def test_a_long_mix_is_tiled_window_by_window(frames):
     assert max(section.bars for section in form.sections) <= 24
 
 
-def test_chords_change_inside_a_bar(frames):
-    beats = [0, 0, 7, 7] + [21, 21, 21, 5] + [24] * 4
-    triads = 8 * np.eye(25, dtype=np.float32)[np.repeat(beats, 5)]
-    harmony = find_harmony(replace(frames, triads=triads), even_grid(3))
-    assert harmony.bars == ["C G", "Am Am Am F", "N"]
+def test_chords_change_inside_a_bar():
+    song = program_of("verse:4:B", tail_s=4.5)
+    chords = [("C", 2), ("G", 2), ("Am", 3), ("E", 1)]
+    bars = [bar.but(harmony=c, beats=n) for bar, (c, n) in zip(song.bars, chords, strict=True)]
+    frames = listen(band(song.but(bars=bars)).mean(axis=1), RATE, silent)
+    bars = find_harmony(frames, even_grid(4)).bars
+    assert (bars[0], bars[1], bars[3]) == ("C G", "Am Am Am E", "N")
+
+
+def test_the_chord_network_treats_all_roots_alike(frames):
+    network, cues = shipped_ensemble("chords")[0], chord_cues(frames, even_grid(8).edges_s)
+    triads, higher = (
+        chord_scores(network, np.roll(cues, shift, axis=1))[:, :24].reshape(-1, 2, 12)
+        for shift in (0, 5)
+    )
+    assert higher == pytest.approx(np.roll(triads, 5, axis=2), abs=1e-3)
+
+
+@pytest.mark.parametrize("cents", [0, -35, 40])
+def test_semitones_follow_the_songs_tuning(cents):
+    notes = np.array([33, 57, 64, 73])
+    hertz = 440 * 2 ** ((notes - 69 + cents / 100) / 12)
+    signal = np.sin(2 * np.pi * np.outer(np.arange(88_200) / 44_100, hertz)).sum(axis=1)
+    heard = semitones(pitch_spectrogram(signal.astype(np.float32)))[10]
+    places = notes - LOWEST_PITCH
+    assert (heard[places] > 1.5 * np.maximum(heard[places - 1], heard[places + 1])).all()
 
 
 def test_sung_phrases_join_into_verses_but_a_doubled_chorus_stays_two():
