@@ -15,6 +15,7 @@ _TEMPERATURE = 0.75
 _INTRO, _VERSE, _PRECHORUS, _CHORUS, _BRIDGE, _SOLO, _BREAK, _OUTRO = range(len(SECTION_TYPES))
 _LINKS = (_INTRO, _PRECHORUS, _BREAK, _OUTRO)  # short sections, which a song cannot consist of
 _LONGEST_LINK_BARS, _LONGEST_BARS = 8, 16
+_PHRASE_BARS = 4
 _MOST_CONTEXT = 32
 
 
@@ -48,6 +49,9 @@ def decode_form(
 
         logits = decoder.length_logits(hidden, chosen, slots[slot], torch.tensor(budget))
         lengths = _allowed_lengths(kind, budget, bar_count)
+        heard = {kind, *(section.type for section in form)}
+        if kind in (_PRECHORUS, _BRIDGE) or _CHORUS not in heard:  # leave a chorus two phrases
+            lengths = [n for n in lengths if remaining - n >= 2 * _PHRASE_BARS] or lengths[:1]
         bars = 1 + draw(logits, rng, _TEMPERATURE, [length - 1 for length in lengths])
         form.append(FormToken(kind, slot or 1 + len({section.motif for section in form}), bars))
         done += bars
@@ -81,13 +85,15 @@ def _allowed_types(
     chorus_is_due = types.count(_VERSE) > 1 or (_VERSE in types and remaining <= _LONGEST_BARS)
     if types[-1:] == [_PRECHORUS] or (chorus_is_due and _CHORUS not in types):
         return {_CHORUS}
+    if budget == remaining < _PHRASE_BARS and bar_count >= 4 * _PHRASE_BARS:
+        return {_OUTRO}  # as a verse or a chorus, so few bars would break off
     if form or bar_count < 8 or 2 * min(_allowed_lengths(_INTRO, budget, bar_count)) > bar_count:
         kinds.remove(_INTRO)
     if budget < remaining or remaining > min(_LONGEST_LINK_BARS, bar_count // 2):
         kinds.remove(_OUTRO)
     if remaining <= _LONGEST_LINK_BARS or types[-1:] != [_VERSE]:
         kinds.remove(_PRECHORUS)
-    if remaining <= 4 or _CHORUS not in types:
+    if remaining < 2 * _PHRASE_BARS or _CHORUS not in types:
         kinds -= {_BRIDGE, _SOLO, _BREAK}
     if form and (types[-1] not in (_VERSE, _CHORUS) or types[-2:] == [types[-1]] * 2):
         kinds.discard(types[-1])

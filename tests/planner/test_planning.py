@@ -102,3 +102,10 @@ def test_other_weights_than_a_planners_are_refused(tmp_path, monkeypatch):
     monkeypatch.setenv(WEIGHTS_SETTING, str(tmp_path / "weights"))
     with pytest.raises(Refusal, match="train planner"):
         plan("pop")
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_song_ends_on_neither_a_stub_nor_a_bridge(seed):
+    last = plan("a waltz, 87 bpm", seconds=90, seed=seed).program.sections[-1]
+    assert last.bars >= 4 or last.type == "outro"
+    assert plan("pop", seconds=90, seed=seed).program.sections[-1].type != "bridge"
