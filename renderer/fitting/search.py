@@ -6,6 +6,7 @@ finds the best one for each number of bars; the tail, then a slight stretch, clo
 
 from collections.abc import Iterator
 from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -105,7 +106,7 @@ def _best_plan(
             for run, extra_cost in runs.items()
             for plan in _plans(program, seconds, ring_s, jump_costs, run, progress)
         ]
-        best = min(plans, key=lambda plan: plan.cost, default=None)
+        best = min(plans, key=attrgetter("cost")) if plans else None
         if runs is not _LAST_RESORT and (
             best is None or abs(best.stretch_s) > _HEARD_STRETCH * seconds
         ):

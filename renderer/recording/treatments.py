@@ -21,6 +21,7 @@ from .passage import Passage
 from .reharmonizing import reharmonized
 
 ENERGY_STEP_DB = 1.5
+_GENTLE_STEPS, _DEEP_STEP_DB = 3, 4  # further steps down are larger, to get under a voice-over
 _BRIGHTNESS_STEP_DB = 0.6
 _THINNING_STEP_DB = 2.5
 _BASS_HZ = 200
@@ -131,7 +132,9 @@ def _with_added(passage: Passage, parts: set[str], steps: float) -> Samples:
 def _change_energy(passage: Passage, steps: float) -> tuple[Samples, str]:
     shelf = 10 ** (_BRIGHTNESS_STEP_DB * steps / 20) - 1
     brightened = passage.samples + shelf * treble(passage.samples, passage.rate)
-    return brightened * 10 ** (ENERGY_STEP_DB * steps / 20), ""
+    deep_steps = min(0, steps + _GENTLE_STEPS)
+    gain_db = ENERGY_STEP_DB * (steps - deep_steps) + _DEEP_STEP_DB * deep_steps
+    return brightened * 10 ** (gain_db / 20), ""
 
 
 TREATMENTS = (

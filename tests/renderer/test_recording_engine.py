@@ -119,6 +119,11 @@ def test_energy_moves_loudness_and_brightness(verse_2_with, source):
     assert treble_db(source[VERSE_2]) - treble_db(quieter) > drop_db + 1
 
 
+def test_energy_0_gets_under_a_voice_over(verse_2_with, source):
+    inside = slice(BAR, 3 * BAR)
+    assert level_db(verse_2_with("energy", 0)[inside]) < level_db(source[VERSE_2][inside]) - 15
+
+
 def test_edits_do_not_pile_up(verse_2_with, render, source):
     heard = [level_db(verse_2_with("energy", energy)) for energy in (0, 2, 3, 5, 7, 8, 9, 10)]
     assert heard == sorted(set(heard))
