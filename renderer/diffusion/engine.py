@@ -1,12 +1,10 @@
 """The diffusion engine: kept audio is encoded, and its gaps are inpainted and vocoded."""
 
-import math
-
 import numpy as np
 import torch
 from torch import Tensor
 
-from ...audio import Audio, Samples, mono
+from ...audio import Samples
 from ...audio.fades import plateau
 from ...errors import Refusal
 from ..engine import Patch, RenderTask
@@ -19,6 +17,8 @@ from .controls import Timeline
 from .devices import SETTING, chosen_device, refusing_when_full, turn_on
 from .gaps import CROSSFADE_S, gaps_in, remade_windows, surroundings
 from .inpainter import Canvas, Inpainter
+from .kept import KeptAudio
+from .levelling import levelled, rounded_off
 from .mel import RATE, linear_mel, resampled
 from .memory import MOTIF_BARS, MotifBank
 from .vocoder import Vocoder, griffin_lim
@@ -27,7 +27,6 @@ _GAIN = "diffusion_gain"
 _GAINS = (0.02, 3.0)
 _ENDING_S = 0.2
 _RECALLED_OCCURRENCES = 3
-_KNEE = 0.8  # above this, peaks are rounded off
 _WHEN_FULL = f"The song is unchanged. Free some, or set {SETTING} to another device."
 
 
@@ -43,7 +42,7 @@ class DiffusionEngine:
         device = model.device if model else chosen_device()
         with refusing_when_full(device, _WHEN_FULL):
             self._model = model or load_checkpoint(device)
-        self._task, self._vocoder = task, vocoder
+        self._task, self._vocoder, self._kept = task, vocoder, KeptAudio(task)
         self._timeline = Timeline(task.program, task.layout, without)
         self._bank = (
             None if without == "motif memory" else MotifBank(self._model.denoiser.projector)
@@ -52,7 +51,7 @@ class DiffusionEngine:
         self._style = self._model.config.style_number((task.program.style or "").strip().lower())
         self._inpainter = Inpainter(self._model, self._timeline, self._style, self._bank, without)
         work = remade_windows(task) if task.kept else [Window(0, task.layout.length)]
-        self._frames_to_make = sum(len(self._frames(window)) for window in work)
+        self._frames_to_make = sum(len(self._kept.frames(window)) for window in work)
         self._frames_made = 0.0
 
     def render(self, start_sample: int, stop_sample: int) -> Patch:
@@ -64,7 +63,7 @@ class DiffusionEngine:
         ):
             if _GAIN not in task.calibration:
                 task.calibration[_GAIN] = self._measured_gain()
-            samples = self._kept(Window(start_sample, stop_sample))
+            samples = self._kept.samples(Window(start_sample, stop_sample))
             for gap in gaps_in(Window(start_sample, stop_sample), task, self._band_s):
                 self._remake(gap, samples[gap.start - start_sample : gap.stop - start_sample])
         if stop_sample == layout.length:
@@ -78,8 +77,8 @@ class DiffusionEngine:
         rate = self._task.layout.rate
         reach = round(self._inpainter.context_frames / FRAMES_PER_S * rate)
         around = surroundings(gap, self._task, reach)
-        frames, target = self._frames(around), self._frames(gap)
-        waveform = self._kept_waveform(frames)
+        frames, target = self._kept.frames(around), self._kept.frames(gap)
+        waveform = self._kept.waveform(frames, self._task.calibration[_GAIN])
         canvas = Canvas(frames, target, self._encoded_around(waveform, frames, target))
         for section, _ in self._inpainter.sections_in(target):
             self._recall_from_kept(section)
@@ -88,7 +87,7 @@ class DiffusionEngine:
         # The crossfades lie in audio that the vocoder keeps, so their two sides are in phase.
         fade = min(round(CROSSFADE_S * rate), len(samples) // 2)
         rise, fall = fade * (around.start < gap.start), fade * (gap.stop < around.stop)
-        origin = self._sample_at(frames.start)
+        origin = self._kept.sample_at(frames.start)
         first, last = (
             round((at - origin) * RATE / rate) for at in (gap.start + rise, gap.stop - fall)
         )
@@ -101,7 +100,8 @@ class DiffusionEngine:
                 f"The checkpoint gave no usable audio here. Try {SETTING}=cpu, or another."
             )
         padded = np.pad(waveform.numpy() * self._task.calibration[_GAIN], (0, FRAME_SAMPLES))
-        made = _rounded_off(resampled(padded, RATE, rate)[gap.start - origin : gap.stop - origin])
+        made = resampled(padded, RATE, rate)[gap.start - origin : gap.stop - origin]
+        made = rounded_off(levelled(made, gap, self._task))
         share = plateau(len(samples), rise, fall)
         samples *= 1 - share
         samples += share * made[:, None]
@@ -132,11 +132,13 @@ class DiffusionEngine:
         nearest = sorted(heard, key=lambda number: abs(number - section))[:_RECALLED_OCCURRENCES]
         for number in sorted(nearest):
             bars = spans[number - 1][:MOTIF_BARS]
-            frames = self._frames(Window(*task.layout.window(bars[0], bars[-1])))
+            frames = self._kept.frames(task.layout.window(bars[0], bars[-1]))
             current = torch.from_numpy(
                 np.isin(timeline.bars_at(frames) + 1, [*set(bars) - task.remade])
             )
-            latent = encoded(self._model.vae, self._kept_waveform(frames))
+            latent = encoded(
+                self._model.vae, self._kept.waveform(frames, self._task.calibration[_GAIN])
+            )
             self._bank.store(motif_id, latent[current], timeline.slots(frames)[current])
 
     def _measured_gain(self) -> float:
@@ -148,8 +150,8 @@ class DiffusionEngine:
         first = last = max(bars, key=lambda bar: task.program.bars[bar - 1].energy)
         while last + 1 in bars and last - first < MOTIF_BARS:
             last += 1
-        frames = self._frames(Window(*task.layout.window(first, last)))[: config.pass_frames]
-        recorded = encoded(self._model.vae, self._kept_waveform(frames))
+        frames = self._kept.frames(task.layout.window(first, last))[: config.pass_frames]
+        recorded = encoded(self._model.vae, self._kept.waveform(frames, gain=1))
         canvas = Canvas(frames, frames, torch.zeros_like(recorded))
         Inpainter(self._model, self._timeline, self._style, None).fill(
             canvas, lambda _: self._advance()
@@ -157,40 +159,7 @@ class DiffusionEngine:
         mels = linear_mel(self._model.vae.decode(torch.stack([recorded, canvas.latent])))
         return float((mels[0].norm() / (mels[1].norm() + 1e-9)).clamp(*_GAINS))
 
-    def _kept(self, window: Window) -> Samples:
-        if self._task.kept is None:
-            return np.zeros((window.stop - window.start, self._task.layout.channels), np.float32)
-        return self._task.kept.read(*window)
-
-    def _kept_waveform(self, frames: range) -> Tensor:
-        """The kept audio of `frames` as the model hears it: mono, at its own rate and level."""
-        waveform = np.zeros(len(frames) * FRAME_SAMPLES, np.float32)
-        if self._task.kept is not None:
-            rate = self._task.layout.rate
-            kept = self._kept(Window(self._sample_at(frames.start), self._sample_at(frames.stop)))
-            signal = resampled(mono(Audio(kept, rate)), rate, RATE)[: len(waveform)]
-            waveform[: len(signal)] = signal / self._task.calibration.get(_GAIN, 1.0)
-        return torch.from_numpy(waveform)
-
-    def _frames(self, window: Window) -> range:
-        """The frames that hold any of `window`."""
-        frames_per_sample = FRAMES_PER_S / self._task.layout.rate
-        return range(
-            int(window.start * frames_per_sample), math.ceil(window.stop * frames_per_sample)
-        )
-
-    def _sample_at(self, frame: int) -> int:
-        return int(frame / FRAMES_PER_S * self._task.layout.rate)
-
     def _advance(self, frames: float = 0) -> None:
         self._frames_made += frames
         share = self._frames_made / max(1, self._frames_to_make, self._frames_made)
         self._task.progress(0.9 * share, "Sampling")
-
-
-def _rounded_off(signal: np.ndarray) -> np.ndarray:
-    """`signal`, with its peaks bent to stay under full scale. It is changed in place."""
-    peaks, room = np.abs(signal) > _KNEE, 0.99 - _KNEE
-    excess = np.abs(signal[peaks]) - _KNEE
-    signal[peaks] = np.sign(signal[peaks]) * (_KNEE + room * np.tanh(excess / room))
-    return signal

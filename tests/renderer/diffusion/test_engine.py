@@ -6,6 +6,7 @@ import soundfile
 import torch
 
 from musicweaver import render_song, set_attribute
+from musicweaver.audio.levels import decibels, rms
 from musicweaver.errors import Refusal
 from musicweaver.program import (
     DeleteSection,
@@ -103,6 +104,14 @@ def test_an_edit_recalls_its_motif_from_the_kept_audio(model):
         made.append((bar_samples(studio, before, 6), bar_samples(studio, after, 6)))
     assert np.array_equal(made[0][0], made[1][0])
     assert not np.array_equal(made[0][1], made[1][1])
+
+
+def test_remade_bars_take_the_level_of_their_energy(model):
+    program, studio = program_of("verse:1:B verse:1:B verse:1:B", tempo=200), studio_for(model)
+    change = apply_all(program, [SetAttribute(first_bar=2, last_bar=2, field="energy", value=3)])
+    render = project(change.program, first_render(program, studio), change.trace, studio)
+    first, edited, last = (decibels(rms(bar_samples(studio, render, bar))) for bar in (1, 2, 3))
+    assert edited - (first + last) / 2 == pytest.approx(-3, abs=0.7)
 
 
 def test_each_part_that_is_switched_off_changes_an_edit(model):
