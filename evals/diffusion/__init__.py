@@ -1,6 +1,6 @@
 """Whether the diffusion renderer follows a program, and whether its motif memory works."""
 
 from .faithfulness import faithfulness
-from .recurrence import recurrence
+from .recurrence import ordered_count, recurrence
 
-__all__ = ["faithfulness", "recurrence"]
+__all__ = ["faithfulness", "ordered_count", "recurrence"]

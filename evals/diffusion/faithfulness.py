@@ -12,7 +12,7 @@ import numpy as np
 from ...program import Program
 from ...progress import Progress, silent
 from ...renderer.diffusion import Model
-from .listening import Heard, heard_in
+from ..listening import Heard, heard_in
 from .renders import played, round_trip, sampled, unseen_programs
 
 

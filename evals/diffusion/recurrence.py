@@ -38,6 +38,13 @@ def recurrence(
     return found
 
 
+def ordered_count(found: dict[str, list[float]]) -> int:
+    """In how many programs the memory raises the likeness, and each rise in variation lowers it."""
+    *by_variation, without_memory = np.array(list(found.values()))
+    falls = (np.diff(by_variation, axis=0) < 0).all(0)
+    return int((falls & (by_variation[0] > without_memory)).sum())
+
+
 def with_return(source: Program, variation: int) -> Program:
     """The form ABA, from the first and last bars of `source`."""
     motif, interlude = source.bars[:_MOTIF_BARS], source.bars[-_INTERLUDE_BARS:]

@@ -1,22 +1,15 @@
-"""Whether stock madmom, listening to a render, hears the program.
-
-Beat F is mir_eval's, within 70 ms and at the program's own tempo. A chord is right when its major
-or minor triad is heard for most of its length. The share of time that is right is given too; the
-recognizer's 100 ms frames cost it a little at each change. All are percentages.
-"""
+"""Whether stock madmom hears the program in the score engine's renders of every style."""
 
 import random
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
-from mir_eval.beat import f_measure
 
 from ...audio import Audio
-from ...program import Chord, Key, Program, bar_times, parse_harmony
+from ...program import Chord, Key, Program
 from ...renderer.engine import Layout, RenderTask
 from ...renderer.score import STYLES, ScoreEngine
-from ..hearing import beats_heard, chords_heard
+from ..listening import Heard, heard_in
 
 RATE = 44_100
 _CLIP_S = 24
@@ -46,19 +39,15 @@ _MAJOR_CHORDS = (Chord(0), Chord(2, "m"), Chord(4, "m"), Chord(5), Chord(7), Cho
 _MINOR_CHORDS = (Chord(0, "m"), Chord(3), Chord(5, "m"), Chord(7), Chord(8), Chord(10))
 
 
-class Heard(NamedTuple):
-    beat_f: float
-    chords: float
-    chord_time: float
-
-
 def on_renders(seed: int) -> dict[str, float]:
     programs = list(style_programs(seed))
     beat_f, chords, chord_time = np.transpose([hear(program) for program in programs])
+    worst = programs[beat_f.argmin()]
     return {
         "renders": len(programs),
         "beat F": float(beat_f.mean()),
         "renders with beat F of 97 or more": int((beat_f >= 97).sum()),
+        f"beat F, worst render ({worst.style}, {worst.bars[0].tempo:g} bpm)": float(beat_f.min()),
         "% of chords right": float(chords.mean()),
         "% of chords right, worst render": float(chords.min()),
         "% of time right": float(chord_time.mean()),
@@ -98,32 +87,4 @@ def verse_and_chorus(
 def hear(program: Program) -> Heard:
     layout = Layout.of(program, RATE, 2)
     audio = Audio(ScoreEngine(RenderTask(program, layout)).render(0, layout.length).samples, RATE)
-    beats_s = [
-        start_s + beat * 60 / bar.tempo
-        for bar, start_s in zip(program.bars, bar_times(program), strict=False)
-        for beat in range(bar.beats)
-    ]
-    beat_f = f_measure(np.array(beats_s), beats_heard(audio))
-    shares, lengths_s = np.transpose(_chord_shares(program, chords_heard(audio)))
-    chords, chord_time = np.mean(shares > 0.5), np.average(shares, weights=lengths_s)
-    return Heard(100 * beat_f, 100 * float(chords), 100 * float(chord_time))
-
-
-def _chord_shares(
-    program: Program, heard: Sequence[tuple[float, float, Chord | None]]
-) -> list[tuple[float, float]]:
-    """For each chord that has a major or minor triad: the share heard rightly, and its length."""
-    shares = []
-    for bar, bar_start_s in zip(program.bars, bar_times(program), strict=False):
-        chords = parse_harmony(bar.harmony)
-        length_s = bar.duration_s / len(chords)
-        for index, chord in enumerate(chords):
-            if chord and chord.intervals[:3] in ((0, 4, 7), (0, 3, 7)):
-                start_s = bar_start_s + index * length_s
-                right_s = sum(
-                    max(0, min(stop, start_s + length_s) - max(start, start_s))
-                    for start, stop, triad in heard
-                    if triad == Chord(chord.root, "m" * chord.minor)
-                )
-                shares.append((right_s / length_s, length_s))
-    return shares
+    return heard_in(program, audio)

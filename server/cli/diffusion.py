@@ -73,7 +73,7 @@ def eval_diffusion(
     as_json: Annotated[bool, Option("--json", help="Print every figure as JSON.")] = False,
 ) -> None:
     """Measure whether the diffusion renderer follows programs, and what its motif memory adds."""
-    from ...evals.diffusion import faithfulness, recurrence
+    from ...evals.diffusion import faithfulness, ordered_count, recurrence
     from ...renderer.diffusion import chosen_device, load_checkpoint
 
     model = load_checkpoint(chosen_device(), checkpoint)
@@ -87,7 +87,8 @@ def eval_diffusion(
     print(f"{'audio':24}{'meter':>6}{'beat F':>8}{'chords':>8}")
     for kind, by_meter in heard.items():
         for meter, row in by_meter.items():
-            print(f"{kind:24}{meter:>6}{row.beat_f:8.1f}{row.chords:8.1f}")
+            print(f"{kind:24}{meter:>6}{row.beat_f:8.1f}{row.chord_time:8.1f}")
     print(f"\n{'return':24}{'likeness':>9}")
     for condition, values in alike.items():
         print(f"{condition:24}{sum(values) / len(values):9.3f}")
+    print(f"In that order in {ordered_count(alike)} of {programs // 2} programs.")
