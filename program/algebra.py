@@ -250,7 +250,9 @@ def _relabel(program: Program, relabel: RelabelSection, fresh: str) -> Change:
     old = program.sections[number - 1]
     motif = _find_motif(program, relabel.motif or old.motif, fresh)
     section = old.but(type=relabel.type or old.type, motif=motif)
-    return _redescribed(program, number, number, [section])
+    change = _redescribed(program, number, number, [section])
+    confirmed = {"type": program.span(number)} if relabel.type == old.type else {}
+    return change.but(trace=change.trace.but(restated=confirmed))
 
 
 def _relabel_bars(program: Program, relabel: RelabelBars) -> Change:

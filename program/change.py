@@ -22,7 +22,7 @@ class Trace(Value):
     relabelled: dict[int, dict[str, str]] = {}
     """For a bar, the fields whose description was corrected, as they are before any transposing."""
     restated: dict[str, frozenset[int]] = {}
-    """For a field, the bars on which an edit asked for the value that it already had."""
+    """For a field, or a section's "type", the bars on which an edit gave the value that it had."""
 
     @classmethod
     def identity(cls, bar_count: int) -> Self:

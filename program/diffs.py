@@ -34,7 +34,8 @@ def diff(before: Program, change: Change) -> str:
     if before.key != after.key:
         lines.append(f"~ key {before.key} → {after.key}")
     if before.tail_s != after.tail_s:
-        lines.append(f"~ after the last bar: {before.tail_s:.2f} s → {after.tail_s:.2f} s")
+        how = "padded with silence" if after.tail_s > before.tail_s else "faded sooner"
+        lines.append(f"~ after the last bar: {before.tail_s:.2f} s → {after.tail_s:.2f} s, {how}")
     if abs(duration_s(before) - duration_s(after)) >= 0.005:
         lines.append(f"length {_length(before)} → {_length(after)}")
     return "\n".join(lines) or NO_CHANGE

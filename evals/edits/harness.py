@@ -9,7 +9,7 @@ from ...errors import Refusal
 from ...program import Value
 from ...progress import Progress, silent
 from ...tools import Result, Workspace, delete_song
-from ...tools.rendering import POOR_JOIN_SCORE
+from ...tools.remarks import POOR_JOIN_SCORE
 from .bench import Bench
 from .cuts import Cut, cuts_of, plot_worst
 from .fields import Measure, fields_of, fits_of

@@ -4,7 +4,7 @@ A route plays bars in order and jumps between them. Dynamic programming over (ba
 finds the best one for each number of bars; the tail, then a slight stretch, close what is left.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
@@ -38,6 +38,7 @@ _JUMP_COST = 0.35
 _OFF_PHRASE_COST, _MID_SECTION_COST, _SHORT_LOOP_COST, _EDGE_REPEAT_COST = 0.45, 0.12, 0.4, 0.8
 _POOR_JOIN_COST, _EXPECTED_SCORE = 1.2, 0.6
 _BAR_COSTS = {"chorus": -0.05, "intro": 0.03, "outro": 0.01, "break": 0.02}
+_KEPT_BAR_COST, _SINGLE_BAR_COST = -2.0, 4.0  # to keep bars, an end may shrink to one
 _SHORT_VERSION_S = 45  # in a longer one, what a bar is counts for less
 
 _MOST_SILENCE_S = 2.0
@@ -56,14 +57,24 @@ class Plan(NamedTuple):
     stretch_s: float
 
 
-def fit(program: Program, seconds: float, ear: Ear, progress: Progress = silent) -> list[Operation]:
-    """Operations after which `program` lasts `seconds`, with its opening and its ending."""
+def fit(
+    program: Program,
+    seconds: float,
+    ear: Ear,
+    progress: Progress = silent,
+    *,
+    keep: Collection[int] = (),
+) -> list[Operation]:
+    """Operations after which `program` lasts `seconds`, with its opening and its ending.
+
+    A shorter version plays as many of the bars `keep` as it has room for.
+    """
     if abs(duration_s(program) - seconds) < _EXACT_S:
         return []
     ring_s = ear.ring_s()
     shortest_s, longest_s = _reachable(program, ring_s)
     plan = (
-        _best_plan(program, seconds, ear, ring_s, progress)
+        _best_plan(program, seconds, ear, ring_s, keep, progress)
         if shortest_s <= seconds <= longest_s
         else None
     )
@@ -92,19 +103,27 @@ def _reachable(program: Program, ring_s: float) -> tuple[float, float]:
 
 
 def _best_plan(
-    program: Program, seconds: float, ear: Ear, ring_s: float, progress: Progress
+    program: Program,
+    seconds: float,
+    ear: Ear,
+    ring_s: float,
+    keep: Collection[int],
+    progress: Progress,
 ) -> Plan | None:
     """Jumps are costed roughly at first. Those of the best route get a closer listen, which may
     make another route the best."""
-    jump_costs = _jump_costs(program, ear)
+    jump_costs, bar_costs = _jump_costs(program, ear), _bar_costs(program, seconds)
+    if keep and seconds < duration_s(program):
+        bar_costs[[bar - 1 for bar in keep]] = _KEPT_BAR_COST
+        jump_costs[np.tril_indices_from(jump_costs)] = np.inf  # or it would loop them
     scores: dict[tuple[int, int], float] = {}
-    runs = _LEAST_RUN_BARS
+    runs = _LEAST_RUN_BARS | ({1: _SINGLE_BAR_COST} if keep else {})
     while True:
         progress(len(scores) / (_MOST_LISTENS + 1), "Searching for cuts")
         plans = [
             plan._replace(cost=plan.cost + extra_cost)
             for run, extra_cost in runs.items()
-            for plan in _plans(program, seconds, ring_s, jump_costs, run, progress)
+            for plan in _plans(program, seconds, ring_s, jump_costs, bar_costs, run, progress)
         ]
         best = min(plans, key=attrgetter("cost")) if plans else None
         if runs is not _LAST_RESORT and (
@@ -145,13 +164,18 @@ def _jump_costs(program: Program, ear: Ear) -> Costs:
 
 
 def _plans(
-    program: Program, seconds: float, ring_s: float, jump_costs: Costs, run: int, progress: Progress
+    program: Program,
+    seconds: float,
+    ring_s: float,
+    jump_costs: Costs,
+    bar_costs: Costs,
+    run: int,
+    progress: Progress,
 ) -> Iterator[Plan]:
     """The best route for each number of bars that can be closed to `seconds`."""
     count = len(program.bars)
     run = min(run, count)
     lengths_s = np.array([bar.duration_s for bar in program.bars])
-    bar_costs = _bar_costs(program, seconds)
     run_s, run_costs = (
         np.convolve(values, np.ones(run), "valid") for values in (lengths_s, bar_costs)
     )
@@ -186,7 +210,7 @@ def _plans(
 
 def _bar_costs(program: Program, seconds: float) -> Costs:
     """Favouring the chorus picks what a short version keeps. A long one would loop it for ever."""
-    costs = np.array([_BAR_COSTS.get(s.type, 0) for s in program.sections for _ in range(s.bars)])
+    costs = np.array([_BAR_COSTS.get(s.type, 0.0) for s in program.sections for _ in range(s.bars)])
     return costs * min(1, _SHORT_VERSION_S / seconds) * (seconds < duration_s(program))
 
 

@@ -16,12 +16,11 @@ from ...audio.levels import decibels, treble
 from ...audio.limiter import limited
 from ...audio.tone import above
 from ...program import Bar, Program
+from ..energy import ENERGY_STEP_DB, energy_gain_db
 from .casting import Take, edited_runs, same_chords
 from .passage import Passage
 from .reharmonizing import reharmonized
 
-ENERGY_STEP_DB = 1.5
-_GENTLE_STEPS, _DEEP_STEP_DB = 3, 4  # further steps down are larger, to get under a voice-over
 _BRIGHTNESS_STEP_DB = 0.6
 _THINNING_STEP_DB = 2.5
 _BASS_HZ = 200
@@ -132,9 +131,7 @@ def _with_added(passage: Passage, parts: set[str], steps: float) -> Samples:
 def _change_energy(passage: Passage, steps: float) -> tuple[Samples, str]:
     shelf = 10 ** (_BRIGHTNESS_STEP_DB * steps / 20) - 1
     brightened = passage.samples + shelf * treble(passage.samples, passage.rate)
-    deep_steps = min(0, steps + _GENTLE_STEPS)
-    gain_db = ENERGY_STEP_DB * (steps - deep_steps) + _DEEP_STEP_DB * deep_steps
-    return brightened * 10 ** (gain_db / 20), ""
+    return brightened * 10 ** (energy_gain_db(steps) / 20), ""
 
 
 TREATMENTS = (

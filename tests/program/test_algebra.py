@@ -191,3 +191,8 @@ def test_only_a_groove_that_is_restated_is_said_to_lose_its_drums():
     assert diff(song, apply_all(song, [SetAttribute(**drumless)])) == "~ bars 1-2: any drums go"
     louder = apply_all(SONG, [RelabelBars(**drumless), *adjust(SONG, 1, 2, "energy", 1)])
     assert "any drums" not in diff(SONG, louder)
+
+
+def test_a_confirmed_type_follows_its_bars():
+    operations = [RelabelSection(section=2, type="chorus"), DeleteSection(section=1)]
+    assert apply_all(SONG, operations).trace.restated == {"type": {1, 2, 3}}
