@@ -143,11 +143,11 @@ def set_attribute(
 ) -> EditResult:
     """Change the volume, speed, drums or chords of some bars, or of all (1 to "end").
 
-    energy is loudness, 0 to 10. On a recording a step is 1.5 dB and a little treble, and 0 is not
-    silence: to duck further under speech, lower density too. density (0 to 10) thins or fills the
-    accompaniment, and variation (0 to 10) is how far a return strays from its motif. tempo is 30 to
-    300 bpm and keeps the pitch. For these four, text with a sign is relative and keeps the bars'
-    own ups and downs: "+2", "-3", or for tempo also "-20%".
+    energy is loudness, 0 to 10. On a recording a step is 1.5 dB, or 4 dB past three steps down
+    ("-5" goes under speech); it stops at 0, which is not silence. density (0 to 10) thins or fills
+    the accompaniment, and variation (0 to 10) is how far a return strays from its motif. tempo is
+    30 to 300 bpm and keeps the pitch. For these four, text with a sign is relative and keeps the
+    bars' own ups and downs: "+2", "-3", or for tempo also "-20%".
 
     harmony is a chord ("Am", "G/B", "N" for none), or several that share each bar ("C G"); for a
     progression give a list. groove is none (takes the drums out, leaving traces), backbeat,

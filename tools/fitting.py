@@ -1,12 +1,12 @@
 """Making a song exactly as long as it needs to be."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Annotated
 
 from pydantic import Field
 
 from ..library import Revision, Song
-from ..program import Operation, Program, apply_all
+from ..program import Operation, Program, apply_all, find_section
 from ..progress import Progress, silent
 from .arguments import BaseRevision, DryRun, Seconds, SongId
 from .registry import tool
@@ -22,6 +22,10 @@ def fit_duration(
     song: SongId,
     seconds: Annotated[Seconds, Field(description="The length of the whole file.")],
     *,
+    keep: Annotated[
+        int | str | None,
+        Field(description='A section, such as "last chorus", to keep as much of as fits.'),
+    ] = None,
     dry_run: DryRun = False,
     base_revision: BaseRevision = None,
     progress: Progress = silent,
@@ -34,11 +38,22 @@ def fit_duration(
     """
     found = workspace.library.song(song)
 
+    kept = range(0)
+
     def fitting(base: Revision) -> Edit:
-        operations = fit_operations(workspace, found, base, base.program, seconds, (), progress)
+        nonlocal kept
+        if keep is not None:
+            kept = base.program.span(find_section(base.program, keep))
+        operations = fit_operations(
+            workspace, found, base, base.program, seconds, (), progress, kept
+        )
         return Edit.of(base.program, operations)
 
-    return revise(workspace, song, fitting, dry_run, base_revision)
+    fitted = revise(workspace, song, fitting, dry_run, base_revision)
+    if lost := sum(first <= bar <= last for bar in kept for first, last in fitted.removed):
+        warning = f"Warning: there was room for {len(kept) - lost} of the {len(kept)} bars to keep."
+        return fitted.but(text=f"{fitted.text}\n{warning}")
+    return fitted
 
 
 def fit_operations(
@@ -49,6 +64,7 @@ def fit_operations(
     seconds: float,
     earlier: Sequence[Operation] = (),
     progress: Progress = silent,
+    kept_bars: Collection[int] = (),
 ) -> list[Operation]:
     """The operations that fit `program`, which is what `earlier` make of `base`."""
     from ..renderer.fitting import Ear, RecordingEar, fit
@@ -58,4 +74,4 @@ def fit_operations(
     if song.recording:
         lineage = base.lineage.then(apply_all(base.program, earlier).trace)
         ear = RecordingEar(Splicer(recording_of(workspace, song), program, lineage))
-    return fit(program, seconds, ear, progress)
+    return fit(program, seconds, ear, progress, keep=kept_bars)

@@ -54,7 +54,7 @@ def beat_times(revision: Revision, heard: Induction | None) -> list[float]:
 
 
 def doubts(revision: Revision, heard: Induction | None) -> Doubts:
-    """A doubt stands for as long as the song still says what induction said."""
+    """A doubt stands for as long as the song still says what induction said, unconfirmed."""
     program, origins = revision.program, revision.lineage.bar_map
     if heard is None:
         return Doubts(False, [()] * len(program.sections))
@@ -70,9 +70,10 @@ def doubts(revision: Revision, heard: Induction | None) -> Doubts:
             for bar, origin in ((bar, origins[bar - 1]) for bar in span)
         ]
         same_type = index is not None and induced.sections[index].type == section.type
+        type_stands = same_type and span.start not in revision.lineage.restated.get("type", ())
         confidences = {
             "start": confidence.boundaries[index] if index else 1.0,
-            "type": confidence.types[index or 0] if same_type else 1.0,
+            "type": confidence.types[index or 0] if type_stands else 1.0,
             "chords": fmean(chords),
         }
         sections.append(tuple(part for part, value in confidences.items() if value < DOUBTFUL))

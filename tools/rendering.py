@@ -17,7 +17,6 @@ from ..renderer import EngineName, Join
 from .arguments import AtRevision, Moment, SongId
 from .forgetting import forget_older_renders
 from .registry import Result, tool
-from .remarks import POOR_JOIN_SCORE as POOR_JOIN_SCORE
 from .remarks import on_the_format, on_the_sound
 from .studios import default_engine, render_of, stored_render, track_of
 from .workspace import Workspace

@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 from ..library import MovedOn, Revision, require_revision
 from ..program import NO_CHANGE, Operation, as_spans, diff, duration_s
+from .hearing import heard_in
 from .registry import Result
 from .steps import Edit, Step, compile_step
-from .summaries import edit_summary, sections_if_changed, shortened
+from .summaries import edit_summary, loudness_if_changed, sections_if_changed, shortened
 from .workspace import Workspace
 
 
@@ -32,6 +33,7 @@ def revise(
     """Store the edit that `edit_of` makes of the current revision."""
     library = workspace.library
     song = library.song(song_id)
+    heard = heard_in(workspace, song)
     while True:
         base = library.revision(song)
         if base_revision is not None:
@@ -52,6 +54,7 @@ def revise(
         lines = [
             head,
             shortened(summary),
+            *(loudness_if_changed(heard.program, base, change) if heard else ()),
             *sections_if_changed(base.program, change.program),
         ]
         return EditResult(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ..library import Revision
 from ..program import (
     Change,
     Operation,
@@ -12,6 +13,7 @@ from ..program import (
     duration_s,
     section_names,
 )
+from ..renderer import energy_gain_db
 
 _MOST_DIFF_LINES = 20
 _MOST_LISTED = 24
@@ -48,6 +50,20 @@ def sections_if_changed(before: Program, after: Program) -> list[str]:
     if len(after.sections) > _MOST_LISTED:
         return [f"There are {len(after.sections)} sections now. Call describe_song to see them."]
     return [f"Sections now (bars): {', '.join(new)}"]
+
+
+def loudness_if_changed(recorded: Program, base: Revision, change: Change) -> list[str]:
+    """Energy in decibels, which is how editors think of it. `recorded` is the song as opened."""
+    gains_db = {
+        round(energy_gain_db(bar.energy - recorded.bars[origin - 1].energy), 1)
+        for bar, old in zip(change.program.bars, change.trace.bar_map, strict=True)
+        if old and bar.energy != base.program.bars[old - 1].energy
+        if (origin := base.lineage.bar_map[old - 1])
+    }
+    if not gains_db:
+        return []
+    extremes = dict.fromkeys(f"{gain_db:+g}" for gain_db in (min(gains_db), max(gains_db)))
+    return [f"That is {' to '.join(extremes)} dB against the recording."]
 
 
 def _outline(program: Program) -> list[str]:

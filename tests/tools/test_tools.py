@@ -27,8 +27,21 @@ def test_a_description_is_short_and_marks_what_is_doubtful(workspace, song):
     assert " ".join(lines[5].split()) == "4 verse 2 B 13-16 0:25-0:33 6 5 backbeat Am F C G"
     assert "outro?" in lines[7]
     assert "relabel_section" in lines[8]
-    mw.relabel_section(workspace, song, 6, type="solo")
-    assert "?" not in mw.describe_song(workspace, song).text
+    for kind in ("solo", "outro"):  # corrected, or confirmed
+        mw.relabel_section(workspace, song, 6, type=kind)
+        assert "?" not in mw.describe_song(workspace, song).text
+        mw.undo(workspace, song)
+
+
+def test_energy_is_told_in_decibels_against_the_recording(workspace, song):
+    assert "is -3 dB against" in mw.set_attribute(workspace, song, 5, 8, "energy", "-2").text
+    assert "is -16.5 to -8.5 dB" in mw.set_attribute(workspace, song, 1, 8, "energy", 0).text
+
+
+def test_a_fit_keeps_the_section_that_is_asked_for(workspace, song):
+    removed = mw.fit_duration(workspace, song, "0:20", keep="verse 2").removed
+    assert removed and not [span for span in removed if span[0] <= 16 and span[1] >= 13]
+    assert "of the 4 bars to keep" in mw.fit_duration(workspace, song, 10, keep="verse").text
 
 
 def test_times_follow_the_edits(workspace, song):
