@@ -5,7 +5,7 @@ any of them raises `VERSION`.
 """
 
 from .analysis import Analysis
-from .coherence import Coherence, structure_coherence
+from .coherence import Coherence, return_likeness, structure_coherence
 from .consistency import chord_accuracy, onset_interval_overlap, pitch_class_overlap
 from .drift import Drift, drift
 from .edit_fidelity import EditFidelity, edit_fidelity
@@ -30,5 +30,6 @@ __all__ = [
     "onset_interval_overlap",
     "pitch_class_overlap",
     "plan_faithfulness",
+    "return_likeness",
     "structure_coherence",
 ]

@@ -61,6 +61,12 @@ def structure_coherence(analysis: Analysis) -> Coherence:
     return Coherence(fmean(scores), *scores)
 
 
+def return_likeness(analysis: Analysis, program: Program) -> float:
+    """The recurrence sub-score on a form that is given, so that none can be misheard."""
+    bars = bar_embeddings(analysis.features, bar_times(program))
+    return 100 * float(np.clip(_recurrence(bars @ bars.T, program), 0, 1))
+
+
 def _beat_coupling(onsets: Onsets, beats_s: np.ndarray) -> float:
     inside = (beats_s[0] <= onsets.times_s) & (onsets.times_s < beats_s[-1])
     if not inside.any():

@@ -13,7 +13,7 @@ from ...audio import AUDIO_SUFFIXES, decode
 from ...errors import Refusal
 from ...program import Operation, Program, explain
 from ...textfiles import read_text
-from ...tools.steps import Step, compile_steps
+from ...tools.steps import Step, apply_steps
 from .analysis import Analysis
 from .coherence import structure_coherence
 from .consistency import chord_accuracy, onset_interval_overlap, pitch_class_overlap
@@ -103,7 +103,7 @@ def _operations(path: Path, program: Program) -> list[Operation]:
         steps = TypeAdapter(list[Step]).validate_python(_json_part(path, "operations"))
     except ValidationError as error:
         raise Refusal(f"{path} is not a list of operations: {explain(error)}.") from None
-    return compile_steps(program, steps)
+    return list(apply_steps(program, steps).operations)
 
 
 def _frechet(sets: Sequence[Path], embedding: str | None) -> dict[str, Any]:

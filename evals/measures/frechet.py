@@ -52,4 +52,4 @@ def frechet_distance(first: np.ndarray, second: np.ndarray) -> float:
 
 def _covariance_root(rows: np.ndarray) -> np.ndarray:
     """R, such that RᵀR is the covariance."""
-    return np.linalg.qr((rows - rows.mean(0)) / np.sqrt(len(rows) - 1), mode="r")
+    return np.linalg.qr((rows - rows.mean(0)) / np.sqrt(len(rows) - 1)).R

@@ -37,7 +37,7 @@ class Cache:
 
     def save(self, engine: str, samples: Samples) -> str:
         """The array's name follows from its samples, so the same audio is analysed only once."""
-        name = hashlib.sha256(np.ascontiguousarray(samples)).hexdigest()[:24]
+        name = hashlib.sha256(np.ascontiguousarray(samples).data).hexdigest()[:24]
         with replacing(self._array_path(engine, name)) as scratch, scratch.open("wb") as file:
             np.save(file, samples)
         return name

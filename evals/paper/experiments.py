@@ -17,7 +17,7 @@ from .takes import Take
 LENGTHS_S = (60, 120, 180)
 EDIT_COUNTS = (1, 2, 4, 8, 100)
 
-_ABLATED_LENGTH_S, _ABLATED_FORM = 32, "verse, chorus, verse, chorus"
+_ABLATED_LENGTH_S, _ABLATED_FORM = 48, "verse, chorus, verse, chorus"
 _LOOSE_VARIATION = 7
 
 
@@ -31,7 +31,9 @@ def coherence(song: Song, rng: random.Random) -> Iterator[Outcome]:
     for seconds in LENGTHS_S:
         take = song.of_length(seconds)
         found = figures.coherence(take) | figures.faithfulness(take, take.program)
-        yield Outcome(f"{seconds} s", found, figures.embedding(take))
+        yield Outcome(
+            f"{seconds} s", found | figures.return_likeness(take), figures.embedding(take)
+        )
 
 
 def programs(song: Song, rng: random.Random) -> Iterator[Outcome]:
@@ -88,7 +90,8 @@ def ablations(song: Song, rng: random.Random) -> Iterator[Outcome]:
 
     def measured(take: Take) -> Figures:
         *_, overall = _edited(take, operations)
-        return figures.coherence(take) | figures.faithfulness(take, program) | overall.figures
+        heard = figures.coherence(take) | figures.faithfulness(take, program)
+        return heard | figures.return_likeness(take) | overall.figures
 
     full = measured(whole)
     yield Outcome("nothing", full, figures.embedding(whole))

@@ -24,6 +24,13 @@ def faithfulness(take: Take, program: Program) -> Figures:
     )
 
 
+def return_likeness(take: Take) -> Figures:
+    return take.player.cache.measured(
+        (take.audio_id, "likeness", take.program),
+        lambda: {"likeness": measures.return_likeness(take.analysis, take.program)},
+    )
+
+
 def edit_fidelity(before: Take, operation: Operation) -> Figures:
     """Each constraint is a figure of its own."""
     after = before.edited([operation])

@@ -41,8 +41,8 @@ class Experiment(NamedTuple):
 
 PARTS = {
     "coherence": Experiment(experiments.coherence, {"recording": 2, "score": 2, "diffusion": 1}),
-    "programs": Experiment(experiments.programs, {"recording": 2, "score": 2, "diffusion": 1}),
-    "edits": Experiment(experiments.edits, {"recording": 2, "score": 2, "diffusion": 1}),
+    "programs": Experiment(experiments.programs, {"recording": 2, "score": 2, "diffusion": 2}),
+    "edits": Experiment(experiments.edits, {"recording": 2, "score": 2, "diffusion": 2}),
     "drift": Experiment(experiments.drift, {"recording": 1, "score": 1, "diffusion": 1}),
     "ablations": Experiment(experiments.ablations, {"diffusion": 1}),
 }

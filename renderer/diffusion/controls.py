@@ -70,7 +70,8 @@ class Timeline:
     """A program laid over latent frames. Frames may lie before the song's start or past its end."""
 
     def __init__(self, program: Program, layout: Layout, without: Part | None = None) -> None:
-        self.program, self._without = program, without
+        self.program = program
+        self._without: Part | None = without
         self._lines_s = np.array(layout.bar_lines) / layout.rate
         lengths_bars = [section.bars for section in program.sections]
         self._first_bars = np.cumsum([0, *lengths_bars])

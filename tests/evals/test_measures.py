@@ -16,6 +16,7 @@ from musicweaver.evals.measures import (
     onset_interval_overlap,
     pitch_class_overlap,
     plan_faithfulness,
+    return_likeness,
     structure_coherence,
 )
 from musicweaver.program import (
@@ -87,6 +88,13 @@ def test_two_steady_loops_that_alternate_are_coherent(hears):
     found = structure_coherence(Analysis(Audio(np.vstack([low.samples, high.samples] * 2), RATE)))
     assert min(found) > 85
     assert found.scs == pytest.approx(np.mean(found[1:]))
+
+
+def test_a_copy_is_a_perfect_return_and_other_music_is_not():
+    def likeness(*bars):
+        return return_likeness(Analysis(of_bars(*bars)), program_of("verse:2:B " * 2, tempo=180))
+
+    assert likeness(1, 2, 1, 2) > 95 > 60 > likeness(1, 2, 6, 7)
 
 
 def test_noise_has_no_coherence_but_the_tempo_that_it_is_given(hears):
@@ -213,7 +221,7 @@ def test_silence_scores_nothing(song):
     silence = Analysis(SILENCE)
     assert not any(structure_coherence(silence))
     assert not any(plan_faithfulness(silence, PROGRAM))
-    assert chord_accuracy(silence, PROGRAM) == 0
+    assert chord_accuracy(silence, PROGRAM) == return_likeness(silence, PROGRAM) == 0
     assert pitch_class_overlap(silence, song) == onset_interval_overlap(silence, song) == 0
     assert drift(song, SILENCE, PROGRAM, QUIETER).drift_db > 10
 
