@@ -122,10 +122,6 @@ def apply_steps(program: Program, steps: Sequence[Step]) -> Edit:
     return Edit(tuple(operations), editing.change)
 
 
-def compile_steps(program: Program, steps: Sequence[Step]) -> list[Operation]:
-    return list(apply_steps(program, steps).operations)
-
-
 def compile_step(program: Program, step: Step) -> list[Operation]:
     arguments = step.model_dump(exclude={"op"}, exclude_none=True)
     arguments |= {n: find(program, arguments[n]) for n, find in _FINDERS.items() if n in arguments}
