@@ -25,6 +25,9 @@ def faithfulness(take: Take, program: Program) -> Figures:
 
 
 def return_likeness(take: Take) -> Figures:
+    """No figure if nothing returns, as in a recording that was cut short."""
+    if len(take.program.motifs) == len(take.program.sections):
+        return {}
     return take.player.cache.measured(
         (take.audio_id, "likeness", take.program),
         lambda: {"likeness": measures.return_likeness(take.analysis, take.program)},
