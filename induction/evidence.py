@@ -1,7 +1,7 @@
 """How well a pulse explains the recurrent network's beats and downbeats, bars included.
 
 This is the likelihood that the bar decoder of Böck, Krebs and Widmer (2016) maximises, taken for
-one given pulse. It needs no training of ours, so it holds where the judge meets unfamiliar music.
+one given pulse. It needs no training of ours, so it holds on music that is new to the judge.
 """
 
 import numpy as np

@@ -13,6 +13,7 @@ from .layers import shipped_ensemble
 from .pooling import means
 
 _MOST_CHORDS = 12
+_SURENESS = 0.7
 _SILENT_DB = -45  # against the loud beats
 _SILENCE_ODDS = 10.0
 _CHANGE_COSTS = (0.5, 1.0, 1.75)  # on a bar line, in the middle of a bar, on another beat
@@ -32,7 +33,7 @@ def find_harmony(frames: Frames, grid: Grid) -> Harmony:
     moves = _moves(grid)
     triads = best_path(scores, moves)
     # Neighbouring beats err together, so the chain as it is would be too sure.
-    sureness = posteriors(scores / 2, moves / 2)[np.arange(len(triads)), triads]
+    sureness = posteriors(_SURENESS * scores, _SURENESS * moves)[np.arange(len(triads)), triads]
     best = int(frames.keys.mean(axis=0).argmax())
     key = Key(best % 12, best >= 12)
     names = np.array([_name(int(triad), key) for triad in triads])

@@ -20,9 +20,9 @@ _RELATIVES = (1 / 3, 1 / 2, 2 / 3, 1, 3 / 2, 2)
 _DRIFT = 1.25
 _HINTED_DRIFT = 1.12
 _HINT_TOLERANCE = 0.04
-_TRACKER_BONUS = 0.08  # the tracker learned from recordings, and the judge from synthesized songs
-_SURE_MERIT = 0.5
-_JUDGE_SHARE, _TRACKER_SHARE = 0.7, 0.5  # of a downbeat's log odds
+_SAME_TEMPO = 0.1
+_TRACKER_VOTE = 0.1  # the tracker learned from recordings, and the judge from synthesized songs
+_JUDGE_SHARE, _TRACKER_SHARE = 0.5, 0.25  # of a downbeat's log odds
 _DOWNBEAT_SHARE = 0.29  # between one beat in three and one in four
 _FAINT = 0.003
 _SLOW_TEMPO = 76
@@ -48,15 +48,18 @@ def ranked_pulses(frames: Frames, span_s: tuple[float, float], tempo: float | No
     """The best first. Empty if the span is too short for two beats."""
     accents = Accents(frames)
     pulses = [_judged(edges_s, accents, frames) for edges_s in candidates(frames, span_s, tempo)]
-    ranked = sorted(pulses, key=lambda pulse: -pulse.merit - _TRACKER_BONUS * (pulse is pulses[0]))
-    usual = [
-        p for p in ranked if _USUAL_TEMPOS[0] <= p.tempo <= _USUAL_TEMPOS[1] and len(p.edges_s) > 2
-    ]
-    if not usual or ranked[0].merit >= _SURE_MERIT:
-        return ranked
-    # The judge believes in none of them, so the tracker's own evidence decides.
-    best = max(usual, key=lambda pulse: _evidence_for(pulse, frames))
-    return [best, *(pulse for pulse in ranked if pulse is not best)]
+    if not pulses:
+        return []
+    # The tracker has two opinions on the tempo: by its beats alone, and by its bars too.
+    slowest, fastest = _USUAL_TEMPOS
+    usual = [p for p in pulses if slowest <= p.tempo <= fastest and len(p.edges_s) > 2]
+    by_bars = max(usual, key=lambda pulse: _evidence_for(pulse, frames), default=pulses[0])
+
+    def standing(pulse: Pulse) -> float:
+        votes = sum(abs(pulse.tempo / p.tempo - 1) < _SAME_TEMPO for p in (pulses[0], by_bars))
+        return pulse.merit + _TRACKER_VOTE * votes
+
+    return sorted(pulses, key=standing, reverse=True)
 
 
 def _evidence_for(pulse: Pulse, frames: Frames) -> float:

@@ -15,6 +15,8 @@ from .spectra import FPS, rise
 VIEWS = ("notes", "melody", "harmony", "sustain", "pitch classes", "rhythm", "sound")
 _SLOTS = 8
 _MELODY = slice(22, 58)  # Bb3 to A6
+_DRUM_BANDS = (slice(17, None), slice(5, 14))
+_DRUM_SHARE = 0.14  # a piano alone has about 0.1
 _SHIFTS = (0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5)
 _SHIFT_COST = 0.12  # of similarity, so that only a real key change is followed
 _SHIFT_BARS = 3  # on each side of a pair, which must agree on the shift
@@ -30,6 +32,7 @@ class Likeness:
     traits: np.ndarray
     """(bars, traits): level and activity, against the rest of the song."""
     durations_s: np.ndarray
+    drummed: bool
 
     @cached_property
     def overall(self) -> np.ndarray:
@@ -84,7 +87,9 @@ def likeness(frames: Frames, grid: Grid, bars: range) -> Likeness:
     )
     traits = (traits - np.median(traits, axis=0)) / (traits.std(axis=0) + 1e-3)
     durations_s = np.diff(grid.bar_edges_s[bars.start : bars.stop + 1])
-    return Likeness(np.stack(views).astype(np.float32), traits.clip(-3, 3), durations_s)
+    return Likeness(
+        np.stack(views).astype(np.float32), traits.clip(-3, 3), durations_s, _has_drums(onsets)
+    )
 
 
 class Stripes:
@@ -99,6 +104,12 @@ class Stripes:
     def of_length(self, bars: int) -> np.ndarray:
         """[..., i, j]: how alike the passages of this length are that start at bars i and j."""
         return (self._sums[..., bars:, bars:] - self._sums[..., :-bars, :-bars]) / bars
+
+
+def _has_drums(onsets: np.ndarray) -> bool:
+    """Cymbals and snares strike in the top octaves, where pitched instruments hardly do."""
+    top, middle = (np.percentile(onsets[..., bands].mean(axis=(1, 2)), 80) for bands in _DRUM_BANDS)
+    return bool(top > _DRUM_SHARE * middle)
 
 
 def _across_keys(views: list[np.ndarray]) -> np.ndarray:

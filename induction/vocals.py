@@ -1,4 +1,4 @@
-"""What a singer adds to the form. The phrase and motif models learned from piano music."""
+"""What a singer or a band adds to the form. The phrase and motif models know only the piano."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,8 @@ _VOICE_PEAK = 0.95
 # How much a second costs in which a phrase strays from its mean by one unit of each.
 _UNEVEN_LIFT = 0.35
 _UNEVEN_VOICE = 2.0
-_UNEVEN_SOUND = 0.08
+_UNEVEN_BAND = 0.08
+_UNEVEN_SOLO = 0.03  # a lone piano changes its colour within a phrase, too
 _OTHER_WORDS = 1.0  # in log odds: two verses are less alike than two phrases of a piano
 
 
@@ -34,15 +35,11 @@ class Vocals:
         """(bars, lengths): the cost of a phrase in which the singing or the band changes."""
         count = len(song)
         lengths = np.arange(1, min(count, MAX_SECTION_BARS) + 1)
-        if not self.sung:
-            return np.zeros((count, len(lengths)))
-        character = np.column_stack(
-            [
-                self.lifts * _UNEVEN_LIFT**0.5,
-                self.voices * _UNEVEN_VOICE**0.5,
-                song.colours * _UNEVEN_SOUND**0.5,
-            ]
-        )
+        in_band = self.sung or song.drummed
+        character = song.colours * (_UNEVEN_BAND if in_band else _UNEVEN_SOLO) ** 0.5
+        if self.sung:
+            singing = [self.lifts * _UNEVEN_LIFT**0.5, self.voices * _UNEVEN_VOICE**0.5]
+            character = np.column_stack([*singing, character])
         starts = np.arange(count)[:, None]
         stops = (starts + lengths).clip(max=count)
 
@@ -54,8 +51,8 @@ class Vocals:
         return spread.sum(axis=2) * np.median(song.durations_s)
 
     def affinity(self, song: Likeness, spans: list[range]) -> np.ndarray:
-        """(spans, spans): added log odds of one motif, for sections that are sung the same way."""
-        if not self.sung:
+        """(spans, spans): added log odds of one motif, for sections that sound the same."""
+        if not (self.sung or song.drummed):
             return np.zeros((len(spans), len(spans)))
         lifts, voices = span_means(self.lifts, spans), span_means(self.voices, spans)
         sound = span_means(span_means(song.view("sound"), spans).T, spans)

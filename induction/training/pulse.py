@@ -6,19 +6,24 @@ from typing import NamedTuple
 import numpy as np
 import torch
 
-from ...progress import Progress, part_of
+from ...progress import Progress, part_of, silent
 from ..accents import Accents, judge
+from ..frames import Frames, listen
 from ..grid import music_span_s
 from ..layers import Layers
 from ..pulse import candidates
+from ..spectra import RATE
 from .fitting import Trained, Weights, crops, ensemble, fit
 from .material import Material
 from .songs import LabelledSong
+from .synthesis import synthesize
+from .variants import Performance, remetered, retimed
 
 _TOLERANCE_S = 0.07
 _NEIGHBOURS = 9
-_MEMBERS = 2
-_SHARES = {"pop": 3, "genre": 3, "piano": 1}  # there are far more piano songs, and all alike
+_MEMBERS = 4
+_SPEEDS = (0.84, 1.19)
+_VARIED_S = 140  # of a song, enough to make its variants from
 
 
 class Example(NamedTuple):
@@ -33,13 +38,32 @@ def train_pulse(material: Material, progress: Progress) -> Trained:
     for done, song in enumerate(songs):
         progress(0.9 * done / len(songs), f"Listening to {song.name}")
         own = material.kept(f"accents/{song.name}", partial(_song_examples, material, song))
-        examples += _SHARES[song.kind] * own
+        examples += own
+        if song.kind != "piano":  # those are many and all alike
+            variants = partial(_variant_examples, material, song, np.random.default_rng(done))
+            examples += own + material.kept(f"variants/{song.name}", variants)
     members = [_fit_pulse(examples, part_of(progress, 0.9, 1), seed) for seed in range(_MEMBERS)]
     return ensemble(members), {"songs": len(songs)}
 
 
 def _song_examples(material: Material, song: LabelledSong) -> list[Example]:
-    frames, (beats_s, downbeats_s) = material.frames(song), material.true_beats(song)
+    return _examples(material.frames(song), *material.true_beats(song))
+
+
+def _variant_examples(
+    material: Material, song: LabelledSong, random: np.random.Generator
+) -> list[Example]:
+    signal = synthesize(song.midi, material.font, _VARIED_S)
+    played = Performance(signal, RATE, *material.true_beats(song))
+    variants = [*(retimed(played, speed) for speed in _SPEEDS), remetered(played, random)]
+    return [
+        example
+        for signal, rate, beats_s, downbeats_s in variants
+        for example in _examples(listen(signal, rate, silent), beats_s, downbeats_s)
+    ]
+
+
+def _examples(frames: Frames, beats_s: np.ndarray, downbeats_s: np.ndarray) -> list[Example]:
     accents = Accents(frames)
     return [
         Example(accents.of(edges_s), _targets(edges_s, beats_s, downbeats_s))
@@ -58,7 +82,7 @@ def _fit_pulse(examples: list[Example], progress: Progress, seed: int) -> Weight
             judge(layers, coloured), targets
         )
 
-    return fit(loss, progress, steps=900, seed=seed, rate=5e-3, decay=0.1, dropout=0.15)
+    return fit(loss, progress, steps=1200, seed=seed, rate=5e-3, decay=0.1, dropout=0.15)
 
 
 def _targets(edges_s: np.ndarray, beats_s: np.ndarray, downbeats_s: np.ndarray) -> np.ndarray:

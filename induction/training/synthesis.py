@@ -15,17 +15,17 @@ from ..frames import Frames, listen
 from ..spectra import RATE
 from .songs import LabelledSong, labelled_songs
 
-_EXCERPT_S = 150  # enough for beats and chords
+_BAND_S = 300  # enough for beats and chords
 _WHOLE_S = 600  # form needs the whole song
 
 
 def synthesize(midi: Path, font: Path, max_s: float) -> np.ndarray:
-    """Mono audio from FluidSynth. No effects and few voices make it four times as fast."""
+    """Mono audio from FluidSynth. No chorus and few voices make it twice as fast."""
     with tempfile.NamedTemporaryFile("w") as commands:
         commands.write("interp 1\n")
         commands.flush()
-        options = ["-R0", "-C0", "-z", "256", "-T", "raw", "-O", "s16", "-F", "-"]
-        settings = ["-o", "synth.polyphony=40", "-o", "synth.dynamic-sample-loading=1"]
+        options = ["-R1", "-C0", "-z", "256", "-T", "raw", "-O", "s16", "-F", "-"]
+        settings = ["-o", "synth.polyphony=48", "-o", "synth.dynamic-sample-loading=1"]
         with subprocess.Popen(
             [*_player(font), *options, *settings, "-f", commands.name, font, midi],
             stdout=subprocess.PIPE,
@@ -52,7 +52,7 @@ def training_frames(song: LabelledSong, font: Path, cache: Path) -> Frames:
         if song.kind == "real" and song.audio:
             audio = decode(song.audio)
             return listen(mono(audio), audio.rate, silent)
-        max_s = _WHOLE_S if song.kind == "piano" else _EXCERPT_S
+        max_s = _WHOLE_S if song.kind == "piano" else _BAND_S
         return listen(synthesize(song.midi, font, max_s), RATE, silent)
 
     return cached(cache / f"{song.name}.npz", heard)

@@ -2,15 +2,18 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from musicweaver.audio import Audio
+from musicweaver.audio import Audio, decode
 from musicweaver.errors import Refusal
 from musicweaver.induction import DOUBTFUL, MAX_DURATION_S, Induction, induce
 from musicweaver.program import bar_times, duration_s
 from musicweaver.progress import Cancelled
+from musicweaver.tools import create_song, render_song
+from musicweaver.tools.demo import demo_program
 from support.songs import RATE, band, program_of
 
 FORM = "verse:8:B chorus:8:C verse:8:B chorus:8:C"
@@ -90,6 +93,19 @@ def test_a_half_bar_does_not_shift_the_later_bar_lines():
     program = heard(song).program
     assert [bar.beats for bar in program.bars] == [4] * 8 + [2] + [4] * 8
     assert program.meter == "4/4"
+
+
+@pytest.mark.parametrize("beats", [3, 5])
+def test_a_backbeat_in_another_meter(beats):
+    song = with_bars(program_of("verse:8:B chorus:8:C"), lambda _, bar: bar.but(beats=beats))
+    program = heard(song).program
+    assert (program.meter, len(program.bars)) == (f"{beats}/4", 16)
+
+
+def test_a_verse_and_a_chorus_that_only_come_as_a_pair_stay_two(workspace):
+    song = create_song(workspace, program=demo_program(("verse", "chorus") * 2).model_dump()).song
+    sections = induce(decode(Path(render_song(workspace, song).path))).program.sections
+    assert [(section.bars, section.motif) for section in sections] == [(8, "A"), (8, "B")] * 2
 
 
 def test_an_off_beat_strum_at_78_is_not_156():

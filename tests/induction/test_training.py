@@ -5,10 +5,12 @@ import torch
 from musicweaver.errors import Refusal
 from musicweaver.induction.accents import judge
 from musicweaver.induction.layers import from_arrays
+from musicweaver.induction.spectra import RATE
 from musicweaver.induction.training import corpora
 from musicweaver.induction.training.fitting import crops, fit
 from musicweaver.induction.training.material import Material
 from musicweaver.induction.training.run import train
+from musicweaver.induction.training.variants import Performance, remetered
 from musicweaver.progress import silent
 
 
@@ -22,6 +24,17 @@ def test_a_network_trained_in_torch_runs_in_numpy():
 
     layers = from_arrays(fit(loss, silent, steps=120, rate=1e-2, dropout=0))
     assert ((judge(layers, cues) > 0) == targets).mean() > 0.9
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_remetered_song_keeps_its_labels_on_its_sounds(seed):
+    beats_s = 0.1 + np.arange(81) / 2
+    signal = np.zeros(42 * RATE, np.float32)
+    signal[(beats_s * RATE).round().astype(int)] = np.resize([2, 1, 1, 1], 81)
+    made = remetered(Performance(signal, RATE, beats_s, beats_s[::4]), np.random.default_rng(seed))
+    assert np.flatnonzero(made.signal) / RATE == pytest.approx(made.beats_s[:-1], abs=1e-3)
+    assert np.flatnonzero(made.signal == 2) / RATE == pytest.approx(made.downbeats_s, abs=1e-3)
+    assert len(made.beats_s) != len(beats_s)
 
 
 def test_billboard_gives_types_letters_and_voices(tmp_path):
