@@ -27,6 +27,7 @@ from .wishes import Wishes, read_wishes
 
 CUT_TOLERANCE_S = 0.1
 _SHORTEST_ENDING_S = 1.4
+_EXACT_S = 0.05
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,9 @@ def plan(
     program = written_program(traits, wishes, grid, form, tokens, is_blues=is_blues, seed=seed)
     if footage:
         program = following_motion(program, footage, traits.energy)
-    return Plan(program, (*wishes.unfollowed, *_shortfalls(program, wishes, cuts_s)))
+    if seconds and seconds - duration_s(program) > _EXACT_S:  # whole bars at a stated tempo
+        program = program.but(tail_s=round(seconds - duration_s(program), 4))
+    return Plan(program, (*wishes.unfollowed, *_shortfalls(program, wishes, seconds, cuts_s)))
 
 
 def planner_network() -> PlannerNetwork:
@@ -133,8 +136,12 @@ def _timeline(
     return timeline.of_length(seconds, beats, tempo, knots, phrase_bars)
 
 
-def _shortfalls(program: Program, wishes: Wishes, cuts_s: list[float]) -> Iterator[str]:
+def _shortfalls(
+    program: Program, wishes: Wishes, seconds: float | None, cuts_s: list[float]
+) -> Iterator[str]:
     length = clock(duration_s(program))
+    if seconds and (over_s := duration_s(program) - seconds) > _EXACT_S:
+        yield f"To keep its tempo, it is {over_s:.1f} s too long. fit_duration makes it exact."
     if wishes.seconds is not None and abs(wishes.seconds - duration_s(program)) > 1:
         yield f"The prompt says {clock(wishes.seconds)}, but `seconds` decides: {length}."
     if wishes.bars is not None and wishes.bars != len(program.bars):

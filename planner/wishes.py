@@ -45,6 +45,8 @@ _OTHER_NAMES = {
     "synthesizer": "synth",
     "brass": "trumpet",
 }
+_SECTION = "|".join(SECTION_TYPES)
+_LEVEL = "bigge(?:r|st)|(?:loud|quiet|soft|full|calm|hard)e(?:r|st)"
 _CANNOT = {
     r"lyrics?|vocals?|vocalists?|singers?|singing|sung|sings|voices?|rapping|rapper|spoken|words": (
         "Voices and lyrics are not made: an instrument plays the tune."
@@ -61,6 +63,9 @@ _CANNOT = {
     r"key change|modulat\w+": "No key change is composed; transpose a section to make one.",
     r"at \d+:\d\d|at \d+ sec\w*|\d+[ -](?:bar|second) (?:intro|verse|chorus|bridge|solo|outro)": (
         "The times and lengths of single sections were not followed; edit the form to set them."
+    ),
+    rf"(?:{_SECTION})(?: [\w']+){{0,4}} (?:{_LEVEL})|(?:{_LEVEL})(?: \w+)? (?:{_SECTION})": (
+        "How loud single sections are was not followed; set their energy with set_attribute."
     ),
     r"sitar|tabla|bagpipes?|koto|erhu|didgeridoo|theremin|harpsichord|oud|kalimba|tuba|ukulele": (
         "The band has no {}."

@@ -72,6 +72,12 @@ def test_stated_chords_and_sections_are_used():
     assert "bridge" in types and "intro" not in types
 
 
+def test_a_stated_tempo_pads_a_shortfall_and_reports_an_excess():
+    short, long = (plan("a waltz at 87 bpm", seconds=seconds) for seconds in (90, 88.5))
+    assert (duration_s(short.program), short.unfollowed) == (pytest.approx(90, abs=0.001), ())
+    assert "0.5 s too long" in long.unfollowed[0]
+
+
 def test_a_song_can_speed_up():
     bars = plan("a folk dance that speeds up", seconds=60).program.bars
     assert bars[-1].tempo > 1.1 * bars[0].tempo

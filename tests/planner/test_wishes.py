@@ -92,7 +92,13 @@ def test_a_named_form_is_read(prompt, form):
 
 
 @pytest.mark.parametrize(
-    ("prompt", "word"), [("with lyrics about cats", "lyrics"), ("a sitar raga", "sitar")]
+    ("prompt", "word"),
+    [
+        ("with lyrics about cats", "lyrics"),
+        ("a sitar raga", "sitar"),
+        ("verse, chorus, solo, chorus. The last chorus is bigger", "How loud"),
+        ("rock with a quieter second verse", "How loud"),
+    ],
 )
 def test_what_cannot_be_made_is_named(prompt, word):
     assert word in read_wishes(prompt).unfollowed[0]
