@@ -45,10 +45,10 @@ def bars_label(first: int, last: int) -> str:
     return f"bar {first}" if first == last else f"bars {first}-{last}"
 
 
-def chords_label(bars: Iterable[Bar], most: int = _MOST_CHORDS) -> str:
+def chords_label(bars: Iterable[Bar]) -> str:
     """The first chord changes of `bars`."""
     chords = [name for name, _ in groupby(c for bar in bars for c in bar.harmony.split())]
-    return " ".join(chords[:most]) + (" …" if len(chords) > most else "")
+    return " ".join(chords[:_MOST_CHORDS]) + " …" * (len(chords) > _MOST_CHORDS)
 
 
 def _section_lines(before: Program, after: Program, trace: Trace) -> Iterator[str]:
@@ -157,13 +157,21 @@ def _is_one_change(pairs: _Pairs, field: str) -> bool:
 def _values(bars: Sequence[Bar], field: str) -> str:
     values = [getattr(bar, field) for bar in bars]
     if field == "harmony":
-        return chords_label(bars)
+        return _harmonies(values)
     if field == "groove":
         return "/".join(dict.fromkeys(values))
     if field == "tempo":
         return f"{round(fmean(values), 1):g}"
     low, high = min(values), max(values)
     return str(low) if low == high else f"{low}..{high}"
+
+
+def _harmonies(bars: Sequence[str]) -> str:
+    """With a count for any that is held, or "Am F" could mean one bar of each or four."""
+    held = [(harmony, len([*run])) for harmony, run in groupby(bars)]
+    shown = [h if count == 1 or len(held) == 1 else f"{h}×{count}" for h, count in held]
+    between = " | " if any(" " in harmony for harmony in bars) else " "
+    return between.join(shown[:_MOST_CHORDS]) + " …" * (len(held) > _MOST_CHORDS)
 
 
 def _labels(program: Program) -> list[str]:

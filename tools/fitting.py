@@ -33,8 +33,8 @@ def fit_duration(
     """Shorten or lengthen a song to an exact time, keeping its opening and its real ending.
 
     It picks the cuts and repeats that will be heard least, so prefer it to cutting by hand. The
-    last fraction is up to 2 s of silence at the end, a shorter ring-out, or a slight change of
-    tempo. It works on the song as it stands: for a second length, render this one and undo.
+    last fraction comes from the end: up to 2 s of silence or a shorter ring-out, and then a slight
+    change of tempo. It works on the song as it stands: for a second length, render and undo.
     """
     found = workspace.library.song(song)
 

@@ -31,7 +31,8 @@ def on_the_sound(
         rest = rest if suffix in _LOSSLESS else "The rest was only re-encoded"
         yield f"Changed: {listed([_label(*span) for span in spans], _MOST_LISTED)}. {rest}."
     if render.joins:
-        yield f"Joins: {listed([clock(join.time_s, 1) for join in render.joins], _MOST_LISTED)}."
+        times = listed([clock(join.time_s, 1) for join in render.joins], _MOST_LISTED)
+        yield f"Joins, each where it is least heard near its bar line: {times}."
     yield from render.notes
     for join in render.joins:
         if join.score < POOR_JOIN_SCORE:

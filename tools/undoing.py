@@ -7,7 +7,7 @@ from pydantic import Field
 from ..program import Value, clock, duration_s
 from .arguments import SongId
 from .registry import Result, tool
-from .summaries import listed, sections_if_changed, shortened
+from .summaries import sections_if_changed, shortened
 from .workspace import Workspace
 
 _MOST_RECALLED_LINES = 3
@@ -47,7 +47,7 @@ def undo(
     if left.parent == reached.number:
         # Without its line on the length, which would read as how the song stands now.
         undone = [line for line in left.diff.splitlines() if not line.startswith("length")]
-        lines.append(f"No longer in effect: {listed(undone, _MOST_RECALLED_LINES)}")
+        lines += ["This edit is taken back:", shortened("\n".join(undone), _MOST_RECALLED_LINES)]
     lines += sections_if_changed(left.program, reached.program)
     return RevisionResult(song=found.id, revision=reached.number, text="\n".join(lines))
 

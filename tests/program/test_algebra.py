@@ -193,6 +193,14 @@ def test_only_a_groove_that_is_restated_is_said_to_lose_its_drums():
     assert "any drums" not in diff(SONG, louder)
 
 
+def test_a_diff_counts_the_bars_of_a_held_chord():
+    chords = [
+        SetAttribute(first_bar=3, last_bar=4, field="harmony", value="Ab"),
+        SetAttribute(first_bar=5, last_bar=5, field="harmony", value="Eb"),
+    ]
+    assert diff(SONG, apply_all(SONG, chords)).endswith("Ab×2 Eb")
+
+
 def test_a_confirmed_type_follows_its_bars():
     operations = [RelabelSection(section=2, type="chorus"), DeleteSection(section=1)]
     assert apply_all(SONG, operations).trace.restated == {"type": {1, 2, 3}}

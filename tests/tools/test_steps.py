@@ -1,5 +1,7 @@
 """The test song's bars last 2 s from 0.6 s: intro, verse, chorus, verse, chorus, outro, 4 each."""
 
+import re
+
 import pytest
 
 import musicweaver as mw
@@ -85,7 +87,9 @@ def test_replies_say_what_plays_and_whether_to_render(workspace, song):
         "4 = verse 2 (9-12), 5 = chorus 2 (13-16), 6 = outro (17-20)",
     ]
     assert "audio is as it was" in mw.relabel_section(workspace, song, 6, type="solo").text
-    assert "re-encoded.\nJoins: 0:12.6." in mw.render_song(workspace, song, format="mp3").text
+    assert re.search(
+        r"re-encoded.\nJoins.*: 0:12.6", mw.render_song(workspace, song, format="mp3").text
+    )
     mw.undo(workspace, song)
     assert "0:42.2" not in mw.undo(workspace, song).text
 
