@@ -48,6 +48,17 @@ class Passage:
         ]
 
     @cached_property
+    def beats(self) -> list[float]:
+        """The recording's own beats and then their end, as places in `samples`."""
+        places = []
+        for bar, take, start, stop in zip(
+            self.bars, self.takes, self.lines, self.lines[1:], strict=False
+        ):
+            shares = beat_shares(bar, self.splicer.recording.beat_shares[take.source - 1])
+            places += [start + share * (stop - start) for share in shares]
+        return [*places, self.lines[-1]]
+
+    @cached_property
     def stems(self) -> Stems:
         return separate(self.samples, self.rate)
 
@@ -63,7 +74,7 @@ class Passage:
         stereo = play_parts(
             self.splicer.program,
             self.numbers,
-            self._beat_times_s(),
+            [(beat - self.lines[0]) / self.rate for beat in self.beats],
             parts=parts,
             rate=self.rate,
             tuning_cents=recording.tuning_cents,
@@ -75,12 +86,3 @@ class Passage:
         front = stereo if self.layout.channels > 1 else stereo.mean(1, keepdims=True)
         added[self.lines[0] : self.lines[0] + len(front), : front.shape[1]] = front
         return added
-
-    def _beat_times_s(self) -> list[float]:
-        times = []
-        for bar, take, start, stop in zip(
-            self.bars, self.takes, self.lines, self.lines[1:], strict=False
-        ):
-            shares = beat_shares(bar, self.splicer.recording.beat_shares[take.source - 1])
-            times += [start + share * (stop - start) for share in shares]
-        return [(time - self.lines[0]) / self.rate for time in (*times, self.lines[-1])]

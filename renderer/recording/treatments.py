@@ -1,7 +1,8 @@
 """Making each field of a bar heard, where it differs from what the recording has.
 
 A treatment finds its spans, each with a setting, and gives the passage's new samples and a note on
-how they were made. The voice goes through untouched, unless the bars are new material.
+how they were made. The voice goes through untouched, unless the bars are new material, or their
+swing changes.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -19,12 +20,12 @@ from ...program import Bar, Program
 from ..energy import ENERGY_STEP_DB, energy_gain_db
 from .casting import Take, edited_runs, same_chords
 from .passage import Passage
+from .regrooving import regrooved
 from .reharmonizing import reharmonized
 
 _BRIGHTNESS_STEP_DB = 0.6
 _THINNING_STEP_DB = 2.5
 _BASS_HZ = 200
-_LEAST_DRUM_SHARE = 0.35  # of the mix's RMS, so that a new groove is heard over any song
 _ADDED_SHARE, _ADDED_SHARE_A_STEP = 0.2, 0.05
 _STEPS_TO_ADD_DRUMS = 3
 _NEW_TUNE_SHARE = 0.5
@@ -90,15 +91,11 @@ def _level_for_energy(passage: Passage) -> float:
     return 10 ** ((decibels(float(np.median(levels))) + ENERGY_STEP_DB * (energy - nearest)) / 20)
 
 
-def _regroove(passage: Passage, has_drums: float) -> tuple[Samples, str]:
-    drums = passage.stems.drums
-    if not has_drums:
-        return passage.samples - drums, ""
-    level = max(passage.level(drums), _LEAST_DRUM_SHARE * passage.level(passage.samples))
-    # With no drums to take out, the separated attacks are the other instruments' own.
-    had_drums = any(take.heard.groove != "none" for take in passage.takes)
-    rest = passage.samples - drums if had_drums else passage.samples
-    return rest + passage.played({"drums"}, level), "the drums are synthesized"
+def _groove_setting(bar: Bar, take: Take) -> float | None:
+    """Bars share a span if they all lose their drums, all swing, or all are straight."""
+    if bar.groove == take.heard.groove:
+        return None
+    return {"none": 0, "shuffle": 1}.get(bar.groove, 2)
 
 
 def _change_density(passage: Passage, steps: float) -> tuple[Samples, str]:
@@ -141,8 +138,8 @@ TREATMENTS = (
         lambda passage, _: reharmonized(passage),
     ),
     Treatment(
-        _where(lambda bar, take: None if bar.groove == take.heard.groove else bar.groove != "none"),
-        _regroove,
+        _where(_groove_setting),
+        lambda passage, _: regrooved(passage),
     ),
     Treatment(_edited("density"), _change_density),
     Treatment(_edited("variation"), _vary),

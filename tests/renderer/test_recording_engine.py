@@ -161,6 +161,20 @@ def test_a_new_groove_plays_between_the_old_hits(verse_2_with, source):
     assert level_db(samples) == pytest.approx(level_db(source[VERSE_2]), abs=3)
 
 
+def test_a_shuffle_swings_the_band_with_the_drums(workspace, source, opened):
+    mix, t = source.copy(), np.arange(RATE // 12) / RATE
+    for at in range(line(1) + RATE // 4, line(25), RATE // 2):
+        mix[at : at + len(t)] += (0.2 * np.sin(2 * np.pi * 1760 * t) * np.exp(-20 * t))[:, None]
+    song = opened(mix)
+    mw.set_attribute(workspace, song, 13, 16, "groove", "shuffle")
+    result = mw.render_song(workspace, song)
+    assert "the rest is swung to match" in result.text
+    beats = read(result.path)[VERSE_2, 0].reshape(16, -1)
+    tone = np.exp(2j * np.pi * 1760 * t)
+    straight, swung = (np.abs(beats[:, RATE // n :][:, : len(t)] @ tone).mean() for n in (4, 3))
+    assert swung > 3 * straight
+
+
 def test_a_foreign_chord_is_heard(verse_2_with):
     assert chroma(verse_2_with("harmony", "F#"), RATE)[[6, 10, 1]].sum() > 0.7
 
