@@ -28,7 +28,18 @@ def load_language_model(
     """A model and its tokenizer."""
     way_on = "The typed tools, such as delete_section and set_attribute, work without it."
     model = load_pretrained(loader, name, way_on, progress, **options)
-    return model.eval(), load_pretrained(AutoTokenizer, name, way_on, progress)
+    return model.eval(), load_pretrained(_WholeTokenizer, name, way_on, progress)
+
+
+class _WholeTokenizer:
+    """Given a model's config alone, transformers makes up a tokenizer that knows no word."""
+
+    @staticmethod
+    def from_pretrained(name: str, **options: Any) -> Any:
+        tokenizer = AutoTokenizer.from_pretrained(name, **options)
+        if "verse" not in tokenizer.decode(tokenizer.encode("verse")):
+            raise OSError("its tokenizer's files are missing")
+        return tokenizer
 
 
 class Decoder:

@@ -2,11 +2,12 @@
 
 import re
 import string
+from types import SimpleNamespace
 
 import pytest
 import torch
 from tokenizers import Tokenizer, decoders, models, pre_tokenizers
-from transformers import GPT2Config, GPT2LMHeadModel, PreTrainedTokenizerFast
+from transformers import GPT2Config, GPT2LMHeadModel, PreTrainedTokenizerFast, T5Config
 
 from musicweaver.errors import Refusal
 from musicweaver.grammar import compile_request, load_reader
@@ -91,6 +92,21 @@ def test_without_a_network_the_error_says_so(caplog):
     with pytest.raises(Refusal, match=r"could not be downloaded.*network.*typed tools"):
         local.load_language_model(Unreachable, "some/model", lambda *_: None)
     assert "Downloading the model some/model" in caplog.text
+
+
+def test_a_tokenizer_is_downloaded_though_the_config_is_on_the_disk(
+    tmp_path, untrained_folder, monkeypatch
+):
+    T5Config().save_pretrained(tmp_path)
+    load = local.AutoTokenizer.from_pretrained
+
+    def from_disk_or_hub(_, local_files_only=False):
+        return load(tmp_path if local_files_only else untrained_folder)
+
+    monkeypatch.setattr(local.AutoTokenizer, "from_pretrained", from_disk_or_hub)
+    loader = SimpleNamespace(from_pretrained=lambda *_, **__: torch.nn.Identity())
+    _, tokenizer = local.load_language_model(loader, "some/model", lambda *_: None)
+    assert tokenizer.decode(tokenizer.encode("bridge")) == "bridge"
 
 
 @pytest.mark.parametrize("kind", ["hf", "default"])
