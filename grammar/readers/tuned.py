@@ -34,7 +34,7 @@ class TunedReader:
         self, adapter: str | Path | None, progress: Progress, *, constrained: bool
     ) -> None:
         """Without `adapter`, the base model reads as it came."""
-        tensors = _read_adapter(Path(adapter)) if adapter else {}
+        tensors = read_adapter(Path(adapter)) if adapter else {}
         model, tokenizer = load_language_model(T5ForConditionalGeneration, EDITOR_MODEL, progress)
         tokens = tensors.pop("tokens", torch.empty(0))
         if adapter:
@@ -67,7 +67,7 @@ class _ScriptHead(nn.Module):
         return logits
 
 
-def _read_adapter(path: Path) -> dict[str, Tensor]:
+def read_adapter(path: Path) -> dict[str, Tensor]:
     advice = "Give a file that `musicweaver train editor` wrote."
     try:
         tensors = load_file(path)

@@ -23,9 +23,9 @@ from ...pretrained import EDITOR_MODEL
 from ...program import clock
 from ...progress import Progress, silent
 from ..readers.local import load_language_model
-from ..readers.tuned import SHIPPED_ADAPTER
+from ..readers.tuned import SHIPPED_ADAPTER, read_adapter
 from .difficulty import Difficulty
-from .lora import adapt, adapter_tensors, has_fast_bfloat16
+from .lora import adapt, adapter_tensors, has_fast_bfloat16, load_adapter
 from .repairs import draw_repair
 from .requests import draw_request
 from .templates import Phrase
@@ -33,6 +33,7 @@ from .templates import Phrase
 BATCH = 20
 ROUND_STEPS = 48
 LEARNING_RATE = 1.5e-3
+CONTINUED_RATE = 8e-4  # the full rate would first undo much of what the adapter knows
 WARMUP_STEPS = 30
 DECAY_SHARE = 0.6
 CANDIDATES_PER_EXAMPLE = 4
@@ -50,27 +51,37 @@ class _Example(NamedTuple):
 
 
 def train(
-    folder: Path, steps: int, log: Callable[[str], None], progress: Progress = silent
+    folder: Path,
+    steps: int,
+    log: Callable[[str], None],
+    progress: Progress = silent,
+    start: Path | None = None,
 ) -> Path:
-    """Train up to `steps`, from the checkpoint in `folder` if any. Gives the adapter's path."""
+    """Train up to `steps`, and give the adapter's path.
+
+    It goes on from the checkpoint in `folder` if there is one, or else from the adapter `start`.
+    """
     trainer = _Trainer(progress)
     checkpoint, adapter = folder / "checkpoint.pt", folder / SHIPPED_ADAPTER.name
     if checkpoint.exists():
         trainer.restore(checkpoint)
+    elif start:
+        trainer.start_from(start)
+    peak = CONTINUED_RATE if trainer.continued else LEARNING_RATE
     while trainer.step < steps:
         losses: list[float] = []
         for batch in trainer.batches():
             if trainer.step < steps:
                 progress(trainer.step / steps, "Fine-tuning")
-                losses += trainer.learn(batch, _rate(trainer.step, steps))
+                losses += trainer.learn(batch, peak * _rate_share(trainer.step, steps))
         trainer.save(checkpoint, adapter)
         sure = sum(loss < 0.7 for loss in losses) / len(losses)
         log(f"step {trainer.step}: loss {sum(losses) / len(losses):.3f}, {sure:.0%} read rightly")
     return adapter
 
 
-def _rate(step: int, steps: int) -> float:
-    return LEARNING_RATE * min((step + 1) / WARMUP_STEPS, 1, (steps - step) / (DECAY_SHARE * steps))
+def _rate_share(step: int, steps: int) -> float:
+    return min((step + 1) / WARMUP_STEPS, 1, (steps - step) / (DECAY_SHARE * steps))
 
 
 class _Trainer:
@@ -89,11 +100,19 @@ class _Trainer:
         self.optimizer = torch.optim.AdamW(self.weights.values(), betas=(0.9, 0.98), fused=True)
         self.difficulty = Difficulty()
         self.step = 0
+        self.continued = False
+
+    def start_from(self, adapter: Path) -> None:
+        try:
+            load_adapter(self.adapters, read_adapter(adapter))
+        except (KeyError, RuntimeError):
+            raise Refusal(f"{adapter} is not from this trainer. Give another adapter.") from None
+        self.continued = True
 
     def batches(self) -> Iterator[list[_Example]]:
         """A round's examples, batched by length so that little is padding."""
         rng, count = random.Random(self.step), BATCH * ROUND_STEPS
-        short = self.step < SHORT_STEPS
+        short = self.step < SHORT_STEPS and not self.continued
         repairs = [] if short else [draw_repair(rng) for _ in range(round(REPAIR_SHARE * count))]
         drawn = self._encoded([draw_request(rng) for _ in range(CANDIDATES_PER_EXAMPLE * count)])
         most = _MOST_SHORT_TOKENS if short else _MOST_TOKENS
@@ -138,6 +157,7 @@ class _Trainer:
             "optimizer": self.optimizer.state_dict(),
             "blame": self.difficulty.blame,
             "step": self.step,
+            "continued": self.continued,
         }
         with replacing(checkpoint) as scratch, scratch.open("wb") as file:
             torch.save(state, file)
@@ -150,6 +170,7 @@ class _Trainer:
             self.model.load_state_dict(state["weights"], strict=False)
             self.optimizer.load_state_dict(state["optimizer"])
             self.difficulty, self.step = Difficulty(state["blame"]), state["step"]
+            self.continued = state.get("continued", False)
         except (OSError, RuntimeError, KeyError, ValueError, EOFError, pickle.UnpicklingError):
             raise Refusal(f"{checkpoint} is not from this trainer. Give another folder.") from None
 

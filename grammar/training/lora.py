@@ -70,6 +70,14 @@ def adapt(model: nn.Module) -> dict[str, Adapted]:
     return adapters
 
 
+@torch.no_grad()
+def load_adapter(adapters: dict[str, Adapted], tensors: dict[str, Tensor]) -> None:
+    """The reverse of `adapter_tensors`."""
+    for name, adapter in adapters.items():
+        adapter.down.copy_(tensors[f"{name}.down"])
+        adapter.up.copy_(tensors[f"{name}.up"].float() / adapter.scale)
+
+
 def adapter_tensors(adapters: dict[str, Adapted]) -> dict[str, Tensor]:
     """For each matrix, the two factors whose product is added to it."""
     tensors = {}

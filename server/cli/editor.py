@@ -99,12 +99,18 @@ def eval_editor(
 def train_editor(
     folder: Annotated[Path, Argument(help="Where the run is kept. Give it again to resume.")],
     steps: Annotated[int, Option(min=1, help="Of 20 generated requests each.")] = 2400,
+    start: Annotated[
+        str | None,
+        Option(help="An adapter to go on from, or `shipped`.", show_default="the base model"),
+    ] = None,
 ) -> None:
     """Fine-tune the default editor model on generated requests."""
+    from ...grammar.readers.tuned import SHIPPED_ADAPTER
     from ...grammar.training.finetune import train
 
+    first = SHIPPED_ADAPTER if start == "shipped" else Path(start) if start else None
     with progress_bar() as progress:
-        adapter = train(folder, steps, lambda line: print(line, flush=True), progress)
+        adapter = train(folder, steps, lambda line: print(line, flush=True), progress, first)
     print(f"To use it, set MUSICWEAVER_EDITOR=default:{adapter}")
 
 

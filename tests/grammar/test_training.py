@@ -1,7 +1,11 @@
 import random
 
+import pytest
 import torch
+from safetensors.torch import load_file, save_file
 
+from musicweaver.errors import Refusal
+from musicweaver.grammar.readers.tuned import SHIPPED_ADAPTER
 from musicweaver.grammar.training import finetune
 from musicweaver.grammar.training.difficulty import Difficulty
 from musicweaver.grammar.training.lora import Adapted, adapter_tensors
@@ -57,11 +61,29 @@ def test_an_adapter_has_the_output_and_gradients_of_its_merged_matrix():
     torch.testing.assert_close(shipped, merged, rtol=1e-2, atol=1e-2)
 
 
-def test_training_resumes_where_it_stopped(tmp_path, monkeypatch):
+@pytest.fixture
+def tiny_rounds(monkeypatch):
     monkeypatch.setattr(finetune, "BATCH", 2)
     monkeypatch.setattr(finetune, "ROUND_STEPS", 1)
     monkeypatch.setattr(finetune, "_script_tokens", lambda _: torch.arange(1, 2000))
+
+
+def test_training_resumes_where_it_stopped(tmp_path, tiny_rounds):
     lines = []
     first = finetune.train(tmp_path, 1, lines.append).read_bytes()
     second = finetune.train(tmp_path, 2, lines.append).read_bytes()
     assert [line.split(":")[0] for line in lines] == ["step 1", "step 2"] and first != second
+
+
+def test_training_goes_on_from_an_adapter(tmp_path, tiny_rounds):
+    trained = load_file(finetune.train(tmp_path, 1, lambda _: None, start=SHIPPED_ADAPTER))
+    shipped = load_file(SHIPPED_ADAPTER)
+    del trained["tokens"], shipped["tokens"]
+    torch.testing.assert_close(trained, shipped, rtol=0.01, atol=0.01)
+    assert any(not trained[name].equal(shipped[name]) for name in shipped)
+
+
+def test_an_adapter_of_another_shape_is_refused(tmp_path, tiny_rounds):
+    save_file({"tokens": torch.arange(3)}, tmp_path / "other.safetensors")
+    with pytest.raises(Refusal, match="not from this trainer"):
+        finetune.train(tmp_path, 1, lambda _: None, start=tmp_path / "other.safetensors")
