@@ -23,7 +23,7 @@ from ..program import (
 )
 from .language import CLOCK
 from .places import Finder, Place
-from .problems import Question, Violation
+from .problems import AlreadyRemoved, Question, Violation
 
 Held = tuple[int, ...]
 """The identities of a stretch of bars. They stay true while other edits shift the numbers."""
@@ -113,7 +113,7 @@ class Draft:
     def _surviving(self, place: Place) -> Place:
         spans = self.spans(tuple(span) for span in place.spans)
         if not spans:
-            raise Violation("One edit names a part that an earlier edit removes.")
+            raise AlreadyRemoved("One edit names a part that an earlier edit removes.")
         return Place(spans, place.doubt if len(spans) > 1 else None)
 
     def carve(self, place: Place) -> list[Held]:

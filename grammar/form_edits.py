@@ -15,14 +15,19 @@ from ..program import (
 from .draft import Draft
 from .language import CLOCK, Slots
 from .places import Place
-from .problems import Question, Violation
+from .problems import AlreadyRemoved, Question, Violation
 
 MAX_PLAYS = 16
 _USUAL_POSITION = {"intro": "at start", "outro": "at end"}
 
 
 def delete(draft: Draft, slots: Slots) -> None:
-    place = draft.find(slots["place"]).certain()
+    try:
+        place = draft.find(slots["place"]).certain()
+    except AlreadyRemoved:
+        if slots["place"].startswith("section all "):  # "cut the outro and end on the chorus"
+            return
+        raise
     if len(place.bars) == len(draft.program.bars):
         raise Violation("A song needs at least one section.", "Name the sections to remove.")
     draft.focus = [draft.hold(span) for span in place.spans]
@@ -45,7 +50,8 @@ def insert(draft: Draft, slots: Slots) -> None:
 
 
 def replace(draft: Draft, slots: Slots) -> None:
-    motif = _motif(draft, slots)
+    keeps_tune = slots.get("source") == "it"  # "make the bridge a solo on the same tune"
+    motif = None if keeps_tune else _motif(draft, slots)
     draft.focus = draft.carve(draft.find(slots["place"]).certain())
     kinds = {draft.program.sections[draft.section(held) - 1].type for held in draft.focus}
     if kinds == {slots["type"]} and not motif and "bars" not in slots:
@@ -55,6 +61,8 @@ def replace(draft: Draft, slots: Slots) -> None:
         )
     for held in draft.focus:
         number = draft.section(held)
+        if keeps_tune:
+            motif = draft.program.sections[number - 1].motif
         fields = {"section": number, "type": slots["type"], "motif": motif}
         draft.apply([ReplaceSection.model_validate(fields)])
         motif = draft.program.sections[number - 1].motif

@@ -17,7 +17,7 @@ _IMPLIED = {
 _LEVELS_WITH_NAMES = {"0", str(MAX_LEVEL // 2), str(MAX_LEVEL)}  # "none", "medium", "full"
 _WORDS_FOR_TYPE = {
     "intro": "intro|lead-in|open|begin|start",
-    "verse": r"vers|stanza|v\d",
+    "verse": r"vers|stanza|[vV]\d",
     "prechorus": "pre|build|lift|run-up",
     "chorus": "chorus|hook|refrain|drop",
     "bridge": "bridge|middle",

@@ -9,6 +9,10 @@ class Violation(Exception):
         self.condition = condition
 
 
+class AlreadyRemoved(Violation):
+    """A clause names only bars that an earlier clause removed."""
+
+
 class Question(Exception):
     """The reading is sound, but only the user can settle what it leaves open.
 

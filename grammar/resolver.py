@@ -55,7 +55,8 @@ CHOICES = (
 )
 _REPLIES = {
     "vague": f"What should change{{where}}? {CHOICES}",
-    "sound": f"Instruments, vocals, lyrics, style and mixing are beyond these edits. {CHOICES}",
+    "sound": "Instruments, vocals, lyrics, style and mixing are beyond these edits. The nearest to "
+    f'a fade is falling energy: "let the last 4 bars die away". {CHOICES}',
     "meter": f"The meter of a song cannot be changed. {CHOICES}",
     "mode": "Major and minor cannot be exchanged in one step. Give the chords that you want "
     '("Am F C G in the bridge"), or transpose ("up a tone").',

@@ -88,6 +88,11 @@ def test_a_place_names_these_bars_and_no_others(place, spans):
         ("insert break to at 0:25", "in4A ve8B br4F ch8C ve8B ch8C br4E ch8C ou4D"),
         ("replace bridge with verse", "in4A ve8B ch8C ve8B ch8C ve4B ch8C ou4D"),
         ("replace bridge with solo bars 2 like verse", "in4A ve8B ch8C ve8B ch8C so2B ch8C ou4D"),
+        ("replace bridge and outro with solo like it", "in4A ve8B ch8C ve8B ch8C so4E ch8C so4D"),
+        (
+            "delete outro then delete section all after chorus 3",
+            "in4A ve8B ch8C ve8B ch8C br4E ch8C",
+        ),
         ("delete bridge then retag verse all like new", "in4A ve8F ch8C ve8F ch8C ch8C ou4D"),
         ("retag outro like motif A", "in4A ve8B ch8C ve8B ch8C br4E ch8C ou4A"),
         ("repeat bridge times 3", "in4A ve8B ch8C ve8B ch8C br4E br4E br4E ch8C ou4D"),
