@@ -32,6 +32,7 @@ _DEMANDS = {
     r"\bsemitones?\b": "transpose",
     r"\bbpm\b": "tempo",
 } | {rf"\b{field} (to |at |of )?\d+": field for field in LEVEL_FIELDS}
+_BAR_RANGE = re.compile(r"\b(bars?|measures?) \d+ to \d+")  # its "to 16" is no value
 _ADVICE = "Say it again in other words, with the exact section and value."
 
 
@@ -55,6 +56,7 @@ def check_grounding(clauses: Sequence[Clause], request: str) -> None:
 def _check_step(clause: Clause, request: str) -> None:
     """Going "down to 90" is not going down by 90."""
     step = re.fullmatch(r"(up|down) ([\d:]+)", clause.slots.get("value", ""))
+    request = _BAR_RANGE.sub("", request)
     if step and re.search(rf"\bto {step[2]}\b(?!:)", request) and f"by {step[2]}" not in request:
         raise Violation(f"The request does not say {step[0]}.", _ADVICE)
 
@@ -72,7 +74,7 @@ def _literals(clause: Clause, request: str) -> Iterator[str]:
         yield from re.findall(r"\d+", value)
     elif clause.verb in LEVEL_FIELDS and value.isdigit():
         # "Energy to 15" is out of range, and no way of saying "full".
-        too_high = re.search(r"\b(to|at) (1[1-9]|[2-9]\d)$", request)
+        too_high = re.search(r"\b(to|at) (1[1-9]|[2-9]\d)$", _BAR_RANGE.sub("", request))
         if value not in _LEVELS_WITH_NAMES or too_high:
             yield value
 

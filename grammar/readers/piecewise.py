@@ -109,6 +109,8 @@ def _accounted_for(clause: Clause, whole: Sequence[Clause]) -> bool:
         verbs = _FORM_VERBS
     elif clause.verb == "delete":  # "take the solo out and put it at the end"
         verbs |= {"replace", "move", "resize"}
+    elif clause.verb == "relabel":  # "add 8 bars at the end, call it an outro"
+        verbs |= {"insert", "replace"}
     alike = [other for other in whole if other.verb in verbs]
     # "It" stands for a place that an earlier clause names.
     points_back = any(other.slots.get("place") == "it" for other in alike)

@@ -67,6 +67,17 @@ def test_a_model_may_not_make_up_what_the_request_does_not_say(request_text, scr
     assert result.status == "question" and "does not say" in result.message
 
 
+@pytest.mark.parametrize(
+    ("request_text", "script"),
+    [
+        ("full energy in bars 9-16", "energy 10 in bar 9 through bar 16"),
+        ("up 4 semitones in bars 1-4", "transpose up 4 in bar 1 through bar 4"),
+    ],
+)
+def test_the_end_of_a_range_is_not_taken_for_a_value(request_text, script):
+    assert compile_request(SONG, request_text, Scripted(script)).status == "ok"
+
+
 def test_a_reading_that_drops_a_clause_is_sent_back():
     reader = Scripted("delete intro", "delete intro then retag outro like new")
     result = compile_request(SONG, "no intro, and a new melody for the outro", reader)

@@ -13,6 +13,7 @@ ALONE = {
     "128 bpm": "tempo 128 in song",
     "more cowbell": "ask sound",
     "add a solo": "insert solo",
+    "call it a solo": "relabel it as solo",
     "4 bars": "resize it to 4",
     "drop the verse": "delete verse",
     "the solo is too long": "delete solo",
@@ -59,6 +60,7 @@ def test_a_loss_that_the_pieces_do_not_settle_is_asked_about(words, first):
     ("words", "script"),
     [
         ("add a solo, 4 bars", "insert solo bars 4"),
+        ("add 4 bars, call it a solo", "insert solo bars 4"),
         ("drop the verse and the bridge a tone", "transpose down 2 in verse and bridge"),
         ("the solo is too long, repeat the bridge", "repeat bridge"),
         ("cut the solo, straight from bridge to chorus", "delete solo"),
