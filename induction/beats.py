@@ -9,15 +9,20 @@ import numpy as np
 
 from .spectra import FPS
 
-_TEMPO_CHANGE_COST = 100.0  # for each unit of log period
+SUPPLE, STIFF = 100.0, 300.0
+"""Costs of a change of tempo, for each unit of log period."""
+
 _BEAT_SHARE = 1 / 16  # of a period, in which the activation should be high
 _FLOOR = 1e-3
+_PEAK_FRAMES = 3  # how far a beat may lie from its activation
 
 
-def track_beats(activation: np.ndarray, slowest: float, fastest: float) -> np.ndarray:
+def track_beats(
+    activation: np.ndarray, slowest: float, fastest: float, change_cost: float = SUPPLE
+) -> np.ndarray:
     """Beat times in seconds, from one end of `activation` to the other, at these tempos."""
     periods = np.arange(round(60 * FPS / fastest), round(60 * FPS / slowest) + 1)
-    costs = (_TEMPO_CHANGE_COST * np.log(periods / periods[0])).astype(np.float32)
+    costs = (change_cost * np.log(periods / periods[0])).astype(np.float32)
     longest = int(periods[-1])
     scores = _forward(_gains(activation, periods), periods, costs)
 
@@ -32,7 +37,9 @@ def track_beats(activation: np.ndarray, slowest: float, fastest: float) -> np.nd
         arrivals = scores[beats[-1] + longest - periods, np.arange(len(periods))]
         choice = (arrivals - np.abs(costs - costs[choice])).argmax()
         beats.append(beats[-1] - int(periods[choice]))
-    return _at_peaks(activation, np.array(beats[-2::-1], int)) / FPS
+    # A file that starts on its first beat may have that tracked a moment before it starts.
+    found = np.array([beat for beat in beats[::-1] if beat >= -_PEAK_FRAMES], int)
+    return _at_peaks(activation, found) / FPS
 
 
 def _gains(activation: np.ndarray, periods: np.ndarray) -> np.ndarray:
@@ -63,6 +70,6 @@ def _forward(gains: np.ndarray, periods: np.ndarray, costs: np.ndarray) -> np.nd
 
 def _at_peaks(activation: np.ndarray, beats: np.ndarray) -> np.ndarray:
     """Each beat moved to the centre of the activation around it, where there is any."""
-    offsets = np.arange(-3, 4)
+    offsets = np.arange(-_PEAK_FRAMES, _PEAK_FRAMES + 1)
     weights = activation[(beats[:, None] + offsets).clip(0, len(activation) - 1)] ** 2 + _FLOOR**2
     return (beats + weights @ offsets / weights.sum(axis=1)).clip(0)

@@ -11,6 +11,7 @@ from .spectra import rise
 NONE = 24
 """After the major triads from C and the minor ones."""
 
+HELD_CUES = 2 * OCTAVES
 PRETRAINED_CUES = 4
 
 _WIDTH = 12
@@ -20,7 +21,7 @@ _KEY_BEATS = 32  # on each side
 
 
 def chord_cues(frames: Frames, edges_s: np.ndarray) -> np.ndarray:
-    """(beats, 12 pitch classes, cues). What madmom's networks heard comes last."""
+    """(beats, 12 pitch classes, cues). The held notes come first, and what madmom heard last."""
     notes = semitones(frames.pitches)
     level = means(notes, HARMONY_FPS, edges_s).max(axis=1)
     scale = (level + 0.1 * np.percentile(level, 80) + 1e-6)[:, None, None]

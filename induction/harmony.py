@@ -6,11 +6,12 @@ import numpy as np
 
 from ..program import NO_CHORD, Chord, Key
 from .chains import best_path, posteriors
-from .chords import NONE, chord_cues, chord_scores
+from .chords import HELD_CUES, NONE, chord_cues, chord_scores
 from .frames import SPECTRUM_FPS, Frames
 from .grid import Grid
 from .layers import shipped_ensemble
 from .pooling import means
+from .repeats import pooled_with_repeats
 
 _MOST_CHORDS = 12
 _SURENESS = 0.7
@@ -29,6 +30,7 @@ class Harmony:
 def find_harmony(frames: Frames, grid: Grid) -> Harmony:
     cues = chord_cues(frames, grid.edges_s)
     scores = np.mean([chord_scores(member, cues) for member in shipped_ensemble("chords")], axis=0)
+    scores = pooled_with_repeats(scores, cues[..., :HELD_CUES].reshape(len(cues), -1))
     scores[_silent(frames, grid), NONE] += _SILENCE_ODDS
     moves = _moves(grid)
     triads = best_path(scores, moves)

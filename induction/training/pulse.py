@@ -8,10 +8,10 @@ import torch
 
 from ...progress import Progress, part_of, silent
 from ..accents import Accents, judge
+from ..candidates import candidates
 from ..frames import Frames, listen
 from ..grid import music_span_s
 from ..layers import Layers
-from ..pulse import candidates
 from ..spectra import RATE
 from .fitting import Trained, Weights, crops, ensemble, fit
 from .material import Material

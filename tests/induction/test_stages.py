@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from musicweaver.induction.bars import downbeats
-from musicweaver.induction.beats import track_beats
+from musicweaver.induction.beats import STIFF, SUPPLE, track_beats
 from musicweaver.induction.boundaries import best_edges, span_posteriors
 from musicweaver.induction.chords import chord_cues, chord_scores
 from musicweaver.induction.form import find_form
@@ -18,6 +18,7 @@ from musicweaver.induction.harmony import find_harmony
 from musicweaver.induction.joining import section_starts, without_slivers
 from musicweaver.induction.layers import shipped_ensemble
 from musicweaver.induction.pitches import LOWEST_PITCH, pitch_spectrogram, semitones
+from musicweaver.induction.repeats import pooled_with_repeats
 from musicweaver.induction.similarity import likeness
 from musicweaver.induction.spectra import filtered_spectra, log_bank
 from musicweaver.induction.timing import steadied, without_slips
@@ -64,6 +65,16 @@ def test_the_tracker_follows_a_drift_and_coasts_through_a_gap():
     for beat in np.delete(beats, [20, 21, 22]):
         activation[beat - 1 : beat + 2] = [0.4, 0.9, 0.4]
     assert track_beats(activation, 55, 215)[-40:] == pytest.approx(beats / 100, abs=0.03)
+
+
+def test_a_stiff_tracker_is_not_drawn_onto_a_syncopated_passage():
+    beats = 50 * np.arange(1, 81)
+    activation = np.full(beats[-1] + 20, 0.02, np.float32)
+    activation[beats] = 0.9
+    activation[beats[30:46]], activation[beats[30:46] + 25] = 0.1, 0.9
+    activation = np.convolve(activation, [0.3, 0.4, 0.3], "same")
+    assert track_beats(activation, 96, 150, STIFF)[-80:] == pytest.approx(beats / 100, abs=0.03)
+    assert track_beats(activation, 96, 150, SUPPLE)[-80:] != pytest.approx(beats / 100, abs=0.03)
 
 
 @pytest.mark.parametrize("bars", [[4] * 6, [3] * 8, [4] * 5 + [2] + [4] * 5, [4] * 12 + [3] * 12])
@@ -204,3 +215,13 @@ def drum_machine(kicks, snares, hats):
 )
 def test_the_classifier_hears_a_drum_machines_groove(groove, kicks, snares, hats):
     assert grooves(onsets_of(drum_machine(kicks, snares, hats)), even_grid(4)) == [groove] * 4
+
+
+def test_a_beat_is_corrected_by_its_repeats_and_by_nothing_else():
+    random = np.random.default_rng(0)
+    sounds = np.vstack(
+        [np.tile(random.normal(size=(16, 40)), (4, 1)), random.normal(size=(16, 40))]
+    )
+    scores = np.tile([2.0, 0.0], (80, 1))
+    scores[[20, 72]] = [0, 1]
+    assert np.flatnonzero(pooled_with_repeats(scores, sounds).argmax(axis=1)).tolist() == [72]
