@@ -28,11 +28,12 @@ def on_the_sound(
         yield f"All of it was {how}."
     elif spans:
         rest = "Every other sample is as it was"
-        rest = rest if suffix in _LOSSLESS else "The rest was only re-encoded"
-        yield f"Changed: {listed([_label(*span) for span in spans], _MOST_LISTED)}. {rest}."
+        rest = rest if suffix in _LOSSLESS else "The rest of the sound was only re-encoded"
+        labels = listed([_label(*span) for span in spans], _MOST_LISTED)
+        yield f"Joined, copied or remade: {labels}. {rest}."
     if render.joins:
         times = listed([clock(join.time_s, 1) for join in render.joins], _MOST_LISTED)
-        yield f"Joins, each where it is least heard near its bar line: {times}."
+        yield f"Joins, each where it is least heard within a bar of its cut: {times}."
     yield from render.notes
     for join in render.joins:
         if join.score < POOR_JOIN_SCORE:
@@ -71,5 +72,5 @@ def _bridged(spans: Sequence[Span]) -> list[Span]:
 
 def _label(start_s: float, stop_s: float) -> str:
     if stop_s - start_s < _BRIEF_S:
-        return f"{1000 * (stop_s - start_s):.0f} ms at {clock(start_s, 1)}"
+        return f"{clock(start_s, 1)} ({1000 * (stop_s - start_s):.0f} ms)"
     return f"{clock(start_s, 1)}-{clock(stop_s, 1)}"

@@ -80,7 +80,7 @@ def _route(before: Program, origins: list[int]) -> str:
         else:
             runs.append([origin - 1, origin])
     spans = [f"{clock(lines_s[start], 1)}-{clock(lines_s[stop], 1)}" for start, stop in runs]
-    return f"It plays these parts of the song as it was: {listed(spans, _MOST_LISTED)}"
+    return f"Parts played, by their times before the edit: {listed(spans, _MOST_LISTED)}"
 
 
 def listed(items: Sequence[str], most: int) -> str:

@@ -1,9 +1,11 @@
 """The tools that show a song's revisions and move between them."""
 
+from collections.abc import Sequence
 from typing import Annotated
 
 from pydantic import Field
 
+from ..library import HistoryEntry
 from ..program import Value, clock, duration_s
 from .arguments import SongId
 from .registry import Result, tool
@@ -38,16 +40,23 @@ def undo(
         int | None, Field(description="Go straight to this one instead; 1 is the original.")
     ] = None,
 ) -> RevisionResult:
-    """Take back the last edit. Nothing is lost: every revision stays in history."""
+    """Take back the last edit. Every revision stays in history.
+
+    To take back an older one, such as a deleted section, go to the revision before it and make
+    the later edits again.
+    """
     found = workspace.library.song(song)
     left, reached = workspace.library.undo(found, to_revision)
     lines = [
         f"Back at revision {reached.number}, which lasts {clock(duration_s(reached.program), 1)}."
     ]
     if left.parent == reached.number:
-        # Without its line on the length, which would read as how the song stands now.
-        undone = [line for line in left.diff.splitlines() if not line.startswith("length")]
-        lines += ["This edit is taken back:", shortened("\n".join(undone), _MOST_RECALLED_LINES)]
+        lines.append(f"Taken back: {_recalled(left.diff)}")
+    else:
+        entries = workspace.library.history(found)
+        undone = _in_effect(entries, left.number) - _in_effect(entries, reached.number)
+        edits = [f"{e.revision}: {_recalled(e.diff)}" for e in entries if e.revision in undone]
+        lines += ["Taken back, by revision:", shortened("\n".join(edits))] if edits else []
     lines += sections_if_changed(left.program, reached.program)
     return RevisionResult(song=found.id, revision=reached.number, text="\n".join(lines))
 
@@ -76,10 +85,7 @@ def history(
     found = workspace.library.song(song)
     current = workspace.library.current_number(found)
     entries = workspace.library.history(found)
-    in_effect = {current}
-    for entry in reversed(entries):
-        if entry.revision in in_effect and entry.parent:
-            in_effect.add(entry.parent)
+    in_effect = _in_effect(entries, current)
     rows = tuple(
         HistoryRow(revision=number, created=created, diff=changes, undone=number not in in_effect)
         for number, _, created, changes in entries
@@ -90,3 +96,18 @@ def history(
         changes = shortened(row.diff, _MOST_RECALLED_LINES).replace("\n", "; ")
         lines.append(f"{row.revision}{mark}: {changes}")
     return History(song=found.id, revision=current, revisions=rows, text="\n".join(lines))
+
+
+def _in_effect(entries: Sequence[HistoryEntry], revision: int) -> set[int]:
+    """The revision and those that it was made from."""
+    numbers = {revision}
+    for entry in reversed(entries):
+        if entry.revision in numbers and entry.parent:
+            numbers.add(entry.parent)
+    return numbers
+
+
+def _recalled(diff: str) -> str:
+    """Without its line on the length, which would read as how the song stands now."""
+    changes = "\n".join(line for line in diff.splitlines() if not line.startswith("length"))
+    return shortened(changes, _MOST_RECALLED_LINES).replace("\n", "; ")

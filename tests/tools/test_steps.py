@@ -81,7 +81,7 @@ def test_a_step_may_use_the_motif_that_an_earlier_one_made():
 def test_replies_say_what_plays_and_whether_to_render(workspace, song):
     assert mw.delete_bars(workspace, song, "0:13", "0:21").text.splitlines() == [
         "Revision 2. Call render_song to hear it.",
-        "It plays these parts of the song as it was: 0:00.0-0:12.6, 0:20.6-0:50.2",
+        "Parts played, by their times before the edit: 0:00.0-0:12.6, 0:20.6-0:50.2",
         "length 0:50.2 (24 bars) → 0:42.2 (20 bars)",
         "Sections now (bars): 1 = intro (1-4), 2 = verse 1 (5-6), 3 = chorus 1 (7-8), "
         "4 = verse 2 (9-12), 5 = chorus 2 (13-16), 6 = outro (17-20)",
@@ -92,6 +92,17 @@ def test_replies_say_what_plays_and_whether_to_render(workspace, song):
     )
     mw.undo(workspace, song)
     assert "0:42.2" not in mw.undo(workspace, song).text
+
+
+def test_a_jump_back_names_every_edit_that_it_takes_back(workspace, song):
+    mw.set_attribute(workspace, song, 1, 4, "energy", 1)
+    mw.delete_section(workspace, song, "verse 2")
+    mw.transpose(workspace, song, 1, "end", -1)
+    lines = mw.undo(workspace, song, to_revision=2).text.splitlines()
+    assert lines[1] == "Taken back, by revision:"
+    assert lines[2].startswith("3: - verse 2") and "length" not in lines[2]
+    assert lines[3].startswith("4: ") and "transpose 0 → -1" in lines[3]
+    assert "Taken back" not in mw.undo(workspace, song, to_revision=4).text
 
 
 @pytest.mark.parametrize(
