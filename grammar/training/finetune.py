@@ -60,6 +60,7 @@ def train(
     """Train up to `steps`, and give the adapter's path.
 
     It goes on from the checkpoint in `folder` if there is one, or else from the adapter `start`.
+    The result is then halfway between `start` and where training ended.
     """
     trainer = _Trainer(progress)
     checkpoint, adapter = folder / "checkpoint.pt", folder / SHIPPED_ADAPTER.name
@@ -77,7 +78,19 @@ def train(
         trainer.save(checkpoint, adapter)
         sure = sum(loss < 0.7 for loss in losses) / len(losses)
         log(f"step {trainer.step}: loss {sum(losses) / len(losses):.3f}, {sure:.0%} read rightly")
+    if start:
+        with replacing(adapter) as scratch:
+            scratch.write_bytes(save(_halfway(read_adapter(start), trainer.tensors())))
     return adapter
+
+
+def _halfway(first: dict[str, Tensor], last: dict[str, Tensor]) -> dict[str, Tensor]:
+    """The mean of two adapters of one descent reads better than either: it forgets less."""
+    tokens = torch.cat([first["tokens"], last["tokens"]]).unique()
+    return {
+        name: tokens if name == "tokens" else ((first[name].float() + last[name]) / 2).half()
+        for name in last
+    }
 
 
 def _rate_share(step: int, steps: int) -> float:
@@ -162,7 +175,10 @@ class _Trainer:
         with replacing(checkpoint) as scratch, scratch.open("wb") as file:
             torch.save(state, file)
         with replacing(adapter) as scratch:
-            scratch.write_bytes(save(adapter_tensors(self.adapters) | {"tokens": self.tokens}))
+            scratch.write_bytes(save(self.tensors()))
+
+    def tensors(self) -> dict[str, Tensor]:
+        return adapter_tensors(self.adapters) | {"tokens": self.tokens}
 
     def restore(self, checkpoint: Path) -> None:
         try:

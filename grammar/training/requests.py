@@ -12,6 +12,10 @@ from .values import VALUES
 
 _POINTING_BACK = dict.fromkeys(("span", "sections", "one"), "earlier") | {"in_span": "there"}
 _PRONOUNS = ["it"] * 6 + ["that", "that one", "that part", "that section"]
+_FILLERS = [
+    "just", "maybe", "really", "actually", "like", "kinda", "probably", "basically", "um", "please",
+    "definitely", "perhaps", "simply", "honestly", "totally", "ideally", "literally",
+]  # fmt: skip
 _KEYBOARD = "qwertyuiop asdfghjkl zxcvbnm"
 
 
@@ -24,7 +28,7 @@ def _templates() -> Templates:
 def draw_request(rng: random.Random) -> Phrase:
     """A request as the model sees it, and the script that it means."""
     templates = _templates()
-    (build,) = rng.choices([_one_edit, _several_edits, _edit_after_remark], [72, 11, 17])
+    (build,) = rng.choices([_one_edit, _several_edits, _edit_after_remark], [77, 10, 13])
     words, script = build(rng)
     if rng.random() < 0.13:
         words = f"{templates.draw('opener', rng).words} {words}"
@@ -34,6 +38,8 @@ def draw_request(rng: random.Random) -> Phrase:
         words = f"{words} {templates.draw('closer', rng).words}"
     elif rng.random() < 0.09:
         words = f"{words} {rng.choice(',.-')} {templates.draw('aside', rng).words}"
+    if rng.random() < 0.12:
+        words = _padded_out(words, rng)
     words = normalize(_tidy(words))
     if rng.random() < 0.07:
         words = _mistype(words, rng)
@@ -81,7 +87,17 @@ def _several_edits(rng: random.Random) -> Phrase:
     return Phrase(words, script)
 
 
+def _padded_out(words: str, rng: random.Random) -> str:
+    """With a word that says nothing, so that a word out of place does not throw the model."""
+    gaps = list(re.finditer(r" (?=(?:a|the|to|be|in|for|after|before|with|make|put|add) )", words))
+    if not gaps:
+        return words
+    at = rng.choice(gaps).start()
+    return f"{words[:at]} {rng.choice(_FILLERS)}{words[at:]}"
+
+
 def _tidy(words: str) -> str:
+    words = words.replace("{", "(").replace("}", ")")
     words = re.sub(r" ([,.;:?])", r"\1", words)
     words = re.sub(r",+", ",", words).replace("chorus's", "chorus'").replace("choruss", "choruses")
     return re.sub(r"\ba (?=[aeiou](?!ne\b|ni)|8\b)", "an ", words)

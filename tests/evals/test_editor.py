@@ -78,6 +78,7 @@ def test_the_interval_is_wilsons():
 
 def test_the_bundled_cases_are_read():
     assert len(read_cases(BUNDLED_CASES)) == 210
+    assert len(read_cases(BUNDLED_CASES.with_name("unseen.jsonl"))) == 280
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ def test_the_generator_writes_only_scripts_and_uses_every_verb(generated):
     regex = re.compile(script_regex())
     for words, script in generated:
         assert regex.fullmatch(script) and spell(parse(script)) == script
-        assert not set("<[(|") & set(words)
+        assert not set("<[{|") & set(words) and words.count("(") == words.count(")")
     assert {clause.verb for _, script in generated for clause in parse(script)} == set(VERBS)
 
 

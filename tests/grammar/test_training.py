@@ -75,12 +75,15 @@ def test_training_resumes_where_it_stopped(tmp_path, tiny_rounds):
     assert [line.split(":")[0] for line in lines] == ["step 1", "step 2"] and first != second
 
 
-def test_training_goes_on_from_an_adapter(tmp_path, tiny_rounds):
-    trained = load_file(finetune.train(tmp_path, 1, lambda _: None, start=SHIPPED_ADAPTER))
+def test_a_continued_adapter_is_halfway_back_to_its_start(tmp_path, tiny_rounds):
+    halfway = load_file(finetune.train(tmp_path, 1, lambda _: None, start=SHIPPED_ADAPTER))
+    trained = torch.load(tmp_path / "checkpoint.pt", weights_only=True)["weights"]
     shipped = load_file(SHIPPED_ADAPTER)
-    del trained["tokens"], shipped["tokens"]
-    torch.testing.assert_close(trained, shipped, rtol=0.01, atol=0.01)
-    assert any(not trained[name].equal(shipped[name]) for name in shipped)
+    name = next(name for name in shipped if name.endswith(".down"))
+    assert halfway[name].equal(((shipped[name].float() + trained[name].half()) / 2).half())
+    assert not halfway[name].equal(shipped[name])
+    torch.testing.assert_close(halfway[name], shipped[name], rtol=0.01, atol=0.01)
+    assert set(halfway["tokens"].tolist()) >= set(shipped["tokens"].tolist())
 
 
 def test_an_adapter_of_another_shape_is_refused(tmp_path, tiny_rounds):
