@@ -1,16 +1,23 @@
 """A real MCP client of a real server process, for the measures that go through the door."""
 
+import os
 import sys
 import time
 from pathlib import Path
 from typing import Any
 
-from mcp import Client
+from mcp import Client, StdioServerParameters
 
 from ..errors import Refusal
 from ..tools import Result
 
 COMMAND = str(Path(sys.executable).with_name("musicweaver"))
+
+
+def client_of(library: Path) -> Client:
+    """Entering it starts a server on that library."""
+    environment = {**os.environ, "MUSICWEAVER_HOME": str(library)}
+    return Client(StdioServerParameters(command=COMMAND, args=["serve"], env=environment))
 
 
 class Figures(Result):

@@ -64,7 +64,7 @@ def fields_of(bench: Bench) -> Iterator[Measure]:
 
     chord = _foreign_chord(bench)
     heard = chords_heard(Audio(with_field("harmony", chord.name()), rate))
-    share = sum(stop - start for start, stop, found in heard if found == chord) * rate / len(before)
+    share = sum(stop - start for start, stop, found in heard if found == chord) / heard[-1][1]
     yield Measure("foreign chord: share heard, at least 0.6", share, share >= 0.6)
 
     new_motif = edited(retag_section, row.number, "new")

@@ -1,6 +1,5 @@
 """Gives each group of jobs a server of its own, so that its first call and its memory count."""
 
-import os
 import resource
 import sys
 import tempfile
@@ -10,12 +9,11 @@ from pathlib import Path
 from statistics import median
 
 import anyio
-from mcp import Client, StdioServerParameters
 
 from ...audio import Samples, Sound, decode, write_audio
 from ...errors import Refusal
 from ...progress import Progress, silent
-from ..client import COMMAND, Figures, Session
+from ..client import COMMAND, Figures, Session, client_of
 from .jobs import GROUPS, Inputs, Times
 from .peers import run_s
 
@@ -56,10 +54,8 @@ def _inputs(recording: Path, peer: Path | None, folder: Path) -> Inputs:
 
 
 async def _on_a_server(name: str, inputs: Inputs) -> Times:
-    environment = {**os.environ, "MUSICWEAVER_HOME": str(inputs.folder / "library")}
-    server = StdioServerParameters(command=COMMAND, args=["serve"], env=environment)
     began = time.perf_counter()
-    async with Client(server) as client:
+    async with client_of(inputs.folder / "library") as client:
         await client.list_tools()
         figures = {_START: time.perf_counter() - began}
         figures |= await GROUPS[name](Session(client), inputs)

@@ -3,16 +3,18 @@
 import shutil
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from statistics import median
 
 from ...tools.demo import demo_program
-from ..client import Session
+from ..client import Session, client_of
 from .peers import analysis_s, ffmpeg_delete_s
 
 Times = dict[str, float]
+_Job = Callable[[int], Awaitable[float]]
 
-_SONGS = 1000
+_SONGS, _FEW_SONGS = 1000, 20  # 20 fill a reply of list_songs
 _MOST_DELETES = 7
 _EDITS, _TIMED_EDITS = 500, 20
 _REQUESTS = (
@@ -51,11 +53,15 @@ async def _opening(session: Session, inputs: Inputs) -> Times:
 
 async def _editing(session: Session, inputs: Inputs) -> Times:
     times = await _deletes(session, "timed", inputs.recording, inputs.folder, "delete and write")
-    edits = [await _edit_s(session, "timed", count) for count in range(_EDITS)]
-    return times | {
-        f"an edit, of the first {_TIMED_EDITS} (s)": median(edits[:_TIMED_EDITS]),
-        f"an edit, of the last {_TIMED_EDITS} of {_EDITS} (s)": median(edits[-_TIMED_EDITS:]),
-    }
+    fresh = (await session.call("open_recording", path=str(inputs.copies[0])))["song"]
+    for count in range(_EDITS):
+        await _edit_s(session, "timed", count)
+    return times | await _in_turn(
+        {
+            "a song's first edits (s)": partial(_edit_s, session, fresh),
+            f"its edits after {_EDITS} (s)": lambda n: _edit_s(session, "timed", _EDITS + n),
+        }
+    )
 
 
 async def _opening_tenfold(session: Session, inputs: Inputs) -> Times:
@@ -71,23 +77,29 @@ async def _editing_tenfold(session: Session, inputs: Inputs) -> Times:
     return times | {"an edit, ten times the length (s)": median(edits)}
 
 
-async def _collecting(session: Session, _: Inputs) -> Times:
-    program, times = demo_program().model_dump(), {}
-    for count in range(1, _SONGS + 1):
-        song = (await session.call("create_song", program=program, name=f"song {count}"))["song"]
-        if count in (1, _SONGS):
-            for job, seconds in (await _everyday_times(session, song)).items():
-                times[f"{job}, with {count} more in the library (s)"] = seconds
-    return times
+async def _collecting(large: Session, inputs: Inputs) -> Times:
+    program = demo_program().model_dump()
+    async with client_of(inputs.folder / "small library") as client:
+        jobs: dict[str, _Job] = {}
+        for session, songs in ((Session(client), _FEW_SONGS), (large, _SONGS)):
+            for count in range(songs):
+                await session.call("create_song", program=program, name=f"song-{count}")
+            jobs |= _everyday_jobs(session, "song-0", f"among {songs} songs (s)")
+        return await _in_turn(dict(sorted(jobs.items())))
 
 
-async def _everyday_times(session: Session, song: str) -> Times:
-    counts = range(_TIMED_EDITS)
+def _everyday_jobs(session: Session, song: str, where: str) -> dict[str, _Job]:
     return {
-        "an edit": median([await _edit_s(session, song, count) for count in counts]),
-        "describe": median([await session.seconds("describe_song", song=song) for _ in counts]),
-        "list": median([await session.seconds("list_songs") for _ in counts]),
+        f"an edit, {where}": partial(_edit_s, session, song),
+        f"describe, {where}": lambda _: session.seconds("describe_song", song=song),
+        f"list, {where}": lambda _: session.seconds("list_songs"),
     }
+
+
+async def _in_turn(jobs: dict[str, _Job]) -> Times:
+    """A machine's speed drifts by more than these jobs differ, so they take turns."""
+    rounds = [[await job(count) for job in jobs.values()] for count in range(_TIMED_EDITS)]
+    return dict(zip(jobs, map(median, zip(*rounds, strict=True)), strict=True))
 
 
 async def _deletes(session: Session, song: str, source: Path, folder: Path, job: str) -> Times:
