@@ -14,10 +14,11 @@ from ..tools import Result
 COMMAND = str(Path(sys.executable).with_name("musicweaver"))
 
 
-def client_of(library: Path) -> Client:
-    """Entering it starts a server on that library."""
+def client_of(library: Path, folder: Path | None = None) -> Client:
+    """Entering it starts a server on that library, which `folder` confines to its files."""
     environment = {**os.environ, "MUSICWEAVER_HOME": str(library)}
-    return Client(StdioServerParameters(command=COMMAND, args=["serve"], env=environment))
+    args = ["serve", "--folder", str(folder)] if folder else ["serve"]
+    return Client(StdioServerParameters(command=COMMAND, args=args, env=environment, cwd=folder))
 
 
 class Figures(Result):

@@ -93,8 +93,7 @@ def history(
     lines = [f"({len(rows) - limit} earlier revisions)"] if len(rows) > limit else []
     for row in rows[-limit:]:
         mark = " (current)" if row.revision == current else " (undone)" if row.undone else ""
-        changes = shortened(row.diff, _MOST_RECALLED_LINES).replace("\n", "; ")
-        lines.append(f"{row.revision}{mark}: {changes}")
+        lines.append(f"{row.revision}{mark}: {_on_one_line(row.diff)}")
     return History(song=found.id, revision=current, revisions=rows, text="\n".join(lines))
 
 
@@ -110,4 +109,8 @@ def _in_effect(entries: Sequence[HistoryEntry], revision: int) -> set[int]:
 def _recalled(diff: str) -> str:
     """Without its line on the length, which would read as how the song stands now."""
     changes = "\n".join(line for line in diff.splitlines() if not line.startswith("length"))
-    return shortened(changes, _MOST_RECALLED_LINES).replace("\n", "; ")
+    return _on_one_line(changes)
+
+
+def _on_one_line(diff: str) -> str:
+    return shortened(diff, _MOST_RECALLED_LINES).replace("\n", "; ")

@@ -1,21 +1,19 @@
 """Running the tasks. Each gets a server, a library and a folder of its own."""
 
 import json
-import os
 import shutil
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
 import anyio
-from mcp import Client, StdioServerParameters
 
 from ...atomic import replacing
 from ...errors import Refusal
 from ...program import Value
 from ...progress import Progress, silent
 from ...tools import Result, Workspace
-from ..client import COMMAND
+from ..client import client_of
 from .composing_tasks import COMPOSING_TASKS
 from .conversation import Conversation, converse
 from .editing_tasks import EDITING_TASKS
@@ -101,15 +99,9 @@ def _attempt(task: Task, model: ChatModel, media: Path) -> tuple[Conversation, s
     with tempfile.TemporaryDirectory() as root, Workspace(Path(root, "library")) as workspace:
         outcome = Outcome(workspace, Path(root, "music").resolve())
         request = set_up(task, outcome, media)
-        server = StdioServerParameters(
-            command=COMMAND,
-            args=["serve", "--folder", str(outcome.folder)],  # a model may write nowhere else
-            env={**os.environ, "MUSICWEAVER_HOME": str(workspace.home)},
-            cwd=outcome.folder,
-        )
 
         async def connected() -> Conversation:
-            async with Client(server) as client:
+            async with client_of(workspace.home, outcome.folder) as client:
                 return await converse(client, model, request)
 
         return anyio.run(connected), shortfall(task, outcome)
