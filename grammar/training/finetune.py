@@ -78,7 +78,7 @@ def train(
         trainer.save(checkpoint, adapter)
         sure = sum(loss < 0.7 for loss in losses) / len(losses)
         log(f"step {trainer.step}: loss {sum(losses) / len(losses):.3f}, {sure:.0%} read rightly")
-    if start:
+    if start and trainer.continued:
         with replacing(adapter) as scratch:
             scratch.write_bytes(save(_halfway(read_adapter(start), trainer.tensors())))
     return adapter

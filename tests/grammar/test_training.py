@@ -82,8 +82,13 @@ def test_a_continued_adapter_is_halfway_back_to_its_start(tmp_path, tiny_rounds)
     name = next(name for name in shipped if name.endswith(".down"))
     assert halfway[name].equal(((shipped[name].float() + trained[name].half()) / 2).half())
     assert not halfway[name].equal(shipped[name])
-    torch.testing.assert_close(halfway[name], shipped[name], rtol=0.01, atol=0.01)
-    assert set(halfway["tokens"].tolist()) >= set(shipped["tokens"].tolist())
+    assert set(halfway.pop("tokens").tolist()) >= set(shipped.pop("tokens").tolist())
+    torch.testing.assert_close(halfway, shipped, rtol=0.01, atol=0.01)
+
+
+def test_a_run_from_the_base_model_is_not_mixed_with_another_adapter(tmp_path, tiny_rounds):
+    own = finetune.train(tmp_path, 1, lambda _: None).read_bytes()
+    assert finetune.train(tmp_path, 1, lambda _: None, start=SHIPPED_ADAPTER).read_bytes() == own
 
 
 def test_an_adapter_of_another_shape_is_refused(tmp_path, tiny_rounds):
