@@ -5,7 +5,7 @@ import numpy as np
 from .frames import Frames
 from .layers import Layers, Tensor
 from .pitches import HARMONY_FPS, OCTAVES, semitones
-from .pooling import means, softmax, subdivided, unit
+from .pooling import around, means, softmax, subdivided, unit
 from .spectra import rise
 
 NONE = 24
@@ -39,7 +39,7 @@ def chord_cues(frames: Frames, edges_s: np.ndarray) -> np.ndarray:
         held,
         by_octave(rise(partials), edges_s),
         by_octave(notes, edges_s) / 2,
-        3 * unit(_around(classes - classes.mean(axis=1, keepdims=True), _KEY_BEATS)),
+        3 * unit(around(classes - classes.mean(axis=1, keepdims=True), _KEY_BEATS)),
         np.tile(np.log(level / scale[:, 0, 0] + 0.01)[:, None], 12),
         np.tile(np.log(2 * np.diff(edges_s).clip(0.1))[:, None], 12),
         2 * means(frames.chroma, HARMONY_FPS, edges_s),
@@ -54,24 +54,23 @@ def chord_scores(layers: Layers, cues: Tensor) -> Tensor:
     """(..., beats, 25): logits of the triads and of no chord."""
     values = layers.hidden("cues", cues, _WIDTH)
     for depth, reaches in enumerate([(1,), (2, 4)]):
-        values = values + _by_interval(layers, f"intervals{depth}", values, _WIDTH).clip(min=0)
+        values = values + by_interval(layers, f"intervals{depth}", values, _WIDTH).clip(min=0)
         values = layers.context(f"near{depth}", values.swapaxes(-2, -3), reaches).swapaxes(-2, -3)
     # The network only corrects madmom's scores, which hold better on sounds that it never heard.
-    scores = _by_interval(layers, "chords", values, 3) + _PRETRAINED_TRUST * cues[..., -3:]
+    scores = by_interval(layers, "chords", values, 3) + _PRETRAINED_TRUST * cues[..., -3:]
+    return chord_logits(layers, scores)
+
+
+def chord_logits(layers: Layers, scores: Tensor) -> Tensor:
+    """(..., 25), from each pitch class's scores of its major triad, its minor one, and none."""
     none = scores[..., 2].mean(-1)[..., None]
     return layers.arrays.concatenate([scores[..., 0], scores[..., 1], none], axis=-1)
 
 
-def _by_interval(layers: Layers, name: str, values: Tensor, width: int) -> Tensor:
+def by_interval(layers: Layers, name: str, values: Tensor, width: int) -> Tensor:
     """A linear layer across the pitch classes, whose weights depend on their interval alone."""
     *beats, _, depth = values.shape
     weight = layers.parameter(f"{name}.weight", (12 * depth, width)).reshape(12, depth, width)
     circulant = weight[_INTERVALS].swapaxes(1, 2).reshape(12 * depth, 12 * width)
     mixed = (values.reshape(*beats, -1) @ circulant).reshape(*beats, 12, width)
     return mixed + layers.parameter(f"{name}.bias", (width,))
-
-
-def _around(values: np.ndarray, reach: int) -> np.ndarray:
-    sums = np.vstack([np.zeros_like(values[:1]), values.cumsum(axis=0)])
-    rows = np.arange(len(values))
-    return sums[(rows + reach + 1).clip(max=len(values))] - sums[(rows - reach).clip(0)]

@@ -78,6 +78,14 @@ def onsets_of(signal: np.ndarray) -> np.ndarray:
     return rise(np.log10(1 + filtered_spectra(loud, 1024, FPS, _whole_range(1024, 3))[0]))
 
 
+def plain_spectra(signal: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """`Frames.timbre`, `notes` and `pitches` alone, of a signal at RATE. It runs no network."""
+    loud = (signal * _gain(signal, RATE)).astype(np.float32)
+    (timbre,) = filtered_spectra(loud, 2048, SPECTRUM_FPS, _whole_range(2048, 6))
+    (notes,) = filtered_spectra(loud, 4096, SPECTRUM_FPS, note_bank(4096))
+    return np.log10(1 + timbre), np.log10(1 + notes), pitch_spectrogram(loud)
+
+
 def _whole_range(size: int, per_octave: int) -> np.ndarray:
     return log_bank(size, per_octave, 30, 17000)
 

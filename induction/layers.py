@@ -34,14 +34,21 @@ class Layers:
     def hidden(self, name: str, values: Tensor, width: int) -> Tensor:
         return self.dropout(self.linear(name, values, width).clip(min=0))
 
-    def context(self, name: str, values: Tensor, reaches: Sequence[int]) -> Tensor:
+    def normed(self, values: Tensor) -> Tensor:
+        """With a mean square of 1 along the last axis, which keeps a deep stack trainable."""
+        return values * ((values * values).mean(-1)[..., None] + 1e-5) ** -0.5
+
+    def context(
+        self, name: str, values: Tensor, reaches: Sequence[int], *, normed: bool = False
+    ) -> Tensor:
         """Residual convolutions along the last axis but one, one for each dilation in `reaches`."""
         join = self.arrays.concatenate
         for depth, reach in enumerate(reaches):
-            edge = self.arrays.zeros_like(values[..., :reach, :])
-            before = join([edge, values[..., :-reach, :]], axis=-2)
-            after = join([values[..., reach:, :], edge], axis=-2)
-            taps = join([before, values, after], axis=-1)
+            heard = self.normed(values) if normed else values
+            edge = self.arrays.zeros_like(heard[..., :reach, :])
+            before = join([edge, heard[..., :-reach, :]], axis=-2)
+            after = join([heard[..., reach:, :], edge], axis=-2)
+            taps = join([before, heard, after], axis=-1)
             values = values + self.hidden(f"{name}{depth}", taps, values.shape[-1])
         return values
 

@@ -33,6 +33,13 @@ def means(series: np.ndarray, fps: float, edges_s: np.ndarray) -> np.ndarray:
     return csr_array((shares, rows, ends), (len(starts), len(frames))) @ frames
 
 
+def around(values: np.ndarray, reach: int) -> np.ndarray:
+    """For each row, the sum of the rows within `reach` of it."""
+    sums = np.vstack([np.zeros_like(values[:1]), values.cumsum(axis=0)])
+    rows = np.arange(len(values))
+    return sums[(rows + reach + 1).clip(max=len(values))] - sums[(rows - reach).clip(0)]
+
+
 def span_means(values: np.ndarray, spans: list[range]) -> np.ndarray:
     """The mean of the rows in each span."""
     return np.array([values[span.start : span.stop].mean(axis=0) for span in spans])

@@ -3,21 +3,20 @@
 from functools import partial
 from typing import NamedTuple
 
-import mir_eval
 import numpy as np
 import torch
 
 from ...progress import Progress, part_of
-from ..chords import NONE, PRETRAINED_CUES, chord_cues, chord_scores
+from ..chords import PRETRAINED_CUES, chord_cues, chord_scores
 from ..layers import Layers
 from ..pooling import subdivided
+from .chord_labels import triad_shares
 from .fitting import Trained, Weights, crops, ensemble, fit
 from .material import Material
 from .songs import LabelledSong
 
 _MEMBERS = 4
 _TRUE_TEMPO_SHARE = 8  # against one each at half and at double the tempo
-_OTHER_CHORD_WEIGHT = 0.15  # a suspended or diminished chord tells only its root
 
 
 class Example(NamedTuple):
@@ -40,7 +39,7 @@ def _song_examples(material: Material, song: LabelledSong) -> list[Example]:
     frames, (beats_s, _) = material.frames(song), material.true_beats(song)
     lag_s = beats_s[0] - song.beats()[0][0]
     true, half, double = (
-        Example(chord_cues(frames, edges_s), _targets(song, edges_s - lag_s))
+        Example(chord_cues(frames, edges_s), triad_shares(song, edges_s - lag_s))
         for edges_s in (beats_s, beats_s[::2], subdivided(beats_s, 2))
     )
     return [*_TRUE_TEMPO_SHARE * [true], half, double]
@@ -61,23 +60,3 @@ def _roughened(cues: torch.Tensor) -> torch.Tensor:
     balance = (0.25 * torch.randn(len(cues), 1, 1, heard.shape[-1])).exp()
     noise = 0.4 * torch.rand(len(cues), 1, 1, 1) * torch.randn_like(heard[0])
     return torch.cat([heard * balance + noise, pretrained], -1)
-
-
-def _targets(song: LabelledSong, edges_s: np.ndarray) -> np.ndarray:
-    shares = np.zeros((len(edges_s) - 1, NONE + 1), np.float32)
-    for start_s, end_s, label in song.chords():
-        overlaps_s = np.diff(edges_s.clip(start_s, end_s))
-        shares += np.outer(overlaps_s / np.diff(edges_s), _triad_weights(label))
-    return shares
-
-
-def _triad_weights(label: str) -> np.ndarray:
-    root, tones, _ = mir_eval.chord.encode(label)
-    weights = np.zeros(NONE + 1)
-    if root < 0:
-        weights[NONE] = label == "N"
-    elif tones[7] and tones[3] != tones[4]:
-        weights[root + 12 * tones[3]] = 1
-    else:
-        weights[[root, root + 12]] = _OTHER_CHORD_WEIGHT * (1 - tones[[3, 4]])
-    return weights

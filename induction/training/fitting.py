@@ -5,6 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 import torch
+from torch.optim.lr_scheduler import OneCycleLR
 
 from ...progress import Progress
 from ..layers import Layers
@@ -15,6 +16,8 @@ Trained = tuple[Weights, dict[str, float]]
 """A model, and figures about it."""
 Loss = Callable[[Layers, np.random.Generator], torch.Tensor]
 """The loss of one batch, which it draws with the generator."""
+
+_WIDE = 12
 
 
 def bags(songs: list[T], count: int) -> list[list[T]]:
@@ -50,7 +53,9 @@ def fit(
     decay: float = 0.05,
     dropout: float = 0.1,
     seed: int = 0,
+    orthogonal: bool = False,
 ) -> Weights:
+    """With `orthogonal`, Muon steps the wide matrices, and a deep network learns much sooner."""
     torch.manual_seed(seed)
     torch.set_flush_denormal(True)
     random = np.random.default_rng(seed)
@@ -69,14 +74,26 @@ def fit(
 
     layers = Layers(parameter, torch, dropped)
     loss(layers, random)
-    optimizer = torch.optim.AdamW(tensors.values(), rate, weight_decay=decay)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, rate, steps, pct_start=0.1)
+    wide = {n: t for n, t in tensors.items() if orthogonal and _is_wide_matrix(n, t)}
+    others = [tensor for name, tensor in tensors.items() if name not in wide]
+    optimizers: list[torch.optim.Optimizer] = [torch.optim.AdamW(others, rate, weight_decay=decay)]
+    if wide:
+        optimizers += [torch.optim.Muon(wide.values(), rate, decay, adjust_lr_fn="match_rms_adamw")]
+    schedules = [
+        OneCycleLR(optimizer, rate, steps, pct_start=0.1, cycle_momentum=not wide)
+        for optimizer in optimizers
+    ]
     for step in range(steps):
         value = loss(layers, random)
-        optimizer.zero_grad()
         value.backward()
         torch.nn.utils.clip_grad_norm_(tensors.values(), 1.0)
-        optimizer.step()
-        schedule.step()
+        for optimizer, schedule in zip(optimizers, schedules, strict=True):
+            optimizer.step()
+            optimizer.zero_grad()
+            schedule.step()
         progress((step + 1) / steps, f"loss {value.item():.3f}")
     return {name: tensor.detach().numpy() for name, tensor in tensors.items()}
+
+
+def _is_wide_matrix(name: str, tensor: torch.Tensor) -> bool:
+    return name.endswith("weight") and min(tensor.shape) >= _WIDE

@@ -1,0 +1,182 @@
+"""An excerpt of a MIDI song as another band might play it: in another key, tempo and line-up."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import mido
+import numpy as np
+from scipy.ndimage import convolve1d
+
+_DRUMS = 9
+_CHANNELS = 16
+_FEW_PARTS = 3  # so small a band keeps all its players
+_KITS = (0, 8, 16, 24, 25, 32, 40)
+_FAMILY = 8  # General MIDI lists like instruments in eights
+_FIRST_UNPITCHED = 112
+_SETUP_S = 0.1  # for the controllers, before the first note
+_EARLY_S = 0.04  # a note this far ahead of a beat belongs to it
+_SNAP_S = 0.06
+_TICKS_A_SECOND = 1000
+_TEMPO_RANGE = 1.22
+_CHANCES = {
+    "waltz": 0.08,
+    "odd bars": 0.15,
+    "swing": 0.1,
+    "drift": 0.25,
+    "no drums": 0.12,
+    "no part": 0.12,
+    "other instrument": 0.4,
+}
+
+
+class Score(NamedTuple):
+    times_s: np.ndarray
+    messages: list[mido.Message]
+    beats_s: np.ndarray
+    firsts: np.ndarray
+    """Whether each beat starts a bar."""
+
+
+class Arrangement(NamedTuple):
+    midi: mido.MidiFile
+    beats_s: np.ndarray
+    firsts: np.ndarray
+    origins: np.ndarray
+    """Each beat's index in the score."""
+    semitones: int
+    notes: np.ndarray
+    """(notes, 5) of the pitched parts: start, end, pitch, velocity and program."""
+
+
+def read_score(midi: Path, beats_s: np.ndarray, downbeats_s: np.ndarray) -> Score:
+    messages = list(mido.MidiFile(midi, clip=True))
+    times_s = np.cumsum([message.time for message in messages])
+    played = [not message.is_meta for message in messages]
+    onsets_s = times_s[[_strikes(message) for message in messages]]
+    return Score(
+        times_s[played],
+        [message for message in messages if not message.is_meta],
+        _on_the_notes(beats_s, onsets_s),
+        np.isin(beats_s, downbeats_s),
+    )
+
+
+def arranged(score: Score, length_s: float, random: np.random.Generator) -> Arrangement:
+    chosen = {name for name, chance in _CHANCES.items() if random.random() < chance}
+    lengths_s = _beat_lengths_s(score, chosen, random)
+    starts_s = np.r_[0, lengths_s.cumsum()]
+    # Songs start and end unlike their middles, so some excerpts must have those.
+    latest_s = max(0, starts_s[-1] - length_s)
+    first = np.searchsorted(starts_s, latest_s * np.clip(random.uniform(-0.1, 1.05), 0, 1))
+    starts_s += _SETUP_S - starts_s[first]
+
+    def in_beats(times_s: np.ndarray) -> np.ndarray:
+        return np.interp(times_s, score.beats_s, np.arange(len(score.beats_s)))
+
+    swing = random.uniform(0.58, 0.7) if "swing" in chosen else 0.5
+    whole, part = np.divmod(in_beats(score.times_s), 1)
+    places = whole + np.interp(part, [0, 0.5, 1], [0, swing, 1])
+    times_s = np.interp(places, np.arange(len(starts_s)), starts_s)
+    kept = (lengths_s > 0) & (starts_s[:-1] >= _SETUP_S / 2) & (starts_s[:-1] < length_s)
+    sounding = np.r_[kept, False][in_beats(score.times_s + _EARLY_S).astype(int)]
+    sounding &= score.times_s > score.beats_s[0] - _EARLY_S
+
+    band = _Band(random, "no drums" in chosen, score)
+    events = [
+        (max(time_s, 0.0), band.played(message))
+        for time_s, message, heard in zip(times_s, score.messages, sounding, strict=True)
+        if time_s < length_s and band.needs(message, heard, time_s)
+    ]
+    origins = np.flatnonzero(kept)
+    return Arrangement(
+        _midi_of(events, length_s),
+        starts_s[origins],
+        score.firsts[origins],
+        origins,
+        band.semitones,
+        _notes_of(events, length_s),
+    )
+
+
+class _Band:
+    def __init__(self, random: np.random.Generator, drumless: bool, score: Score) -> None:
+        self.semitones = int(random.integers(-5, 7))
+        self._gains = np.exp(0.18 * random.standard_normal(_CHANNELS))
+        self._resting = random.random(_CHANNELS) < _CHANCES["no part"]
+        self._resting[_DRUMS] = drumless
+        self._resting &= len({m.channel for m in score.messages if _strikes(m)}) > _FEW_PARTS
+        swapped = random.random(_CHANNELS) < _CHANCES["other instrument"]
+        self._swaps = swapped * random.integers(1, _FAMILY, _CHANNELS)
+        self._kit = int(random.choice(_KITS))
+
+    def needs(self, message: mido.Message, heard: bool, time_s: float) -> bool:
+        if _strikes(message):
+            return heard and not self._resting[message.channel]
+        return time_s > 0 or message.type not in ("note_on", "note_off")
+
+    def played(self, message: mido.Message) -> mido.Message:
+        if message.type in ("note_on", "note_off"):
+            note = message.note + self.semitones * (message.channel != _DRUMS)
+            velocity = int(np.ceil(message.velocity * self._gains[message.channel]))
+            return message.copy(note=min(max(note, 0), 127), velocity=min(velocity, 127))
+        if message.type == "program_change" and (swap := int(self._swaps[message.channel])):
+            family, member = divmod(message.program, _FAMILY)
+            program = family * _FAMILY + (member + swap) % _FAMILY
+            return message.copy(program=self._kit if message.channel == _DRUMS else program)
+        return message
+
+
+def _strikes(message: mido.Message) -> bool:
+    return message.type == "note_on" and message.velocity > 0
+
+
+def _on_the_notes(beats_s: np.ndarray, onsets_s: np.ndarray) -> np.ndarray:
+    """Labels lag behind the MIDI, by an amount that drifts. This takes the lag out."""
+    lags_s = np.arange(-0.12, 0.121, 0.005)
+    grid_s = np.arange(0, max(beats_s[-1], onsets_s[-1]) + 1, 0.005)
+    density = np.convolve(np.histogram(onsets_s, grid_s)[0], np.hanning(9), "same")
+    support = np.sqrt(np.interp(beats_s[:, None] + lags_s, grid_s[:-1] + 0.0025, density))
+    usual_s = lags_s[(support.mean(axis=0) * (1 - 2 * np.abs(lags_s))).argmax()]
+    nearby = convolve1d(support, np.hanning(17), axis=0, mode="constant")
+    nearness = (1 - ((lags_s - usual_s) / (2 * _SNAP_S)) ** 2).clip(0)
+    return np.maximum.accumulate(beats_s + lags_s[((nearby + 0.1) * nearness).argmax(axis=1)])
+
+
+def _beat_lengths_s(score: Score, chosen: set[str], random: np.random.Generator) -> np.ndarray:
+    """A beat that is left out has no length."""
+    lengths_s = np.diff(score.beats_s) * _TEMPO_RANGE ** random.uniform(-1, 1)
+    if "drift" in chosen:
+        turns = np.arange(len(lengths_s)) / random.uniform(16, 64) + random.random()
+        lengths_s *= 1 + random.uniform(0, 0.05) * np.sin(2 * np.pi * turns)
+    starts = np.flatnonzero(score.firsts)
+    fours = starts[:-1][np.diff(starts) == 4]
+    if "waltz" in chosen:
+        lengths_s[fours + random.integers(1, 4)] = 0
+    elif "odd bars" in chosen:
+        lengths_s[fours[random.random(len(fours)) < 0.1, None] + [1, 2]] = 0
+    return lengths_s
+
+
+def _midi_of(events: list[tuple[float, mido.Message]], length_s: float) -> mido.MidiFile:
+    events = [*events, (length_s, mido.Message("note_off"))]
+    ticks = np.round([time_s * _TICKS_A_SECOND for time_s, _ in events]).astype(int)
+    waits = np.diff(ticks, prepend=0).tolist()
+    track = mido.MidiTrack(m.copy(time=wait) for (_, m), wait in zip(events, waits, strict=True))
+    return mido.MidiFile(ticks_per_beat=_TICKS_A_SECOND // 2, tracks=[track])
+
+
+def _notes_of(events: list[tuple[float, mido.Message]], length_s: float) -> np.ndarray:
+    programs = [0] * _CHANNELS
+    notes: list[list[float]] = []
+    held: dict[tuple[int, int], list[float]] = {}
+    for time_s, message in events:
+        if message.type == "program_change":
+            programs[message.channel] = message.program
+        elif message.type in ("note_on", "note_off") and message.channel != _DRUMS:
+            key, program = (message.channel, message.note), programs[message.channel]
+            if key in held:
+                held.pop(key)[1] = time_s
+            if _strikes(message) and program < _FIRST_UNPITCHED:
+                held[key] = [time_s, length_s, message.note, message.velocity, program]
+                notes.append(held[key])
+    return np.array(notes, np.float32).reshape(-1, 5)

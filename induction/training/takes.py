@@ -1,0 +1,86 @@
+"""Short takes of the labelled songs, each arranged anew, and heard both clean and in a room."""
+
+import tempfile
+import zlib
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from scipy.signal import oaconvolve
+
+from ...progress import Progress
+from ..frames import plain_spectra
+from ..spectra import RATE
+from .arranging import arranged, read_score
+from .material import Material
+from .songs import Kind, LabelledSong
+from .synthesis import synthesize
+
+_TAKE_S = 48
+_TAKES: dict[Kind, int] = {"pop": 9, "genre": 7, "piano": 1}
+_FEWEST_BEATS = 16
+_BALANCE_HZ = (40, 120, 400, 1500, 5000, 16000)
+
+
+class Sound(NamedTuple):
+    """Those series of `Frames`, at half precision."""
+
+    timbre: np.ndarray
+    notes: np.ndarray
+    pitches: np.ndarray
+
+
+class Take(NamedTuple):
+    """The fields after `sounds` are those of its `Arrangement`."""
+
+    sounds: list[Sound]
+    beats_s: np.ndarray
+    firsts: np.ndarray
+    origins: np.ndarray
+    semitones: int
+    notes: np.ndarray
+
+
+def takes_of(
+    material: Material, songs: list[LabelledSong], progress: Progress
+) -> dict[LabelledSong, list[Take]]:
+    takes = {}
+    for done, song in enumerate(songs):
+        progress(done / len(songs), f"Arranging {song.name}")
+        takes[song] = material.kept(f"takes/{song.name}", partial(_takes, song, material.font))
+    return takes
+
+
+def sound_of(signal: np.ndarray) -> Sound:
+    return Sound(*(series.astype(np.float16) for series in plain_spectra(signal)))
+
+
+def roughened(signal: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """With a room, another balance of bass and treble, saturation and some noise."""
+    times_s = np.arange(RATE) / RATE
+    room = random.standard_normal(RATE) * 10 ** (-3 * times_s / random.uniform(0.3, 1.8))
+    room *= random.uniform(0.1, 0.8) / np.linalg.norm(room)
+    room[0] = 1
+    bins_hz = np.fft.rfftfreq(RATE, 1 / RATE).clip(1)
+    balance_db = np.interp(np.log(bins_hz), np.log(_BALANCE_HZ), random.normal(0, 4, 6))
+    lead = RATE // 50  # the balance rings ahead of the direct sound too
+    response = np.fft.irfft(np.fft.rfft(np.roll(room, lead)) * 10 ** (balance_db / 20))
+    heard = oaconvolve(signal, response.astype(np.float32))[lead : lead + len(signal)]
+    heard *= random.uniform(0.1, 0.6) / (heard.std() + 1e-9)
+    noise = heard.std() * 10 ** (random.uniform(-60, -25) / 20)
+    return np.tanh(heard) + np.float32(noise) * random.standard_normal(len(heard), np.float32)
+
+
+def _takes(song: LabelledSong, font: Path) -> list[Take]:
+    random = np.random.default_rng(zlib.crc32(song.name.encode()))
+    score = read_score(song.midi, *song.beats())
+    takes = []
+    for _ in range(_TAKES[song.kind]):
+        midi, *labels = arrangement = arranged(score, _TAKE_S, random)
+        with tempfile.NamedTemporaryFile(suffix=".mid") as file:
+            midi.save(file.name)
+            signal = synthesize(Path(file.name), font, _TAKE_S)
+        if len(arrangement.beats_s) >= _FEWEST_BEATS and signal.any():
+            takes.append(Take([sound_of(signal), sound_of(roughened(signal, random))], *labels))
+    return takes

@@ -1,0 +1,70 @@
+"""The network that first hears the notes of each beat, and from those its chord.
+
+It does not read madmom's scores, so it errs differently from the one that corrects them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .chords import by_interval, chord_logits
+from .layers import Layers, Tensor
+from .pitches import HARMONY_FPS, OCTAVES, semitones
+from .pooling import around, means, subdivided
+from .spectra import rise
+
+NOTES = 12 * OCTAVES
+_PARTIALS = (-24, -19, -12, -1, 0, 1, 12, 19, 24, 28)  # semitones at which a note's rivals lie
+_NOTE_WIDTH, _WIDTH = 12, 24
+_KEY_BEATS = 32  # on each side
+
+
+class Heard(NamedTuple):
+    chords: Tensor
+    """(..., beats, 25): logits of the triads and of no chord."""
+    tones: Tensor
+    """(..., beats, 12, 2): log odds of being a chord tone, and of being the chord's bass."""
+    notes: Tensor
+    """(..., beats, NOTES, 2): log odds of sounding, and of being the lowest that does."""
+
+
+def voicing_cues(pitches: np.ndarray, edges_s: np.ndarray) -> np.ndarray:
+    """(beats, NOTES, cues)."""
+    notes = semitones(pitches)
+    partials = (notes - (np.roll(notes, 1, axis=1) + np.roll(notes, -1, axis=1)) / 2).clip(0)
+    halves = means(partials, HARMONY_FPS, subdivided(edges_s, 2))
+    held, struck = (means(series, HARMONY_FPS, edges_s) for series in (notes, rise(partials)))
+    level = held.max(axis=1)
+    scale = (level + 0.1 * np.percentile(level, 80) + 1e-6)[:, None, None]
+    cues = np.log1p(10 * np.dstack([halves[::2], halves[1::2], 2 * struck, held]) / scale)
+    usual = around(cues[..., 0], _KEY_BEATS) / around(np.ones((len(cues), 1)), _KEY_BEATS)
+    return np.dstack([cues, usual]).astype(np.float32)
+
+
+def bar_places(firsts: np.ndarray) -> np.ndarray:
+    """(beats, 4): which beat of its bar each is, given which ones start bars."""
+    beats = np.arange(len(firsts))
+    places = beats - np.maximum.accumulate(np.where(firsts, beats, -1))
+    return np.eye(4, dtype=np.float32)[places % 4]
+
+
+def hear(layers: Layers, cues: Tensor, places: Tensor) -> Heard:
+    join = layers.arrays.concatenate
+    reach = max(map(abs, _PARTIALS))
+    edge = layers.arrays.zeros_like(cues[..., :reach, :])
+    padded = join([edge, cues, edge], axis=-2)
+    stacked = join([padded[..., reach + n : reach + n + NOTES, :] for n in _PARTIALS], axis=-1)
+    register = layers.parameter("register", (NOTES, 2 * _NOTE_WIDTH))
+    notes = (layers.linear("partials", stacked, 2 * _NOTE_WIDTH) + register).clip(min=0)
+    notes = layers.linear("notes", notes, _NOTE_WIDTH).clip(min=0)
+
+    beats = notes.shape[:-2]
+    classes = notes.reshape(*beats, OCTAVES, 12, -1).swapaxes(-2, -3).reshape(*beats, 12, -1)
+    values = layers.linear("classes", classes, _WIDTH)
+    values = values + layers.linear("places", places, _WIDTH)[..., None, :]
+    for depth, reaches in enumerate([(1,), (2, 4), (1,)]):
+        mixed = by_interval(layers, f"intervals{depth}", layers.normed(values), _WIDTH)
+        values = (values + layers.dropout(mixed.clip(min=0))).swapaxes(-2, -3)
+        values = layers.context(f"near{depth}", values, reaches, normed=True).swapaxes(-2, -3)
+    scores = by_interval(layers, "chords", layers.normed(values), 5)
+    return Heard(chord_logits(layers, scores), scores[..., 3:], layers.linear("roll", notes, 2) - 2)

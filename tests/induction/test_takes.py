@@ -1,0 +1,61 @@
+"""Whatever is done to a song to make a take of it, the labels must stay on the sounds."""
+
+import mido
+import numpy as np
+import pytest
+
+from musicweaver.induction.spectra import RATE
+from musicweaver.induction.training.arranging import arranged, read_score
+from musicweaver.induction.training.chord_labels import tone_shares, triad_shares
+from musicweaver.induction.training.songs import LabelledSong
+from musicweaver.induction.training.takes import roughened
+
+FIRST, OTHER = 48, 60
+BEATS_S = 0.5 + np.arange(160) / 2
+
+
+@pytest.fixture
+def midi(tmp_path):
+    """A note on every beat at 120, and a lower one where a bar starts."""
+    track = mido.MidiTrack([mido.Message("note_off", time=240)])
+    for note in np.resize([FIRST, OTHER, OTHER, OTHER], len(BEATS_S)).tolist():
+        track += [mido.Message(kind, note=note, time=240) for kind in ("note_on", "note_off")]
+    mido.MidiFile(ticks_per_beat=480, tracks=[track]).save(tmp_path / "song.mid")
+    return tmp_path / "song.mid"
+
+
+def test_labels_that_lag_are_put_on_the_notes(midi):
+    score = read_score(midi, BEATS_S + 0.03, BEATS_S[::4] + 0.03)
+    assert score.beats_s == pytest.approx(BEATS_S, abs=0.006)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_an_arrangement_keeps_its_labels_on_its_notes(midi, seed):
+    take = arranged(read_score(midi, BEATS_S, BEATS_S[::4]), 20, np.random.default_rng(seed))
+    messages = list(take.midi)
+    struck = [message.type == "note_on" for message in messages]
+    onsets_s = np.cumsum([message.time for message in messages])[struck]
+    assert onsets_s == pytest.approx(take.beats_s, abs=0.01)
+    assert take.notes[:, 0] == pytest.approx(onsets_s, abs=0.002)
+    assert list(take.notes[:, 2] - take.semitones) == list(np.where(take.firsts, FIRST, OTHER))
+    assert list(take.origins % 4 == 0) == list(take.firsts)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_room_does_not_move_a_sound(seed):
+    click = np.zeros(2 * RATE, np.float32)
+    click[RATE // 2] = 1
+    heard = np.abs(roughened(click, np.random.default_rng(seed)))
+    assert np.argmax(heard > 0.99 * heard.max()) / RATE == pytest.approx(0.5, abs=0.001)
+
+
+def test_a_beat_shares_the_chords_that_sound_in_it(tmp_path):
+    (tmp_path / "P1.chords.csv").write_text("start,end,chord\n0,1.5,C:maj/3\n1.5,2,A:min\n2,3,N\n")
+    song, edges_s = LabelledSong("pop", tmp_path / "P1", False), np.arange(4.0)
+    assert triad_shares(song, edges_s)[:, [0, 21, 24]].tolist() == [
+        [1, 0, 0],
+        [0.5, 0.5, 0],
+        [0, 0, 1],
+    ]
+    tones, bass = tone_shares(song, edges_s)[0].T
+    assert (list(np.flatnonzero(tones)), list(np.flatnonzero(bass))) == ([0, 4, 7], [4])
