@@ -49,8 +49,10 @@ def _inputs(recording: Path, peer: Path | None, folder: Path) -> Inputs:
         return folder / name
 
     # Each copy is a sample shorter than the last, so that no cache knows it.
-    copies = [flac(f"copy {n}.flac", audio.samples[n:]) for n in range(_COPIES)]
-    return Inputs(recording, copies, flac("long.flac", *[audio.samples] * 10), peer, folder)
+    copies = [flac(f"copy {n}.flac", audio.samples[n:]) for n in range(2 * _COPIES)]
+    longs = [flac(f"long {n}.flac", *[audio.samples[n:]] * 10) for n in range(_COPIES)]
+    tenfolds = list(zip(copies[_COPIES:], longs, strict=True))
+    return Inputs(recording, copies[:_COPIES], tenfolds, peer, folder)
 
 
 async def _on_a_server(name: str, inputs: Inputs) -> Times:

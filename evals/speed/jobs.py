@@ -32,7 +32,8 @@ class Inputs:
     recording: Path
     copies: list[Path]
     """The recording as FLAC, each a little different."""
-    tenfold: Path
+    tenfolds: list[tuple[Path, Path]]
+    """More such copies, each beside one that is ten times as long."""
     peer: Path | None
     """A script that analyses a recording and prints its seconds."""
     folder: Path
@@ -66,14 +67,20 @@ async def _editing(session: Session, inputs: Inputs) -> Times:
 
 async def _opening_tenfold(session: Session, inputs: Inputs) -> Times:
     await session.call("open_recording", path=str(inputs.copies[0]), meter="4/4")  # to warm up
-    seconds = await session.seconds("open_recording", path=str(inputs.tenfold), name="long")
-    return {"open, warm, ten times the length (s)": seconds}
+    shorts_s, longs_s = [], []
+    for count, (short, long) in enumerate(inputs.tenfolds):
+        shorts_s.append(await session.seconds("open_recording", path=str(short)))
+        longs_s.append(
+            await session.seconds("open_recording", path=str(long), name=f"long-{count}")
+        )
+    return _beside("open, warm, ten times the length", longs_s, "the song alone", shorts_s)
 
 
 async def _editing_tenfold(session: Session, inputs: Inputs) -> Times:
     job = "delete and write, ten times the length"
-    times = await _deletes(session, "long", inputs.tenfold, inputs.folder, job)
-    edits = [await _edit_s(session, "long", count) for count in range(_TIMED_EDITS)]
+    _, source = inputs.tenfolds[0]
+    times = await _deletes(session, "long-0", source, inputs.folder, job)
+    edits = [await _edit_s(session, "long-0", count) for count in range(_TIMED_EDITS)]
     return times | {"an edit, ten times the length (s)": median(edits)}
 
 
