@@ -3,7 +3,6 @@
 import numpy as np
 
 from .beats import STIFF, track_beats
-from .frames import Frames
 from .spectra import FPS
 from .timing import without_slips
 
@@ -16,10 +15,13 @@ _HINT_TOLERANCE = 0.04
 
 
 def candidates(
-    frames: Frames, span_s: tuple[float, float], tempo: float | None
+    beat: np.ndarray, span_s: tuple[float, float], tempo: float | None
 ) -> list[np.ndarray]:
-    """The tracker's own choice first, then related pulses. Each is its beats and their end."""
-    start_s, activation = _heard_in(span_s, frames)
+    """The tracker's own choice first, then related pulses. Each is its beats and their end.
+
+    `beat` is the probability of a beat, at FPS.
+    """
+    start_s, activation = _heard_in(span_s, beat)
 
     def near(centre: float, drift: float) -> np.ndarray:
         return without_slips(track_beats(activation, centre / drift, centre * drift))
@@ -42,9 +44,9 @@ def candidates(
     return [_edges(start_s, beats_s) for beats_s in pulses if len(beats_s) > 1]
 
 
-def stiffened(edges_s: np.ndarray, frames: Frames, span_s: tuple[float, float]) -> np.ndarray:
+def stiffened(edges_s: np.ndarray, beat: np.ndarray, span_s: tuple[float, float]) -> np.ndarray:
     """That pulse tracked again, so that a syncopated passage cannot so easily lead it astray."""
-    start_s, activation = _heard_in(span_s, frames)
+    start_s, activation = _heard_in(span_s, beat)
     tempo = 60 / float(np.median(np.diff(edges_s)))
     beats_s = without_slips(track_beats(activation, tempo / _DRIFT, tempo * _DRIFT, STIFF))
     if len(beats_s) < 3:
@@ -56,12 +58,12 @@ def stiffened(edges_s: np.ndarray, frames: Frames, span_s: tuple[float, float]) 
     return max(_edges(start_s, beats_s), _edges(start_s, _between(beats_s)), key=in_phase)
 
 
-def _heard_in(span_s: tuple[float, float], frames: Frames) -> tuple[float, np.ndarray]:
+def _heard_in(span_s: tuple[float, float], beat: np.ndarray) -> tuple[float, np.ndarray]:
     """The beat activation in the span, or all of it if that is very short, and where it starts."""
     first, last = (round(time_s * FPS) for time_s in span_s)
     if last - first < 2 * FPS:
-        first, last = 0, len(frames.beat)
-    return first / FPS, frames.beat[first:last]
+        first, last = 0, len(beat)
+    return first / FPS, beat[first:last]
 
 
 def _edges(start_s: float, beats_s: np.ndarray) -> np.ndarray:

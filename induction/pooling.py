@@ -1,5 +1,8 @@
 """Frames gathered into musical time."""
 
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -54,6 +57,19 @@ def centred(edges_s: np.ndarray) -> np.ndarray:
     """The spans moved back by half their length, so that each has its onset in the middle."""
     lengths_s = np.diff(edges_s)
     return edges_s - np.r_[lengths_s[0], lengths_s] / 2
+
+
+def in_pieces(
+    compute: Callable[..., np.ndarray], series: Sequence[np.ndarray], size: int, reach: int
+) -> np.ndarray:
+    """`compute(*series)`, about `size` rows at a time. A row may depend on those within `reach`."""
+    count = len(series[0])
+    pieces = []
+    for start, stop in pairwise(np.linspace(0, count, 2 + count // size).astype(int)):
+        first = max(0, start - reach)
+        heard = compute(*(each[first : stop + reach] for each in series))
+        pieces.append(heard[start - first : stop - first])
+    return np.concatenate(pieces)
 
 
 def unit(vectors: np.ndarray) -> np.ndarray:

@@ -41,7 +41,7 @@ class Pulse:
 def ranked_pulses(frames: Frames, span_s: tuple[float, float], tempo: float | None) -> list[Pulse]:
     """The best first. Empty if the span is too short for two beats."""
     accents = Accents(frames)
-    pulses = [_judged(edges_s, accents, frames) for edges_s in candidates(frames, span_s, tempo)]
+    pulses = [_judged(edges_s, accents, frames) for edges_s in candidates(frames.beat, span_s, tempo)]
     if not pulses:
         return []
     # The tracker has two opinions on the tempo: by its beats alone, and by its bars too.
@@ -55,7 +55,7 @@ def ranked_pulses(frames: Frames, span_s: tuple[float, float], tempo: float | No
 
     best, *rivals = sorted(pulses, key=standing, reverse=True)
     if not tempo:
-        stiff = _judged(stiffened(best.edges_s, frames, span_s), accents, frames)
+        stiff = _judged(stiffened(best.edges_s, frames.beat, span_s), accents, frames)
         best = stiff if stiff.merit > best.merit - _STIFF_ALLOWANCE else best
     return [best, *rivals]
 

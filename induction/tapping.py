@@ -3,16 +3,38 @@
 It learned from synthesized bands and madmom's trackers from recordings, so they err differently.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from .layers import Layers, Tensor
-from .pooling import unit
-from .spectra import rise
+from .frames import SPECTRUM_FPS, Frames
+from .layers import Layers, Tensor, shipped_ensemble
+from .pooling import in_pieces, sigmoid, unit
+from .spectra import FPS, rise
 
 _WIDTH = 48
 _REACHES = (1, 2, 4, 8, 16, 32, 64, 3, 9, 27, 81, 1)
 _NOVELTY_FRAMES = (10, 25, 50, 100)
+_PIECE_FRAMES = 5000
+
+
+class Taps(NamedTuple):
+    """Probabilities, at FPS."""
+
+    beat: np.ndarray
+    downbeat: np.ndarray
+
+
+def tapped(frames: Frames) -> Taps:
+    def odds_of(timbre: np.ndarray, notes: np.ndarray) -> np.ndarray:
+        cues = tapping_cues(timbre, notes)
+        return np.mean([tap(member, cues) for member in shipped_ensemble("tapping")], axis=0)
+
+    reach = sum(_REACHES) + max(_NOVELTY_FRAMES)
+    odds = in_pieces(odds_of, (frames.timbre, frames.notes), _PIECE_FRAMES, reach)
+    places = np.arange(len(frames.beat)) * SPECTRUM_FPS / FPS
+    return Taps(*(sigmoid(np.interp(places, np.arange(len(odds)), each)) for each in odds.T))
 
 
 def tapping_cues(timbre: np.ndarray, notes: np.ndarray) -> np.ndarray:

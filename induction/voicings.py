@@ -8,15 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from .chords import by_interval, chord_logits
-from .layers import Layers, Tensor
+from .layers import Layers, Tensor, shipped_ensemble
 from .pitches import HARMONY_FPS, OCTAVES, semitones
-from .pooling import around, means, subdivided
+from .pooling import around, in_pieces, means, subdivided
 from .spectra import rise
 
 NOTES = 12 * OCTAVES
 _PARTIALS = (-24, -19, -12, -1, 0, 1, 12, 19, 24, 28)  # semitones at which a note's rivals lie
 _NOTE_WIDTH, _WIDTH = 12, 24
 _KEY_BEATS = 32  # on each side
+_REACHES = ((1,), (2, 4), (1,))
+_PIECE_BEATS = 256
 
 
 class Heard(NamedTuple):
@@ -26,6 +28,17 @@ class Heard(NamedTuple):
     """(..., beats, 12, 2): log odds of being a chord tone, and of being the chord's bass."""
     notes: Tensor
     """(..., beats, NOTES, 2): log odds of sounding, and of being the lowest that does."""
+
+
+def voiced_chords(pitches: np.ndarray, edges_s: np.ndarray, firsts: np.ndarray) -> np.ndarray:
+    """(beats, 25): logits of the triads and of no chord. `firsts` marks the downbeats."""
+
+    def chords_of(cues: np.ndarray, places: np.ndarray) -> np.ndarray:
+        members = shipped_ensemble("voicings")
+        return np.mean([hear(member, cues, places).chords for member in members], axis=0)
+
+    series = voicing_cues(pitches, edges_s), bar_places(firsts)
+    return in_pieces(chords_of, series, _PIECE_BEATS, sum(map(sum, _REACHES)))
 
 
 def voicing_cues(pitches: np.ndarray, edges_s: np.ndarray) -> np.ndarray:
@@ -62,7 +75,7 @@ def hear(layers: Layers, cues: Tensor, places: Tensor) -> Heard:
     classes = notes.reshape(*beats, OCTAVES, 12, -1).swapaxes(-2, -3).reshape(*beats, 12, -1)
     values = layers.linear("classes", classes, _WIDTH)
     values = values + layers.linear("places", places, _WIDTH)[..., None, :]
-    for depth, reaches in enumerate([(1,), (2, 4), (1,)]):
+    for depth, reaches in enumerate(_REACHES):
         mixed = by_interval(layers, f"intervals{depth}", layers.normed(values), _WIDTH)
         values = (values + layers.dropout(mixed.clip(min=0))).swapaxes(-2, -3)
         values = layers.context(f"near{depth}", values, reaches, normed=True).swapaxes(-2, -3)

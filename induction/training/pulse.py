@@ -67,7 +67,7 @@ def _examples(frames: Frames, beats_s: np.ndarray, downbeats_s: np.ndarray) -> l
     accents = Accents(frames)
     return [
         Example(accents.of(edges_s), _targets(edges_s, beats_s, downbeats_s))
-        for edges_s in candidates(frames, music_span_s(frames), None)
+        for edges_s in candidates(frames.beat, music_span_s(frames), None)
     ]
 
 

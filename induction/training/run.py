@@ -16,10 +16,14 @@ from .material import Material
 from .pulse import train_pulse
 from .roles import train_roles
 from .sound import train_lift, train_singing
+from .tapping import train_tapping
+from .voicings import train_voicings
 
 _TRAINERS = {
+    "tapping": train_tapping,
     "pulse": train_pulse,
     "chords": train_chords,
+    "voicings": train_voicings,
     "boundaries": train_boundaries,
     "motifs": train_motifs,
     "singing": train_singing,
