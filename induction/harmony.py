@@ -12,12 +12,14 @@ from .grid import Grid
 from .layers import shipped_ensemble
 from .pooling import means
 from .repeats import pooled_with_repeats
+from .voicings import voiced_chords
 
 _MOST_CHORDS = 12
+_VOICED_SHARE = 0.4  # under half, since that network never heard a recording
 _SURENESS = 0.7
 _SILENT_DB = -45  # against the loud beats
 _SILENCE_ODDS = 10.0
-_CHANGE_COSTS = (0.5, 1.0, 1.75)  # on a bar line, in the middle of a bar, on another beat
+_CHANGE_COSTS = (0.3, 0.6, 1.2)  # on a bar line, in the middle of a bar, on another beat
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,10 @@ class Harmony:
 
 def find_harmony(frames: Frames, grid: Grid) -> Harmony:
     cues = chord_cues(frames, grid.edges_s)
-    scores = np.mean([chord_scores(member, cues) for member in shipped_ensemble("chords")], axis=0)
+    corrected = np.mean([chord_scores(net, cues) for net in shipped_ensemble("chords")], axis=0)
+    firsts = np.isin(np.arange(len(cues)), grid.bar_starts)
+    voiced = voiced_chords(frames.pitches, grid.edges_s, firsts)
+    scores = (1 - _VOICED_SHARE) * corrected + _VOICED_SHARE * voiced
     scores = pooled_with_repeats(scores, cues[..., :HELD_CUES].reshape(len(cues), -1))
     scores[_silent(frames, grid), NONE] += _SILENCE_ODDS
     moves = _moves(grid)
