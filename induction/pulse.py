@@ -1,6 +1,7 @@
 """Which of the music's pulses is the beat: an off-beat strum at 78 is not 156."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from .frames import Frames
 from .layers import shipped_ensemble
 from .pooling import BEAT_SLOTS, beat_slots, centred, peaks, sigmoid
 from .spectra import FPS
+from .tapping import Taps, tapped
 
 _SAME_TEMPO = 0.1
 _TRACKER_VOTE = 0.1  # the tracker learned from recordings, and the judge from synthesized songs
-_JUDGE_SHARE, _TRACKER_SHARE = 0.5, 0.25  # of a downbeat's log odds
+_JUDGE_SHARE, _TRACKER_SHARE, _TAPS_SHARE = 0.25, 0.15, 0.4  # of a downbeat's log odds
 _DOWNBEAT_SHARE = 0.29  # between one beat in three and one in four
 _STIFF_ALLOWANCE = 0.02  # of merit; a stiff pulse that loses more has missed a rubato
 _FAINT = 0.003
@@ -40,8 +42,9 @@ class Pulse:
 
 def ranked_pulses(frames: Frames, span_s: tuple[float, float], tempo: float | None) -> list[Pulse]:
     """The best first. Empty if the span is too short for two beats."""
-    accents = Accents(frames)
-    pulses = [_judged(edges_s, accents, frames) for edges_s in candidates(frames.beat, span_s, tempo)]
+    taps = tapped(frames)
+    judged = partial(_judged, accents=Accents(frames), frames=frames, taps=taps)
+    pulses = [judged(edges_s) for edges_s in candidates(frames.beat, span_s, tempo)]
     if not pulses:
         return []
     # The tracker has two opinions on the tempo: by its beats alone, and by its bars too.
@@ -55,8 +58,11 @@ def ranked_pulses(frames: Frames, span_s: tuple[float, float], tempo: float | No
 
     best, *rivals = sorted(pulses, key=standing, reverse=True)
     if not tempo:
-        stiff = _judged(stiffened(best.edges_s, frames.beat, span_s), accents, frames)
+        stiff = judged(stiffened(best.edges_s, frames.beat, span_s))
         best = stiff if stiff.merit > best.merit - _STIFF_ALLOWANCE else best
+        # The taps lead astray as often as they help, so they count only where the judge agrees.
+        helped = judged(stiffened(best.edges_s, (frames.beat + taps.beat) / 2, span_s))
+        best = helped if helped.merit > best.merit else best
     return [best, *rivals]
 
 
@@ -73,10 +79,19 @@ def _tracker_odds(edges_s: np.ndarray, frames: Frames) -> np.ndarray:
     return np.log(first / other)
 
 
-def _judged(edges_s: np.ndarray, accents: Accents, frames: Frames) -> Pulse:
+def _tapped_odds(edges_s: np.ndarray, taps: Taps) -> np.ndarray:
+    first = peaks(taps.downbeat, FPS, centred(edges_s))
+    return np.log((first + _FAINT) / (1 - first + _FAINT))
+
+
+def _judged(edges_s: np.ndarray, accents: Accents, frames: Frames, taps: Taps) -> Pulse:
     cues = accents.of(edges_s)
     odds, merits = np.mean([judge(member, cues) for member in shipped_ensemble("pulse")], axis=0).T
-    odds = _JUDGE_SHARE * odds.clip(-6, 6) + _TRACKER_SHARE * _tracker_odds(edges_s, frames)
+    odds = (
+        _JUDGE_SHARE * odds.clip(-6, 6)
+        + _TRACKER_SHARE * _tracker_odds(edges_s, frames)
+        + _TAPS_SHARE * _tapped_odds(edges_s, taps)
+    )
     pulse = Pulse(edges_s, _recentred(odds), float(sigmoid(merits).mean()))
     if pulse.tempo < _SLOW_TEMPO and not _has_sixteenths(edges_s, frames):
         return replace(pulse, merit=pulse.merit * _BARE_SLOW_MERIT)
