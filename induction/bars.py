@@ -3,8 +3,8 @@
 import numpy as np
 
 _METER_COSTS = {4: 0.0, 3: 0.05, 2: 0.25, 5: 0.6}  # for each bar, against rare meters
-_ODD_BAR_COSTS = {2: 7.0}
-_ODD_BAR_COST = 9.0
+_ODD_BAR_COSTS = {2: 10.0}
+_ODD_BAR_COST = 12.0
 _METER_CHANGE_COST = 20.0
 
 

@@ -9,15 +9,16 @@ from .accents import Accents, judge
 from .bars import downbeats
 from .candidates import USUAL_TEMPOS, candidates, stiffened
 from .evidence import evidence
-from .frames import Frames
+from .frames import SPECTRUM_FPS, Frames
 from .layers import shipped_ensemble
-from .pooling import BEAT_SLOTS, beat_slots, centred, peaks, sigmoid
+from .pooling import BEAT_SLOTS, beat_slots, centred, means, peaks, sigmoid
+from .repeats import pooled_with_repeats
 from .spectra import FPS
 from .tapping import Taps, tapped
 
 _SAME_TEMPO = 0.1
 _TRACKER_VOTE = 0.1  # the tracker learned from recordings, and the judge from synthesized songs
-_JUDGE_SHARE, _TRACKER_SHARE, _TAPS_SHARE = 0.25, 0.15, 0.4  # of a downbeat's log odds
+_JUDGE_SHARE, _TRACKER_SHARE, _TAPS_SHARE = 0.3, 0.2, 0.35  # of a downbeat's log odds
 _DOWNBEAT_SHARE = 0.29  # between one beat in three and one in four
 _STIFF_ALLOWANCE = 0.02  # of merit; a stiff pulse that loses more has missed a rubato
 _FAINT = 0.003
@@ -63,7 +64,14 @@ def ranked_pulses(frames: Frames, span_s: tuple[float, float], tempo: float | No
         # The taps lead astray as often as they help, so they count only where the judge agrees.
         helped = judged(stiffened(best.edges_s, (frames.beat + taps.beat) / 2, span_s))
         best = helped if helped.merit > best.merit else best
-    return [best, *rivals]
+    return [_agreeing_with_repeats(best, frames), *rivals]
+
+
+def _agreeing_with_repeats(pulse: Pulse, frames: Frames) -> Pulse:
+    """A passage has its bar lines in the same places each time that it comes."""
+    sounds = means(frames.notes, SPECTRUM_FPS, pulse.edges_s)
+    odds = pooled_with_repeats(pulse.downbeat_odds[:, None], sounds)[:, 0]
+    return replace(pulse, downbeat_odds=_recentred(odds))
 
 
 def _evidence_for(pulse: Pulse, frames: Frames) -> float:

@@ -1,6 +1,6 @@
 """Pools what was heard in a beat with what was heard in its repeats.
 
-The voice and the fills differ each time that a passage comes, and its chords do not.
+The voice and the fills differ each time that a passage comes, and its chords and bar lines do not.
 """
 
 import numpy as np

@@ -18,11 +18,14 @@ from musicweaver.induction.harmony import find_harmony
 from musicweaver.induction.joining import section_starts, without_slivers
 from musicweaver.induction.layers import shipped_ensemble
 from musicweaver.induction.pitches import LOWEST_PITCH, pitch_spectrogram, semitones
+from musicweaver.induction.pooling import in_pieces
 from musicweaver.induction.repeats import pooled_with_repeats
 from musicweaver.induction.similarity import likeness
-from musicweaver.induction.spectra import filtered_spectra, log_bank
+from musicweaver.induction.spectra import FPS, filtered_spectra, log_bank
+from musicweaver.induction.tapping import tapped
 from musicweaver.induction.timing import steadied, without_slips
 from musicweaver.induction.training.drums import Hits, played_grooves
+from musicweaver.induction.voicings import voiced_chords
 from musicweaver.progress import silent
 from support.songs import RATE, band, program_of
 
@@ -75,6 +78,24 @@ def test_a_stiff_tracker_is_not_drawn_onto_a_syncopated_passage():
     activation = np.convolve(activation, [0.3, 0.4, 0.3], "same")
     assert track_beats(activation, 96, 150, STIFF)[-80:] == pytest.approx(beats / 100, abs=0.03)
     assert track_beats(activation, 96, 150, SUPPLE)[-80:] != pytest.approx(beats / 100, abs=0.03)
+
+
+def test_the_tapping_network_alone_finds_the_beats_and_the_downbeats(frames):
+    taps = tapped(frames)
+    beats_s = track_beats(taps.beat, 55, 215)
+    assert beats_s[beats_s < 15.9] == pytest.approx(even_grid(8).edges_s[:-1], abs=0.04)
+    firsts = taps.downbeat[:: FPS // 2][:32].reshape(8, 4).argmax(axis=1)
+    assert not firsts.any()
+
+
+@pytest.mark.parametrize("count", [3, 50, 51, 333])
+def test_pieces_give_what_the_whole_would(count):
+    series = np.random.default_rng(0).normal(size=count)
+
+    def smoothed(values):
+        return np.convolve(np.pad(values, 4), np.ones(9), "valid")
+
+    assert in_pieces(smoothed, [series], 50, 4) == pytest.approx(smoothed(series))
 
 
 @pytest.mark.parametrize("bars", [[4] * 6, [3] * 8, [4] * 5 + [2] + [4] * 5, [4] * 12 + [3] * 12])
@@ -137,6 +158,15 @@ def test_chords_change_inside_a_bar():
     frames = listen(band(song.but(bars=bars)).mean(axis=1), RATE, silent)
     bars = find_harmony(frames, even_grid(4)).bars
     assert (bars[0], bars[1], bars[3]) == ("C G", "Am Am Am E", "N")
+
+
+def test_the_voicing_network_alone_hears_triads():
+    song = program_of("verse:4:B")
+    chords = ["D", "F#m", "Bb", "Cm"]
+    song = song.but(bars=[bar.but(harmony=c) for bar, c in zip(song.bars, chords, strict=True)])
+    pitches = listen(band(song).mean(axis=1), RATE, silent).pitches
+    scores = voiced_chords(pitches, even_grid(4).edges_s, np.arange(16) % 4 == 0)
+    assert scores.argmax(axis=1).tolist() == np.repeat([2, 12 + 6, 10, 12], 4).tolist()
 
 
 def test_the_chord_network_treats_all_roots_alike(frames):
