@@ -1,7 +1,7 @@
 """An excerpt of a MIDI song as another band might play it: in another key, tempo and line-up."""
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import mido
 import numpy as np
@@ -28,10 +28,13 @@ _CHANCES = {
     "other instrument": 0.4,
 }
 
+Message = Any
+"""One of mido's, whose fields depend on its type."""
+
 
 class Score(NamedTuple):
     times_s: np.ndarray
-    messages: list[mido.Message]
+    messages: list[Message]
     beats_s: np.ndarray
     firsts: np.ndarray
     """Whether each beat starts a bar."""
@@ -109,12 +112,12 @@ class _Band:
         self._swaps = swapped * random.integers(1, _FAMILY, _CHANNELS)
         self._kit = int(random.choice(_KITS))
 
-    def needs(self, message: mido.Message, heard: bool, time_s: float) -> bool:
+    def needs(self, message: Message, heard: bool, time_s: float) -> bool:
         if _strikes(message):
             return heard and not self._resting[message.channel]
         return time_s > 0 or message.type not in ("note_on", "note_off")
 
-    def played(self, message: mido.Message) -> mido.Message:
+    def played(self, message: Message) -> Message:
         if message.type in ("note_on", "note_off"):
             note = message.note + self.semitones * (message.channel != _DRUMS)
             velocity = int(np.ceil(message.velocity * self._gains[message.channel]))
@@ -126,7 +129,7 @@ class _Band:
         return message
 
 
-def _strikes(message: mido.Message) -> bool:
+def _strikes(message: Message) -> bool:
     return message.type == "note_on" and message.velocity > 0
 
 
@@ -157,7 +160,7 @@ def _beat_lengths_s(score: Score, chosen: set[str], random: np.random.Generator)
     return lengths_s
 
 
-def _midi_of(events: list[tuple[float, mido.Message]], length_s: float) -> mido.MidiFile:
+def _midi_of(events: list[tuple[float, Message]], length_s: float) -> mido.MidiFile:
     events = [*events, (length_s, mido.Message("note_off"))]
     ticks = np.round([time_s * _TICKS_A_SECOND for time_s, _ in events]).astype(int)
     waits = np.diff(ticks, prepend=0).tolist()
@@ -165,7 +168,7 @@ def _midi_of(events: list[tuple[float, mido.Message]], length_s: float) -> mido.
     return mido.MidiFile(ticks_per_beat=_TICKS_A_SECOND // 2, tracks=[track])
 
 
-def _notes_of(events: list[tuple[float, mido.Message]], length_s: float) -> np.ndarray:
+def _notes_of(events: list[tuple[float, Message]], length_s: float) -> np.ndarray:
     programs = [0] * _CHANNELS
     notes: list[list[float]] = []
     held: dict[tuple[int, int], list[float]] = {}

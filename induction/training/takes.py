@@ -77,10 +77,11 @@ def _takes(song: LabelledSong, font: Path) -> list[Take]:
     score = read_score(song.midi, *song.beats())
     takes = []
     for _ in range(_TAKES[song.kind]):
-        midi, *labels = arrangement = arranged(score, _TAKE_S, random)
+        arrangement = arranged(score, _TAKE_S, random)
         with tempfile.NamedTemporaryFile(suffix=".mid") as file:
-            midi.save(file.name)
+            arrangement.midi.save(file.name)
             signal = synthesize(Path(file.name), font, _TAKE_S)
         if len(arrangement.beats_s) >= _FEWEST_BEATS and signal.any():
-            takes.append(Take([sound_of(signal), sound_of(roughened(signal, random))], *labels))
+            sounds = [sound_of(signal), sound_of(roughened(signal, random))]
+            takes.append(Take(sounds, *arrangement[1:]))
     return takes
