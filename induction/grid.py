@@ -20,7 +20,8 @@ _RING_OUT_S = 4.0
 _EARLY_S = 0.08  # a beat may lie this far before the first sound
 _FAINT_BEAT = 0.05
 _FAINT_PULSE = 0.1  # the mean activation on the beats
-_PLAIN_PULSE = 0.6  # that and the merit together; speech and noise reach about 0.35
+_PLAIN_PULSE = 0.5  # that and a share of the merit; speech reaches 0.4, bare drums about 0.6
+_MERIT_SHARE = 0.25  # the judge learned from music alone, and finds some merit in speech too
 _FEWEST_BEATS = 3
 _CHORDLESS = 0.25
 _TOO_SHORT = "The audio is too short for one bar at this tempo. Open a longer clip."
@@ -114,8 +115,9 @@ def _is_steady(pulse: Pulse, frames: Frames) -> bool:
     if (strengths > _FAINT_BEAT).sum() < _FEWEST_BEATS:
         return False
     strength = strengths.mean()
-    chordless = softmax(frames.triads)[:, -1].mean() > _CHORDLESS
-    return bool(strength + pulse.merit > _PLAIN_PULSE if chordless else strength > _FAINT_PULSE)
+    if softmax(frames.triads)[:, -1].mean() > _CHORDLESS:
+        return bool(strength + _MERIT_SHARE * pulse.merit > _PLAIN_PULSE)
+    return bool(strength > _FAINT_PULSE)
 
 
 def _confidence(pulses: list[Pulse], starts: np.ndarray, strengths: np.ndarray) -> float:
