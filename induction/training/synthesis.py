@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable
+from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -44,7 +45,7 @@ def cached(path: Path, make: Callable[[], Frames]) -> Frames:
         np.savez(partial, **vars(make()))
         partial.replace(path)
     with np.load(path) as arrays:
-        return Frames(**arrays)
+        return Frames(*(arrays[field.name] for field in fields(Frames)))
 
 
 def training_frames(song: LabelledSong, font: Path, cache: Path) -> Frames:
