@@ -126,7 +126,7 @@ def _confidence(pulses: list[Pulse], starts: np.ndarray, strengths: np.ndarray) 
     rival = max((p.merit for p in pulses if abs(p.tempo / pulse.tempo - 1) > 0.2), default=0)
     lead = pulse.merit**4 / (pulse.merit**4 + rival**4 + 1e-9)
     heard = min(1, 1.5 * (strengths > _FAINT_BEAT).mean())
-    return float(heard * lead * np.sqrt(pulse.merit * sigmoid(pulse.downbeat_odds[starts]).mean()))
+    return float(heard * lead * np.sqrt(pulse.merit) * sigmoid(pulse.downbeat_odds[starts]).mean())
 
 
 def _usual_length(starts: np.ndarray) -> int:
