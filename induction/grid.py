@@ -114,10 +114,11 @@ def _is_steady(pulse: Pulse, frames: Frames) -> bool:
     strengths = _strengths(pulse, frames)
     if (strengths > _FAINT_BEAT).sum() < _FEWEST_BEATS:
         return False
-    strength = strengths.mean()
-    if softmax(frames.triads)[:, -1].mean() > _CHORDLESS:
-        return bool(strength + _MERIT_SHARE * pulse.merit > _PLAIN_PULSE)
-    return bool(strength > _FAINT_PULSE)
+    if softmax(frames.triads)[:, -1].mean() <= _CHORDLESS:
+        return bool(strengths.mean() > _FAINT_PULSE)
+    half = len(strengths) // 2  # the other half may be a beatless intro or ending
+    strength = np.convolve(strengths, np.ones(half) / half, "valid").max()
+    return bool(strength + _MERIT_SHARE * pulse.merit > _PLAIN_PULSE)
 
 
 def _confidence(pulses: list[Pulse], starts: np.ndarray, strengths: np.ndarray) -> float:
