@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from ..errors import Refusal
 from ..program import MAX_TEMPO, MIN_TEMPO
 from .bars import downbeats
 from .frames import SPECTRUM_FPS, Frames
 from .hints import Hints
-from .pooling import centred, peaks, sigmoid, softmax, subdivided
+from .pitches import HARMONY_FPS
+from .pooling import centred, means, peaks, sigmoid, softmax, subdivided
 from .pulse import Pulse, ranked_pulses
 from .spectra import FPS, rise
 from .timing import attack_offset_s, steadied
@@ -20,8 +22,8 @@ _RING_OUT_S = 4.0
 _EARLY_S = 0.08  # a beat may lie this far before the first sound
 _FAINT_BEAT = 0.05
 _FAINT_PULSE = 0.1  # the mean activation on the beats
-_PLAIN_PULSE = 0.5  # that and a share of the merit; speech reaches 0.4, bare drums about 0.6
-_MERIT_SHARE = 0.25  # the judge learned from music alone, and finds some merit in speech too
+_PLAIN_PULSE = 0.33  # synthesized speech reaches 0.2, and bare drums 0.4 or more
+_PULSE_BEATS = 7
 _FEWEST_BEATS = 3
 _CHORDLESS = 0.25
 _TOO_SHORT = "The audio is too short for one bar at this tempo. Open a longer clip."
@@ -112,13 +114,12 @@ def _strengths(pulse: Pulse, frames: Frames) -> np.ndarray:
 def _is_steady(pulse: Pulse, frames: Frames) -> bool:
     """Speech and noise have onsets too. So faint beats count only where there are chords."""
     strengths = _strengths(pulse, frames)
-    if (strengths > _FAINT_BEAT).sum() < _FEWEST_BEATS:
+    # A beatless intro or ending says nothing either way, however long it is.
+    pulsing = uniform_filter1d(strengths, _PULSE_BEATS) > _FAINT_PULSE
+    if (strengths[pulsing] > _FAINT_BEAT).sum() < _FEWEST_BEATS:
         return False
-    if softmax(frames.triads)[:, -1].mean() <= _CHORDLESS:
-        return bool(strengths.mean() > _FAINT_PULSE)
-    half = len(strengths) // 2  # the other half may be a beatless intro or ending
-    strength = np.convolve(strengths, np.ones(half) / half, "valid").max()
-    return bool(strength + _MERIT_SHARE * pulse.merit > _PLAIN_PULSE)
+    chordless = means(softmax(frames.triads), HARMONY_FPS, pulse.edges_s)[pulsing, -1]
+    return bool(chordless.mean() < _CHORDLESS or strengths[pulsing].mean() > _PLAIN_PULSE)
 
 
 def _confidence(pulses: list[Pulse], starts: np.ndarray, strengths: np.ndarray) -> float:
