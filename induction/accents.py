@@ -2,67 +2,67 @@
 
 import numpy as np
 
-from .frames import SPECTRUM_FPS
+from .frames import SPECTRUM_FPS, Frames
 from .layers import Layers, Tensor
-from .pooling import BEAT_SLOTS, beat_slots, means, peaks, subdivided, unit
-from .spectra import chroma_of, fresh_notes, partials_of, rise
+from .pitches import HARMONY_FPS
+from .pooling import BEAT_SLOTS, beat_slots, means, peaks, unit
+from .spectra import FPS, rise
 
-_BANDS = [0, 2, 4, 7, 11, 16, 22, 28, 34, 40]  # from the kick drum up to the cymbals
-_OCTAVES = [0, 12, 24, 36, 48]
-SLOT_CUES = 2 * len(_BANDS) + len(_OCTAVES)
-"""A beat's cues begin with this many for each of its slots."""
-
-_CHANGE_SPANS = (1, 2, 4)
+_ONSET_BANDS = [0, 2, 4, 7, 11, 15, 18]  # from the kick drum up to the cymbals
+_REGISTERS = [0, 14, 26, 40]  # bass, tenor, alto, treble
+_CHANGE_BEATS = (1, 2, 4)
 _REPEAT_BEATS = (1, 2, 3, 4, 6, 8, 12, 16)
-_MIDDLE_TEMPO = 105
-_WIDTH = 64
 
 
 class Accents:
-    """Prepares those two series of `Frames` once, for any number of candidate pulses.
+    """Prepares a song's frames once, for any number of candidate pulses."""
 
-    It reads nothing of madmom's, so that it does not repeat the tracker's errors.
-    """
-
-    def __init__(self, timbre: np.ndarray, notes: np.ndarray) -> None:
-        self._bass = notes[:, :18]
-        self._fresh, self._partials = fresh_notes(notes), partials_of(notes)
-        levels = np.add.reduceat(timbre, _BANDS, axis=1) / np.diff([*_BANDS, timbre.shape[1]])
-        fast = [
-            2 * _relative(np.add.reduceat(rise(timbre, 2), _BANDS, axis=1)) - 1,
-            2 * _relative(np.add.reduceat(self._fresh, _OCTAVES, axis=1)) - 1,
-            (levels - levels.mean(axis=0)) / (levels.std(axis=0) + 0.05) / 2,
-        ]
-        self._fast = np.hstack(fast, dtype=np.float32)
+    def __init__(self, frames: Frames) -> None:
+        self._frames = frames
+        other = (frames.recurrent_beat - frames.downbeat).clip(0)
+        activations = np.stack([frames.downbeat, other, frames.convolutional_beat], axis=1)
+        self._fast = np.hstack(
+            [
+                np.log(activations + 0.003) / 3 + 1,
+                _relative(np.add.reduceat(frames.onsets, _ONSET_BANDS, axis=1)),
+            ]
+        )
+        self._struck = rise(frames.notes, 2)
+        self._registers = _relative(np.add.reduceat(self._struck, _REGISTERS, axis=1))
 
     def of(self, edges_s: np.ndarray) -> np.ndarray:
-        """(beats, cues). Nothing in them depends on the key or the level."""
-        count, slots_s = len(edges_s) - 1, beat_slots(edges_s)
-        fast = peaks(self._fast, SPECTRUM_FPS, slots_s).reshape(count, -1)
-        fresh = means(self._fresh, SPECTRUM_FPS, slots_s[::BEAT_SLOTS])
-        bass = means(self._bass, SPECTRUM_FPS, edges_s)
-        halves = means(self._partials, SPECTRUM_FPS, subdivided(edges_s, 2))
-        partials = (halves[::2] + halves[1::2]) / 2
-        chroma = chroma_of(partials)
-        octaves = np.log2(60 / np.diff(edges_s).clip(0.1) / _MIDDLE_TEMPO)
+        """(beats, features). Nothing in them depends on the key or the level."""
+        frames, count = self._frames, len(edges_s) - 1
+        slots_s = beat_slots(edges_s)
+        early_s = slots_s[::BEAT_SLOTS]
+        notes = means(frames.notes, SPECTRUM_FPS, edges_s)
+        struck = means(self._struck, SPECTRUM_FPS, early_s)
+        chroma = means(frames.chroma, HARMONY_FPS, edges_s)
+        fast = peaks(self._fast, FPS, slots_s).reshape(count, -1)
+        level = np.log10(means(frames.power, SPECTRUM_FPS, early_s) + 1e-9)
         columns = [
             fast,
-            *(_changes(view).reshape(count, -1) for view in (chroma_of(halves), halves[:, :20])),
-            *(_changes(view) for view in (chroma**2, bass**2, partials[:, 12:48])),
-            *(_repeats(view) for view in (fresh, fast, chroma)),
-            _lowness(fresh),
-            2 * octaves,
-            2 * np.abs(octaves) - 1,
+            peaks(self._registers, SPECTRUM_FPS, slots_s).reshape(count, -1),
+            *(_changes(series) for series in (chroma, notes[:, :18] ** 2, notes[:, 12:48] ** 2)),
+            *(_repeats(series) for series in (struck, fast)),
+            _lowness(struck),
+            (level - np.median(level)).clip(-2, 1),
+            np.diff(level, prepend=level[0]).clip(-1, 1) * 2,
+            self._tempo(60 / np.diff(edges_s).clip(0.1)),
         ]
         return np.column_stack(columns).astype(np.float32)
+
+    def _tempo(self, tempos: np.ndarray) -> np.ndarray:
+        """The tempo, and how likely the tracker finds it, its half and its double."""
+        likely = np.convolve(self._frames.tempi.mean(axis=0), np.ones(7), "same")
+        related = np.interp(tempos[:, None] * [0.5, 1, 2], np.arange(len(likely)), likely, 0, 0)
+        return np.column_stack([2 * np.log2(tempos / 105), np.log(related + 0.01) / 2 + 1])
 
 
 def judge(layers: Layers, accents: Tensor) -> Tensor:
     """(..., beats, 2): log odds that a beat starts a bar, and that the pulse is the true one."""
-    values = layers.linear("accents", layers.dropout(accents), _WIDTH)
-    values = values + layers.hidden("mix", layers.normed(values), _WIDTH)
-    values = layers.context("context", values, (1, 2, 4, 1, 3, 8), normed=True)
-    return layers.linear("verdicts", layers.normed(values), 2)
+    values = layers.hidden("accents", layers.dropout(accents), 40)
+    return layers.linear("verdicts", layers.context("context", values, (1, 2, 3, 4, 8)), 2)
 
 
 def _relative(series: np.ndarray) -> np.ndarray:
@@ -76,11 +76,11 @@ def _changes(series: np.ndarray) -> np.ndarray:
     sums = np.vstack([np.zeros_like(series[:1]), series.cumsum(axis=0, dtype=float)])
     beats = np.arange(len(series))
     columns = []
-    for reach in _CHANGE_SPANS:
+    for reach in _CHANGE_BEATS:
         before = unit(sums[beats] - sums[(beats - reach).clip(0)])
         after = unit(sums[(beats + reach).clip(0, len(series))] - sums[beats])
         columns.append(2 * np.sqrt((1 - (before * after).sum(axis=1)).clip(0)))
-    return np.column_stack(columns) - 1
+    return np.column_stack(columns)
 
 
 def _repeats(series: np.ndarray) -> np.ndarray:

@@ -41,6 +41,7 @@ class Frames:
     pitches: np.ndarray  # (HARMONY_FPS, 216) magnitude in thirds of a semitone
     chroma: np.ndarray  # (HARMONY_FPS, 12) probability of being a chord tone
     triads: np.ndarray  # (HARMONY_FPS, 25) scores
+    tempi: np.ndarray  # (pieces, 300) probability of each whole tempo
     keys: np.ndarray  # (pieces, 24) logits
 
     @property
@@ -124,9 +125,10 @@ def _piece(whole: np.ndarray, rate: int, gain: float, start_s: int, end_s: int) 
     recurrent = networks.beats_and_downbeats(
         np.hstack([short, onsets, medium, rise(medium), long, rise(long, 2)])
     )
+    convolutional, tempi = networks.beats_and_tempo(fine)
     return Frames(
         recurrent_beat=kept(recurrent[:, 0], FPS),
-        convolutional_beat=kept(networks.beats(fine), FPS),
+        convolutional_beat=kept(convolutional, FPS),
         downbeat=kept(recurrent[:, 1], FPS),
         onsets=kept(onsets, FPS),
         attack=kept(
@@ -138,6 +140,7 @@ def _piece(whole: np.ndarray, rate: int, gain: float, start_s: int, end_s: int) 
         pitches=kept(pitch_spectrogram(signal), HARMONY_FPS),
         chroma=kept(networks.chroma(narrow), HARMONY_FPS),
         triads=kept(networks.triad_scores(wide), HARMONY_FPS),
+        tempi=tempi[None],
         keys=networks.key_scores(narrow[::2])[None],
     )
 

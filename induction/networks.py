@@ -29,11 +29,17 @@ def beats_and_downbeats(spectra_and_rises: np.ndarray) -> np.ndarray:
     return np.stack([1 - none, downbeat], axis=1)
 
 
-def beats(spectrogram: np.ndarray) -> np.ndarray:
-    """The probability of a beat at each frame (Böck et al., 2019)."""
+def beats_and_tempo(spectrogram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The probability of a beat at each frame, and of each whole tempo (Böck et al., 2019)."""
     padded = np.pad(np.log(spectrogram + 1e-6), ((2, 2), (0, 0)), mode="edge")
-    models = [f"beats/2019/beats_tcn_{n + 1}.onnx" for n in range(_CONVOLUTIONAL_MEMBERS)]
-    return np.mean([_run(model, padded)[0] for model in models], axis=0)
+    beats, tempi = zip(
+        *(
+            _run(f"beats/2019/beats_tcn_{n + 1}.onnx", padded)
+            for n in range(_CONVOLUTIONAL_MEMBERS)
+        ),
+        strict=True,
+    )
+    return np.mean(beats, axis=0), np.mean(tempi, axis=0)
 
 
 def chroma(log_spectrogram: np.ndarray) -> np.ndarray:

@@ -44,9 +44,7 @@ class Pulse:
 def ranked_pulses(frames: Frames, span_s: tuple[float, float], tempo: float | None) -> list[Pulse]:
     """The best first. Empty if the span is too short for two beats."""
     taps = tapped(frames)
-    judged = partial(
-        _judged, accents=Accents(frames.timbre, frames.notes), frames=frames, taps=taps
-    )
+    judged = partial(_judged, accents=Accents(frames), frames=frames, taps=taps)
     pulses = [judged(edges_s) for edges_s in candidates(frames.beat, span_s, tempo)]
     if not pulses:
         return []

@@ -6,26 +6,24 @@ from typing import NamedTuple
 import numpy as np
 import torch
 
-from ...progress import Progress, part_of
-from ..accents import SLOT_CUES, Accents, judge
-from ..candidates import PLAUSIBLE_TEMPOS
+from ...progress import Progress, part_of, silent
+from ..accents import Accents, judge
+from ..candidates import candidates
+from ..frames import Frames, listen
+from ..grid import music_span_s
 from ..layers import Layers
-from ..pooling import BEAT_SLOTS
+from ..spectra import RATE
 from .fitting import Trained, Weights, crops, ensemble, fit
 from .material import Material
-from .rhythms import Rhythm, song_examples, take_examples
-from .takes import cover_takes
+from .songs import LabelledSong
+from .synthesis import synthesize
+from .variants import Performance, remetered, retimed
 
 _TOLERANCE_S = 0.07
 _NEIGHBOURS = 9
 _MEMBERS = 4
-_STEPS = 1500
-# A pulse is its step and its first place, in true beats.
-_USUAL_PULSES = ((1, 0), (1, 1 / 2), (2, 0), (2, 1), (1 / 2, 0))
-_RARE_PULSES = ((3 / 2, 0), (2 / 3, 0), (3, 0), (4 / 3, 0), (1, 2 / 3), (1, 3 / 4), (0.87, 0))
-_JITTER_S = 0.006
-_FEWEST_BEATS = 10
-_CROP_BEATS = 32
+_SPEEDS = (0.84, 1.19)
+_VARIED_S = 140  # of a song, enough to make its variants from
 
 
 class Example(NamedTuple):
@@ -35,51 +33,56 @@ class Example(NamedTuple):
 
 
 def train_pulse(material: Material, progress: Progress) -> Trained:
-    examples_of = partial(_examples, random=np.random.default_rng(0))
-    songs = song_examples(material, examples_of, part_of(progress, 0, 0.5))
-    covers = take_examples(cover_takes(material, part_of(progress, 0.5, 0.9)), examples_of)
-    labelled = [example for song in songs for example in song]
-    members = []
-    for seed in range(_MEMBERS):
-        share = part_of(progress, 0.9 + seed / _MEMBERS / 10, 0.9 + (seed + 1) / _MEMBERS / 10)
-        members.append(_fitted(labelled, covers, share, seed))
+    songs = material.songs("pop", "genre", "piano")
+    examples = []
+    for done, song in enumerate(songs):
+        progress(0.9 * done / len(songs), f"Listening to {song.name}")
+        own = material.kept(f"accents/{song.name}", partial(_song_examples, material, song))
+        examples += own
+        if song.kind != "piano":  # those are many and all alike
+            variants = partial(_variant_examples, material, song, np.random.default_rng(done))
+            examples += own + material.kept(f"variants/{song.name}", variants)
+    members = [_fit_pulse(examples, part_of(progress, 0.9, 1), seed) for seed in range(_MEMBERS)]
     return ensemble(members), {"songs": len(songs)}
 
 
-def _examples(rhythm: Rhythm, random: np.random.Generator) -> list[Example]:
-    """The true pulse twice, and each of those that a tracker takes for it once."""
-    sound, beats_s, downbeats_s = rhythm
-    accents = Accents(sound.timbre.astype(np.float32), sound.notes.astype(np.float32))
-    slowest, fastest = PLAUSIBLE_TEMPOS
-    examples = []
-    for step, first in (*_USUAL_PULSES, _RARE_PULSES[random.integers(len(_RARE_PULSES))], (1, 0)):
-        places = np.arange(first, len(beats_s) - 1, step)
-        edges_s = np.interp(places, np.arange(len(beats_s)), beats_s)
-        edges_s = np.sort(random.normal(edges_s + random.normal(0, _JITTER_S), _JITTER_S))
-        if len(edges_s) > _FEWEST_BEATS and slowest < 60 / np.median(np.diff(edges_s)) < fastest:
-            targets = _targets(edges_s, beats_s, downbeats_s)
-            examples.append(Example(accents.of(edges_s).astype(np.float16), targets))
-    return examples
+def _song_examples(material: Material, song: LabelledSong) -> list[Example]:
+    return _examples(material.frames(song), *material.true_beats(song))
 
 
-def _fitted(
-    labelled: list[Example], covers: list[Example], progress: Progress, seed: int
-) -> Weights:
+def _variant_examples(
+    material: Material, song: LabelledSong, random: np.random.Generator
+) -> list[Example]:
+    signal = synthesize(song.midi, material.font, _VARIED_S)
+    played = Performance(signal, RATE, *material.true_beats(song))
+    variants = [*(retimed(played, speed) for speed in _SPEEDS), remetered(played, random)]
+    return [
+        example
+        for signal, rate, beats_s, downbeats_s in variants
+        for example in _examples(listen(signal, rate, silent), beats_s, downbeats_s)
+    ]
+
+
+def _examples(frames: Frames, beats_s: np.ndarray, downbeats_s: np.ndarray) -> list[Example]:
+    accents = Accents(frames)
+    return [
+        Example(accents.of(edges_s), _targets(edges_s, beats_s, downbeats_s))
+        for edges_s in candidates(frames.beat, music_span_s(frames), None)
+    ]
+
+
+def _fit_pulse(examples: list[Example], progress: Progress, seed: int) -> Weights:
+    # Downbeats matter only on pulses that may be chosen, so the better ones come more often.
+    drawn = examples + 2 * [example for example in examples if example.targets[:, 1].mean() > 0.8]
+
     def loss(layers: Layers, random: np.random.Generator) -> torch.Tensor:
-        batches = crops(labelled, random, 20, _CROP_BEATS), crops(covers, random, 12, _CROP_BEATS)
-        accents, targets = map(torch.cat, zip(*batches, strict=True))
+        accents, targets = crops(drawn, random, count=48, length=48)
+        coloured = accents + 0.15 * torch.randn_like(accents[:, :1])
         return torch.nn.functional.binary_cross_entropy_with_logits(
-            judge(layers, _remixed(accents.float())), targets
+            judge(layers, coloured), targets
         )
 
-    return fit(loss, progress, steps=_STEPS, seed=seed, rate=5e-3, decay=0.3, orthogonal=True)
-
-
-def _remixed(accents: torch.Tensor) -> torch.Tensor:
-    """Each band louder or softer, alike in all slots, and every cue a little off."""
-    gains = (0.2 * torch.randn(len(accents), 1, SLOT_CUES)).exp().repeat(1, 1, BEAT_SLOTS)
-    accents[..., : gains.shape[-1]] *= gains
-    return accents + 0.1 * torch.randn_like(accents[:, :1])
+    return fit(loss, progress, steps=1200, seed=seed, rate=5e-3, decay=0.1, dropout=0.15)
 
 
 def _targets(edges_s: np.ndarray, beats_s: np.ndarray, downbeats_s: np.ndarray) -> np.ndarray:

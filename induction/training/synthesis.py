@@ -4,7 +4,6 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable
-from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -45,7 +44,7 @@ def cached(path: Path, make: Callable[[], Frames]) -> Frames:
         np.savez(partial, **vars(make()))
         partial.replace(path)
     with np.load(path) as arrays:
-        return Frames(*(arrays[field.name] for field in fields(Frames)))
+        return Frames(**arrays)
 
 
 def training_frames(song: LabelledSong, font: Path, cache: Path) -> Frames:
