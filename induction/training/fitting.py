@@ -9,6 +9,7 @@ from torch.optim.lr_scheduler import OneCycleLR
 
 from ...progress import Progress
 from ..layers import Layers
+from .muon import Muon
 
 T = TypeVar("T")
 Weights = dict[str, np.ndarray]
@@ -78,7 +79,7 @@ def fit(
     others = [tensor for name, tensor in tensors.items() if name not in wide]
     optimizers: list[torch.optim.Optimizer] = [torch.optim.AdamW(others, rate, weight_decay=decay)]
     if wide:
-        optimizers += [torch.optim.Muon(wide.values(), rate, decay, adjust_lr_fn="match_rms_adamw")]
+        optimizers += [Muon(wide.values(), rate, decay)]
     schedules = [
         OneCycleLR(optimizer, rate, steps, pct_start=0.1, cycle_momentum=not wide)
         for optimizer in optimizers

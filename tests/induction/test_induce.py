@@ -132,12 +132,13 @@ def test_a_waltz_that_speeds_up_with_its_pickup_left_outside():
     assert bar_times(program)[:-1] == pytest.approx(bar_times(song)[1:-1], abs=0.03)
 
 
-def test_a_long_beatless_intro_is_covered_by_bars(clip):
-    t = np.arange(8 * RATE) / RATE
+@pytest.mark.parametrize("intro_s", [8, 20])
+def test_a_long_beatless_intro_is_covered_by_bars(clip, intro_s):
+    t = np.arange(intro_s * RATE) / RATE
     pad = 0.05 * np.minimum(t, 1) * np.sin(2 * np.pi * np.outer([220, 262, 330], t)).sum(axis=0)
     found = induce(Audio(np.vstack([np.c_[pad, pad], clip]).astype(np.float32), RATE))
     assert found.program.lead_in_s < 2.5
-    assert worst_miss_s([8, 10, 12, 14], bar_times(found.program)) < 0.03
+    assert worst_miss_s(intro_s + np.arange(0, 8, 2), bar_times(found.program)) < 0.03
 
 
 def test_a_ten_second_clip_opens_even_if_quiet_and_wired_backwards(clip):

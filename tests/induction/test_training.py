@@ -9,6 +9,7 @@ from musicweaver.induction.spectra import RATE
 from musicweaver.induction.training import corpora
 from musicweaver.induction.training.fitting import crops, fit
 from musicweaver.induction.training.material import Material
+from musicweaver.induction.training.muon import orthogonalized
 from musicweaver.induction.training.run import train
 from musicweaver.induction.training.variants import Performance, remetered
 from musicweaver.progress import silent
@@ -24,6 +25,16 @@ def test_a_network_trained_in_torch_runs_in_numpy():
 
     layers = from_arrays(fit(loss, silent, steps=120, rate=1e-2, dropout=0))
     assert ((judge(layers, cues) > 0) == targets).mean() > 0.9
+
+
+@pytest.mark.parametrize("shape", [(16, 40), (40, 16)])
+def test_muon_evens_out_a_step_and_keeps_its_directions(shape):
+    matrix = torch.from_numpy(
+        np.random.default_rng(0).normal(size=shape) * np.arange(1, shape[1] + 1)
+    )
+    left, _, right = torch.linalg.svd(matrix, full_matrices=False)
+    scales = left.T @ orthogonalized(matrix) @ right.T
+    assert scales.numpy() == pytest.approx(np.diag(scales.diagonal().clip(0.65, 1.2)), abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(6))
