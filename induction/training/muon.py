@@ -1,6 +1,6 @@
 """The Muon optimizer (Jordan et al., 2024): momentum, made orthogonal before each step.
 
-Torch's own works in bfloat16, which most processors emulate at a tenth of the speed.
+Torch's own works in bfloat16, which is several times slower on a processor that must emulate it.
 """
 
 from collections.abc import Iterable
