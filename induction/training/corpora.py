@@ -1,4 +1,4 @@
-"""The forms of real songs, from three corpora that have labels but no audio."""
+"""The forms and chords of real songs, from three corpora that have labels but no audio."""
 
 import csv
 import re
@@ -50,6 +50,23 @@ def billboard(folder: Path) -> Iterator[list[Part]]:
                 marks[-1] = marks[-1]._replace(sung=True)
             singing = singing and "voice)" not in text
         yield from _song(marks)
+
+
+def billboard_charts(folder: Path) -> Iterator[list[list[str]]]:
+    """Each song's bars, with the chords that share a bar evenly, in Harte's notation."""
+    for path in sorted(folder.glob("*/*/salami_chords.txt")):
+        bars = []
+        for _, text in _timed_lines(path):
+            for bar in text.split("|")[1:-1]:
+                chords: list[str] = []
+                for word in bar.split():
+                    if word == ".":
+                        chords += chords[-1:]
+                    elif ":" in word:
+                        chords.append(word)
+                bars += [chords] if chords else []
+        if len({chord for bar in bars for chord in bar}) > 1:
+            yield bars
 
 
 def salami(folder: Path) -> Iterator[list[Part]]:

@@ -4,6 +4,8 @@ The Groove corpus labels styles, and not the program's grooves. So the labels co
 which sees the drummer's notes, and the classifier learns to find them in mixed audio.
 """
 
+import csv
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +15,8 @@ import pretty_midi
 from ...program import Groove
 from ..grid import Grid
 
+_HELD_OUT_DRUMMERS = ("drummer5", "drummer8", "drummer9")
+_FEWEST_BEATS = 31
 _KICKS = (35, 36)
 _SNARES = (37, 38, 39, 40)
 _CYMBALS = (42, 44, 46, 51)
@@ -28,6 +32,25 @@ class Hits(NamedTuple):
     times_s: np.ndarray
     pitches: np.ndarray
     velocities: np.ndarray
+
+
+class Drumming(NamedTuple):
+    hits: Hits
+    beat_s: float
+    held_out: bool
+    style: str = ""
+
+
+def drummings(corpus: Path) -> Iterator[Drumming]:
+    """The Groove corpus's beats in 4/4 of about eight bars or more."""
+    with (corpus / "info.csv").open(newline="", encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    for row in rows:
+        beat_s = 60 / float(row["bpm"])
+        long_enough = float(row["duration"]) >= _FEWEST_BEATS * beat_s
+        if row["beat_type"] == "beat" and row["time_signature"] == "4-4" and long_enough:
+            hits = read_hits(corpus / row["midi_filename"])
+            yield Drumming(hits, beat_s, row["drummer"] in _HELD_OUT_DRUMMERS, row["style"])
 
 
 def read_hits(midi: Path) -> Hits:

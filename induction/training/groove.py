@@ -1,6 +1,5 @@
 """Trains the groove classifier on drummers' performances, mixed with the bands of pop songs."""
 
-import csv
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -19,13 +18,12 @@ from ..groove import BANDS, chosen, drum_cues, groove_scores
 from ..layers import Layers, from_arrays
 from ..pooling import BEAT_SLOTS
 from ..spectra import RATE
-from .drums import Hits, played_grooves, programmed_hits, read_hits
+from .drums import Drumming, Hits, drummings, played_grooves, programmed_hits, read_hits
 from .fitting import Trained, crops, fit
 from .material import Material
 from .songs import LabelledSong
 from .synthesis import synthesize
 
-_HELD_OUT_DRUMMERS = ("drummer5", "drummer8", "drummer9")
 _CLIP_BEATS = 32
 _KITS = (0, 8, 16, 24, 25, 32)  # standard, room, power, electronic, TR-808, jazz
 _GAP_S = 2.0
@@ -39,12 +37,6 @@ class Example(NamedTuple):
     grooves: np.ndarray
     """An index of GROOVES for each beat."""
     grid: Grid
-    held_out: bool
-
-
-class _Performance(NamedTuple):
-    hits: Hits
-    beat_s: float
     held_out: bool
 
 
@@ -118,14 +110,12 @@ def _programmed(material: Material, progress: Progress) -> Iterator[Example]:
     patterns = []
     for _ in range(_PATTERNS):
         beat_s = 60 / random.uniform(75, 150)
-        patterns.append(
-            _Performance(programmed_hits(_CLIP_BEATS // 2, beat_s, random), beat_s, False)
-        )
+        patterns.append(Drumming(programmed_hits(_CLIP_BEATS // 2, beat_s, random), beat_s, False))
     return _mixed(patterns, bands, material.font, progress, _CLIP_BEATS // 2)
 
 
 def _mixed(
-    performances: list[_Performance],
+    performances: list[Drumming],
     bands: list[tuple[np.ndarray, float]],
     font: Path,
     progress: Progress,
@@ -155,21 +145,14 @@ def _even_grid(beat_s: float, duration_s: float) -> Grid:
     return Grid(np.arange(beats + 1) * beat_s, np.arange(0, beats + 1, 4), "4/4", 1.0)
 
 
-def _performances(corpus: Path) -> Iterator[_Performance]:
-    with (corpus / "info.csv").open(newline="", encoding="utf-8") as file:
-        rows = list(csv.DictReader(file))
-    for row in rows:
-        beat_s = 60 / float(row["bpm"])
-        long_enough = float(row["duration"]) >= (_CLIP_BEATS - 1) * beat_s
-        if row["beat_type"] == "beat" and row["time_signature"] == "4-4" and long_enough:
-            hits = read_hits(corpus / row["midi_filename"])
-            inside = hits.times_s < _CLIP_BEATS * beat_s
-            clip = Hits(*(column[inside] for column in hits))
-            yield _Performance(clip, beat_s, row["drummer"] in _HELD_OUT_DRUMMERS)
+def _performances(corpus: Path) -> Iterator[Drumming]:
+    for played in drummings(corpus):
+        inside = played.hits.times_s < _CLIP_BEATS * played.beat_s
+        yield played._replace(hits=Hits(*(column[inside] for column in played.hits)))
 
 
 def _played(
-    batch: list[_Performance], beats: int, font: Path, random: np.random.Generator
+    batch: list[Drumming], beats: int, font: Path, random: np.random.Generator
 ) -> list[np.ndarray]:
     """The drums of each performance, synthesized in one go."""
     lengths_s = np.array([beats * played.beat_s for played in batch])

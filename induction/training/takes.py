@@ -2,7 +2,8 @@
 
 import tempfile
 import zlib
-from functools import partial
+from collections.abc import Iterator
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,13 +13,15 @@ from scipy.signal import oaconvolve
 from ...progress import Progress
 from ..frames import plain_spectra
 from ..spectra import RATE
-from .arranging import arranged, read_score
+from .arranging import Score, arranged, read_score
+from .covers import Repertoire
 from .material import Material
 from .songs import Kind, LabelledSong
 from .synthesis import synthesize
 
 _TAKE_S = 48
 _TAKES: dict[Kind, int] = {"pop": 9, "genre": 7, "piano": 1}
+_COVER_BATCHES, _COVERS_A_BATCH = 30, 20
 _FEWEST_BEATS = 16
 _BALANCE_HZ = (40, 120, 400, 1500, 5000, 16000)
 
@@ -52,6 +55,20 @@ def takes_of(
     return takes
 
 
+def cover_takes(material: Material, progress: Progress) -> Iterator[Take]:
+    """One take of each of some hundred covers."""
+    repertoire = cache(partial(Repertoire, material))
+
+    def batch(seed: int) -> list[Take]:
+        random = np.random.default_rng(seed)
+        covers = filter(None, (repertoire().cover(random) for _ in range(_COVERS_A_BATCH)))
+        return list(filter(None, (_take(score, material.font, random) for score in covers)))
+
+    for seed in range(_COVER_BATCHES):
+        progress(seed / _COVER_BATCHES, "Playing covers")
+        yield from material.kept(f"covers/{seed}", partial(batch, seed))
+
+
 def sound_of(signal: np.ndarray) -> Sound:
     return Sound(*(series.astype(np.float16) for series in plain_spectra(signal)))
 
@@ -75,13 +92,14 @@ def roughened(signal: np.ndarray, random: np.random.Generator) -> np.ndarray:
 def _takes(song: LabelledSong, font: Path) -> list[Take]:
     random = np.random.default_rng(zlib.crc32(song.name.encode()))
     score = read_score(song.midi, *song.beats())
-    takes = []
-    for _ in range(_TAKES[song.kind]):
-        arrangement = arranged(score, _TAKE_S, random)
-        with tempfile.NamedTemporaryFile(suffix=".mid") as file:
-            arrangement.midi.save(file.name)
-            signal = synthesize(Path(file.name), font, _TAKE_S)
-        if len(arrangement.beats_s) >= _FEWEST_BEATS and signal.any():
-            sounds = [sound_of(signal), sound_of(roughened(signal, random))]
-            takes.append(Take(sounds, *arrangement[1:]))
-    return takes
+    return list(filter(None, (_take(score, font, random) for _ in range(_TAKES[song.kind]))))
+
+
+def _take(score: Score, font: Path, random: np.random.Generator) -> Take | None:
+    arrangement = arranged(score, _TAKE_S, random)
+    with tempfile.NamedTemporaryFile(suffix=".mid") as file:
+        arrangement.midi.save(file.name)
+        signal = synthesize(Path(file.name), font, _TAKE_S)
+    if len(arrangement.beats_s) < _FEWEST_BEATS or not signal.any():
+        return None
+    return Take([sound_of(signal), sound_of(roughened(signal, random))], *arrangement[1:])
