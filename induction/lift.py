@@ -2,6 +2,7 @@
 
 import numpy as np
 import scipy.fft
+from scipy.ndimage import median_filter
 
 from .frames import SPECTRUM_FPS, Frames
 from .grid import Grid
@@ -9,9 +10,10 @@ from .layers import Layers
 from .pooling import means, unit
 from .similarity import Likeness, Stripes
 
-_VOWEL_BANDS = slice(10, 36)  # 280 Hz to 5 kHz
+_SPEECH_BANDS = slice(14, 45)  # from 450 Hz up, so that the hiss of consonants counts too
 _BRIGHT_BANDS = slice(20, 38)  # 900 Hz to 6 kHz
 _SLOTS = 16
+_BACKING_BARS = 5  # what most of so many bars share is the band, and not the singer
 _FAR_S = 20.0  # a repeat nearer than this is the same section going on
 _ACCOMPANIMENT_SHARE = 0.15
 
@@ -32,7 +34,7 @@ def lift_cues(
         [
             np.log10(power + 1e-3 * power.max() + 1e-12),
             spectra[:, :, _BRIGHT_BANDS].mean(axis=(1, 2)),
-            best_repeat(_vowel_likeness(spectra))
+            best_repeat(_word_likeness(spectra))
             - _ACCOMPANIMENT_SHARE * best_repeat(song.view("sustain")),
         ]
     )
@@ -47,10 +49,11 @@ def lift_scores(layers: Layers, cues: np.ndarray) -> np.ndarray:
     return cues @ layers.parameter("weights", cues.shape[-1:])
 
 
-def _vowel_likeness(spectra: np.ndarray) -> np.ndarray:
+def _word_likeness(spectra: np.ndarray) -> np.ndarray:
     """Bars compared by how the spectral envelope moves within them, which a sung word shapes."""
-    levels = np.log(10 ** spectra[:, :, _VOWEL_BANDS] - 0.95)
-    shapes = np.asarray(scipy.fft.dct(levels, norm="ortho"))[:, :, 1:10]
+    levels = np.log(10 ** spectra[:, :, _SPEECH_BANDS] - 0.95)
+    levels -= median_filter(levels, (_BACKING_BARS, 1, 1), mode="mirror")
+    shapes = np.asarray(scipy.fft.dct(levels, norm="ortho"))[:, :, 1:18]
     shapes -= shapes.mean(axis=1, keepdims=True)
     vectors = unit((shapes / (shapes.std(axis=(0, 1)) + 1e-6)).reshape(len(shapes), -1))
     vectors = unit(vectors - vectors.mean(axis=0))
