@@ -7,7 +7,7 @@ from .spectra import FPS
 from .timing import without_slips
 
 USUAL_TEMPOS = (55.0, 215.0)
-_PLAUSIBLE_TEMPOS = (38.0, 250.0)
+PLAUSIBLE_TEMPOS = (38.0, 250.0)
 _RELATIVES = (1 / 3, 1 / 2, 2 / 3, 1, 3 / 2, 2)
 _DRIFT = 1.25
 _HINTED_DRIFT = 1.12
@@ -34,12 +34,12 @@ def candidates(
         pulses = [without_slips(track_beats(activation, *USUAL_TEMPOS))]
         heard = 60 / np.median(np.diff(pulses[0])) if len(pulses[0]) > 1 else 0
         for ratio in _RELATIVES:
-            if _PLAUSIBLE_TEMPOS[0] <= heard * ratio <= _PLAUSIBLE_TEMPOS[1]:
+            if PLAUSIBLE_TEMPOS[0] <= heard * ratio <= PLAUSIBLE_TEMPOS[1]:
                 pulses.append(near(heard * ratio, _DRIFT))
                 if ratio == 1:
                     steady = pulses[-1]
                     pulses.append(_between(steady))
-                    if heard / 2 >= _PLAUSIBLE_TEMPOS[0]:
+                    if heard / 2 >= PLAUSIBLE_TEMPOS[0]:
                         pulses += [steady[::2], steady[1::2]]
     return [_edges(start_s, beats_s) for beats_s in pulses if len(beats_s) > 1]
 

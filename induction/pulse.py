@@ -1,27 +1,31 @@
 """Which of the music's pulses is the beat: an off-beat strum at 78 is not 156."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from .accents import Accents, judge
+from .accents import Accents, judge_accents
 from .bars import downbeats
 from .candidates import USUAL_TEMPOS, candidates, stiffened
 from .evidence import evidence
+from .feel import Feel, judge_feel
 from .frames import SPECTRUM_FPS, Frames
-from .layers import shipped_ensemble
+from .layers import Layers, shipped_ensemble
 from .pooling import BEAT_SLOTS, beat_slots, centred, means, peaks, sigmoid
 from .repeats import pooled_with_repeats
 from .spectra import FPS
 from .tapping import Taps, tapped
 
 _SAME_TEMPO = 0.1
-_TRACKER_VOTE = 0.1  # the tracker learned from recordings, and the judge from synthesized songs
-_JUDGE_SHARE, _TRACKER_SHARE, _TAPS_SHARE = 0.3, 0.2, 0.35  # of a downbeat's log odds
+_TRACKER_VOTE = 0.1  # the tracker learned from recordings, and the judges from synthesized songs
+# Of a downbeat's log odds.
+_ACCENTS_SHARE, _FEEL_SHARE, _TRACKER_SHARE, _TAPS_SHARE = 0.15, 0.3, 0.15, 0.3
 _DOWNBEAT_SHARE = 0.29  # between one beat in three and one in four
 _STIFF_ALLOWANCE = 0.02  # of merit; a stiff pulse that loses more has missed a rubato
 _FAINT = 0.003
+_BRISK_TEMPO = 140  # beyond it songs grow rare, which the judges' sped-up lessons hide
 _SLOW_TEMPO = 76
 _BARE_SHARE = 0.3
 _BARE_SLOW_MERIT = 0.2
@@ -44,7 +48,8 @@ class Pulse:
 def ranked_pulses(frames: Frames, span_s: tuple[float, float], tempo: float | None) -> list[Pulse]:
     """The best first. Empty if the span is too short for two beats."""
     taps = tapped(frames)
-    judged = partial(_judged, accents=Accents(frames), frames=frames, taps=taps)
+    feel = Feel(frames.timbre, frames.notes)
+    judged = partial(_judged, accents=Accents(frames), feel=feel, frames=frames, taps=taps)
     pulses = [judged(edges_s) for edges_s in candidates(frames.beat, span_s, tempo)]
     if not pulses:
         return []
@@ -61,7 +66,7 @@ def ranked_pulses(frames: Frames, span_s: tuple[float, float], tempo: float | No
     if not tempo:
         stiff = judged(stiffened(best.edges_s, frames.beat, span_s))
         best = stiff if stiff.merit > best.merit - _STIFF_ALLOWANCE else best
-        # The taps lead astray as often as they help, so they count only where the judge agrees.
+        # The taps lead astray as often as they help, so they count only where the judges agree.
         helped = judged(stiffened(best.edges_s, (frames.beat + taps.beat) / 2, span_s))
         best = helped if helped.merit > best.merit else best
     return [_agreeing_with_repeats(best, frames), *rivals]
@@ -92,18 +97,32 @@ def _tapped_odds(edges_s: np.ndarray, taps: Taps) -> np.ndarray:
     return np.log((first + _FAINT) / (1 - first + _FAINT))
 
 
-def _judged(edges_s: np.ndarray, accents: Accents, frames: Frames, taps: Taps) -> Pulse:
-    cues = accents.of(edges_s)
-    odds, merits = np.mean([judge(member, cues) for member in shipped_ensemble("pulse")], axis=0).T
+def _judged(edges_s: np.ndarray, accents: Accents, feel: Feel, frames: Frames, taps: Taps) -> Pulse:
+    accents_odds, accents_merit = _verdict("pulse", judge_accents, accents.of(edges_s))
+    feel_odds, feel_merit = _verdict("feel", judge_feel, feel.of(edges_s))
     odds = (
-        _JUDGE_SHARE * odds.clip(-6, 6)
+        _ACCENTS_SHARE * accents_odds
+        + _FEEL_SHARE * feel_odds
         + _TRACKER_SHARE * _tracker_odds(edges_s, frames)
         + _TAPS_SHARE * _tapped_odds(edges_s, taps)
     )
-    pulse = Pulse(edges_s, _recentred(odds), float(sigmoid(merits).mean()))
-    if pulse.tempo < _SLOW_TEMPO and not _has_sixteenths(edges_s, frames):
-        return replace(pulse, merit=pulse.merit * _BARE_SLOW_MERIT)
-    return pulse
+    pulse = Pulse(edges_s, _recentred(odds), (accents_merit + feel_merit) / 2)
+    return replace(pulse, merit=pulse.merit * _plausibility(pulse, frames))
+
+
+def _verdict(
+    model: str, judge: Callable[[Layers, np.ndarray], np.ndarray], cues: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """Each beat's log odds of being a downbeat, and the merit of the pulse."""
+    odds, merits = np.mean([judge(member, cues) for member in shipped_ensemble(model)], axis=0).T
+    return odds.clip(-6, 6), float(sigmoid(merits).mean())
+
+
+def _plausibility(pulse: Pulse, frames: Frames) -> float:
+    """From 0 to 1: less for a very fast pulse, and for a slow one with little between its beats."""
+    if pulse.tempo < _SLOW_TEMPO and not _has_sixteenths(pulse.edges_s, frames):
+        return _BARE_SLOW_MERIT
+    return min(1, _BRISK_TEMPO / pulse.tempo) ** 0.5
 
 
 def _recentred(log_odds: np.ndarray) -> np.ndarray:

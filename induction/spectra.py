@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 RATE = 44100
 FPS = 100
@@ -60,3 +61,19 @@ def rise(spectrogram: np.ndarray, lag_frames: int = 1) -> np.ndarray:
     grown = np.zeros_like(spectrogram)
     grown[lag_frames:] = np.maximum(spectrogram[lag_frames:] - spectrogram[:-lag_frames], 0)
     return grown
+
+
+def fresh_notes(notes: np.ndarray) -> np.ndarray:
+    """How far each semitone stands above its last few frames. A vibrato does not count."""
+    before = np.roll(maximum_filter1d(notes, 4, axis=0), 4, axis=0)
+    return (np.roll(notes, -1, axis=0) - before).clip(0)
+
+
+def partials_of(notes: np.ndarray) -> np.ndarray:
+    """How far each semitone stands above its neighbours. Drums do not."""
+    return (notes - uniform_filter1d(notes, 3, axis=1)).clip(0)
+
+
+def chroma_of(partials: np.ndarray) -> np.ndarray:
+    """(..., 12), of the four octaves above the bass."""
+    return partials[:, 12:60].reshape(len(partials), -1, 12).sum(axis=1)

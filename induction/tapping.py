@@ -6,12 +6,12 @@ It learned from synthesized bands and madmom's trackers from recordings, so they
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.ndimage import uniform_filter1d
 
 from .frames import SPECTRUM_FPS, Frames
 from .layers import Layers, Tensor, shipped_ensemble
 from .pooling import in_pieces, sigmoid, unit
-from .spectra import FPS, rise
+from .spectra import FPS, chroma_of, fresh_notes, partials_of, rise
 
 _WIDTH = 48
 _REACHES = (1, 2, 4, 8, 16, 32, 64, 3, 9, 27, 81, 1)
@@ -39,11 +39,8 @@ def tapped(frames: Frames) -> Taps:
 
 def tapping_cues(timbre: np.ndarray, notes: np.ndarray) -> np.ndarray:
     """(frames, cues), of the two series of `Frames`. Harmony enters only by how it changes."""
-    before = np.roll(maximum_filter1d(notes, 4, axis=0), 4, axis=0)
-    fresh = (np.roll(notes, -1, axis=0) - before).clip(0)
-    partials = (notes - uniform_filter1d(notes, 3, axis=1)).clip(0)
-    chroma = partials[:, 12:60].reshape(len(notes), -1, 12).sum(axis=1)
-    views = (chroma, notes[:, :18] ** 2, partials[:, 12:48], fresh[:, :48])
+    fresh, partials = fresh_notes(notes), partials_of(notes)
+    views = (chroma_of(partials), notes[:, :18] ** 2, partials[:, 12:48], fresh[:, :48])
     cues = [
         2 * _pooled(timbre, 3) - 1,
         3 * np.sqrt(_pooled(rise(timbre), 2)) - 0.5,

@@ -1,13 +1,12 @@
-"""Trains the network that finds downbeats and tells the beat from related pulses."""
+"""Trains the judge of accents, on the pulses that the tracker finds in whole songs."""
 
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 import torch
 
 from ...progress import Progress, part_of, silent
-from ..accents import Accents, judge
+from ..accents import Accents, judge_accents
 from ..candidates import candidates
 from ..frames import Frames, listen
 from ..grid import music_span_s
@@ -18,18 +17,11 @@ from .material import Material
 from .songs import LabelledSong
 from .synthesis import synthesize
 from .variants import Performance, remetered, retimed
+from .verdicts import Example, true_verdicts
 
-_TOLERANCE_S = 0.07
-_NEIGHBOURS = 9
 _MEMBERS = 4
 _SPEEDS = (0.84, 1.19)
 _VARIED_S = 140  # of a song, enough to make its variants from
-
-
-class Example(NamedTuple):
-    accents: np.ndarray
-    targets: np.ndarray
-    """(beats, 2): whether it is a downbeat, and the F-measure of the pulse around it."""
 
 
 def train_pulse(material: Material, progress: Progress) -> Trained:
@@ -66,32 +58,20 @@ def _variant_examples(
 def _examples(frames: Frames, beats_s: np.ndarray, downbeats_s: np.ndarray) -> list[Example]:
     accents = Accents(frames)
     return [
-        Example(accents.of(edges_s), _targets(edges_s, beats_s, downbeats_s))
+        Example(accents.of(edges_s), true_verdicts(edges_s, beats_s, downbeats_s))
         for edges_s in candidates(frames.beat, music_span_s(frames), None)
     ]
 
 
 def _fit_pulse(examples: list[Example], progress: Progress, seed: int) -> Weights:
     # Downbeats matter only on pulses that may be chosen, so the better ones come more often.
-    drawn = examples + 2 * [example for example in examples if example.targets[:, 1].mean() > 0.8]
+    drawn = examples + 2 * [example for example in examples if example.verdicts[:, 1].mean() > 0.8]
 
     def loss(layers: Layers, random: np.random.Generator) -> torch.Tensor:
-        accents, targets = crops(drawn, random, count=48, length=48)
+        accents, verdicts = crops(drawn, random, count=48, length=48)
         coloured = accents + 0.15 * torch.randn_like(accents[:, :1])
         return torch.nn.functional.binary_cross_entropy_with_logits(
-            judge(layers, coloured), targets
+            judge_accents(layers, coloured), verdicts
         )
 
     return fit(loss, progress, steps=1200, seed=seed, rate=5e-3, decay=0.1, dropout=0.15)
-
-
-def _targets(edges_s: np.ndarray, beats_s: np.ndarray, downbeats_s: np.ndarray) -> np.ndarray:
-    def hits(true_s: np.ndarray) -> np.ndarray:
-        return np.abs(edges_s[:-1, None] - true_s).min(axis=1) <= _TOLERANCE_S
-
-    def nearby(counts: np.ndarray) -> np.ndarray:
-        return np.convolve(np.pad(counts, _NEIGHBOURS // 2), np.ones(_NEIGHBOURS), "valid")
-
-    true_counts = np.diff(np.searchsorted(beats_s, edges_s - _TOLERANCE_S))
-    f_measures = 2 * nearby(hits(beats_s)) / nearby(true_counts + 1)
-    return np.column_stack([hits(downbeats_s), f_measures.clip(0, 1) ** 3]).astype(np.float32)

@@ -10,6 +10,7 @@ from ...errors import Refusal
 from ...progress import Progress, part_of
 from ..layers import WEIGHTS, shipped, shipped_ensemble
 from .chords import train_chords
+from .feel import train_feel
 from .form import train_boundaries, train_motifs
 from .groove import train_groove
 from .material import Material
@@ -22,6 +23,7 @@ from .voicings import train_voicings
 _TRAINERS = {
     "tapping": train_tapping,
     "pulse": train_pulse,
+    "feel": train_feel,
     "chords": train_chords,
     "voicings": train_voicings,
     "boundaries": train_boundaries,

@@ -1,33 +1,24 @@
-"""Trains the network that taps along, on arranged takes and on a few recordings."""
+"""Trains the network that taps along."""
 
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import soxr
 import torch
 
-from ...audio import decode, mono
 from ...progress import Progress, part_of
 from ..frames import SPECTRUM_FPS
-from ..grid import find_grid
-from ..hints import Hints
 from ..layers import Layers
-from ..spectra import RATE
 from ..tapping import tap, tapping_cues
 from .fitting import Trained, Weights, bags, crops, ensemble, fit
 from .material import Material
-from .songs import LabelledSong
-from .takes import Sound, sound_of, takes_of
+from .rhythms import Rhythm, song_examples
 
 _MEMBERS = 3
 _STEPS = 3000
 _CROP_FRAMES = 750
 _TARGET_WIDTH_S = 0.02
 _HIT_WEIGHTS = (2.0, 4.0)  # of a beat and of a downbeat, against the frames between
-_SPEEDS = (0.84, 0.92, 1.0, 1.09, 1.19)
-_RECORDING_REPEATS = 4  # a whole recording counts as this many takes
-_SURE_GRID = 0.5
 
 
 class Example(NamedTuple):
@@ -37,7 +28,7 @@ class Example(NamedTuple):
 
 
 def train_tapping(material: Material, progress: Progress) -> Trained:
-    songs = _examples_by_song(material, part_of(progress, 0, 0.5))
+    songs = song_examples(material, _examples, part_of(progress, 0, 0.5))
     members = []
     for seed, bag in enumerate(bags(songs, _MEMBERS)):
         share = part_of(progress, 0.5 + seed / _MEMBERS / 2, 0.5 + (seed + 1) / _MEMBERS / 2)
@@ -46,42 +37,13 @@ def train_tapping(material: Material, progress: Progress) -> Trained:
     return ensemble(members), {"songs": len(songs)}
 
 
-def _examples_by_song(material: Material, progress: Progress) -> list[list[Example]]:
-    arranged = takes_of(material, material.songs("pop", "genre", "piano"), progress)
-    synthesized = [
-        [_example(sound, t.beats_s, t.beats_s[t.firsts]) for t in takes for sound in t.sounds]
-        for takes in arranged.values()
-    ]
-    recorded = [
-        material.kept(f"tapping/{song.name}", partial(_recording_examples, material, song))
-        for song in material.songs("real")
-    ]
-    return synthesized + [_RECORDING_REPEATS * examples for examples in recorded if examples]
-
-
-def _recording_examples(material: Material, song: LabelledSong) -> list[Example]:
-    """Recordings bring voices, but no beat labels. Induction's own grid stands in for those."""
-    grid = find_grid(material.frames(song), Hints())
-    if grid.confidence < _SURE_GRID or not song.audio:
-        return []
-    audio = decode(song.audio)
-    signal = mono(audio).astype(np.float32)
-    return [
-        _example(
-            sound_of(soxr.resample(signal, audio.rate * speed, RATE)),
-            grid.edges_s[:-1] / speed,
-            grid.bar_edges_s[:-1] / speed,
-        )
-        for speed in _SPEEDS
-    ]
-
-
-def _example(sound: Sound, beats_s: np.ndarray, downbeats_s: np.ndarray) -> Example:
+def _examples(rhythm: Rhythm) -> list[Example]:
+    sound, beats_s, downbeats_s = rhythm
     cues = tapping_cues(sound.timbre.astype(np.float32), sound.notes.astype(np.float32))
     times_s = np.arange(len(cues))[:, None] / SPECTRUM_FPS
     distances_s = [np.abs(times_s - true_s).min(axis=1) for true_s in (beats_s, downbeats_s)]
     targets = np.exp(-((np.column_stack(distances_s) / _TARGET_WIDTH_S) ** 2) / 2)
-    return Example(cues.astype(np.float16), targets.astype(np.float16))
+    return [Example(cues.astype(np.float16), targets.astype(np.float16))]
 
 
 def _fitted(examples: list[Example], progress: Progress, seed: int) -> Weights:

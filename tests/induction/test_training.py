@@ -3,7 +3,8 @@ import pytest
 import torch
 
 from musicweaver.errors import Refusal
-from musicweaver.induction.accents import judge
+from musicweaver.induction.accents import judge_accents
+from musicweaver.induction.feel import judge_feel
 from musicweaver.induction.layers import from_arrays
 from musicweaver.induction.spectra import RATE
 from musicweaver.induction.training import corpora
@@ -15,7 +16,8 @@ from musicweaver.induction.training.variants import Performance, remetered
 from musicweaver.progress import silent
 
 
-def test_a_network_trained_in_torch_runs_in_numpy():
+@pytest.mark.parametrize("judge", [judge_accents, judge_feel])
+def test_a_network_trained_in_torch_runs_in_numpy(judge):
     cues = np.random.default_rng(0).normal(size=(400, 3)).astype(np.float32)
     targets = np.roll(cues[:, :2] > 0, 1, axis=0).astype(np.float32)  # needs the beat before
 
@@ -63,7 +65,17 @@ def test_billboard_gives_types_letters_and_voices(tmp_path):
     ]
 
 
-@pytest.mark.parametrize(("model", "cause"), [("tempo", "Choose from"), ("pulse", "no pop")])
+def test_billboard_gives_each_bars_chords(tmp_path):
+    (tmp_path / "charts/1").mkdir(parents=True)
+    (tmp_path / "charts/1/salami_chords.txt").write_text(
+        "0.1\tA, intro, | N | C:maj | (3/4) F:maj . G:7/3 |, (voice\n9.0\tend\n"
+    )
+    assert list(corpora.billboard_charts(tmp_path)) == [[["C:maj"], ["F:maj", "F:maj", "G:7/3"]]]
+
+
+@pytest.mark.parametrize(
+    ("model", "cause"), [("tempo", "Choose from"), ("pulse", "no pop"), ("feel", "no pop")]
+)
 def test_training_refuses_what_it_cannot_do(tmp_path, model, cause):
     with pytest.raises(Refusal, match=cause):
         train(Material(tmp_path, tmp_path, tmp_path), [model], tmp_path, silent)

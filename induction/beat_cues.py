@@ -1,0 +1,40 @@
+"""Cues that both judges of a pulse read. None depends on the key or the level."""
+
+import numpy as np
+
+from .pooling import unit
+
+_CHANGE_SPANS = (1, 2, 4)
+_REPEAT_BEATS = (1, 2, 3, 4, 6, 8, 12, 16)
+
+
+def relative(series: np.ndarray) -> np.ndarray:
+    """Against each band's strong onsets; a band that is all but empty is not blown up."""
+    strong = np.percentile(series[::3], 98, axis=0)
+    return np.sqrt(series / (strong + 0.15 * strong.mean() + 1e-3)).astype(np.float32)
+
+
+def changes(series: np.ndarray) -> np.ndarray:
+    """How unlike the rows before each row are to those from it on."""
+    sums = np.vstack([np.zeros_like(series[:1]), series.cumsum(axis=0, dtype=float)])
+    rows = np.arange(len(series))
+    columns = []
+    for reach in _CHANGE_SPANS:
+        before = unit(sums[rows] - sums[(rows - reach).clip(0)])
+        after = unit(sums[(rows + reach).clip(0, len(series))] - sums[rows])
+        columns.append(2 * np.sqrt((1 - (before * after).sum(axis=1)).clip(0)))
+    return np.column_stack(columns)
+
+
+def likeness_to_earlier(series: np.ndarray) -> np.ndarray:
+    """How much each beat is like those some beats before it."""
+    vectors = unit(series - series.mean(axis=0))
+    return np.column_stack(
+        [2 * (vectors * np.roll(vectors, lag, axis=0)).sum(axis=1) for lag in _REPEAT_BEATS]
+    )
+
+
+def lowness(struck: np.ndarray) -> np.ndarray:
+    """How far below its neighbours' each beat's lowest new note lies, in octaves."""
+    lowest = (struck >= 0.5 * struck.max(axis=1, keepdims=True)).argmax(axis=1) / 12
+    return np.mean([np.roll(lowest, shift) for shift in (-2, -1, 1, 2)], axis=0) - lowest
