@@ -1,6 +1,7 @@
 """Which of the music's pulses is the beat: an off-beat strum at 78 is not 156."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -47,10 +48,13 @@ class Pulse:
 
 def ranked_pulses(frames: Frames, span_s: tuple[float, float], tempo: float | None) -> list[Pulse]:
     """The best first. Empty if the span is too short for two beats."""
-    taps = tapped(frames)
-    feel = Feel(frames.timbre, frames.notes)
-    judged = partial(_judged, accents=Accents(frames), feel=feel, frames=frames, taps=taps)
-    pulses = [judged(edges_s) for edges_s in candidates(frames.beat, span_s, tempo)]
+    with ThreadPoolExecutor(2) as pool:
+        tapping = pool.submit(tapped, frames)
+        pulses_s = candidates(frames.beat, span_s, tempo)
+        accents, feel = Accents(frames), Feel(frames.timbre, frames.notes)
+        taps = tapping.result()
+        judged = partial(_judged, accents=accents, feel=feel, frames=frames, taps=taps)
+        pulses = list(pool.map(judged, pulses_s))
     if not pulses:
         return []
     # The tracker has two opinions on the tempo: by its beats alone, and by its bars too.
