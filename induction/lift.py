@@ -8,6 +8,7 @@ from .frames import SPECTRUM_FPS, Frames
 from .grid import Grid
 from .layers import Layers
 from .pooling import means, unit
+from .roles import UNKNOWN_VOICE
 from .similarity import Likeness, Stripes
 
 _SPEECH_BANDS = slice(14, 45)  # from 450 Hz up, so that the hiss of consonants counts too
@@ -21,7 +22,10 @@ _ACCOMPANIMENT_SHARE = 0.15
 def lift_cues(
     frames: Frames, grid: Grid, bars: range, song: Likeness, voices: np.ndarray
 ) -> np.ndarray:
-    """(bars, 3): loudness, brightness and verbatim repetition, against the song's sung bars."""
+    """(bars, 3): loudness, brightness and verbatim repetition, against the song's sung bars.
+
+    `voices` is from `relative_voices`.
+    """
     slots_s = grid.slots_s(_SLOTS, bars)
     spectra = means(frames.timbre, SPECTRUM_FPS, slots_s).reshape(len(bars), _SLOTS, -1)
     power = means(frames.power, SPECTRUM_FPS, slots_s[::_SLOTS])
@@ -41,7 +45,10 @@ def lift_cues(
     weights = voices + 0.02
     cues -= np.average(cues, axis=0, weights=weights)
     spread = np.sqrt(np.average(cues**2, axis=0, weights=weights))
-    return (cues / (spread + 0.02)).clip(-2.5, 2.5)
+    cues = (cues / (spread + 0.02)).clip(-2.5, 2.5)
+    # An instrumental passage comes again note for note too, but it has no words.
+    cues[:, -1] *= (voices / UNKNOWN_VOICE).clip(max=1) ** 2
+    return cues
 
 
 def lift_scores(layers: Layers, cues: np.ndarray) -> np.ndarray:

@@ -27,7 +27,7 @@ _OTHER_WORDS = 1.0  # in log odds: two verses are less alike than two phrases of
 class Vocals:
     sung: bool
     voices: np.ndarray
-    """For each bar, from 0 to 1. Some singers are heard faintly throughout, so it is relative."""
+    """For each bar, from 0 to 1."""
     lifts: np.ndarray
     """For each bar, the log odds of a chorus by sound alone."""
 
@@ -65,9 +65,13 @@ def find_vocals(
     frames: Frames, grid: Grid, bars: range, song: Likeness, chances: np.ndarray
 ) -> Vocals:
     """`chances` is that of a voice in each of `bars`."""
-    lifts = lift_scores(shipped("lift"), lift_cues(frames, grid, bars, song, chances))
+    voices = relative_voices(chances)
+    lifts = lift_scores(shipped("lift"), lift_cues(frames, grid, bars, song, voices))
+    return Vocals(bool(chances.mean() >= _SUNG), voices, lifts)
+
+
+def relative_voices(chances: np.ndarray) -> np.ndarray:
+    """Each bar's voice against the song's clearest. Some singers are heard faintly throughout."""
     if chances.mean() < _SUNG:
-        return Vocals(False, np.full(len(bars), UNKNOWN_VOICE), lifts)
-    return Vocals(
-        True, (chances / np.percentile(chances, 80).clip(_SUNG)).clip(0, _VOICE_PEAK), lifts
-    )
+        return np.full(len(chances), UNKNOWN_VOICE)
+    return (chances / np.percentile(chances, 80).clip(_SUNG)).clip(0, _VOICE_PEAK)

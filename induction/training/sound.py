@@ -11,6 +11,7 @@ from ..lift import lift_cues
 from ..pooling import means, sigmoid
 from ..similarity import likeness
 from ..singing import SINGING_FPS, singing, singing_cues, singing_scores
+from ..vocals import relative_voices
 from .fitting import Trained, crops, fit
 from .material import Material
 
@@ -52,7 +53,7 @@ def train_lift(material: Material, progress: Progress) -> Trained:
         frames = material.frames(song)
         grid = find_grid(frames, Hints())
         bars = range(len(grid.beats))
-        voices = means(singing(frames), SINGING_FPS, grid.bar_edges_s)
+        voices = relative_voices(means(singing(frames), SINGING_FPS, grid.bar_edges_s))
         cues = lift_cues(frames, grid, bars, likeness(frames, grid, bars), voices)
         lines_s, repeated = song.lines()
         rows.append((cues[np.searchsorted(grid.bar_edges_s[1:-1], lines_s)], repeated))

@@ -10,6 +10,7 @@ from musicweaver.induction.bars import downbeats
 from musicweaver.induction.beats import STIFF, SUPPLE, track_beats
 from musicweaver.induction.boundaries import best_edges, span_posteriors
 from musicweaver.induction.chords import chord_cues, chord_scores
+from musicweaver.induction.feel import Feel, judge_feel
 from musicweaver.induction.form import find_form
 from musicweaver.induction.frames import Frames, listen, onsets_of
 from musicweaver.induction.grid import Grid
@@ -17,6 +18,7 @@ from musicweaver.induction.groove import grooves
 from musicweaver.induction.harmony import find_harmony
 from musicweaver.induction.joining import section_starts, without_slivers
 from musicweaver.induction.layers import shipped_ensemble
+from musicweaver.induction.lift import lift_cues
 from musicweaver.induction.pitches import LOWEST_PITCH, pitch_spectrogram, semitones
 from musicweaver.induction.pooling import in_pieces
 from musicweaver.induction.repeats import pooled_with_repeats
@@ -78,6 +80,19 @@ def test_a_stiff_tracker_is_not_drawn_onto_a_syncopated_passage():
     activation = np.convolve(activation, [0.3, 0.4, 0.3], "same")
     assert track_beats(activation, 96, 150, STIFF)[-80:] == pytest.approx(beats / 100, abs=0.03)
     assert track_beats(activation, 96, 150, SUPPLE)[-80:] != pytest.approx(beats / 100, abs=0.03)
+
+
+def test_the_judge_of_feel_alone_knows_the_beat_and_the_bars(frames):
+    feel = Feel(frames.timbre, frames.notes)
+
+    def verdicts(first_s, period_s):
+        cues = feel.of(np.arange(first_s, 16.01, period_s))
+        return np.mean([judge_feel(member, cues) for member in shipped_ensemble("feel")], axis=0).T
+
+    downbeat_odds, merits = verdicts(0, 0.5)
+    assert np.flatnonzero(downbeat_odds > 0).tolist() == list(range(0, 32, 4))
+    for false_pulse in [(0.25, 0.5), (0, 0.25), (0, 1), (0, 0.75)]:
+        assert verdicts(*false_pulse)[1].mean() < merits.mean() - 1
 
 
 def test_the_tapping_network_alone_finds_the_beats_and_the_downbeats(frames):
@@ -143,6 +158,18 @@ def test_a_repeat_is_seen_across_a_change_of_key(frames):
         chroma=np.vstack([frames.chroma, np.roll(frames.chroma, 2, axis=1)]),
     )
     assert likeness(higher, even_grid(16), range(16)).overall.diagonal(8).mean() > 0.6
+
+
+@pytest.mark.parametrize(("voice", "counts"), [(0.9, True), (0.05, False)])
+def test_an_exact_repeat_counts_as_repeated_words_only_where_somebody_sings(frames, voice, counts):
+    song, grid, bars = repeated(frames, 4), even_grid(32), range(32)
+    timbre = song.timbre.copy()
+    middle = slice(len(frames.timbre), 3 * len(frames.timbre))
+    timbre[middle] += np.random.default_rng(0).uniform(0, 1, timbre[middle].shape)
+    song, voices = replace(song, timbre=timbre), np.repeat([voice, 0.9, 0.9, voice], 8)
+    words = lift_cues(song, grid, bars, likeness(song, grid, bars), voices)[:, -1]
+    assert words[10:22].max() < 0
+    assert (words[2:6].mean() > 0.5) == counts
 
 
 def test_a_long_mix_is_tiled_window_by_window(frames):
