@@ -3,29 +3,22 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from ..errors import Refusal
 from ..program import MAX_TEMPO, MIN_TEMPO
 from .bars import downbeats
 from .frames import SPECTRUM_FPS, Frames
 from .hints import Hints
-from .pitches import HARMONY_FPS
-from .pooling import centred, means, peaks, sigmoid, softmax, subdivided
+from .pooling import centred, peaks, sigmoid, subdivided
 from .pulse import Pulse, ranked_pulses
 from .spectra import FPS, rise
+from .steadiness import FAINT_BEAT, beat_strengths, is_steady
 from .timing import attack_offset_s, steadied
 
 _AUDIBLE_DB = -40  # against the song's loud passages
 _SUSTAINED_DB = -20
 _RING_OUT_S = 4.0
 _EARLY_S = 0.08  # a beat may lie this far before the first sound
-_FAINT_BEAT = 0.05
-_FAINT_PULSE = 0.1  # the mean activation on the beats
-_PLAIN_PULSE = 0.33  # synthesized speech reaches 0.2, and bare drums 0.4 or more
-_PULSE_BEATS = 7
-_FEWEST_BEATS = 3
-_CHORDLESS = 0.25
 _TOO_SHORT = "The audio is too short for one bar at this tempo. Open a longer clip."
 _NO_BEAT = (
     "No steady beat was found in the audio. If it is music, open it again with the `tempo` hint "
@@ -64,7 +57,7 @@ def find_grid(frames: Frames, hints: Hints) -> Grid:
     pulses = ranked_pulses(frames, music_span_s(frames), hints.tempo)
     if not pulses and hints.tempo:
         raise Refusal(_TOO_SHORT)
-    if not pulses or not (hints.tempo or _is_steady(pulses[0], frames)):
+    if not pulses or not (hints.tempo or is_steady(pulses[0].edges_s, frames)):
         raise Refusal(_NO_BEAT)
     return _grid_on(pulses, frames, hints)
 
@@ -73,7 +66,7 @@ def _grid_on(pulses: list[Pulse], frames: Frames, hints: Hints) -> Grid:
     """The bars of the first pulse. The others are its rivals."""
     pulse = pulses[0]
     starts = downbeats(pulse.downbeat_odds, hints.beats_per_bar)
-    strengths = _strengths(pulse, frames)
+    strengths = beat_strengths(pulse.edges_s, frames)
     confidence = _confidence(pulses, starts, strengths)
     usual = hints.beats_per_bar or _usual_length(starts)
     beats_s = steadied(pulse.edges_s[:-1], strengths)
@@ -99,7 +92,7 @@ def music_span_s(frames: Frames) -> tuple[float, float]:
     loud_db = np.percentile(level_db[level_db > level_db.max() - 60], 90)
     audible_s = np.flatnonzero(level_db > loud_db + _AUDIBLE_DB) / SPECTRUM_FPS
     sustained_s = np.flatnonzero(level_db > loud_db + _SUSTAINED_DB)[-1] / SPECTRUM_FPS
-    struck_s = np.flatnonzero(frames.beat > _FAINT_BEAT) / FPS
+    struck_s = np.flatnonzero(frames.beat > FAINT_BEAT) / FPS
     struck_s = struck_s[struck_s < audible_s[-1] - _EARLY_S]  # a sudden stop is no beat
     end_s = struck_s[-1] if len(struck_s) else audible_s[-1]
     if sustained_s > end_s + _RING_OUT_S:
@@ -107,27 +100,12 @@ def music_span_s(frames: Frames) -> tuple[float, float]:
     return max(0.0, audible_s[0] - _EARLY_S), min(end_s + _EARLY_S, frames.duration_s)
 
 
-def _strengths(pulse: Pulse, frames: Frames) -> np.ndarray:
-    return peaks(frames.beat, FPS, centred(pulse.edges_s))
-
-
-def _is_steady(pulse: Pulse, frames: Frames) -> bool:
-    """Speech and noise have onsets too. So faint beats count only where there are chords."""
-    strengths = _strengths(pulse, frames)
-    # A beatless intro or ending says nothing either way, however long it is.
-    pulsing = uniform_filter1d(strengths, _PULSE_BEATS) > _FAINT_PULSE
-    if (strengths[pulsing] > _FAINT_BEAT).sum() < _FEWEST_BEATS:
-        return False
-    chordless = means(softmax(frames.triads), HARMONY_FPS, pulse.edges_s)[pulsing, -1]
-    return bool(chordless.mean() < _CHORDLESS or strengths[pulsing].mean() > _PLAIN_PULSE)
-
-
 def _confidence(pulses: list[Pulse], starts: np.ndarray, strengths: np.ndarray) -> float:
     """Low where the pulse is weak, another tempo is nearly as good, or downbeats are unclear."""
     pulse = pulses[0]
     rival = max((p.merit for p in pulses if abs(p.tempo / pulse.tempo - 1) > 0.2), default=0)
     lead = pulse.merit**4 / (pulse.merit**4 + rival**4 + 1e-9)
-    heard = min(1, 1.5 * (strengths > _FAINT_BEAT).mean())
+    heard = min(1, 1.5 * (strengths > FAINT_BEAT).mean())
     return float(heard * lead * np.sqrt(pulse.merit) * sigmoid(pulse.downbeat_odds[starts]).mean())
 
 

@@ -171,11 +171,27 @@ def babble(seconds):
     return 0.1 * np.concatenate(syllables)
 
 
+def knocks(times_s):
+    rng = np.random.default_rng(0)
+    signal = np.zeros(round((max(times_s) + 0.5) * RATE))
+    for at in np.round(np.multiply(times_s, RATE)).astype(int):
+        signal[at : at + 4000] += rng.normal(0, 0.2, 4000) * np.exp(-np.arange(4000) / 600)
+    return signal
+
+
+@pytest.mark.parametrize(("count", "last_tempo"), [(6, 120), (32, 120), (32, 140)])
+def test_knocks_in_time_open_even_if_few_or_hurrying(count, last_tempo):
+    times_s = np.cumsum(60 / np.linspace(120, last_tempo, count))
+    found = induce(Audio(knocks(times_s)[:, None].astype(np.float32), RATE))
+    assert tempo_of(found) == pytest.approx((120 + last_tempo) / 2, rel=0.03)
+
+
 BEATLESS = {
     "silence": lambda: np.zeros(8 * RATE),
     "noise": lambda: np.random.default_rng(0).normal(0, 0.1, 8 * RATE),
     "tone": lambda: 0.3 * np.sin(2 * np.pi * 440 * np.arange(8 * RATE) / RATE),
     "speech": lambda: babble(12),
+    "random knocks": lambda: knocks(np.random.default_rng(0).uniform(0, 20, 50)),
     "one click": lambda: np.eye(1, 5 * RATE, RATE)[0],
     "a moment": lambda: np.ones(100),
 }
