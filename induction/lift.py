@@ -8,7 +8,6 @@ from .frames import SPECTRUM_FPS, Frames
 from .grid import Grid
 from .layers import Layers
 from .pooling import means, unit
-from .roles import UNKNOWN_VOICE
 from .similarity import Likeness, Stripes
 
 _SPEECH_BANDS = slice(14, 45)  # from 450 Hz up, so that the hiss of consonants counts too
@@ -17,6 +16,7 @@ _SLOTS = 16
 _BACKING_BARS = 5  # what most of so many bars share is the band, and not the singer
 _FAR_S = 20.0  # a repeat nearer than this is the same section going on
 _ACCOMPANIMENT_SHARE = 0.15
+_PLAIN_VOICE = 0.5
 
 
 def lift_cues(
@@ -47,7 +47,7 @@ def lift_cues(
     spread = np.sqrt(np.average(cues**2, axis=0, weights=weights))
     cues = (cues / (spread + 0.02)).clip(-2.5, 2.5)
     # An instrumental passage comes again note for note too, but it has no words.
-    cues[:, -1] *= (voices / UNKNOWN_VOICE).clip(max=1) ** 2
+    cues[:, -1] *= (voices / _PLAIN_VOICE).clip(max=1) ** 2
     return cues
 
 

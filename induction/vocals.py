@@ -67,11 +67,11 @@ def find_vocals(
     """`chances` is that of a voice in each of `bars`."""
     voices = relative_voices(chances)
     lifts = lift_scores(shipped("lift"), lift_cues(frames, grid, bars, song, voices))
-    return Vocals(bool(chances.mean() >= _SUNG), voices, lifts)
+    if chances.mean() < _SUNG:
+        return Vocals(False, np.full(len(bars), UNKNOWN_VOICE), lifts)
+    return Vocals(True, voices, lifts)
 
 
 def relative_voices(chances: np.ndarray) -> np.ndarray:
     """Each bar's voice against the song's clearest. Some singers are heard faintly throughout."""
-    if chances.mean() < _SUNG:
-        return np.full(len(chances), UNKNOWN_VOICE)
     return (chances / np.percentile(chances, 80).clip(_SUNG)).clip(0, _VOICE_PEAK)
