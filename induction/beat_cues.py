@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .pooling import unit
+from .pooling import sums, unit
 
 _CHANGE_SPANS = (1, 2, 4)
 _REPEAT_BEATS = (1, 2, 3, 4, 6, 8, 12, 16)
@@ -16,12 +16,11 @@ def relative(series: np.ndarray) -> np.ndarray:
 
 def changes(series: np.ndarray) -> np.ndarray:
     """How unlike the rows before each row are to those from it on."""
-    sums = np.vstack([np.zeros_like(series[:1]), series.cumsum(axis=0, dtype=float)])
     rows = np.arange(len(series))
     columns = []
     for reach in _CHANGE_SPANS:
-        before = unit(sums[rows] - sums[(rows - reach).clip(0)])
-        after = unit(sums[(rows + reach).clip(0, len(series))] - sums[rows])
+        starts = np.stack([rows - reach, rows])
+        before, after = unit(sums(series, starts, starts + reach))
         columns.append(2 * np.sqrt((1 - (before * after).sum(axis=1)).clip(0)))
     return np.column_stack(columns)
 

@@ -36,11 +36,16 @@ def means(series: np.ndarray, fps: float, edges_s: np.ndarray) -> np.ndarray:
     return csr_array((shares, rows, ends), (len(starts), len(frames))) @ frames
 
 
+def sums(values: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    """The sum of the rows from each start to its stop. Either may lie beyond the ends."""
+    running = np.vstack([np.zeros_like(values[:1]), values.cumsum(axis=0, dtype=float)])
+    return running.take(stops, axis=0, mode="clip") - running.take(starts, axis=0, mode="clip")
+
+
 def around(values: np.ndarray, reach: int) -> np.ndarray:
     """For each row, the sum of the rows within `reach` of it."""
-    sums = np.vstack([np.zeros_like(values[:1]), values.cumsum(axis=0)])
     rows = np.arange(len(values))
-    return sums[(rows + reach + 1).clip(max=len(values))] - sums[(rows - reach).clip(0)]
+    return sums(values, rows - reach, rows + reach + 1).astype(values.dtype)
 
 
 def span_means(values: np.ndarray, spans: list[range]) -> np.ndarray:

@@ -9,7 +9,7 @@ from .frames import Frames
 from .grid import Grid
 from .layers import shipped
 from .lift import lift_cues, lift_scores
-from .pooling import span_means
+from .pooling import span_means, sums
 from .roles import UNKNOWN_VOICE
 from .similarity import Likeness
 
@@ -42,12 +42,8 @@ class Vocals:
             character = np.column_stack([*singing, character])
         starts = np.arange(count)[:, None]
         stops = (starts + lengths).clip(max=count)
-
-        def summed(values: np.ndarray) -> np.ndarray:
-            sums = np.vstack([np.zeros_like(values[:1]), values.cumsum(axis=0)])
-            return sums[stops] - sums[starts]
-
-        spread = summed(character**2) - summed(character) ** 2 / (stops - starts)[..., None]
+        total, squares = (sums(each, starts, stops) for each in (character, character**2))
+        spread = squares - total**2 / (stops - starts)[..., None]
         return spread.sum(axis=2) * np.median(song.durations_s)
 
     def affinity(self, song: Likeness, spans: list[range]) -> np.ndarray:
