@@ -7,7 +7,7 @@ import mido
 import numpy as np
 from scipy.ndimage import convolve1d
 
-_DRUMS = 9
+DRUMS = 9
 _CHANNELS = 16
 _FEW_PARTS = 3  # so small a band keeps all its players
 _KITS = (0, 8, 16, 24, 25, 32, 40)
@@ -38,6 +38,8 @@ class Score(NamedTuple):
     beats_s: np.ndarray
     firsts: np.ndarray
     """Whether each beat starts a bar."""
+    compound: bool = False
+    """Whether its beats divide in three. Such a song is not swung, nor made a waltz."""
 
 
 class Arrangement(NamedTuple):
@@ -55,7 +57,7 @@ def read_score(midi: Path, beats_s: np.ndarray, downbeats_s: np.ndarray) -> Scor
     messages = list(mido.MidiFile(midi, clip=True))
     times_s = np.cumsum([message.time for message in messages])
     played = [not message.is_meta for message in messages]
-    onsets_s = times_s[[_strikes(message) for message in messages]]
+    onsets_s = times_s[[is_strike(message) for message in messages]]
     return Score(
         times_s[played],
         [message for message in messages if not message.is_meta],
@@ -66,6 +68,7 @@ def read_score(midi: Path, beats_s: np.ndarray, downbeats_s: np.ndarray) -> Scor
 
 def arranged(score: Score, length_s: float, random: np.random.Generator) -> Arrangement:
     chosen = {name for name, chance in _CHANCES.items() if random.random() < chance}
+    chosen -= {"swing", "waltz"} if score.compound else set()
     lengths_s = _beat_lengths_s(score, chosen, random)
     starts_s = np.r_[0, lengths_s.cumsum()]
     # Songs start and end unlike their middles, so some excerpts must have those.
@@ -106,30 +109,30 @@ class _Band:
         self.semitones = int(random.integers(-5, 7))
         self._gains = np.exp(0.18 * random.standard_normal(_CHANNELS))
         self._resting = random.random(_CHANNELS) < _CHANCES["no part"]
-        self._resting[_DRUMS] = drumless
-        self._resting &= len({m.channel for m in score.messages if _strikes(m)}) > _FEW_PARTS
+        self._resting[DRUMS] = drumless
+        self._resting &= len({m.channel for m in score.messages if is_strike(m)}) > _FEW_PARTS
         swapped = random.random(_CHANNELS) < _CHANCES["other instrument"]
         self._swaps = swapped * random.integers(1, _FAMILY, _CHANNELS)
         self._kit = int(random.choice(_KITS))
 
     def needs(self, message: Message, heard: bool, time_s: float) -> bool:
-        if _strikes(message):
+        if is_strike(message):
             return heard and not self._resting[message.channel]
         return time_s > 0 or message.type not in ("note_on", "note_off")
 
     def played(self, message: Message) -> Message:
         if message.type in ("note_on", "note_off"):
-            note = message.note + self.semitones * (message.channel != _DRUMS)
+            note = message.note + self.semitones * (message.channel != DRUMS)
             velocity = int(np.ceil(message.velocity * self._gains[message.channel]))
             return message.copy(note=min(max(note, 0), 127), velocity=min(velocity, 127))
         if message.type == "program_change" and (swap := int(self._swaps[message.channel])):
             family, member = divmod(message.program, _FAMILY)
             program = family * _FAMILY + (member + swap) % _FAMILY
-            return message.copy(program=self._kit if message.channel == _DRUMS else program)
+            return message.copy(program=self._kit if message.channel == DRUMS else program)
         return message
 
 
-def _strikes(message: Message) -> bool:
+def is_strike(message: Message) -> bool:
     return message.type == "note_on" and message.velocity > 0
 
 
@@ -175,11 +178,11 @@ def _notes_of(events: list[tuple[float, Message]], length_s: float) -> np.ndarra
     for time_s, message in events:
         if message.type == "program_change":
             programs[message.channel] = message.program
-        elif message.type in ("note_on", "note_off") and message.channel != _DRUMS:
+        elif message.type in ("note_on", "note_off") and message.channel != DRUMS:
             key, program = (message.channel, message.note), programs[message.channel]
             if key in held:
                 held.pop(key)[1] = time_s
-            if _strikes(message) and program < _FIRST_UNPITCHED:
+            if is_strike(message) and program < _FIRST_UNPITCHED:
                 held[key] = [time_s, length_s, message.note, message.velocity, program]
                 notes.append(held[key])
     return np.array(notes, np.float32).reshape(-1, 5)

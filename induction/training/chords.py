@@ -31,8 +31,9 @@ def train_chords(material: Material, progress: Progress) -> Trained:
     for done, song in enumerate(songs):
         progress(0.5 * done / len(songs), f"Listening to {song.name}")
         examples += material.kept(f"chords/{song.name}", partial(_song_examples, material, song))
-    members = [_fit_chords(examples, part_of(progress, 0.5, 1), seed) for seed in range(_MEMBERS)]
-    return ensemble(members), {"songs": len(songs)}
+    fitted = partial(_fit_chords, examples)
+    weights = ensemble(material, "chords", fitted, _MEMBERS, part_of(progress, 0.5, 1))
+    return weights, {"songs": len(songs)}
 
 
 def _song_examples(material: Material, song: LabelledSong) -> list[Example]:

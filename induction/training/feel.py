@@ -1,5 +1,6 @@
 """Trains the judge of feel, on true and false pulses laid over takes, covers and recordings."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -13,38 +14,59 @@ from ..pooling import BEAT_SLOTS
 from .fitting import Trained, Weights, crops, ensemble, fit
 from .material import Material
 from .rhythms import Rhythm, song_examples, take_examples
-from .takes import cover_takes
+from .takes import Sound, compound_takes, cover_takes
 from .verdicts import Example, true_verdicts
 
 _MEMBERS = 4
 _STEPS = 1500
 # A pulse is its step and its first place, in true beats.
-_USUAL_PULSES = ((1, 0), (1, 1 / 2), (2, 0), (2, 1), (1 / 2, 0))
+_USUAL_PULSES = ((1, 0), (1, 0), (1, 1 / 2), (2, 0), (2, 1), (1 / 2, 0))
 _RARE_PULSES = ((3 / 2, 0), (2 / 3, 0), (3, 0), (4 / 3, 0), (1, 2 / 3), (1, 3 / 4), (0.87, 0))
+# Six eighths are 3/4 or 6/8, and three quick beats may be one slow one.
+_WALTZ_PULSES = ((3 / 2, 0), (3, 0))
+_COMPOUND_PULSES = ((1, 0), (1, 0), (1, 0), (2 / 3, 0), (2 / 3, 0), (1 / 3, 0), (1, 2 / 3), (2, 0))
 _JITTER_S = 0.006
 _FEWEST_BEATS = 10
 _CROP_BEATS = 32
+_CROPS = (20, 12, 4)  # a batch, of labelled songs, of covers and of takes in 6/8
 
 
 def train_feel(material: Material, progress: Progress) -> Trained:
-    examples_of = partial(_examples, random=np.random.default_rng(0))
-    songs = song_examples(material, examples_of, part_of(progress, 0, 0.5))
-    covers = take_examples(cover_takes(material, part_of(progress, 0.5, 0.9)), examples_of)
-    labelled = [example for song in songs for example in song]
-    members = []
-    for seed in range(_MEMBERS):
-        share = part_of(progress, 0.9 + seed / _MEMBERS / 10, 0.9 + (seed + 1) / _MEMBERS / 10)
-        members.append(_fitted(labelled, covers, share, seed))
-    return ensemble(members), {"songs": len(songs)}
+    random = np.random.default_rng(0)
+    examples_of = partial(_simple_examples, random=random)
+    songs = song_examples(material, examples_of, part_of(progress, 0, 0.35))
+    covers = take_examples(cover_takes(material, part_of(progress, 0.35, 0.65)), examples_of)
+    compound = [
+        example
+        for frames, *labels in compound_takes(material, part_of(progress, 0.65, 0.9))
+        for example in _examples(
+            Rhythm(Sound(frames.timbre, frames.notes, frames.pitches), *labels),
+            _COMPOUND_PULSES,
+            random,
+        )
+    ]
+    fitted = partial(_fitted, ([example for song in songs for example in song], covers, compound))
+    weights = ensemble(material, "feel", fitted, _MEMBERS, part_of(progress, 0.9, 1))
+    return weights, {"songs": len(songs)}
 
 
-def _examples(rhythm: Rhythm, random: np.random.Generator) -> list[Example]:
-    """The true pulse twice, and each of those that a tracker takes for it once."""
+def _simple_examples(rhythm: Rhythm, random: np.random.Generator) -> list[Example]:
+    """The true pulse, and those that a tracker takes for it, where beats divide in two."""
+    pulses = [*_USUAL_PULSES, _RARE_PULSES[random.integers(len(_RARE_PULSES))]]
+    lengths = np.diff(np.searchsorted(rhythm.beats_s, rhythm.downbeats_s))
+    if (lengths == 3).sum() > len(lengths) / 2:
+        pulses += _WALTZ_PULSES
+    return _examples(rhythm, pulses, random)
+
+
+def _examples(
+    rhythm: Rhythm, pulses: Sequence[tuple[float, float]], random: np.random.Generator
+) -> list[Example]:
     sound, beats_s, downbeats_s = rhythm
     feel = Feel(sound.timbre.astype(np.float32), sound.notes.astype(np.float32))
     slowest, fastest = PLAUSIBLE_TEMPOS
     examples = []
-    for step, first in (*_USUAL_PULSES, _RARE_PULSES[random.integers(len(_RARE_PULSES))], (1, 0)):
+    for step, first in pulses:
         places = np.arange(first, len(beats_s) - 1, step)
         edges_s = np.interp(places, np.arange(len(beats_s)), beats_s)
         edges_s = np.sort(random.normal(edges_s + random.normal(0, _JITTER_S), _JITTER_S))
@@ -54,11 +76,12 @@ def _examples(rhythm: Rhythm, random: np.random.Generator) -> list[Example]:
     return examples
 
 
-def _fitted(
-    labelled: list[Example], covers: list[Example], progress: Progress, seed: int
-) -> Weights:
+def _fitted(sources: Sequence[list[Example]], progress: Progress, seed: int) -> Weights:
     def loss(layers: Layers, random: np.random.Generator) -> torch.Tensor:
-        batches = crops(labelled, random, 20, _CROP_BEATS), crops(covers, random, 12, _CROP_BEATS)
+        batches = [
+            crops(examples, random, count, _CROP_BEATS)
+            for examples, count in zip(sources, _CROPS, strict=True)
+        ]
         cues, verdicts = map(torch.cat, zip(*batches, strict=True))
         return torch.nn.functional.binary_cross_entropy_with_logits(
             judge_feel(layers, _remixed(cues.float())), verdicts

@@ -1,14 +1,16 @@
 """The one training loop."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
 import torch
 from torch.optim.lr_scheduler import OneCycleLR
 
-from ...progress import Progress
+from ...progress import Progress, part_of
 from ..layers import Layers
+from .material import Material
 from .muon import Muon
 
 T = TypeVar("T")
@@ -26,7 +28,18 @@ def bags(songs: list[T], count: int) -> list[list[T]]:
     return [[s for n, s in enumerate(songs) if n % count != member] for member in range(count)]
 
 
-def ensemble(members: list[Weights]) -> Weights:
+def ensemble(
+    material: Material,
+    model: str,
+    fit_member: Callable[[Progress, int], Weights],
+    count: int,
+    progress: Progress,
+) -> Weights:
+    """A member for each seed, stacked. Each is kept, so that an interrupted run goes on from it."""
+    members = []
+    for seed in range(count):
+        share = part_of(progress, seed / count, (seed + 1) / count)
+        members.append(material.kept(f"members/{model}/{seed}", partial(fit_member, share, seed)))
     return {name: np.stack([member[name] for member in members]) for name in members[0]}
 
 

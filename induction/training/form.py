@@ -34,11 +34,13 @@ class Example(NamedTuple):
 
 def train_boundaries(material: Material, progress: Progress) -> Trained:
     songs = _examples(material, part_of(progress, 0, 0.5))
-    members = [
-        _fit_boundaries([e for song in part for e in song], part_of(progress, 0.5, 1), seed)
-        for seed, part in enumerate(bags(songs, _MEMBERS))
-    ]
-    return ensemble(members), {"songs": len(songs)}
+    bagged = [[example for song in bag for example in song] for bag in bags(songs, _MEMBERS)]
+
+    def fitted(share: Progress, seed: int) -> Weights:
+        return _fit_boundaries(bagged[seed], share, seed)
+
+    weights = ensemble(material, "boundaries", fitted, _MEMBERS, part_of(progress, 0.5, 1))
+    return weights, {"songs": len(songs)}
 
 
 def train_motifs(material: Material, progress: Progress) -> Trained:

@@ -16,6 +16,7 @@ from .fitting import Trained, Weights, crops, ensemble, fit
 from .material import Material
 from .songs import LabelledSong
 from .synthesis import synthesize
+from .takes import compound_takes
 from .variants import Performance, remetered, retimed
 from .verdicts import Example, true_verdicts
 
@@ -28,14 +29,17 @@ def train_pulse(material: Material, progress: Progress) -> Trained:
     songs = material.songs("pop", "genre", "piano")
     examples = []
     for done, song in enumerate(songs):
-        progress(0.9 * done / len(songs), f"Listening to {song.name}")
+        progress(0.7 * done / len(songs), f"Listening to {song.name}")
         own = material.kept(f"accents/{song.name}", partial(_song_examples, material, song))
         examples += own
         if song.kind != "piano":  # those are many and all alike
             variants = partial(_variant_examples, material, song, np.random.default_rng(done))
             examples += own + material.kept(f"variants/{song.name}", variants)
-    members = [_fit_pulse(examples, part_of(progress, 0.9, 1), seed) for seed in range(_MEMBERS)]
-    return ensemble(members), {"songs": len(songs)}
+    takes = compound_takes(material, part_of(progress, 0.7, 0.9))
+    compound = [example for take in takes for example in _examples(*take)]
+    fitted = partial(_fit_pulse, examples, compound)
+    weights = ensemble(material, "pulse", fitted, _MEMBERS, part_of(progress, 0.9, 1))
+    return weights, {"songs": len(songs)}
 
 
 def _song_examples(material: Material, song: LabelledSong) -> list[Example]:
@@ -63,15 +67,22 @@ def _examples(frames: Frames, beats_s: np.ndarray, downbeats_s: np.ndarray) -> l
     ]
 
 
-def _fit_pulse(examples: list[Example], progress: Progress, seed: int) -> Weights:
-    # Downbeats matter only on pulses that may be chosen, so the better ones come more often.
-    drawn = examples + 2 * [example for example in examples if example.verdicts[:, 1].mean() > 0.8]
+def _fit_pulse(
+    examples: list[Example], compound: list[Example], progress: Progress, seed: int
+) -> Weights:
+    sources = (_favouring_the_true(examples), 48), (_favouring_the_true(compound), 5)
 
     def loss(layers: Layers, random: np.random.Generator) -> torch.Tensor:
-        accents, verdicts = crops(drawn, random, count=48, length=48)
+        batches = [crops(drawn, random, count, length=48) for drawn, count in sources]
+        accents, verdicts = map(torch.cat, zip(*batches, strict=True))
         coloured = accents + 0.15 * torch.randn_like(accents[:, :1])
         return torch.nn.functional.binary_cross_entropy_with_logits(
             judge_accents(layers, coloured), verdicts
         )
 
     return fit(loss, progress, steps=1200, seed=seed, rate=5e-3, decay=0.1, dropout=0.15)
+
+
+def _favouring_the_true(examples: list[Example]) -> list[Example]:
+    """Downbeats matter only on pulses that may be chosen, so the better ones come more often."""
+    return examples + 2 * [example for example in examples if example.verdicts[:, 1].mean() > 0.8]

@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.signal import oaconvolve
 
-from ...progress import Progress
-from ..frames import plain_spectra
+from ...progress import Progress, silent
+from ..frames import Frames, listen, plain_spectra
 from ..spectra import RATE
-from .arranging import Score, arranged, read_score
+from .arranging import Arrangement, Score, arranged, read_score
+from .compound import in_threes
 from .covers import Repertoire
 from .material import Material
 from .songs import Kind, LabelledSong
@@ -22,6 +23,7 @@ from .synthesis import synthesize
 _TAKE_S = 48
 _TAKES: dict[Kind, int] = {"pop": 9, "genre": 7, "piano": 1}
 _COVER_BATCHES, _COVERS_A_BATCH = 30, 20
+_COMPOUND_TAKES = 240
 _FEWEST_BEATS = 16
 _BALANCE_HZ = (40, 120, 400, 1500, 5000, 16000)
 
@@ -43,6 +45,14 @@ class Take(NamedTuple):
     origins: np.ndarray
     semitones: int
     notes: np.ndarray
+
+
+class TrackedTake(NamedTuple):
+    """A take that the tracker has heard too."""
+
+    frames: Frames
+    beats_s: np.ndarray
+    downbeats_s: np.ndarray
 
 
 def takes_of(
@@ -67,6 +77,30 @@ def cover_takes(material: Material, progress: Progress) -> Iterator[Take]:
     for seed in range(_COVER_BATCHES):
         progress(seed / _COVER_BATCHES, "Playing covers")
         yield from material.kept(f"covers/{seed}", partial(batch, seed))
+
+
+def compound_takes(material: Material, progress: Progress) -> Iterator[TrackedTake]:
+    """Takes in 6/8 and 12/8, of labelled songs and of covers. Half are heard in a room."""
+    repertoire = cache(partial(Repertoire, material))
+    songs = material.songs("pop", "piano")
+
+    def take(seed: int) -> TrackedTake | None:
+        random = np.random.default_rng(seed)
+        song = songs[random.integers(len(songs))]
+        score = read_score(song.midi, *song.beats()) if seed % 2 else repertoire().cover(random)
+        if not score or np.median(np.diff(np.flatnonzero(score.firsts))) != 4:
+            return None
+        arrangement = arranged(in_threes(score, random), _TAKE_S, random)
+        if (signal := _played(arrangement, material.font)) is None:
+            return None
+        heard = roughened(signal, random) if random.random() < 0.5 else signal
+        beats_s = arrangement.beats_s
+        return TrackedTake(listen(heard, RATE, silent), beats_s, beats_s[arrangement.firsts])
+
+    for seed in range(_COMPOUND_TAKES):
+        progress(seed / _COMPOUND_TAKES, "Playing in 6/8")
+        if found := material.kept(f"compound/{seed}", partial(take, seed)):
+            yield found
 
 
 def sound_of(signal: np.ndarray) -> Sound:
@@ -97,9 +131,14 @@ def _takes(song: LabelledSong, font: Path) -> list[Take]:
 
 def _take(score: Score, font: Path, random: np.random.Generator) -> Take | None:
     arrangement = arranged(score, _TAKE_S, random)
+    if (signal := _played(arrangement, font)) is None:
+        return None
+    return Take([sound_of(signal), sound_of(roughened(signal, random))], *arrangement[1:])
+
+
+def _played(arrangement: Arrangement, font: Path) -> np.ndarray | None:
+    """None if it is too short or silent."""
     with tempfile.NamedTemporaryFile(suffix=".mid") as file:
         arrangement.midi.save(file.name)
         signal = synthesize(Path(file.name), font, _TAKE_S)
-    if len(arrangement.beats_s) < _FEWEST_BEATS or not signal.any():
-        return None
-    return Take([sound_of(signal), sound_of(roughened(signal, random))], *arrangement[1:])
+    return signal if len(arrangement.beats_s) >= _FEWEST_BEATS and signal.any() else None

@@ -29,12 +29,10 @@ class Example(NamedTuple):
 
 def train_tapping(material: Material, progress: Progress) -> Trained:
     songs = song_examples(material, _examples, part_of(progress, 0, 0.5))
-    members = []
-    for seed, bag in enumerate(bags(songs, _MEMBERS)):
-        share = part_of(progress, 0.5 + seed / _MEMBERS / 2, 0.5 + (seed + 1) / _MEMBERS / 2)
-        examples = [example for song in bag for example in song]
-        members.append(material.kept(f"tapping/{seed}", partial(_fitted, examples, share, seed)))
-    return ensemble(members), {"songs": len(songs)}
+    bagged = [[example for song in bag for example in song] for bag in bags(songs, _MEMBERS)]
+    fitted = partial(_fitted, bagged)
+    weights = ensemble(material, "tapping", fitted, _MEMBERS, part_of(progress, 0.5, 1))
+    return weights, {"songs": len(songs)}
 
 
 def _examples(rhythm: Rhythm) -> list[Example]:
@@ -46,9 +44,9 @@ def _examples(rhythm: Rhythm) -> list[Example]:
     return [Example(cues.astype(np.float16), targets.astype(np.float16))]
 
 
-def _fitted(examples: list[Example], progress: Progress, seed: int) -> Weights:
+def _fitted(bagged: list[list[Example]], progress: Progress, seed: int) -> Weights:
     def loss(layers: Layers, random: np.random.Generator) -> torch.Tensor:
-        cues, targets = crops(examples, random, count=6, length=_CROP_FRAMES)
+        cues, targets = crops(bagged[seed], random, count=6, length=_CROP_FRAMES)
         return torch.nn.functional.binary_cross_entropy_with_logits(
             tap(layers, _obscured(cues.float())),
             targets.float(),

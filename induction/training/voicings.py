@@ -40,13 +40,9 @@ class Example(NamedTuple):
 def train_voicings(material: Material, progress: Progress) -> Trained:
     arranged = takes_of(material, material.songs("pop"), part_of(progress, 0, 0.6))
     examples = [e for song, takes in arranged.items() for e in _song_examples(song, takes)]
-    members = [
-        material.kept(
-            f"voicings/{seed}", partial(_fitted, examples, part_of(progress, 0.6, 1), seed)
-        )
-        for seed in range(_MEMBERS)
-    ]
-    return ensemble(members), {"songs": len(arranged)}
+    fitted = partial(_fitted, examples)
+    weights = ensemble(material, "voicings", fitted, _MEMBERS, part_of(progress, 0.6, 1))
+    return weights, {"songs": len(arranged)}
 
 
 def _song_examples(song: LabelledSong, takes: list[Take]) -> list[Example]:

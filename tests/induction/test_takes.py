@@ -7,6 +7,7 @@ import pytest
 from musicweaver.induction.spectra import RATE
 from musicweaver.induction.training.arranging import arranged, read_score
 from musicweaver.induction.training.chord_labels import tone_shares, triad_shares
+from musicweaver.induction.training.compound import in_threes
 from musicweaver.induction.training.songs import LabelledSong
 from musicweaver.induction.training.takes import roughened
 
@@ -39,6 +40,19 @@ def test_an_arrangement_keeps_its_labels_on_its_notes(midi, seed):
     assert take.notes[:, 0] == pytest.approx(onsets_s, abs=0.002)
     assert list(take.notes[:, 2] - take.semitones) == list(np.where(take.firsts, FIRST, OTHER))
     assert list(take.origins % 4 == 0) == list(take.firsts)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_song_recast_in_threes_keeps_its_labels_on_its_notes(midi, seed):
+    random = np.random.default_rng(seed)
+    take = arranged(in_threes(read_score(midi, BEATS_S, BEATS_S[::4]), random), 20, random)
+    onsets_s, pitches = take.notes[take.notes[:, 0] < take.beats_s[-1] + 0.02][:, [0, 2]].T
+    assert onsets_s[pitches - take.semitones == FIRST] == pytest.approx(
+        take.beats_s[take.firsts], abs=0.01
+    )
+    eighths = 3 * np.interp(onsets_s, take.beats_s, np.arange(len(take.beats_s)))
+    assert eighths == pytest.approx(eighths.round(), abs=0.05)
+    assert set(np.diff(np.flatnonzero(take.firsts))) <= {2, 4}
 
 
 @pytest.mark.parametrize("seed", range(3))

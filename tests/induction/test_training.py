@@ -8,12 +8,12 @@ from musicweaver.induction.feel import judge_feel
 from musicweaver.induction.layers import from_arrays
 from musicweaver.induction.spectra import RATE
 from musicweaver.induction.training import corpora
-from musicweaver.induction.training.fitting import crops, fit
+from musicweaver.induction.training.fitting import crops, ensemble, fit
 from musicweaver.induction.training.material import Material
 from musicweaver.induction.training.muon import orthogonalized
 from musicweaver.induction.training.run import train
 from musicweaver.induction.training.variants import Performance, remetered
-from musicweaver.progress import silent
+from musicweaver.progress import Cancelled, silent
 
 
 @pytest.mark.parametrize("judge", [judge_accents, judge_feel])
@@ -27,6 +27,23 @@ def test_a_network_trained_in_torch_runs_in_numpy(judge):
 
     layers = from_arrays(fit(loss, silent, steps=120, rate=1e-2, dropout=0))
     assert ((judge(layers, cues) > 0) == targets).mean() > 0.9
+
+
+def test_an_interrupted_ensemble_goes_on_from_its_fitted_members(tmp_path):
+    material, seeds, shares = Material(tmp_path, tmp_path, tmp_path), [], []
+
+    def fit_member(progress, seed):
+        seeds.append(seed)
+        if seeds == [0, 1, 2]:
+            raise Cancelled
+        progress(1, "")
+        return {"bias": np.full(2, seed)}
+
+    with pytest.raises(Cancelled):
+        ensemble(material, "model", fit_member, 4, silent)
+    weights = ensemble(material, "model", fit_member, 4, lambda share, _: shares.append(share))
+    assert (seeds, shares) == ([0, 1, 2, 2, 3], [0.75, 1])
+    assert weights["bias"].tolist() == [[0, 0], [1, 1], [2, 2], [3, 3]]
 
 
 @pytest.mark.parametrize("shape", [(16, 40), (40, 16)])
