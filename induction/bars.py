@@ -40,3 +40,15 @@ def downbeats(log_odds: np.ndarray, beats_per_bar: int | None = None) -> np.ndar
         length, meter = steps[beat, meter]
         beat -= int(length)
     return np.array(starts[::-1])
+
+
+def usual_length(bar_starts: np.ndarray) -> int:
+    """The length of bar in which most beats lie."""
+    lengths = np.diff(bar_starts)
+    return int(np.bincount(lengths, weights=lengths).argmax()) if len(lengths) else 4
+
+
+def are_two_bars_each(bar_starts: np.ndarray, chances: np.ndarray) -> bool:
+    """Whether these are bars of four whose third beats are probably downbeats too."""
+    fours = bar_starts[:-1][np.diff(bar_starts) == 4]
+    return usual_length(bar_starts) == 4 and 2 * chances[fours + 2].sum() > len(fours)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .beats import STIFF, track_beats
+from .pooling import subdivided
 from .spectra import FPS
 from .timing import without_slips
 
@@ -42,6 +43,20 @@ def candidates(
                     if heard / 2 >= PLAUSIBLE_TEMPOS[0]:
                         pulses += [steady[::2], steady[1::2]]
     return [_edges(start_s, beats_s) for beats_s in pulses if len(beats_s) > 1]
+
+
+def in_six_eight(edges_s: np.ndarray, bar_starts: np.ndarray) -> list[np.ndarray]:
+    """The beats if these bars of three are whole bars of 6/8, and if they are half bars.
+
+    The tracker takes most 6/8 for 3/4, and then marks the dotted beats too faintly to follow them.
+    """
+    beats = np.arange(len(edges_s))
+    pulses = [np.interp(subdivided(bar_starts, parts), beats, edges_s) for parts in (2, 1)]
+    return [
+        _edges(0, beats_s)
+        for beats_s in pulses
+        if len(beats_s) > 2 and 60 / np.median(np.diff(beats_s)) >= PLAUSIBLE_TEMPOS[0]
+    ]
 
 
 def stiffened(edges_s: np.ndarray, beat: np.ndarray, span_s: tuple[float, float]) -> np.ndarray:

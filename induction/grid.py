@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import Refusal
 from ..program import MAX_TEMPO, MIN_TEMPO
-from .bars import downbeats
+from .bars import are_two_bars_each, downbeats, usual_length
 from .frames import SPECTRUM_FPS, Frames
 from .hints import Hints
 from .pooling import centred, peaks, sigmoid, subdivided
@@ -66,9 +66,11 @@ def _grid_on(pulses: list[Pulse], frames: Frames, hints: Hints) -> Grid:
     """The bars of the first pulse. The others are its rivals."""
     pulse = pulses[0]
     starts = downbeats(pulse.downbeat_odds, hints.beats_per_bar)
+    if not hints.meter and are_two_bars_each(starts, pulse.downbeat_chances):
+        starts = downbeats(pulse.downbeat_odds, 2)
     strengths = beat_strengths(pulse.edges_s, frames)
     confidence = _confidence(pulses, starts, strengths)
-    usual = hints.beats_per_bar or _usual_length(starts)
+    usual = hints.beats_per_bar or usual_length(starts)
     beats_s = steadied(pulse.edges_s[:-1], strengths)
     beats_s += attack_offset_s(beats_s, frames.attack)
 
@@ -107,11 +109,6 @@ def _confidence(pulses: list[Pulse], starts: np.ndarray, strengths: np.ndarray) 
     lead = pulse.merit**4 / (pulse.merit**4 + rival**4 + 1e-9)
     heard = min(1, 1.5 * (strengths > FAINT_BEAT).mean())
     return float(heard * lead * np.sqrt(pulse.merit) * sigmoid(pulse.downbeat_odds[starts]).mean())
-
-
-def _usual_length(starts: np.ndarray) -> int:
-    lengths = np.diff(starts)
-    return int(np.bincount(lengths, weights=lengths).argmax()) if len(lengths) else 4
 
 
 def _within_tempo_limits(edges_s: np.ndarray) -> np.ndarray:

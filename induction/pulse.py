@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 
 from .accents import Accents, judge_accents
-from .bars import downbeats
-from .candidates import USUAL_TEMPOS, candidates, stiffened
+from .bars import downbeats, usual_length
+from .candidates import USUAL_TEMPOS, candidates, in_six_eight, stiffened
 from .evidence import evidence
 from .feel import Feel, judge_feel
 from .frames import SPECTRUM_FPS, Frames
@@ -37,7 +37,9 @@ class Pulse:
     edges_s: np.ndarray
     """Every beat, and then the end of the last."""
     downbeat_odds: np.ndarray
-    """Log odds, for each beat."""
+    """Log odds, for each beat. They rank the beats, and always promise a usual share of bars."""
+    downbeat_chances: np.ndarray
+    """The judges' own probabilities, which also tell bars of two from bars of four."""
     merit: float
     """How likely this pulse is the one that a listener would tap."""
 
@@ -66,6 +68,10 @@ def ranked_pulses(frames: Frames, span_s: tuple[float, float], tempo: float | No
         votes = sum(abs(pulse.tempo / p.tempo - 1) < _SAME_TEMPO for p in (pulses[0], by_bars))
         return pulse.merit + _TRACKER_VOTE * votes
 
+    leader = max(pulses, key=standing)
+    bar_starts = downbeats(leader.downbeat_odds)
+    if not tempo and usual_length(bar_starts) == 3:
+        pulses += map(judged, in_six_eight(leader.edges_s, bar_starts))
     best, *rivals = sorted(pulses, key=standing, reverse=True)
     if not tempo:
         stiff = judged(stiffened(best.edges_s, frames.beat, span_s))
@@ -110,7 +116,8 @@ def _judged(edges_s: np.ndarray, accents: Accents, feel: Feel, frames: Frames, t
         + _TRACKER_SHARE * _tracker_odds(edges_s, frames)
         + _TAPS_SHARE * _tapped_odds(edges_s, taps)
     )
-    pulse = Pulse(edges_s, _recentred(odds), (accents_merit + feel_merit) / 2)
+    chances = (sigmoid(accents_odds) + sigmoid(feel_odds)) / 2
+    pulse = Pulse(edges_s, _recentred(odds), chances, (accents_merit + feel_merit) / 2)
     return replace(pulse, merit=pulse.merit * _plausibility(pulse, frames))
 
 

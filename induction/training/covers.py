@@ -37,7 +37,15 @@ class Repertoire:
         if random.random() < _DRUMMER_CHANCE:
             drumming = self._drummings[random.integers(len(self._drummings))]
         fitting = [style for style in self._styles if not drumming or _suits(style, drumming)]
-        style = fitting[random.integers(len(fitting))]
+        return self._played(fitting[random.integers(len(fitting))], drumming, random)
+
+    def waltz(self, random: np.random.Generator) -> Score | None:
+        waltzes = [style for style in self._styles if style.beats == 3]
+        return self._played(waltzes[random.integers(len(waltzes))], None, random)
+
+    def _played(
+        self, style: Style, drumming: Drumming | None, random: np.random.Generator
+    ) -> Score | None:
         tempo = round(60 / drumming.beat_s) if drumming else int(random.integers(*style.tempos))
         chart = self._charts[random.integers(len(self._charts))]
         chords = _chords_by_beat(chart, style.beats, round(_LENGTH_S * tempo / 60), random)

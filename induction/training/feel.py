@@ -7,6 +7,7 @@ import numpy as np
 import torch
 
 from ...progress import Progress, part_of
+from ..bars import usual_length
 from ..candidates import PLAUSIBLE_TEMPOS
 from ..feel import SLOT_CUES, Feel, judge_feel
 from ..layers import Layers
@@ -14,7 +15,7 @@ from ..pooling import BEAT_SLOTS
 from .fitting import Trained, Weights, crops, ensemble, fit
 from .material import Material
 from .rhythms import Rhythm, song_examples, take_examples
-from .takes import Sound, compound_takes, cover_takes
+from .takes import Sound, TrackedTake, cover_takes, triple_takes
 from .verdicts import Example, true_verdicts
 
 _MEMBERS = 4
@@ -28,7 +29,7 @@ _COMPOUND_PULSES = ((1, 0), (1, 0), (1, 0), (2 / 3, 0), (2 / 3, 0), (1 / 3, 0), 
 _JITTER_S = 0.006
 _FEWEST_BEATS = 10
 _CROP_BEATS = 32
-_CROPS = (20, 12, 4)  # a batch, of labelled songs, of covers and of takes in 6/8
+_CROPS = (20, 12, 5)  # a batch, of labelled songs, of covers and of takes in 6/8 or 3/4
 
 
 def train_feel(material: Material, progress: Progress) -> Trained:
@@ -36,16 +37,9 @@ def train_feel(material: Material, progress: Progress) -> Trained:
     examples_of = partial(_simple_examples, random=random)
     songs = song_examples(material, examples_of, part_of(progress, 0, 0.35))
     covers = take_examples(cover_takes(material, part_of(progress, 0.35, 0.65)), examples_of)
-    compound = [
-        example
-        for frames, *labels in compound_takes(material, part_of(progress, 0.65, 0.9))
-        for example in _examples(
-            Rhythm(Sound(frames.timbre, frames.notes, frames.pitches), *labels),
-            _COMPOUND_PULSES,
-            random,
-        )
-    ]
-    fitted = partial(_fitted, ([example for song in songs for example in song], covers, compound))
+    takes = triple_takes(material, part_of(progress, 0.65, 0.9))
+    triple = [example for take in takes for example in _triple_examples(take, random)]
+    fitted = partial(_fitted, ([example for song in songs for example in song], covers, triple))
     weights = ensemble(material, "feel", fitted, _MEMBERS, part_of(progress, 0.9, 1))
     return weights, {"songs": len(songs)}
 
@@ -53,10 +47,18 @@ def train_feel(material: Material, progress: Progress) -> Trained:
 def _simple_examples(rhythm: Rhythm, random: np.random.Generator) -> list[Example]:
     """The true pulse, and those that a tracker takes for it, where beats divide in two."""
     pulses = [*_USUAL_PULSES, _RARE_PULSES[random.integers(len(_RARE_PULSES))]]
-    lengths = np.diff(np.searchsorted(rhythm.beats_s, rhythm.downbeats_s))
-    if (lengths == 3).sum() > len(lengths) / 2:
-        pulses += _WALTZ_PULSES
+    return _examples(rhythm, [*pulses, *_WALTZ_PULSES] if _is_waltz(rhythm) else pulses, random)
+
+
+def _triple_examples(take: TrackedTake, random: np.random.Generator) -> list[Example]:
+    frames, *labels = take
+    rhythm = Rhythm(Sound(frames.timbre, frames.notes, frames.pitches), *labels)
+    pulses = 3 * [(1, 0), *_WALTZ_PULSES] if _is_waltz(rhythm) else _COMPOUND_PULSES
     return _examples(rhythm, pulses, random)
+
+
+def _is_waltz(rhythm: Rhythm) -> bool:
+    return usual_length(np.searchsorted(rhythm.beats_s, rhythm.downbeats_s)) == 3
 
 
 def _examples(

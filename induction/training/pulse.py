@@ -16,7 +16,7 @@ from .fitting import Trained, Weights, crops, ensemble, fit
 from .material import Material
 from .songs import LabelledSong
 from .synthesis import synthesize
-from .takes import compound_takes
+from .takes import triple_takes
 from .variants import Performance, remetered, retimed
 from .verdicts import Example, true_verdicts
 
@@ -35,9 +35,9 @@ def train_pulse(material: Material, progress: Progress) -> Trained:
         if song.kind != "piano":  # those are many and all alike
             variants = partial(_variant_examples, material, song, np.random.default_rng(done))
             examples += own + material.kept(f"variants/{song.name}", variants)
-    takes = compound_takes(material, part_of(progress, 0.7, 0.9))
-    compound = [example for take in takes for example in _examples(*take)]
-    fitted = partial(_fit_pulse, examples, compound)
+    takes = triple_takes(material, part_of(progress, 0.7, 0.9))
+    triple = [example for take in takes for example in _examples(*take)]
+    fitted = partial(_fit_pulse, examples, triple)
     weights = ensemble(material, "pulse", fitted, _MEMBERS, part_of(progress, 0.9, 1))
     return weights, {"songs": len(songs)}
 
@@ -68,9 +68,9 @@ def _examples(frames: Frames, beats_s: np.ndarray, downbeats_s: np.ndarray) -> l
 
 
 def _fit_pulse(
-    examples: list[Example], compound: list[Example], progress: Progress, seed: int
+    examples: list[Example], triple: list[Example], progress: Progress, seed: int
 ) -> Weights:
-    sources = (_favouring_the_true(examples), 48), (_favouring_the_true(compound), 5)
+    sources = (_favouring_the_true(examples), 48), (_favouring_the_true(triple), 8)
 
     def loss(layers: Layers, random: np.random.Generator) -> torch.Tensor:
         batches = [crops(drawn, random, count, length=48) for drawn, count in sources]

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.signal import oaconvolve
 
 from ...progress import Progress, silent
+from ..bars import usual_length
 from ..frames import Frames, listen, plain_spectra
 from ..spectra import RATE
 from .arranging import Arrangement, Score, arranged, read_score
@@ -23,7 +24,7 @@ from .synthesis import synthesize
 _TAKE_S = 48
 _TAKES: dict[Kind, int] = {"pop": 9, "genre": 7, "piano": 1}
 _COVER_BATCHES, _COVERS_A_BATCH = 30, 20
-_COMPOUND_TAKES = 240
+_COMPOUND_TAKES, _WALTZ_TAKES = 240, 100
 _FEWEST_BEATS = 16
 _BALANCE_HZ = (40, 120, 400, 1500, 5000, 16000)
 
@@ -79,27 +80,26 @@ def cover_takes(material: Material, progress: Progress) -> Iterator[Take]:
         yield from material.kept(f"covers/{seed}", partial(batch, seed))
 
 
-def compound_takes(material: Material, progress: Progress) -> Iterator[TrackedTake]:
-    """Takes in 6/8 and 12/8, of labelled songs and of covers. Half are heard in a room."""
+def triple_takes(material: Material, progress: Progress) -> Iterator[TrackedTake]:
+    """Takes in 6/8 and 12/8, and the waltzes to tell them from. Half are heard in a room."""
     repertoire = cache(partial(Repertoire, material))
     songs = material.songs("pop", "piano")
 
     def take(seed: int) -> TrackedTake | None:
         random = np.random.default_rng(seed)
-        song = songs[random.integers(len(songs))]
-        score = read_score(song.midi, *song.beats()) if seed % 2 else repertoire().cover(random)
-        if not score or np.median(np.diff(np.flatnonzero(score.firsts))) != 4:
-            return None
-        arrangement = arranged(in_threes(score, random), _TAKE_S, random)
-        if (signal := _played(arrangement, material.font)) is None:
-            return None
-        heard = roughened(signal, random) if random.random() < 0.5 else signal
-        beats_s = arrangement.beats_s
-        return TrackedTake(listen(heard, RATE, silent), beats_s, beats_s[arrangement.firsts])
+        if seed >= _COMPOUND_TAKES:
+            score = repertoire().waltz(random)
+        else:
+            song = songs[random.integers(len(songs))]
+            score = read_score(song.midi, *song.beats()) if seed % 2 else repertoire().cover(random)
+            in_four = score and usual_length(np.flatnonzero(score.firsts)) == 4
+            score = in_threes(score, random) if score and in_four else None
+        return score and _tracked_take(score, material.font, random)
 
-    for seed in range(_COMPOUND_TAKES):
-        progress(seed / _COMPOUND_TAKES, "Playing in 6/8")
-        if found := material.kept(f"compound/{seed}", partial(take, seed)):
+    count = _COMPOUND_TAKES + _WALTZ_TAKES
+    for seed in range(count):
+        progress(seed / count, "Playing in 6/8 and 3/4")
+        if found := material.kept(f"triple/{seed}", partial(take, seed)):
             yield found
 
 
@@ -134,6 +134,15 @@ def _take(score: Score, font: Path, random: np.random.Generator) -> Take | None:
     if (signal := _played(arrangement, font)) is None:
         return None
     return Take([sound_of(signal), sound_of(roughened(signal, random))], *arrangement[1:])
+
+
+def _tracked_take(score: Score, font: Path, random: np.random.Generator) -> TrackedTake | None:
+    arrangement = arranged(score, _TAKE_S, random)
+    if (signal := _played(arrangement, font)) is None:
+        return None
+    heard = roughened(signal, random) if random.random() < 0.5 else signal
+    beats_s = arrangement.beats_s
+    return TrackedTake(listen(heard, RATE, silent), beats_s, beats_s[arrangement.firsts])
 
 
 def _played(arrangement: Arrangement, font: Path) -> np.ndarray | None:

@@ -10,7 +10,7 @@ import pytest
 from musicweaver.audio import Audio, decode
 from musicweaver.errors import Refusal
 from musicweaver.induction import DOUBTFUL, MAX_DURATION_S, Induction, induce
-from musicweaver.program import bar_times, duration_s
+from musicweaver.program import bar_times, duration_s, parse_harmony
 from musicweaver.progress import Cancelled
 from musicweaver.tools import create_song, render_song
 from musicweaver.tools.demo import demo_program
@@ -120,6 +120,31 @@ def test_an_off_beat_strum_at_78_is_not_156():
     found = induce(Audio(samples, RATE))
     assert tempo_of(found) == pytest.approx(78, abs=0.5)
     assert worst_miss_s(bar_times(song)[:-1], bar_times(found.program)) < 0.03
+
+
+def arpeggiated(song, notes_a_beat):
+    """The band, and a harp that runs up and down each bar's chord."""
+    samples = band(song)
+    t = np.arange(RATE // 2) / RATE
+    for bar, start_s in zip(song.bars, bar_times(song), strict=False):
+        chord, count = parse_harmony(bar.harmony)[0], bar.beats * notes_a_beat
+        for n, step in enumerate(np.resize([0, 1, 2, 0, 2, 1], count)):
+            hz = 523.25 * 2 ** (chord.pitch_classes[step] / 12)
+            note = 0.15 * np.sin(2 * np.pi * np.outer(t, [hz, 2 * hz])).sum(axis=1) * np.exp(-8 * t)
+            at = round((start_s + n * bar.duration_s / count) * RATE)
+            samples[at : at + len(t)] += note[:, None]
+    return Audio(samples, RATE)
+
+
+@pytest.mark.parametrize(
+    ("meter", "beats", "tempo"), [("6/8", 2, 54), ("6/8", 2, 64), ("3/4", 3, 81), ("3/4", 3, 96)]
+)
+def test_six_eighths_are_two_beats_or_three_as_the_band_plays_them(meter, beats, tempo):
+    song = program_of("verse:8:B chorus:8:C", tempo=tempo, tail_s=1)
+    song = with_bars(song, lambda _, bar: bar.but(beats=beats))
+    found = induce(arpeggiated(song, 6 // beats))
+    assert (found.program.meter, tempo_of(found)) == (meter, pytest.approx(tempo, abs=0.5))
+    assert bar_times(found.program)[:16] == pytest.approx(bar_times(song)[:16], abs=0.03)
 
 
 def test_a_waltz_that_speeds_up_with_its_pickup_left_outside():
