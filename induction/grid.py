@@ -122,6 +122,7 @@ def _meter(beats: int, edges_s: np.ndarray, frames: Frames) -> str:
         onsets = rise(frames.timbre).sum(axis=1)
         sixths = peaks(onsets, SPECTRUM_FPS, centred(subdivided(edges_s, 6)))
         profile = sixths.reshape(-1, 6).mean(axis=0)
-        if min(profile[2], profile[4]) > profile[3]:
+        # On average, for sixteenths fall on the half too, and a lilt leaves out the first third.
+        if profile[[2, 4]].mean() > profile[3]:
             return "6/8"
     return f"{beats}/4"
