@@ -6,9 +6,10 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
-from musicweaver.induction.bars import downbeats
+from musicweaver.induction.bars import are_two_bars_each, downbeats
 from musicweaver.induction.beats import STIFF, SUPPLE, track_beats
 from musicweaver.induction.boundaries import best_edges, span_posteriors
+from musicweaver.induction.candidates import in_six_eight
 from musicweaver.induction.chords import chord_cues, chord_scores
 from musicweaver.induction.feel import Feel, judge_feel
 from musicweaver.induction.form import find_form
@@ -119,6 +120,22 @@ def test_bars_of_any_length(bars, pickup):
     starts = pickup + np.cumsum([0, *bars])
     odds = np.where(np.isin(np.arange(starts[-1]), starts), 3.0, -3.0)
     assert downbeats(odds).tolist() == starts[:-1].tolist()
+
+
+@pytest.mark.parametrize(
+    ("bar", "split"),
+    [([0.9, 0, 0.7, 0], True), ([0.9, 0, 0.3, 0], False), ([0.9, 0, 0.7], False)],
+)
+def test_a_bar_of_four_is_two_bars_if_its_third_beat_is_a_downbeat(bar, split):
+    assert are_two_bars_each(len(bar) * np.arange(8), np.tile(bar, 8)) == split
+
+
+@pytest.mark.parametrize(("tempo", "dotted"), [(90, [60]), (180, [120, 60])])
+def test_bars_of_three_regroup_on_their_bar_lines_at_tempos_that_can_be_tapped(tempo, dotted):
+    edges_s = np.arange(26) * 60 / tempo
+    pulses = in_six_eight(edges_s, np.arange(1, 25, 3))
+    assert [60 / np.diff(pulse).mean() for pulse in pulses] == pytest.approx(dotted)
+    assert [pulse[0] for pulse in pulses] == [edges_s[1]] * len(dotted)
 
 
 def test_one_misheard_downbeat_changes_nothing():
