@@ -54,7 +54,7 @@ class Grid:
 
 
 def find_grid(frames: Frames, hints: Hints) -> Grid:
-    pulses = ranked_pulses(frames, music_span_s(frames), hints.tempo)
+    pulses = ranked_pulses(frames, music_span_s(frames), hints)
     if not pulses and hints.tempo:
         raise Refusal(_TOO_SHORT)
     if not pulses or not (hints.tempo or is_steady(pulses[0].edges_s, frames)):

@@ -13,6 +13,7 @@ from .candidates import USUAL_TEMPOS, candidates, in_six_eight, stiffened
 from .evidence import evidence
 from .feel import Feel, judge_feel
 from .frames import SPECTRUM_FPS, Frames
+from .hints import Hints
 from .layers import Layers, shipped_ensemble
 from .pooling import BEAT_SLOTS, beat_slots, centred, means, peaks, sigmoid
 from .repeats import pooled_with_repeats
@@ -21,6 +22,7 @@ from .tapping import Taps, tapped
 
 _SAME_TEMPO = 0.1
 _TRACKER_VOTE = 0.1  # the tracker learned from recordings, and the judges from synthesized songs
+_HINT_VOTE = 0.5  # settles 3/4 against 6/8, yet lifts no poor pulse over a clear one
 # Of a downbeat's log odds.
 _ACCENTS_SHARE, _FEEL_SHARE, _TRACKER_SHARE, _TAPS_SHARE = 0.15, 0.3, 0.15, 0.3
 _DOWNBEAT_SHARE = 0.29  # between one beat in three and one in four
@@ -48,11 +50,11 @@ class Pulse:
         return float(60 / np.median(np.diff(self.edges_s)))
 
 
-def ranked_pulses(frames: Frames, span_s: tuple[float, float], tempo: float | None) -> list[Pulse]:
+def ranked_pulses(frames: Frames, span_s: tuple[float, float], hints: Hints) -> list[Pulse]:
     """The best first. Empty if the span is too short for two beats."""
     with ThreadPoolExecutor(2) as pool:
         tapping = pool.submit(tapped, frames)
-        pulses_s = candidates(frames.beat, span_s, tempo)
+        pulses_s = candidates(frames.beat, span_s, hints.tempo)
         accents, feel = Accents(frames), Feel(frames.timbre, frames.notes)
         taps = tapping.result()
         judged = partial(_judged, accents=accents, feel=feel, frames=frames, taps=taps)
@@ -66,20 +68,26 @@ def ranked_pulses(frames: Frames, span_s: tuple[float, float], tempo: float | No
 
     def standing(pulse: Pulse) -> float:
         votes = sum(abs(pulse.tempo / p.tempo - 1) < _SAME_TEMPO for p in (pulses[0], by_bars))
-        return pulse.merit + _TRACKER_VOTE * votes
+        return pulse.merit + _TRACKER_VOTE * votes + _HINT_VOTE * _has_hinted_bars(pulse, hints)
 
     leader = max(pulses, key=standing)
     bar_starts = downbeats(leader.downbeat_odds)
-    if not tempo and usual_length(bar_starts) == 3:
+    if not hints.tempo and usual_length(bar_starts) == 3:
         pulses += map(judged, in_six_eight(leader.edges_s, bar_starts))
     best, *rivals = sorted(pulses, key=standing, reverse=True)
-    if not tempo:
+    if not hints.tempo:
         stiff = judged(stiffened(best.edges_s, frames.beat, span_s))
         best = stiff if stiff.merit > best.merit - _STIFF_ALLOWANCE else best
         # The taps lead astray as often as they help, so they count only where the judges agree.
         helped = judged(stiffened(best.edges_s, (frames.beat + taps.beat) / 2, span_s))
         best = helped if helped.merit > best.merit else best
     return [_agreeing_with_repeats(best, frames), *rivals]
+
+
+def _has_hinted_bars(pulse: Pulse, hints: Hints) -> bool:
+    """Unaided, bars of two are first heard in pairs."""
+    wanted = 4 if hints.beats_per_bar == 2 else hints.beats_per_bar
+    return bool(wanted) and usual_length(downbeats(pulse.downbeat_odds)) == wanted
 
 
 def _agreeing_with_repeats(pulse: Pulse, frames: Frames) -> Pulse:
