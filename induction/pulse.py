@@ -66,8 +66,12 @@ def ranked_pulses(frames: Frames, span_s: tuple[float, float], hints: Hints) -> 
     usual = [p for p in pulses if slowest <= p.tempo <= fastest and len(p.edges_s) > 2]
     by_bars = max(usual, key=lambda pulse: _evidence_for(pulse, frames), default=pulses[0])
 
+    def votes_for(tempo: float) -> int:
+        return sum(abs(tempo / pulse.tempo - 1) < _SAME_TEMPO for pulse in (pulses[0], by_bars))
+
     def standing(pulse: Pulse) -> float:
-        votes = sum(abs(pulse.tempo / p.tempo - 1) < _SAME_TEMPO for p in (pulses[0], by_bars))
+        # The judges too readily take the bars of a quick waltz for the beats of a slow 6/8.
+        votes = votes_for(pulse.tempo) - votes_for(3 * pulse.tempo)
         return pulse.merit + _TRACKER_VOTE * votes + _HINT_VOTE * _has_hinted_bars(pulse, hints)
 
     leader = max(pulses, key=standing)

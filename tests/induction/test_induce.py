@@ -148,11 +148,17 @@ def test_six_eighths_are_two_beats_or_three_as_the_band_plays_them(meter, beats,
 
 
 def test_a_meter_hint_chooses_the_beat_that_has_such_bars():
-    song = program_of("verse:8:B chorus:8:C", tempo=54, tail_s=1)
-    song = with_bars(song, lambda _, bar: bar.but(beats=2))
-    found = induce(arpeggiated(song, 3), meter="3/4")
-    assert round(tempo_of(found)) in (81, 162)
-    assert worst_miss_s(bar_times(song)[:16], bar_times(found.program)) < 0.03
+    song = program_of("verse:8:B chorus:8:C", tempo=81, tail_s=1)
+    song = with_bars(song, lambda _, bar: bar.but(beats=3))
+    found = induce(arpeggiated(song, 2), meter="6/8")
+    assert tempo_of(found) == pytest.approx(54, abs=0.5)
+    assert bar_times(found.program)[:16] == pytest.approx(bar_times(song)[:16], abs=0.03)
+
+
+def test_a_quick_waltz_is_no_slow_six_eight():
+    song = program_of("verse:16:B chorus:16:C", tempo=170, tail_s=1)
+    found = heard(with_bars(song, lambda _, bar: bar.but(beats=3)))
+    assert (found.program.meter, tempo_of(found)) == ("3/4", pytest.approx(170, abs=1))
 
 
 def test_a_waltz_that_speeds_up_with_its_pickup_left_outside():
