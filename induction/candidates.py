@@ -45,17 +45,17 @@ def candidates(
     return [_edges(start_s, beats_s) for beats_s in pulses if len(beats_s) > 1]
 
 
-def in_six_eight(edges_s: np.ndarray, bar_starts: np.ndarray) -> list[np.ndarray]:
-    """The beats if these bars of three are whole bars of 6/8, and if they are half bars.
-
-    The tracker takes most 6/8 for 3/4, and then marks the dotted beats too faintly to follow them.
-    """
+def regrouped(
+    edges_s: np.ndarray, bar_starts: np.ndarray, counts: tuple[int, ...]
+) -> list[np.ndarray]:
+    """The pulses that have each of these counts of beats to a bar, if they can be tapped."""
     beats = np.arange(len(edges_s))
-    pulses = [np.interp(subdivided(bar_starts, parts), beats, edges_s) for parts in (2, 1)]
+    pulses = [np.interp(subdivided(bar_starts, count), beats, edges_s) for count in counts]
+    slowest, fastest = PLAUSIBLE_TEMPOS
     return [
         _edges(0, beats_s)
         for beats_s in pulses
-        if len(beats_s) > 2 and 60 / np.median(np.diff(beats_s)) >= PLAUSIBLE_TEMPOS[0]
+        if len(beats_s) > 2 and slowest <= 60 / np.median(np.diff(beats_s)) <= fastest
     ]
 
 

@@ -9,9 +9,11 @@ from ..program import MAX_TEMPO, MIN_TEMPO
 from .bars import are_two_bars_each, downbeats, usual_length
 from .frames import SPECTRUM_FPS, Frames
 from .hints import Hints
-from .pooling import centred, peaks, sigmoid, subdivided
-from .pulse import Pulse, ranked_pulses
-from .spectra import FPS, rise
+from .judging import Pulse
+from .meters import meter_of
+from .pooling import sigmoid, subdivided
+from .pulse import ranked_pulses
+from .spectra import FPS
 from .steadiness import FAINT_BEAT, beat_strengths, is_steady
 from .timing import attack_offset_s, steadied
 
@@ -84,7 +86,7 @@ def _grid_on(pulses: list[Pulse], frames: Frames, hints: Hints) -> Grid:
         raise Refusal(_TOO_SHORT)
     starts = starts - starts[0]
     bar_starts = np.r_[starts[starts < len(edges_s) - 1], len(edges_s) - 1]
-    meter = hints.meter or _meter(usual, edges_s, frames)
+    meter = hints.meter or meter_of(usual, edges_s, frames)
     return Grid(edges_s.clip(0, frames.duration_s), bar_starts, meter, confidence)
 
 
@@ -114,15 +116,3 @@ def _confidence(pulses: list[Pulse], starts: np.ndarray, strengths: np.ndarray) 
 def _within_tempo_limits(edges_s: np.ndarray) -> np.ndarray:
     periods_s = np.diff(edges_s).clip(60 / MAX_TEMPO, 60 / MIN_TEMPO)
     return edges_s[0] + np.r_[0, np.cumsum(periods_s)]
-
-
-def _meter(beats: int, edges_s: np.ndarray, frames: Frames) -> str:
-    """Two beats that divide in three are 6/8. With four, that is a shuffle in 4/4."""
-    if beats == 2:
-        onsets = rise(frames.timbre).sum(axis=1)
-        sixths = peaks(onsets, SPECTRUM_FPS, centred(subdivided(edges_s, 6)))
-        profile = sixths.reshape(-1, 6).mean(axis=0)
-        # On average, for sixteenths fall on the half too, and a lilt leaves out the first third.
-        if profile[[2, 4]].mean() > profile[3]:
-            return "6/8"
-    return f"{beats}/4"

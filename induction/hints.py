@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import TypeAdapter, ValidationError
 
 from ..errors import Refusal
-from ..program import MAX_TEMPO, MIN_TEMPO, Meter, explain
+from ..program import MAX_TEMPO, MIN_TEMPO, Meter, explain, is_compound
 
 _FASTEST_DOTTED_BEAT = 150  # a faster tempo in 6/8 must be counting eighths
 
@@ -28,10 +28,14 @@ class Hints:
             raise Refusal(f"The meter hint is wrong: {explain(error)}.") from None
 
     @property
+    def is_compound(self) -> bool:
+        """Whether each beat is three of the meter's notes."""
+        in_eighths = (self.tempo or 0) > _FASTEST_DOTTED_BEAT
+        return self.meter is not None and is_compound(self.meter) and not in_eighths
+
+    @property
     def beats_per_bar(self) -> int | None:
         """Beats are the ones that a foot taps, so 6/8 has two."""
         if self.meter is None:
             return None
-        count, unit = map(int, self.meter.split("/"))
-        compound = unit >= 8 and count > 3 and count % 3 == 0
-        return count // 3 if compound and (self.tempo or 0) <= _FASTEST_DOTTED_BEAT else count
+        return int(self.meter.split("/")[0]) // (3 if self.is_compound else 1)

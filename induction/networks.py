@@ -14,9 +14,11 @@ import numpy as np
 import onnxruntime
 from numpy.lib.stride_tricks import sliding_window_view
 
-# Each ensemble has eight members. More than these cost time and move no score.
+# Each ensemble has six or eight members. More than these cost time and move no score.
 _RECURRENT_MEMBERS = 4
 _CONVOLUTIONAL_MEMBERS = 2
+_RHYTHMIC_MEMBERS = 3
+_FOURTH = 5  # semitones
 
 
 def beats_and_downbeats(spectra_and_rises: np.ndarray) -> np.ndarray:
@@ -40,6 +42,25 @@ def beats_and_tempo(spectrogram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         strict=True,
     )
     return np.mean(beats, axis=0), np.mean(tempi, axis=0)
+
+
+def downbeats_by_harmony(halves: np.ndarray, members: range) -> np.ndarray:
+    """The probability that each beat starts a bar, from (beats, 2, 12) chroma (Krebs et al., 2016).
+
+    Each of `members`, which are among the first six, hears the song in another key.
+    """
+    keys = {n: np.roll(halves, n * _FOURTH, axis=2).reshape(len(halves), -1) for n in members}
+    chances = [_run(f"downbeats/2016/downbeats_bgru_harmonic_{n}.onnx", keys[n])[0] for n in keys]
+    return np.mean(chances, axis=0).ravel()
+
+
+def downbeats_by_rhythm(quarters: np.ndarray) -> np.ndarray:
+    """The same, from the mean rise of 45 bands in each quarter of a beat, as (beats, 180)."""
+    chances = [
+        _run(f"downbeats/2016/downbeats_bgru_rhythmic_{n}.onnx", quarters)[0]
+        for n in range(_RHYTHMIC_MEMBERS)
+    ]
+    return np.mean(chances, axis=0).ravel()
 
 
 def chroma(log_spectrogram: np.ndarray) -> np.ndarray:

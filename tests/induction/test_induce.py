@@ -147,12 +147,17 @@ def test_six_eighths_are_two_beats_or_three_as_the_band_plays_them(meter, beats,
     assert bar_times(found.program)[:16] == pytest.approx(bar_times(song)[:16], abs=0.03)
 
 
-def test_a_meter_hint_chooses_the_beat_that_has_such_bars():
-    song = program_of("verse:8:B chorus:8:C", tempo=81, tail_s=1)
-    song = with_bars(song, lambda _, bar: bar.but(beats=3))
-    found = induce(arpeggiated(song, 2), meter="6/8")
-    assert tempo_of(found) == pytest.approx(54, abs=0.5)
-    assert bar_times(found.program)[:16] == pytest.approx(bar_times(song)[:16], abs=0.03)
+@pytest.mark.parametrize(
+    ("beats", "tempo", "hint", "tempos"),
+    [(3, 81, "6/8", [54]), (2, 54, "3/4", [81, 162]), (2, 64, "3/4", [96, 192])],
+)
+def test_a_meter_hint_counts_the_same_bars_the_other_way(beats, tempo, hint, tempos):
+    song = program_of("verse:8:B chorus:8:C", tempo=tempo, tail_s=1)
+    song = with_bars(song, lambda _, bar: bar.but(beats=beats))
+    found = induce(arpeggiated(song, 6 // beats), meter=hint)
+    assert found.program.meter == hint
+    assert round(tempo_of(found)) in tempos
+    assert worst_miss_s(bar_times(song)[:16], bar_times(found.program)) < 0.03
 
 
 def test_a_quick_waltz_is_no_slow_six_eight():

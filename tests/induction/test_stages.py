@@ -6,10 +6,11 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
+from musicweaver.induction.bar_chances import bar_chances
 from musicweaver.induction.bars import are_two_bars_each, downbeats
 from musicweaver.induction.beats import STIFF, SUPPLE, track_beats
 from musicweaver.induction.boundaries import best_edges, span_posteriors
-from musicweaver.induction.candidates import in_six_eight
+from musicweaver.induction.candidates import regrouped
 from musicweaver.induction.chords import chord_cues, chord_scores
 from musicweaver.induction.feel import Feel, judge_feel
 from musicweaver.induction.form import find_form
@@ -104,6 +105,13 @@ def test_the_tapping_network_alone_finds_the_beats_and_the_downbeats(frames):
     assert not firsts.any()
 
 
+@pytest.mark.parametrize("pickup", [0, 1, 2])
+def test_the_bar_networks_alone_find_the_downbeats(frames, pickup):
+    chances = bar_chances(even_grid(8).edges_s[4 - pickup :], frames)
+    by_place = chances[pickup:].reshape(7, 4, -1).mean(axis=0)
+    assert by_place.argmax(axis=0).tolist() == [0, 0, 0]
+
+
 @pytest.mark.parametrize("count", [3, 50, 51, 333])
 def test_pieces_give_what_the_whole_would(count):
     series = np.random.default_rng(0).normal(size=count)
@@ -133,7 +141,7 @@ def test_a_bar_of_four_is_two_bars_if_its_third_beat_is_a_downbeat(bar, split):
 @pytest.mark.parametrize(("tempo", "dotted"), [(90, [60]), (180, [120, 60])])
 def test_bars_of_three_regroup_on_their_bar_lines_at_tempos_that_can_be_tapped(tempo, dotted):
     edges_s = np.arange(26) * 60 / tempo
-    pulses = in_six_eight(edges_s, np.arange(1, 25, 3))
+    pulses = regrouped(edges_s, np.arange(1, 25, 3), (2, 1))
     assert [60 / np.diff(pulse).mean() for pulse in pulses] == pytest.approx(dotted)
     assert [pulse[0] for pulse in pulses] == [edges_s[1]] * len(dotted)
 
