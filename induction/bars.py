@@ -48,6 +48,12 @@ def usual_length(bar_starts: np.ndarray) -> int:
     return int(np.bincount(lengths, weights=lengths).argmax()) if len(lengths) else 4
 
 
+def beats_into_bar(firsts: np.ndarray) -> np.ndarray:
+    """For each beat, how many have passed since a downbeat. A pickup counts from 1."""
+    beats = np.arange(len(firsts))
+    return beats - np.maximum.accumulate(np.where(firsts, beats, -1))
+
+
 def are_two_bars_each(bar_starts: np.ndarray, chances: np.ndarray) -> bool:
     """Whether these are bars of four whose third beats are probably downbeats too."""
     fours = bar_starts[:-1][np.diff(bar_starts) == 4]

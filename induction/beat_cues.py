@@ -16,13 +16,10 @@ def relative(series: np.ndarray) -> np.ndarray:
 
 def changes(series: np.ndarray) -> np.ndarray:
     """How unlike the rows before each row are to those from it on."""
-    rows = np.arange(len(series))
-    columns = []
-    for reach in _CHANGE_SPANS:
-        starts = np.stack([rows - reach, rows])
-        before, after = unit(sums(series, starts, starts + reach))
-        columns.append(2 * np.sqrt((1 - (before * after).sum(axis=1)).clip(0)))
-    return np.column_stack(columns)
+    rows, reaches = np.arange(len(series))[:, None], np.array(_CHANGE_SPANS)
+    starts = rows - np.stack([reaches, 0 * reaches])[:, None]
+    before, after = unit(sums(series, starts, starts + reaches))
+    return 2 * np.sqrt((1 - (before * after).sum(axis=-1)).clip(0))
 
 
 def likeness_to_earlier(series: np.ndarray) -> np.ndarray:

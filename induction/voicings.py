@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .bars import beats_into_bar
 from .chords import by_interval, chord_logits
 from .layers import Layers, Tensor, shipped_ensemble
 from .pitches import HARMONY_FPS, OCTAVES, semitones
@@ -56,9 +57,7 @@ def voicing_cues(pitches: np.ndarray, edges_s: np.ndarray) -> np.ndarray:
 
 def bar_places(firsts: np.ndarray) -> np.ndarray:
     """(beats, 4): which beat of its bar each is, given which ones start bars."""
-    beats = np.arange(len(firsts))
-    places = beats - np.maximum.accumulate(np.where(firsts, beats, -1))
-    return np.eye(4, dtype=np.float32)[places % 4]
+    return np.eye(4, dtype=np.float32)[beats_into_bar(firsts) % 4]
 
 
 def hear(layers: Layers, cues: Tensor, places: Tensor) -> Heard:

@@ -8,13 +8,13 @@ import numpy as np
 from scipy.ndimage import convolve1d
 
 DRUMS = 9
+EARLY_S = 0.04  # a note this far ahead of its place belongs there
 _CHANNELS = 16
 _FEW_PARTS = 3  # so small a band keeps all its players
 _KITS = (0, 8, 16, 24, 25, 32, 40)
 _FAMILY = 8  # General MIDI lists like instruments in eights
 _FIRST_UNPITCHED = 112
 _SETUP_S = 0.1  # for the controllers, before the first note
-_EARLY_S = 0.04  # a note this far ahead of a beat belongs to it
 _SNAP_S = 0.06
 _TICKS_A_SECOND = 1000
 _TEMPO_RANGE = 1.22
@@ -84,8 +84,8 @@ def arranged(score: Score, length_s: float, random: np.random.Generator) -> Arra
     places = whole + np.interp(part, [0, 0.5, 1], [0, swing, 1])
     times_s = np.interp(places, np.arange(len(starts_s)), starts_s)
     kept = (lengths_s > 0) & (starts_s[:-1] >= _SETUP_S / 2) & (starts_s[:-1] < length_s)
-    sounding = np.r_[kept, False][in_beats(score.times_s + _EARLY_S).astype(int)]
-    sounding &= score.times_s > score.beats_s[0] - _EARLY_S
+    sounding = np.r_[kept, False][in_beats(score.times_s + EARLY_S).astype(int)]
+    sounding &= score.times_s > score.beats_s[0] - EARLY_S
 
     band = _Band(random, "no drums" in chosen, score)
     events = [

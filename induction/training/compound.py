@@ -3,13 +3,13 @@
 import mido
 import numpy as np
 
+from ..bars import beats_into_bar
 from ..pooling import subdivided
-from .arranging import DRUMS, Message, Score, is_strike
+from .arranging import DRUMS, EARLY_S, Message, Score, is_strike
 
 _TWELVE_EIGHT_CHANCE = 0.35
 _JIG_CHANCE = 0.15
 _BALLAD_TEMPOS, _JIG_TEMPOS = (50, 76), (92, 116)
-_EARLY_S = 0.04  # a note this far ahead of its place belongs there
 _DRUMMER_CHANCES = {True: 0.65, False: 0.25}  # by whether the song has drums of its own
 # Each drum's sounds, and its patterns in eighths of a 6/8 bar.
 _KIT = (
@@ -25,15 +25,14 @@ _KIT = (
 def in_threes(score: Score, random: np.random.Generator) -> Score:
     """One note in four is left out: an eighth of each half bar, or a sixteenth of each beat."""
     twelve_eight = random.random() < _TWELVE_EIGHT_CHANCE
-    numbers = np.arange(len(score.beats_s))
-    into_bar = numbers - np.maximum.accumulate(numbers * score.firsts)
+    into_bar = beats_into_bar(score.firsts)
     kept = twelve_eight | (into_bar % 2 == 0)
     beat_s = 60 / random.uniform(*_JIG_TEMPOS if random.random() < _JIG_CHANCE else _BALLAD_TEMPOS)
 
     edges_s = subdivided(score.beats_s[kept], 4)
     played = np.arange(len(edges_s) - 1) % 4 != (3 if twelve_eight else random.choice([2, 3, 3]))
     new_edges_s = np.r_[0, played.cumsum()] * beat_s / 3
-    sounding = np.r_[False, played, False][np.searchsorted(edges_s, score.times_s + _EARLY_S)]
+    sounding = np.r_[False, played, False][np.searchsorted(edges_s, score.times_s + EARLY_S)]
     drummed = any(is_strike(m) and m.channel == DRUMS for m in score.messages)
     new_drummer = random.random() < _DRUMMER_CHANCES[drummed]
     events = [

@@ -12,7 +12,7 @@ from ..candidates import PLAUSIBLE_TEMPOS
 from ..feel import SLOT_CUES, Feel, judge_feel
 from ..layers import Layers
 from ..pooling import BEAT_SLOTS
-from .fitting import Trained, Weights, crops, ensemble, fit
+from .fitting import Trained, Weights, ensemble, fit, mixed_crops
 from .material import Material
 from .rhythms import Rhythm, song_examples, take_examples
 from .takes import Sound, TrackedTake, cover_takes, triple_takes
@@ -80,11 +80,7 @@ def _examples(
 
 def _fitted(sources: Sequence[list[Example]], progress: Progress, seed: int) -> Weights:
     def loss(layers: Layers, random: np.random.Generator) -> torch.Tensor:
-        batches = [
-            crops(examples, random, count, _CROP_BEATS)
-            for examples, count in zip(sources, _CROPS, strict=True)
-        ]
-        cues, verdicts = map(torch.cat, zip(*batches, strict=True))
+        cues, verdicts = mixed_crops(sources, random, _CROPS, _CROP_BEATS)
         return torch.nn.functional.binary_cross_entropy_with_logits(
             judge_feel(layers, _remixed(cues.float())), verdicts
         )

@@ -58,6 +58,17 @@ def crops(
     return [torch.from_numpy(np.stack(arrays)) for arrays in zip(*cut, strict=True)]
 
 
+def mixed_crops(
+    sources: Sequence[Sequence[tuple[np.ndarray, ...]]],
+    random: np.random.Generator,
+    counts: Sequence[int],
+    length: int,
+) -> list[torch.Tensor]:
+    """One batch, with so many crops from each source."""
+    batches = [crops(source, random, n, length) for source, n in zip(sources, counts, strict=True)]
+    return [torch.cat(parts) for parts in zip(*batches, strict=True)]
+
+
 def fit(
     loss: Loss,
     progress: Progress,

@@ -12,7 +12,7 @@ from ..frames import Frames, listen
 from ..grid import music_span_s
 from ..layers import Layers
 from ..spectra import RATE
-from .fitting import Trained, Weights, crops, ensemble, fit
+from .fitting import Trained, Weights, ensemble, fit, mixed_crops
 from .material import Material
 from .songs import LabelledSong
 from .synthesis import synthesize
@@ -23,6 +23,8 @@ from .verdicts import Example, true_verdicts
 _MEMBERS = 4
 _SPEEDS = (0.84, 1.19)
 _VARIED_S = 140  # of a song, enough to make its variants from
+_CROP_BEATS = 48
+_CROPS = (48, 8)  # a batch, of labelled songs and of takes in 6/8 or 3/4
 
 
 def train_pulse(material: Material, progress: Progress) -> Trained:
@@ -70,11 +72,10 @@ def _examples(frames: Frames, beats_s: np.ndarray, downbeats_s: np.ndarray) -> l
 def _fit_pulse(
     examples: list[Example], triple: list[Example], progress: Progress, seed: int
 ) -> Weights:
-    sources = (_favouring_the_true(examples), 48), (_favouring_the_true(triple), 8)
+    sources = _favouring_the_true(examples), _favouring_the_true(triple)
 
     def loss(layers: Layers, random: np.random.Generator) -> torch.Tensor:
-        batches = [crops(drawn, random, count, length=48) for drawn, count in sources]
-        accents, verdicts = map(torch.cat, zip(*batches, strict=True))
+        accents, verdicts = mixed_crops(sources, random, _CROPS, _CROP_BEATS)
         coloured = accents + 0.15 * torch.randn_like(accents[:, :1])
         return torch.nn.functional.binary_cross_entropy_with_logits(
             judge_accents(layers, coloured), verdicts
