@@ -8,7 +8,7 @@ import numpy as np
 
 from .accents import Accents, judge_accents
 from .bar_chances import bar_chances
-from .bars import downbeats
+from .bars import downbeats, usual_length
 from .evidence import evidence
 from .feel import Feel, judge_feel
 from .frames import SPECTRUM_FPS, Frames
@@ -66,8 +66,10 @@ def judged(edges_s: np.ndarray, accents: Accents, feel: Feel, frames: Frames, ta
 
 def with_surer_downbeats(pulse: Pulse, frames: Frames) -> Pulse:
     """A closer hearing for the chosen pulse. It would not help to choose one."""
-    further = _log_odds(bar_chances(pulse.edges_s, frames)) @ _BAR_NETWORK_SHARES
-    odds = _recentred(pulse.downbeat_odds + further)
+    odds = pulse.downbeat_odds
+    if usual_length(pulse.bar_starts) % 2 == 0:  # the bar networks lead a waltz astray
+        further = _log_odds(bar_chances(pulse.edges_s, frames)) @ _BAR_NETWORK_SHARES
+        odds = _recentred(odds + further)
     # A passage has its bar lines in the same places each time that it comes.
     odds = pooled_with_repeats(odds[:, None], means(frames.notes, SPECTRUM_FPS, pulse.edges_s))
     return replace(pulse, downbeat_odds=_recentred(odds[:, 0]))
