@@ -14,11 +14,14 @@ import numpy as np
 import onnxruntime
 from numpy.lib.stride_tricks import sliding_window_view
 
+from .shortcuts import LargeConvolution, pooling_first, split_at_last_layer
+
 # Each ensemble has six or eight members. More than these cost time and move no score.
 _RECURRENT_MEMBERS = 4
 _CONVOLUTIONAL_MEMBERS = 2
 _RHYTHMIC_MEMBERS = 3
 _FOURTH = 5  # semitones
+_CHORD_BANDS = 24  # that reach the last layer
 
 
 def beats_and_downbeats(spectra_and_rises: np.ndarray) -> np.ndarray:
@@ -34,13 +37,8 @@ def beats_and_downbeats(spectra_and_rises: np.ndarray) -> np.ndarray:
 def beats_and_tempo(spectrogram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The probability of a beat at each frame, and of each whole tempo (Böck et al., 2019)."""
     padded = np.pad(np.log(spectrogram + 1e-6), ((2, 2), (0, 0)), mode="edge")
-    beats, tempi = zip(
-        *(
-            _run(f"beats/2019/beats_tcn_{n + 1}.onnx", padded)
-            for n in range(_CONVOLUTIONAL_MEMBERS)
-        ),
-        strict=True,
-    )
+    members = [_outputs(_beat_network(n), padded) for n in range(_CONVOLUTIONAL_MEMBERS)]
+    beats, tempi = zip(*members, strict=True)
     return np.mean(beats, axis=0), np.mean(tempi, axis=0)
 
 
@@ -73,7 +71,8 @@ def chroma(log_spectrogram: np.ndarray) -> np.ndarray:
 
 def triad_scores(log_spectrogram: np.ndarray) -> np.ndarray:
     """(frames, 25): scores of the major triads from C, the minor triads, and no chord."""
-    maps = _run("chords/2016/chords_cnnfeat.onnx", np.pad(log_spectrogram, ((11, 11), (0, 0))))[0]
+    early_layers, last_layer = _chord_network()
+    maps = last_layer(_outputs(early_layers, np.pad(log_spectrogram, ((11, 11), (0, 0))))[0][0])
     features = sliding_window_view(maps.mean(axis=1), 3, axis=0).mean(axis=2)
     field = _chord_field()
     scores = features @ field.W + field.c
@@ -94,17 +93,35 @@ def _path(name: str) -> Path:
 
 
 @cache
-def _session(name: str) -> onnxruntime.InferenceSession:
+def _network(name: str) -> onnxruntime.InferenceSession:
+    return _session(_path(name))
+
+
+@cache
+def _beat_network(member: int) -> onnxruntime.InferenceSession:
+    return _session(pooling_first(_path(f"beats/2019/beats_tcn_{member + 1}.onnx")))
+
+
+@cache
+def _chord_network() -> tuple[onnxruntime.InferenceSession, LargeConvolution]:
+    early, last = split_at_last_layer(_path("chords/2016/chords_cnnfeat.onnx"), _CHORD_BANDS)
+    return _session(early), last
+
+
+def _session(model: Path | bytes) -> onnxruntime.InferenceSession:
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1  # pieces of the song run side by side instead
     options.enable_cpu_mem_arena = False  # an arena would keep each network's peak for good
     options.enable_mem_pattern = False  # and this a plan for every length of input
     options.log_severity_level = 3
-    return onnxruntime.InferenceSession(_path(name), options, providers=["CPUExecutionProvider"])
+    return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
 
 
 def _run(name: str, frames: np.ndarray) -> list[np.ndarray]:
-    session = _session(name)
+    return _outputs(_network(name), frames)
+
+
+def _outputs(session: onnxruntime.InferenceSession, frames: np.ndarray) -> list[np.ndarray]:
     data, *states = session.get_inputs()
     feed = {state.name: np.zeros(state.shape, np.float32) for state in states}
     feed[data.name] = np.ascontiguousarray(frames, np.float32)

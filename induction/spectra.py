@@ -6,6 +6,7 @@ import numpy as np
 import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.sparse import csr_array
 
 RATE = 44100
 FPS = 100
@@ -25,12 +26,13 @@ def filtered_spectra(
     frames = sliding_window_view(np.pad(signal, size // 2), size)[: len(signal) : hop]
     window = np.hanning(size).astype(np.float32)
     bank = np.hstack(banks)
-    bank = bank[: np.flatnonzero(bank.any(axis=1))[-1] + 1]
+    bins = np.flatnonzero(bank.any(axis=1))[-1] + 1
+    filters = csr_array(bank[:bins].T)  # a bin feeds only a few bands
     bands = np.empty((len(frames), bank.shape[1]), np.float32)
     for start in range(0, len(frames), _BLOCK_FRAMES):
         block = slice(start, start + _BLOCK_FRAMES)
         spectrum = np.asarray(scipy.fft.rfft(frames[block] * window, overwrite_x=True))
-        bands[block] = np.abs(spectrum[:, : len(bank)]) @ bank
+        bands[block] = (filters @ np.abs(spectrum[:, :bins]).T).T
     return np.split(bands, np.cumsum([b.shape[1] for b in banks[:-1]]).astype(int), axis=1)
 
 

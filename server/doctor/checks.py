@@ -19,7 +19,7 @@ _WITH_WEIGHTS = ("induction", "audio/voice", "grammar", "planner", "renderer/dif
 # What the main job imports, and the other compiled parts that break apart from their package.
 _IMPORTED = (
     *("numpy", "pydantic", "typer", "rich", "mcp", "av", "soundfile", "soxr", "scipy.signal"),
-    *("onnxruntime", "python_stretch", "midirenderer", "opentimelineio", "PIL.Image"),
+    *("onnx", "onnxruntime", "python_stretch", "midirenderer", "opentimelineio", "PIL.Image"),
 )
 _LEAST_FREE_BYTES = 2**30
 
