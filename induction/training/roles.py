@@ -8,6 +8,7 @@ import torch
 from ...program import SECTION_TYPES
 from ...progress import Progress
 from ..layers import Layers, from_arrays
+from ..result import DOUBTFUL
 from ..roles import UNKNOWN_VOICE, form_cues, kinship, section_types, type_scores
 from . import corpora
 from .corpora import Part
@@ -50,11 +51,22 @@ def train_roles(material: Material, progress: Progress) -> Trained:
     unlettered = [_as_heard(song, random) for song in corpora.harmonix(material.corpus("harmonix"))]
     weights["order"] = _order(hearings[: len(training)] + unlettered)
     tests = [_as_heard(song, random) for song in songs[::_HELD_OUT_EVERY]]
-    right = [
-        section_types(from_arrays(weights), *test[:3], np.zeros(len(test.types)))[0] == test.types
-        for test in tests
-    ]
-    return weights, {"held-out forms": len(tests), "accuracy": np.concatenate(right).mean()}
+    return weights, _accuracy(from_arrays(weights), tests)
+
+
+def _accuracy(layers: Layers, tests: list[_Hearing]) -> dict[str, float]:
+    """The recordings' labels tell only choruses, so these forms check the confidence too."""
+    found = [section_types(layers, *test[:3], np.zeros(len(test.types))) for test in tests]
+    types, chances = map(np.concatenate, zip(*found, strict=True))
+    right, doubtful = types == np.concatenate([test.types for test in tests]), chances < DOUBTFUL
+    return {
+        "held-out forms": len(tests),
+        "accuracy": right.mean(),
+        "unmarked types": (~doubtful).sum().item(),
+        "accuracy of the unmarked": right[~doubtful].mean(),
+        "marked types": doubtful.sum().item(),
+        "accuracy of the marked": right[doubtful].mean(),
+    }
 
 
 def _order(hearings: list[_Hearing]) -> np.ndarray:
