@@ -21,6 +21,8 @@ _AUDIBLE_DB = -40  # against the song's loud passages
 _SUSTAINED_DB = -20
 _RING_OUT_S = 4.0
 _EARLY_S = 0.08  # a beat may lie this far before the first sound
+_OVERHANG_S = 0.02  # the last beat may be cut this much short
+_ROUNDING_S = 0.001
 _TOO_SHORT = "The audio is too short for one bar at this tempo. Open a longer clip."
 _NO_BEAT = (
     "No steady beat was found in the audio. If it is music, open it again with the `tempo` hint "
@@ -80,14 +82,13 @@ def _grid_on(pulses: list[Pulse], frames: Frames, hints: Hints) -> Grid:
     missing = max(0, starts[-1] + usual - len(beats_s)) + 1
     period_s = np.median(np.diff(beats_s[-5:]))
     edges_s = np.r_[beats_s, beats_s[-1] + period_s * np.arange(1, missing + 1)][starts[0] :]
-    edges_s = _within_tempo_limits(edges_s.clip(0))
-    edges_s = edges_s[edges_s < frames.duration_s + 0.02]
+    edges_s = _within_audio(_within_tempo_limits(edges_s.clip(0)), frames.duration_s)
     if len(edges_s) < 2:
         raise Refusal(_TOO_SHORT)
     starts = starts - starts[0]
     bar_starts = np.r_[starts[starts < len(edges_s) - 1], len(edges_s) - 1]
     meter = hints.meter or meter_of(usual, edges_s, frames)
-    return Grid(edges_s.clip(0, frames.duration_s), bar_starts, meter, confidence)
+    return Grid(edges_s, bar_starts, meter, confidence)
 
 
 def music_span_s(frames: Frames) -> tuple[float, float]:
@@ -116,3 +117,9 @@ def _confidence(pulses: list[Pulse], starts: np.ndarray, strengths: np.ndarray) 
 def _within_tempo_limits(edges_s: np.ndarray) -> np.ndarray:
     periods_s = np.diff(edges_s).clip(60 / MAX_TEMPO, 60 / MIN_TEMPO)
     return edges_s[0] + np.r_[0, np.cumsum(periods_s)]
+
+
+def _within_audio(edges_s: np.ndarray, duration_s: float) -> np.ndarray:
+    """The beats that end in the audio or can be cut to it, and then are not too fast."""
+    earliest_s = np.r_[0, edges_s[:-1] + 60 / MAX_TEMPO + _ROUNDING_S]
+    return edges_s[np.maximum(earliest_s, edges_s - _OVERHANG_S) < duration_s].clip(0, duration_s)

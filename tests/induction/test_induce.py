@@ -201,6 +201,13 @@ def test_hints_are_obeyed(clip, tempo, meter, beats):
     assert found.program.bars[0].beats == beats
 
 
+@pytest.mark.parametrize("length_s", [2.585, 2.59, 2.595, 2.6])
+def test_a_clip_that_ends_within_a_beat_of_the_fastest_tempo_opens(length_s):
+    found = induce(Audio(np.zeros((round(length_s * RATE), 1), np.float32), RATE), tempo=300)
+    assert tempo_of(found) == pytest.approx(300, abs=1)
+    assert duration_s(found.program) == pytest.approx(length_s, abs=1e-3)
+
+
 def babble(seconds):
     """Vowels of uneven length on a wandering pitch, as in speech."""
     rng = np.random.default_rng(0)
