@@ -8,13 +8,14 @@ import pickle
 from functools import cache
 from importlib.metadata import distribution
 from pathlib import Path
+from threading import Lock
 from types import SimpleNamespace
 
 import numpy as np
 import onnxruntime
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .shortcuts import LargeConvolution, pooling_first, split_at_last_layer
+from .shortcuts import LargeConvolution, split_after_pools, split_at_last_layer
 
 # Each ensemble has six or eight members. More than these cost time and move no score.
 _RECURRENT_MEMBERS = 4
@@ -22,6 +23,10 @@ _CONVOLUTIONAL_MEMBERS = 2
 _RHYTHMIC_MEMBERS = 3
 _FOURTH = 5  # semitones
 _CHORD_BANDS = 24  # that reach the last layer
+# Wide layers hear so many frames at a time, for the memory that they take is seldom given back.
+_BEAT_CHUNK, _CHORD_CHUNK = 500, 220
+_BEAT_CONTEXT, _CHORD_CONTEXT = 4, 20  # frames that those layers use up
+_LOADING = Lock()  # or each piece would make its own copy of a large kernel
 
 
 def beats_and_downbeats(spectra_and_rises: np.ndarray) -> np.ndarray:
@@ -37,7 +42,11 @@ def beats_and_downbeats(spectra_and_rises: np.ndarray) -> np.ndarray:
 def beats_and_tempo(spectrogram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The probability of a beat at each frame, and of each whole tempo (Böck et al., 2019)."""
     padded = np.pad(np.log(spectrogram + 1e-6), ((2, 2), (0, 0)), mode="edge")
-    members = [_outputs(_beat_network(n), padded) for n in range(_CONVOLUTIONAL_MEMBERS)]
+    chunks = _chunks(padded, _BEAT_CHUNK, _BEAT_CONTEXT)
+    members = [
+        _outputs(narrow, np.vstack([_outputs(wide, chunk)[0] for chunk in chunks]))
+        for wide, narrow in map(_beat_network, range(_CONVOLUTIONAL_MEMBERS))
+    ]
     beats, tempi = zip(*members, strict=True)
     return np.mean(beats, axis=0), np.mean(tempi, axis=0)
 
@@ -71,8 +80,10 @@ def chroma(log_spectrogram: np.ndarray) -> np.ndarray:
 
 def triad_scores(log_spectrogram: np.ndarray) -> np.ndarray:
     """(frames, 25): scores of the major triads from C, the minor triads, and no chord."""
-    early_layers, last_layer = _chord_network()
-    maps = last_layer(_outputs(early_layers, np.pad(log_spectrogram, ((11, 11), (0, 0))))[0][0])
+    with _LOADING:
+        early_layers, last_layer = _chord_network()
+    chunks = _chunks(np.pad(log_spectrogram, ((11, 11), (0, 0))), _CHORD_CHUNK, _CHORD_CONTEXT)
+    maps = np.vstack([last_layer(_outputs(early_layers, chunk)[0][0]) for chunk in chunks])
     features = sliding_window_view(maps.mean(axis=1), 3, axis=0).mean(axis=2)
     field = _chord_field()
     scores = features @ field.W + field.c
@@ -82,6 +93,11 @@ def triad_scores(log_spectrogram: np.ndarray) -> np.ndarray:
 def key_scores(log_spectrogram: np.ndarray) -> np.ndarray:
     """Logits of the major keys from C, then of the minor keys."""
     return _from_c(_run("key/2018/key_cnn.onnx", log_spectrogram)[0])
+
+
+def _chunks(frames: np.ndarray, size: int, context: int) -> list[np.ndarray]:
+    starts = range(0, len(frames) - context, size)
+    return [frames[start : start + size + context] for start in starts]
 
 
 def _from_c(from_a: np.ndarray) -> np.ndarray:
@@ -98,8 +114,8 @@ def _network(name: str) -> onnxruntime.InferenceSession:
 
 
 @cache
-def _beat_network(member: int) -> onnxruntime.InferenceSession:
-    return _session(pooling_first(_path(f"beats/2019/beats_tcn_{member + 1}.onnx")))
+def _beat_network(member: int) -> list[onnxruntime.InferenceSession]:
+    return list(map(_session, split_after_pools(_path(f"beats/2019/beats_tcn_{member + 1}.onnx"))))
 
 
 @cache

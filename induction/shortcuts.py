@@ -1,5 +1,6 @@
 """Cheaper ways to the same numbers, for the two of madmom's networks that cost the most."""
 
+from copy import deepcopy
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,8 @@ class LargeConvolution:
         """`kernel` is (outputs, inputs, frames, bands), and `bands` the width of the input."""
         self._extent, self._bias = kernel.shape[2:], bias
         spectrum = scipy.fft.rfft2(kernel.transpose(2, 3, 1, 0), (_BLOCK_FRAMES, bands), (0, 1))
-        self._spectrum = np.asarray(spectrum).conj()
+        self._spectrum = np.asarray(spectrum)
+        np.conjugate(self._spectrum, out=self._spectrum)  # the layer correlates
 
     def __call__(self, maps: np.ndarray) -> np.ndarray:
         """From (inputs, frames, bands) to (frames, bands, outputs), wherever the kernel fits."""
@@ -49,18 +51,17 @@ def split_at_last_layer(path: Path, bands: int) -> tuple[bytes, LargeConvolution
         for name in (*convolution.input[1:], scaling.input[1], offsetting.input[1])
     )
     layer = LargeConvolution(kernel * scale[:, None, None, None], bias * scale + offset, bands)
-    graph.output[0].CopyFrom(onnx.helper.make_empty_tensor_value_info(convolution.input[0]))
-    del graph.node[-len(_LAST_LAYER) :]
-    return model.SerializeToString(), layer
+    return _before(model, len(graph.node) - len(last)), layer
 
 
-def pooling_first(path: Path) -> bytes:
-    """The network with each activation after its pool, where a third of the values are left.
+def split_after_pools(path: Path) -> tuple[bytes, bytes]:
+    """The wide first layers, which can hear a few frames at a time, and the narrow rest.
 
-    The activation never falls, so the largest value is the same either way.
+    Each activation moves behind its pool, where a third of the values are left. It never falls,
+    so the largest value is the same either way.
     """
     model = onnx.load(path)
-    nodes = model.graph.node
+    nodes, cut = model.graph.node, 0
     for first in range(len(nodes)):
         run = nodes[first : first + len(_ACTIVATED_POOL)]
         if [node.op_type for node in run] == _ACTIVATED_POOL:
@@ -69,4 +70,24 @@ def pooling_first(path: Path) -> bytes:
             closing.output[0], activation.output[0] = activation.output[0], closing.output[0]
             nodes.insert(first + len(run), activation)
             del nodes[first]
+            cut = first + len(run)
+    return _before(model, cut), _after(model, cut)
+
+
+def _before(whole: onnx.ModelProto, cut: int) -> bytes:
+    model = deepcopy(whole)
+    del model.graph.node[cut:], model.graph.output[:]
+    model.graph.output.append(_tensor_at(whole, cut))
     return model.SerializeToString()
+
+
+def _after(whole: onnx.ModelProto, cut: int) -> bytes:
+    model = deepcopy(whole)
+    del model.graph.node[:cut], model.graph.input[:]
+    model.graph.input.append(_tensor_at(whole, cut))
+    return model.SerializeToString()
+
+
+def _tensor_at(model: onnx.ModelProto, cut: int) -> onnx.ValueInfoProto:
+    name = model.graph.node[cut].input[0]
+    return onnx.helper.make_tensor_value_info(name, onnx.TensorProto.FLOAT, None)
