@@ -16,7 +16,7 @@ _LAST_LAYER = ["Conv", "Transpose", "Squeeze", "Mul", "Add", "Relu", "Squeeze"]
 
 
 class LargeConvolution:
-    """A layer with a kernel so large that Fourier transforms are ten times as fast as sums."""
+    """A layer with a kernel so large that Fourier transforms beat sums several times over."""
 
     def __init__(self, kernel: np.ndarray, bias: np.ndarray, bands: int) -> None:
         """`kernel` is (outputs, inputs, frames, bands), and `bands` the width of the input."""
