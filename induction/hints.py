@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import TypeAdapter, ValidationError
 
 from ..errors import Refusal
-from ..program import MAX_TEMPO, MIN_TEMPO, Meter, explain, is_compound
+from ..program import MAX_TEMPO, MIN_TEMPO, Meter, explain
 
 _FASTEST_DOTTED_BEAT = 150  # a faster tempo in 6/8 must be counting eighths
 
@@ -29,9 +29,11 @@ class Hints:
 
     @property
     def is_compound(self) -> bool:
-        """Whether each beat is three of the meter's notes."""
-        in_eighths = (self.tempo or 0) > _FASTEST_DOTTED_BEAT
-        return self.meter is not None and is_compound(self.meter) and not in_eighths
+        """Whether each beat is three of the meter's notes. Unlike a program's, this counts 15/8."""
+        if self.meter is None or (self.tempo or 0) > _FASTEST_DOTTED_BEAT:
+            return False
+        count, unit = map(int, self.meter.split("/"))
+        return unit >= 8 and count > 3 and count % 3 == 0
 
     @property
     def beats_per_bar(self) -> int | None:

@@ -18,6 +18,7 @@ from musicweaver.induction.frames import Frames, listen, onsets_of
 from musicweaver.induction.grid import Grid
 from musicweaver.induction.groove import grooves
 from musicweaver.induction.harmony import find_harmony
+from musicweaver.induction.hints import Hints
 from musicweaver.induction.joining import section_starts, without_slivers
 from musicweaver.induction.layers import shipped_ensemble
 from musicweaver.induction.lift import lift_cues
@@ -144,6 +145,14 @@ def test_bars_of_three_regroup_on_their_bar_lines_at_tempos_that_can_be_tapped(t
     pulses = regrouped(edges_s, np.arange(1, 25, 3), (2, 1))
     assert [60 / np.diff(pulse).mean() for pulse in pulses] == pytest.approx(dotted)
     assert [pulse[0] for pulse in pulses] == [edges_s[1]] * len(dotted)
+
+
+@pytest.mark.parametrize(
+    ("meter", "tempo", "beats"),
+    [("3/8", None, 3), ("6/4", None, 6), ("6/8", None, 2), ("6/8", 180, 6), ("15/8", None, 5)],
+)
+def test_a_hinted_meter_counts_the_beats_that_are_tapped(meter, tempo, beats):
+    assert Hints.checked(tempo, meter).beats_per_bar == beats
 
 
 def test_one_misheard_downbeat_changes_nothing():
