@@ -5,7 +5,7 @@ import numpy as np
 from .beats import STIFF, track_beats
 from .pooling import subdivided
 from .spectra import FPS
-from .timing import without_slips
+from .timing import median_tempo, without_slips
 
 USUAL_TEMPOS = (55.0, 215.0)
 PLAUSIBLE_TEMPOS = (38.0, 250.0)
@@ -33,7 +33,7 @@ def candidates(
         pulses = [beats_s, _between(beats_s)]
     else:
         pulses = [without_slips(track_beats(activation, *USUAL_TEMPOS))]
-        heard = 60 / np.median(np.diff(pulses[0])) if len(pulses[0]) > 1 else 0
+        heard = median_tempo(pulses[0]) if len(pulses[0]) > 1 else 0
         for ratio in _RELATIVES:
             if PLAUSIBLE_TEMPOS[0] <= heard * ratio <= PLAUSIBLE_TEMPOS[1]:
                 pulses.append(near(heard * ratio, _DRIFT))
@@ -55,14 +55,14 @@ def regrouped(
     return [
         _edges(0, beats_s)
         for beats_s in pulses
-        if len(beats_s) > 2 and slowest <= 60 / np.median(np.diff(beats_s)) <= fastest
+        if len(beats_s) > 2 and slowest <= median_tempo(beats_s) <= fastest
     ]
 
 
 def stiffened(edges_s: np.ndarray, beat: np.ndarray, span_s: tuple[float, float]) -> np.ndarray:
     """That pulse tracked again, so that a syncopated passage cannot so easily lead it astray."""
     start_s, activation = _heard_in(span_s, beat)
-    tempo = 60 / float(np.median(np.diff(edges_s)))
+    tempo = median_tempo(edges_s)
     beats_s = without_slips(track_beats(activation, tempo / _DRIFT, tempo * _DRIFT, STIFF))
     if len(beats_s) < 3:
         return edges_s

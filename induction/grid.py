@@ -22,7 +22,7 @@ _SUSTAINED_DB = -20
 _RING_OUT_S = 4.0
 _EARLY_S = 0.08  # a beat may lie this far before the first sound
 _OVERHANG_S = 0.02  # the last beat may be cut this much short
-_ROUNDING_S = 0.001
+_ROUNDING_S = 0.001  # of the duration to frames, and of bars to samples
 _TOO_SHORT = "The audio is too short for one bar at this tempo. Open a longer clip."
 _NO_BEAT = (
     "No steady beat was found in the audio. If it is music, open it again with the `tempo` hint "

@@ -17,6 +17,7 @@ from .pooling import BEAT_SLOTS, beat_slots, centred, means, peaks, sigmoid
 from .repeats import pooled_with_repeats
 from .spectra import FPS
 from .tapping import Taps
+from .timing import median_tempo
 
 # Of a downbeat's log odds.
 _ACCENTS_SHARE, _FEEL_SHARE, _TRACKER_SHARE, _TAPS_SHARE = 0.15, 0.3, 0.15, 0.3
@@ -42,7 +43,7 @@ class Pulse:
 
     @property
     def tempo(self) -> float:
-        return float(60 / np.median(np.diff(self.edges_s)))
+        return median_tempo(self.edges_s)
 
     @cached_property
     def bar_starts(self) -> np.ndarray:

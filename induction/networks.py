@@ -56,18 +56,13 @@ def downbeats_by_harmony(halves: np.ndarray, members: range) -> np.ndarray:
 
     Each of `members`, which are among the first six, hears the song in another key.
     """
-    keys = {n: np.roll(halves, n * _FOURTH, axis=2).reshape(len(halves), -1) for n in members}
-    chances = [_run(f"downbeats/2016/downbeats_bgru_harmonic_{n}.onnx", keys[n])[0] for n in keys]
-    return np.mean(chances, axis=0).ravel()
+    chances = [_downbeats("harmonic", n, np.roll(halves, n * _FOURTH, axis=2)) for n in members]
+    return np.mean(chances, axis=0)
 
 
 def downbeats_by_rhythm(quarters: np.ndarray) -> np.ndarray:
     """The same, from the mean rise of 45 bands in each quarter of a beat, as (beats, 180)."""
-    chances = [
-        _run(f"downbeats/2016/downbeats_bgru_rhythmic_{n}.onnx", quarters)[0]
-        for n in range(_RHYTHMIC_MEMBERS)
-    ]
-    return np.mean(chances, axis=0).ravel()
+    return np.mean([_downbeats("rhythmic", n, quarters) for n in range(_RHYTHMIC_MEMBERS)], axis=0)
 
 
 def chroma(log_spectrogram: np.ndarray) -> np.ndarray:
@@ -93,6 +88,11 @@ def triad_scores(log_spectrogram: np.ndarray) -> np.ndarray:
 def key_scores(log_spectrogram: np.ndarray) -> np.ndarray:
     """Logits of the major keys from C, then of the minor keys."""
     return _from_c(_run("key/2018/key_cnn.onnx", log_spectrogram)[0])
+
+
+def _downbeats(kind: str, member: int, by_beat: np.ndarray) -> np.ndarray:
+    name = f"downbeats/2016/downbeats_bgru_{kind}_{member}.onnx"
+    return _run(name, by_beat.reshape(len(by_beat), -1))[0].ravel()
 
 
 def _chunks(frames: np.ndarray, size: int, context: int) -> list[np.ndarray]:

@@ -11,6 +11,10 @@ _SEARCH_S = 0.035
 _MOST_CLICKS = 2000  # more beats than this are a mix, and not one song
 
 
+def median_tempo(beats_s: np.ndarray) -> float:
+    return float(60 / np.median(np.diff(beats_s)))
+
+
 def steadied(beats_s: np.ndarray, strengths: np.ndarray) -> np.ndarray:
     """Runs of beats at one tempo, each put on its straight line. Drifting beats stay."""
     times_s = beats_s.copy()

@@ -12,6 +12,7 @@ from ..candidates import PLAUSIBLE_TEMPOS
 from ..feel import SLOT_CUES, Feel, judge_feel
 from ..layers import Layers
 from ..pooling import BEAT_SLOTS
+from ..timing import median_tempo
 from .fitting import Trained, Weights, ensemble, fit, mixed_crops
 from .material import Material
 from .rhythms import Rhythm, song_examples, take_examples
@@ -72,7 +73,7 @@ def _examples(
         places = np.arange(first, len(beats_s) - 1, step)
         edges_s = np.interp(places, np.arange(len(beats_s)), beats_s)
         edges_s = np.sort(random.normal(edges_s + random.normal(0, _JITTER_S), _JITTER_S))
-        if len(edges_s) > _FEWEST_BEATS and slowest < 60 / np.median(np.diff(edges_s)) < fastest:
+        if len(edges_s) > _FEWEST_BEATS and slowest < median_tempo(edges_s) < fastest:
             verdicts = true_verdicts(edges_s, beats_s, downbeats_s)
             examples.append(Example(feel.of(edges_s).astype(np.float16), verdicts))
     return examples
