@@ -5,26 +5,38 @@ to frame. A change of tempo costs its size in log period, so the best predecesso
 comes from two running maxima.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .spectra import FPS
 
-SUPPLE, STIFF = 100.0, 300.0
-"""Costs of a change of tempo, for each unit of log period."""
-
+_USUAL_CHANGE_COST = 100.0
 _BEAT_SHARE = 1 / 16  # of a period, in which the activation should be high
 _FLOOR = 1e-3
 _PEAK_FRAMES = 3  # how far a beat may lie from its activation
 
 
 def track_beats(
-    activation: np.ndarray, slowest: float, fastest: float, change_cost: float = SUPPLE
+    activation: np.ndarray,
+    slowest: float,
+    fastest: float,
+    change_cost: float | np.ndarray = _USUAL_CHANGE_COST,
+    bonus: Callable[[np.ndarray], np.ndarray] | None = None,
 ) -> np.ndarray:
-    """Beat times in seconds, from one end of `activation` to the other, at these tempos."""
+    """Beat times in seconds, from one end of `activation` to the other, at these tempos.
+
+    `change_cost` is for each unit of log period, and may differ from frame to frame. `bonus` takes
+    the periods, in frames, and gives (frames, periods) of what else speaks for such a beat.
+    """
     periods = np.arange(round(60 * FPS / fastest), round(60 * FPS / slowest) + 1)
-    costs = (change_cost * np.log(periods / periods[0])).astype(np.float32)
+    logs = np.log(periods / periods[0]).astype(np.float32)
+    costs = np.broadcast_to(change_cost, activation.shape).astype(np.float32)
     longest = int(periods[-1])
-    scores = _forward(_gains(activation, periods), periods, costs)
+    gains = _gains(activation, periods)
+    if bonus:
+        gains += bonus(periods)
+    scores = _forward(gains, periods, logs, costs)
 
     # Row t + longest holds the best score of a beat at t that is followed by each period.
     frames = np.arange(len(scores)) - longest
@@ -35,7 +47,7 @@ def track_beats(
     beats = [int(frames[-longest:][row])]
     while beats[-1] >= 0:
         arrivals = scores[beats[-1] + longest - periods, np.arange(len(periods))]
-        choice = (arrivals - np.abs(costs - costs[choice])).argmax()
+        choice = (arrivals - costs[beats[-1]] * np.abs(logs - logs[choice])).argmax()
         beats.append(beats[-1] - int(periods[choice]))
     # A file that starts on its first beat may have that tracked a moment before it starts.
     found = np.array([beat for beat in beats[::-1] if beat >= -_PEAK_FRAMES], int)
@@ -53,7 +65,9 @@ def _gains(activation: np.ndarray, periods: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(windows) @ widths
 
 
-def _forward(gains: np.ndarray, periods: np.ndarray, costs: np.ndarray) -> np.ndarray:
+def _forward(
+    gains: np.ndarray, periods: np.ndarray, logs: np.ndarray, change_costs: np.ndarray
+) -> np.ndarray:
     shortest, longest = int(periods[0]), int(periods[-1])
     scores = np.vstack([np.zeros((longest, len(periods)), np.float32), gains])
     flat = scores.reshape(-1)
@@ -62,6 +76,7 @@ def _forward(gains: np.ndarray, periods: np.ndarray, costs: np.ndarray) -> np.nd
     for start in range(longest, len(scores), shortest):
         block = scores[start : start + shortest]
         arrivals = flat[before[: len(block)] + start * len(periods)]
+        costs = change_costs[start - longest :][:shortest, None] * logs
         slowing = np.maximum.accumulate(arrivals + costs, axis=1) - costs
         hurrying = np.maximum.accumulate((arrivals - costs)[:, ::-1], axis=1)[:, ::-1] + costs
         block += np.maximum(slowing, hurrying)

@@ -1,48 +1,102 @@
-"""The pulses that could be the beat: the tracker's own, its half, its double, its off-beats."""
+"""The pulses that could be the beat. Each is its beats, and then the end of the last."""
 
 import numpy as np
 
-from .beats import STIFF, track_beats
+from .beats import track_beats
 from .pooling import subdivided
 from .spectra import FPS
+from .tap_network import TEMPOS
+from .tapping import STEP_FPS, Taps
 from .timing import median_tempo, without_slips
 
-USUAL_TEMPOS = (55.0, 215.0)
-PLAUSIBLE_TEMPOS = (38.0, 250.0)
-_RELATIVES = (1 / 3, 1 / 2, 2 / 3, 1, 3 / 2, 2)
-_DRIFT = 1.25
-_HINTED_DRIFT = 1.12
-_HINT_TOLERANCE = 0.04
+_TAPPABLE_TEMPOS = (38.0, 250.0)
+_RELATIVES = (1 / 3, 1 / 2, 2 / 3, 3 / 2, 2)
+_DRIFT, _RELATIVE_DRIFT, _HINTED_DRIFT = 1.45, 1.25, 1.12
+_MIDDLE_TEMPO, _MEDLEY_DRIFT = 108, 2
+_HINT_TOLERANCE, _MULTIPLE_TOLERANCE = 0.04, 0.07
+_TEMPO_PEAK = (0.5, 1, 1, 1, 0.5)  # over neighbouring TEMPOS
+_RIVAL_SHARE = 0.1  # of the probability, that a second tempo needs to be tried
+_TEMPO_WEIGHT = 5  # of the tempo's log probability, for each second
+_STIFFNESS = 3  # over the freedom, it is the cost of a change of tempo
+_CHANGE_COSTS = (10, 450)  # the least and the most
+_UNLIKELY = 0.003
+_STRUCK = 0.25  # the activation of a beat that is plainly heard
 
 
-def candidates(
-    beat: np.ndarray, span_s: tuple[float, float], tempo: float | None
-) -> list[np.ndarray]:
-    """The tracker's own choice first, then related pulses. Each is its beats and their end.
+class Tracker:
+    """Follows the beats of a span of music, or of all the audio if that span is very short."""
 
-    `beat` is the probability of a beat, at FPS.
-    """
-    start_s, activation = _heard_in(span_s, beat)
+    def __init__(self, taps: Taps, second_opinion: np.ndarray, span_s: tuple[float, float]) -> None:
+        first, last = (round(time_s * FPS) for time_s in span_s)
+        if last - first < 2 * FPS:
+            first, last = 0, len(taps.beat)
+        self.start_s = first / FPS
+        self._tapped = taps.beat[first:last]
+        self.either = (taps.beat + second_opinion)[first:last] / 2
+        self._steps = (np.arange(first, first + len(self._tapped)) * STEP_FPS / FPS).astype(int)
+        self._steps = self._steps.clip(max=len(taps.tempo) - 1)
+        self._tempos = taps.tempo
+        self._change_costs = (_STIFFNESS / taps.freedom[self._steps]).clip(*_CHANGE_COSTS)
 
-    def near(centre: float, drift: float) -> np.ndarray:
-        return without_slips(track_beats(activation, centre / drift, centre * drift))
+    def likely_tempos(self) -> list[float]:
+        """The likeliest, and its rival if it has one."""
+        shares = self._tempos[self._steps[0] : self._steps[-1] + 1].mean(axis=0)
+        shares = np.convolve(shares, _TEMPO_PEAK, "same")
+        first = TEMPOS[shares.argmax()]
+        shares[np.abs(np.log(TEMPOS / first)) < np.log(_RELATIVE_DRIFT)] = 0
+        return [first, TEMPOS[shares.argmax()]] if shares.max() > _RIVAL_SHARE else [first]
 
-    if tempo:
-        followed = near(tempo, _HINTED_DRIFT)
-        beats_s = followed if _bears_out(followed, tempo, activation) else _even(activation, tempo)
-        pulses = [beats_s, _between(beats_s)]
-    else:
-        pulses = [without_slips(track_beats(activation, *USUAL_TEMPOS))]
-        heard = median_tempo(pulses[0]) if len(pulses[0]) > 1 else 0
-        for ratio in _RELATIVES:
-            if PLAUSIBLE_TEMPOS[0] <= heard * ratio <= PLAUSIBLE_TEMPOS[1]:
-                pulses.append(near(heard * ratio, _DRIFT))
-                if ratio == 1:
-                    steady = pulses[-1]
-                    pulses.append(_between(steady))
-                    if heard / 2 >= PLAUSIBLE_TEMPOS[0]:
-                        pulses += [steady[::2], steady[1::2]]
-    return [_edges(start_s, beats_s) for beats_s in pulses if len(beats_s) > 1]
+    def followed(self, tempo: float, drift: float = _DRIFT) -> np.ndarray:
+        """Seconds from `start_s`, of the beats that the network taps at about this tempo."""
+        slowest, fastest = np.clip([tempo / drift, tempo * drift], TEMPOS[0], TEMPOS[-1])
+        middles = (self._steps + int(30 / tempo * STEP_FPS)).clip(max=len(self._tempos) - 1)
+
+        def bonus(periods: np.ndarray) -> np.ndarray:
+            places = np.interp(60 * FPS / periods, TEMPOS, np.arange(len(TEMPOS)))
+            weights = (1 - np.abs(np.arange(len(TEMPOS))[:, None] - places)).clip(0)
+            weights *= _TEMPO_WEIGHT * periods / FPS
+            chances = np.log(self._tempos + _UNLIKELY)
+            chances -= chances.max(axis=1, keepdims=True)
+            return (chances @ weights.astype(np.float32))[middles]
+
+        return self._mended(track_beats(self._tapped, slowest, fastest, self._change_costs, bonus))
+
+    def held(self, tempo: float, drift: float) -> np.ndarray:
+        """The same at a tempo that the network did not choose, where madmom's beats help."""
+        return self._mended(track_beats(self.either, tempo / drift, tempo * drift))
+
+    def _mended(self, beats_s: np.ndarray) -> np.ndarray:
+        """Beats that coast through a beatless intro or ending say nothing of the song's click."""
+        struck = np.flatnonzero(_at(beats_s, self.either) > _STRUCK)
+        if not len(struck):
+            return beats_s
+        before, heard, after = np.split(beats_s, [struck[0], struck[-1] + 1])
+        return np.r_[before, without_slips(heard), after]
+
+
+def likely_pulses(tracker: Tracker) -> list[np.ndarray]:
+    """At each likely tempo. Two that are no multiples may take turns, as they do in a medley."""
+    tempos = tracker.likely_tempos()
+    pulses = list(map(tracker.followed, tempos))
+    ratio = max(tempos) / min(tempos)
+    if abs(ratio / round(ratio) - 1) > _MULTIPLE_TOLERANCE:
+        pulses.append(tracker.followed(_MIDDLE_TEMPO, _MEDLEY_DRIFT))
+    return _with_ends(pulses, tracker.start_s)
+
+
+def related_pulses(tracker: Tracker, tempo: float) -> list[np.ndarray]:
+    """At half the tempo, at double and so on."""
+    tempos = filter(_is_tappable, tempo * np.array(_RELATIVES))
+    return _with_ends([tracker.held(each, _RELATIVE_DRIFT) for each in tempos], tracker.start_s)
+
+
+def hinted_pulses(tracker: Tracker, tempo: float) -> list[np.ndarray]:
+    """The music's own beats if they bear the hint out, or else even ones; and their off-beats."""
+    heard = tracker.either
+    own = (tracker.followed(tempo), tracker.held(tempo, _HINTED_DRIFT))
+    borne_out = [beats_s for beats_s in own if _bears_out(beats_s, tempo, heard)]
+    pulses = borne_out or [_even(heard, tempo)]
+    return _with_ends([*pulses, *map(_between, pulses)], tracker.start_s)
 
 
 def regrouped(
@@ -51,38 +105,15 @@ def regrouped(
     """The pulses that have each of these counts of beats to a bar, if they can be tapped."""
     beats = np.arange(len(edges_s))
     pulses = [np.interp(subdivided(bar_starts, count), beats, edges_s) for count in counts]
-    slowest, fastest = PLAUSIBLE_TEMPOS
-    return [
-        _edges(0, beats_s)
-        for beats_s in pulses
-        if len(beats_s) > 2 and slowest <= median_tempo(beats_s) <= fastest
-    ]
+    return _with_ends([p for p in pulses if len(p) > 2 and _is_tappable(median_tempo(p))], 0)
 
 
-def stiffened(edges_s: np.ndarray, beat: np.ndarray, span_s: tuple[float, float]) -> np.ndarray:
-    """That pulse tracked again, so that a syncopated passage cannot so easily lead it astray."""
-    start_s, activation = _heard_in(span_s, beat)
-    tempo = median_tempo(edges_s)
-    beats_s = without_slips(track_beats(activation, tempo / _DRIFT, tempo * _DRIFT, STIFF))
-    if len(beats_s) < 3:
-        return edges_s
-
-    def in_phase(other_s: np.ndarray) -> float:
-        return np.cos(2 * np.pi * np.interp(other_s, edges_s, np.arange(len(edges_s)))).mean()
-
-    return max(_edges(start_s, beats_s), _edges(start_s, _between(beats_s)), key=in_phase)
+def _is_tappable(tempo: float) -> bool:
+    return _TAPPABLE_TEMPOS[0] <= tempo <= _TAPPABLE_TEMPOS[1]
 
 
-def _heard_in(span_s: tuple[float, float], beat: np.ndarray) -> tuple[float, np.ndarray]:
-    """The beat activation in the span, or all of it if that is very short, and where it starts."""
-    first, last = (round(time_s * FPS) for time_s in span_s)
-    if last - first < 2 * FPS:
-        first, last = 0, len(beat)
-    return first / FPS, beat[first:last]
-
-
-def _edges(start_s: float, beats_s: np.ndarray) -> np.ndarray:
-    return start_s + np.r_[beats_s, 2 * beats_s[-1] - beats_s[-2]]
+def _with_ends(pulses: list[np.ndarray], start_s: float) -> list[np.ndarray]:
+    return [start_s + np.r_[p, 2 * p[-1] - p[-2]] for p in pulses if len(p) > 1]
 
 
 def _between(beats_s: np.ndarray) -> np.ndarray:
@@ -96,8 +127,12 @@ def _bears_out(beats_s: np.ndarray, tempo: float, activation: np.ndarray) -> boo
     """Whether the music has a beat of its own at the hinted tempo."""
     if len(beats_s) < 2:
         return False
-    strength = activation.take(np.round(beats_s * FPS).astype(int), mode="clip").mean()
+    strength = _at(beats_s, activation).mean()
     return strength > 0.1 and abs(60 / np.diff(beats_s).mean() / tempo - 1) < _HINT_TOLERANCE
+
+
+def _at(beats_s: np.ndarray, activation: np.ndarray) -> np.ndarray:
+    return activation.take(np.round(beats_s * FPS).astype(int), mode="clip")
 
 
 def _even(activation: np.ndarray, tempo: float) -> np.ndarray:

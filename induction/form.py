@@ -10,7 +10,7 @@ from .boundaries import find_phrases
 from .dynamics import as_levels
 from .frames import Frames
 from .grid import Grid
-from .joining import section_starts, without_slivers
+from .joining import section_starts, without_false_ending, without_slivers
 from .layers import shipped
 from .motifs import best_lag, motif_numbers
 from .pooling import means, span_means
@@ -44,7 +44,9 @@ def find_form(frames: Frames, grid: Grid) -> Form:
         edges, sureness = find_phrases(song, vocals.unevenness(song))
         if vocals.sung:
             edges = without_slivers(edges, song.durations_s, sureness)
-        if not last:
+        if last:
+            edges = without_false_ending(edges, song.durations_s, song.overall)
+        else:
             edges = [edge for edge in edges if edge <= len(bars) - _OVERLAP_BARS]
         _extend(form, song, vocals, edges, sureness)
     return form

@@ -41,7 +41,6 @@ class Frames:
     pitches: np.ndarray  # (HARMONY_FPS, 216) magnitude in thirds of a semitone
     chroma: np.ndarray  # (HARMONY_FPS, 12) probability of being a chord tone
     triads: np.ndarray  # (HARMONY_FPS, 25) scores
-    tempi: np.ndarray  # (pieces, 300) probability of each whole tempo
     keys: np.ndarray  # (pieces, 24) logits
 
     @property
@@ -86,6 +85,15 @@ def plain_spectra(signal: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarra
     return np.log10(1 + timbre), np.log10(1 + notes), pitch_spectrogram(loud)
 
 
+def half_rate_spectra(signal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`Frames.timbre` and `notes` of a signal at half RATE, which leaves the top bands empty."""
+    loud = (2 * signal * _gain(signal, RATE // 2)).astype(np.float32)
+    # Half the window and half the hop, in samples, give the same bins and frames.
+    (timbre,) = filtered_spectra(loud, 1024, 2 * SPECTRUM_FPS, _whole_range(2048, 6)[:512])
+    (notes,) = filtered_spectra(loud, 2048, 2 * SPECTRUM_FPS, note_bank(4096)[:1024])
+    return np.log10(1 + timbre), np.log10(1 + notes)
+
+
 def _whole_range(size: int, per_octave: int) -> np.ndarray:
     return log_bank(size, per_octave, 30, 17000)
 
@@ -125,10 +133,9 @@ def _piece(whole: np.ndarray, rate: int, gain: float, start_s: int, end_s: int) 
     recurrent = networks.beats_and_downbeats(
         np.hstack([short, onsets, medium, rise(medium), long, rise(long, 2)])
     )
-    convolutional, tempi = networks.beats_and_tempo(fine)
     return Frames(
         recurrent_beat=kept(recurrent[:, 0], FPS),
-        convolutional_beat=kept(convolutional, FPS),
+        convolutional_beat=kept(networks.beats(fine), FPS),
         downbeat=kept(recurrent[:, 1], FPS),
         onsets=kept(onsets, FPS),
         attack=kept(
@@ -140,7 +147,6 @@ def _piece(whole: np.ndarray, rate: int, gain: float, start_s: int, end_s: int) 
         pitches=kept(pitch_spectrogram(signal), HARMONY_FPS),
         chroma=kept(networks.chroma(narrow), HARMONY_FPS),
         triads=kept(networks.triad_scores(wide), HARMONY_FPS),
-        tempi=tempi[None],
         keys=networks.key_scores(narrow[::2])[None],
     )
 

@@ -10,9 +10,9 @@ from .bars import are_two_bars_each, downbeats, usual_length
 from .frames import SPECTRUM_FPS, Frames
 from .hints import Hints
 from .judging import Pulse
-from .meters import meter_of
+from .meters import divide_in_three, meter_of
 from .pooling import sigmoid, subdivided
-from .pulse import ranked_pulses
+from .pulse import best_pulse
 from .spectra import FPS
 from .steadiness import FAINT_BEAT, beat_strengths, is_steady
 from .timing import attack_offset_s, steadied
@@ -58,25 +58,26 @@ class Grid:
 
 
 def find_grid(frames: Frames, hints: Hints) -> Grid:
-    pulses = ranked_pulses(frames, music_span_s(frames), hints)
-    if not pulses and hints.tempo:
+    pulse = best_pulse(frames, music_span_s(frames), hints)
+    if not pulse and hints.tempo:
         raise Refusal(_TOO_SHORT)
-    if not pulses or not (hints.tempo or is_steady(pulses[0].edges_s, frames)):
+    if not pulse or not (hints.tempo or is_steady(pulse.edges_s, frames)):
         raise Refusal(_NO_BEAT)
-    return _grid_on(pulses, frames, hints)
+    return _grid_on(pulse, frames, hints)
 
 
-def _grid_on(pulses: list[Pulse], frames: Frames, hints: Hints) -> Grid:
-    """The bars of the first pulse. The others are its rivals."""
-    pulse = pulses[0]
-    starts = downbeats(pulse.downbeat_odds, hints.beats_per_bar)
-    if not hints.meter and are_two_bars_each(starts, pulse.downbeat_chances):
+def _grid_on(pulse: Pulse, frames: Frames, hints: Hints) -> Grid:
+    starts = downbeats(
+        pulse.downbeat_odds, hints.beats_per_bar, length_chances=pulse.length_chances
+    )
+    is_paired = not hints.meter and are_two_bars_each(starts, pulse.downbeat_odds)
+    if is_paired and divide_in_three(pulse.edges_s, frames):  # 6/8, and not 12/8
         starts = downbeats(pulse.downbeat_odds, 2)
     strengths = beat_strengths(pulse.edges_s, frames)
-    confidence = _confidence(pulses, starts, strengths)
+    confidence = _confidence(pulse, starts, strengths)
     usual = hints.beats_per_bar or usual_length(starts)
     beats_s = steadied(pulse.edges_s[:-1], strengths)
-    beats_s += attack_offset_s(beats_s, frames.attack)
+    beats_s += attack_offset_s(beats_s, strengths, frames.attack)
 
     # The last bar is filled out as far as the audio goes. A pickup stays outside the bars.
     missing = max(0, starts[-1] + usual - len(beats_s)) + 1
@@ -105,13 +106,10 @@ def music_span_s(frames: Frames) -> tuple[float, float]:
     return max(0.0, audible_s[0] - _EARLY_S), min(end_s + _EARLY_S, frames.duration_s)
 
 
-def _confidence(pulses: list[Pulse], starts: np.ndarray, strengths: np.ndarray) -> float:
-    """Low where the pulse is weak, another tempo is nearly as good, or downbeats are unclear."""
-    pulse = pulses[0]
-    rival = max((p.merit for p in pulses if abs(p.tempo / pulse.tempo - 1) > 0.2), default=0)
-    lead = pulse.merit**4 / (pulse.merit**4 + rival**4 + 1e-9)
+def _confidence(pulse: Pulse, starts: np.ndarray, strengths: np.ndarray) -> float:
+    """Low where the pulse is in doubt, madmom hears none, or downbeats are unclear."""
     heard = min(1, 1.5 * (strengths > FAINT_BEAT).mean())
-    return float(heard * lead * np.sqrt(pulse.merit) * sigmoid(pulse.downbeat_odds[starts]).mean())
+    return float(heard * pulse.merit * sigmoid(pulse.downbeat_odds[starts]).mean())
 
 
 def _within_tempo_limits(edges_s: np.ndarray) -> np.ndarray:

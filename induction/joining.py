@@ -5,6 +5,7 @@ from itertools import groupby
 import numpy as np
 
 _SLIVER_S = 5.0
+_PLAIN_REPEAT = 0.7
 _SHORTEST_WHOLE_S = 16.0
 _LONGEST_S = 48.0
 _SHORT_PAIR_S = 18.0
@@ -19,6 +20,22 @@ def without_slivers(edges: list[int], durations_s: np.ndarray, sureness: np.ndar
         elif sureness[edge] > sureness[kept[-1]] / 2:  # a turnaround is the likelier of the two
             kept[-1] = edge
     return kept + edges[2:][-1:]
+
+
+def without_false_ending(edges: list[int], durations_s: np.ndarray, alike: np.ndarray) -> list[int]:
+    """A last bar or two are no outro if the phrase before them went on so the time before.
+
+    `alike` is the likeness of every two bars.
+    """
+    if len(edges) < 4 or durations_s[edges[-2] :].sum() > _SLIVER_S:
+        return edges
+    start, cut, stop = edges[-3:]
+    bars = np.arange(start, stop)
+    earlier = bars - np.arange(len(bars), start + 1)[:, None]
+    repeats = alike[bars, earlier]
+    phrase, ending = (part.mean(axis=1) for part in np.split(repeats, [cut - start], axis=1))
+    goes_on = (np.minimum(phrase, ending) > _PLAIN_REPEAT).any()
+    return [*edges[:-2], stop] if goes_on else edges
 
 
 def section_starts(

@@ -1,33 +1,26 @@
 """How good a pulse is, and which of its beats start bars, by every network that has an opinion."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
-from .accents import Accents, judge_accents
 from .bar_chances import bar_chances
-from .bars import downbeats, usual_length
-from .evidence import evidence
-from .feel import Feel, judge_feel
+from .bars import USUAL_LENGTH_CHANCES, downbeats
 from .frames import SPECTRUM_FPS, Frames
-from .layers import Layers, shipped_ensemble
-from .pooling import BEAT_SLOTS, beat_slots, centred, means, peaks, sigmoid
+from .pooling import centred, means, peaks, sigmoid, sums
 from .repeats import pooled_with_repeats
 from .spectra import FPS
-from .tapping import Taps
+from .tap_network import BAR_LENGTHS, HIT_WIDTH_S, TEMPOS
+from .tapping import STEP_FPS, Taps
 from .timing import median_tempo
 
-# Of a downbeat's log odds.
-_ACCENTS_SHARE, _FEEL_SHARE, _TRACKER_SHARE, _TAPS_SHARE = 0.15, 0.3, 0.15, 0.3
-_BAR_NETWORK_SHARES = (0.2, 0.1, 0.1)
-_DOWNBEAT_SHARE = 0.29  # between one beat in three and one in four
+# Of a downbeat's log odds, beside the tapping network's 1.
+_TRACKER_SHARE = 0.3
+_BAR_NETWORK_SHARES = (0.3, 0.15, 0.15)
+_BAR_LINES_MERIT = 0.5
 _FAINT = 0.003
-_BRISK_TEMPO = 140  # one Harmonix song in twelve is faster, yet the judges favour such pulses
-_SLOW_TEMPO = 76
-_BARE_SHARE = 0.3
-_BARE_SLOW_MERIT = 0.2
+_NEAR_FRAMES = 6
+_SAME_TEMPO = 0.12
 
 
 @dataclass(frozen=True)
@@ -35,51 +28,55 @@ class Pulse:
     edges_s: np.ndarray
     """Every beat, and then the end of the last."""
     downbeat_odds: np.ndarray
-    """Log odds, for each beat. They rank the beats, and always promise a usual share of bars."""
-    downbeat_chances: np.ndarray
-    """The judges' own probabilities, which also tell bars of two from bars of four."""
+    """Log odds, for each beat."""
+    length_chances: np.ndarray
+    """(beats, BAR_LENGTHS): how likely each beat lies in a bar of each length."""
+    bar_starts: np.ndarray
+    """The beats that start bars at a first hearing, when no meter is given."""
     merit: float
-    """How likely this pulse is the one that a listener would tap."""
+    """About how much of it a listener would tap."""
 
     @property
     def tempo(self) -> float:
         return median_tempo(self.edges_s)
 
-    @cached_property
-    def bar_starts(self) -> np.ndarray:
-        """The beats that start bars when no meter is given."""
-        return downbeats(self.downbeat_odds)
 
-
-def judged(edges_s: np.ndarray, accents: Accents, feel: Feel, frames: Frames, taps: Taps) -> Pulse:
-    accents_odds, accents_merit = _verdict("pulse", judge_accents, accents.of(edges_s))
-    feel_odds, feel_merit = _verdict("feel", judge_feel, feel.of(edges_s))
-    odds = (
-        _ACCENTS_SHARE * accents_odds
-        + _FEEL_SHARE * feel_odds
-        + _TRACKER_SHARE * _tracker_odds(edges_s, frames)
-        + _TAPS_SHARE * _log_odds(peaks(taps.downbeat, FPS, centred(edges_s)))
-    )
-    chances = (sigmoid(accents_odds) + sigmoid(feel_odds)) / 2
-    pulse = Pulse(edges_s, _recentred(odds), chances, (accents_merit + feel_merit) / 2)
-    return replace(pulse, merit=pulse.merit * _plausibility(pulse, frames))
+def judged(edges_s: np.ndarray, taps: Taps, frames: Frames) -> Pulse:
+    odds = _log_odds(peaks(taps.downbeat, FPS, centred(edges_s)))
+    odds += _TRACKER_SHARE * _tracker_odds(edges_s, frames)
+    lengths = _bar_length_chances(edges_s, taps)
+    odds = _recentred(odds, lengths)
+    bar_starts = downbeats(odds, length_chances=lengths)
+    bar_lines = agreement(edges_s[bar_starts], taps.downbeat)
+    merit = agreement(edges_s[:-1], taps.beat) + _BAR_LINES_MERIT * bar_lines
+    return Pulse(edges_s, odds, lengths, bar_starts, merit / (1 + _BAR_LINES_MERIT))
 
 
 def with_surer_downbeats(pulse: Pulse, frames: Frames) -> Pulse:
     """A closer hearing for the chosen pulse. It would not help to choose one."""
-    odds = pulse.downbeat_odds
-    if usual_length(pulse.bar_starts) % 2 == 0:  # the bar networks lead a waltz astray
-        further = _log_odds(bar_chances(pulse.edges_s, frames)) @ _BAR_NETWORK_SHARES
-        odds = _recentred(odds + further)
+    odds = pulse.downbeat_odds + _log_odds(bar_chances(pulse.edges_s, frames)) @ _BAR_NETWORK_SHARES
     # A passage has its bar lines in the same places each time that it comes.
     odds = pooled_with_repeats(odds[:, None], means(frames.notes, SPECTRUM_FPS, pulse.edges_s))
-    return replace(pulse, downbeat_odds=_recentred(odds[:, 0]))
+    return replace(pulse, downbeat_odds=_recentred(odds[:, 0], pulse.length_chances))
 
 
-def tracker_evidence(pulse: Pulse, frames: Frames) -> float:
-    """How well the pulse suits the tracker, in the bars that the tracker alone would give it."""
-    bar_starts = downbeats(_recentred(_tracker_odds(pulse.edges_s, frames)))
-    return evidence(pulse.edges_s[:-1], bar_starts, frames)
+def agreement(times_s: np.ndarray, chances: np.ndarray) -> float:
+    """The F-measure that these times can expect, if `chances` at FPS are right."""
+    one_hit = np.sqrt(2 * np.pi) * HIT_WIDTH_S * FPS
+    return min(1, 2 * _near(chances, times_s) / float(one_hit * len(times_s) + chances.sum()))
+
+
+def _near(chances: np.ndarray, times_s: np.ndarray) -> float:
+    places = np.round(times_s * FPS).astype(int)
+    return float(sums(chances[:, None], places - _NEAR_FRAMES, places + _NEAR_FRAMES + 1).sum())
+
+
+def _bar_length_chances(edges_s: np.ndarray, taps: Taps) -> np.ndarray:
+    """The network's, as far as it counts the same beats. Otherwise those of any song."""
+    off_tempo = np.log(TEMPOS * np.diff(edges_s).clip(0.1)[:, None] / 60)
+    same = means(taps.tempo, STEP_FPS, edges_s) * (np.abs(off_tempo) < _SAME_TEMPO)
+    trust = min(1, 2 * same.sum(axis=1).mean())
+    return trust * means(taps.bar_length, STEP_FPS, edges_s) + (1 - trust) * USUAL_LENGTH_CHANCES
 
 
 def _tracker_odds(edges_s: np.ndarray, frames: Frames) -> np.ndarray:
@@ -94,30 +91,11 @@ def _log_odds(chances: np.ndarray) -> np.ndarray:
     return np.log((chances + _FAINT) / (1 - chances + _FAINT))
 
 
-def _verdict(
-    model: str, judge: Callable[[Layers, np.ndarray], np.ndarray], cues: np.ndarray
-) -> tuple[np.ndarray, float]:
-    """Each beat's log odds of being a downbeat, and the merit of the pulse."""
-    odds, merits = np.mean([judge(member, cues) for member in shipped_ensemble(model)], axis=0).T
-    return odds.clip(-6, 6), float(sigmoid(merits).mean())
-
-
-def _plausibility(pulse: Pulse, frames: Frames) -> float:
-    """From 0 to 1: less for a very fast pulse, and for a slow one with little between its beats."""
-    if pulse.tempo < _SLOW_TEMPO and not _has_sixteenths(pulse.edges_s, frames):
-        return _BARE_SLOW_MERIT
-    return min(1, _BRISK_TEMPO / pulse.tempo) ** 0.5
-
-
-def _recentred(log_odds: np.ndarray) -> np.ndarray:
-    """Shifted to promise a usual share of downbeats. Low odds throughout would favour long bars."""
-    shifts = np.linspace(-6, 6, 25)
+def _recentred(log_odds: np.ndarray, length_chances: np.ndarray) -> np.ndarray:
+    """Shifted to promise as many downbeats as such bars have. Low odds would favour long bars."""
+    shifts = np.linspace(-8, 8, 33)
     shares = sigmoid(log_odds + shifts[:, None]).mean(axis=1)
-    return log_odds + shifts[np.abs(shares - _DOWNBEAT_SHARE).argmin()]
-
-
-def _has_sixteenths(edges_s: np.ndarray, frames: Frames) -> bool:
-    """A slow beat is filled with short notes. One with only its halves is two quick beats."""
-    onsets = peaks(frames.onsets.sum(axis=1), FPS, beat_slots(edges_s)).reshape(-1, BEAT_SLOTS)
-    on_beat, *early, half, two_thirds, three_quarters = onsets.mean(axis=0)
-    return bool(max(*early, two_thirds, three_quarters) > _BARE_SHARE * (on_beat + half) / 2)
+    return (
+        log_odds
+        + shifts[np.abs(shares - (length_chances / BAR_LENGTHS).sum(axis=1).mean()).argmin()]
+    )

@@ -13,31 +13,28 @@ from .spectra import rise
 
 def meter_of(beats: int, edges_s: np.ndarray, frames: Frames) -> str:
     """Two beats that divide in three are 6/8. With four, that is a shuffle in 4/4."""
-    return "6/8" if beats == 2 and _divide_in_three(edges_s, frames) else f"{beats}/4"
+    return "6/8" if beats == 2 and divide_in_three(edges_s, frames) else f"{beats}/4"
 
 
 def is_in_hinted_meter(pulse: Pulse, frames: Frames, hints: Hints) -> bool:
     """Its bars may go in pairs, as those of two beats do when no meter is given."""
     if not hints.beats_per_bar or usual_length(pulse.bar_starts) % hints.beats_per_bar:
         return False
-    return not hints.is_compound or _divide_in_three(pulse.edges_s, frames)
+    return not hints.is_compound or divide_in_three(pulse.edges_s, frames)
 
 
-def recounted(pulse: Pulse, frames: Frames, hints: Hints) -> tuple[list[np.ndarray], bool]:
-    """The same bars with other beats, and whether the hinted meter calls for one of those.
-
-    The tracker takes most 6/8 for 3/4, and then marks the dotted beats too faintly to follow them.
-    """
+def recounted(pulse: Pulse, frames: Frames, hints: Hints) -> list[np.ndarray]:
+    """The same bars with other beats, if the hinted meter calls for that."""
     if usual_length(pulse.bar_starts) == 3:
-        whole_or_half_bars = regrouped(pulse.edges_s, pulse.bar_starts, (2, 1))
-        return whole_or_half_bars, hints.is_compound and hints.beats_per_bar != 3
+        in_two = hints.is_compound and hints.beats_per_bar != 3
+        return regrouped(pulse.edges_s, pulse.bar_starts, (2, 1)) if in_two else []
     in_three = hints.beats_per_bar == 3 and not hints.is_compound
-    if in_three and _divide_in_three(pulse.edges_s, frames):
-        return regrouped(pulse.edges_s, downbeats(pulse.downbeat_odds, 2), (3, 6)), True
-    return [], False
+    if in_three and divide_in_three(pulse.edges_s, frames):
+        return regrouped(pulse.edges_s, downbeats(pulse.downbeat_odds, 2), (3, 6))
+    return []
 
 
-def _divide_in_three(edges_s: np.ndarray, frames: Frames) -> bool:
+def divide_in_three(edges_s: np.ndarray, frames: Frames) -> bool:
     sixths = peaks(rise(frames.timbre).sum(axis=1), SPECTRUM_FPS, centred(subdivided(edges_s, 6)))
     profile = sixths.reshape(-1, 6).mean(axis=0)
     # On average, for sixteenths fall on the half too, and a lilt leaves out the first third.

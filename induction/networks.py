@@ -39,16 +39,15 @@ def beats_and_downbeats(spectra_and_rises: np.ndarray) -> np.ndarray:
     return np.stack([1 - none, downbeat], axis=1)
 
 
-def beats_and_tempo(spectrogram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The probability of a beat at each frame, and of each whole tempo (Böck et al., 2019)."""
+def beats(spectrogram: np.ndarray) -> np.ndarray:
+    """The probability of a beat at each frame (Böck et al., 2019)."""
     padded = np.pad(np.log(spectrogram + 1e-6), ((2, 2), (0, 0)), mode="edge")
     chunks = _chunks(padded, _BEAT_CHUNK, _BEAT_CONTEXT)
     members = [
-        _outputs(narrow, np.vstack([_outputs(wide, chunk)[0] for chunk in chunks]))
+        _outputs(narrow, np.vstack([_outputs(wide, chunk)[0] for chunk in chunks]))[0]
         for wide, narrow in map(_beat_network, range(_CONVOLUTIONAL_MEMBERS))
     ]
-    beats, tempi = zip(*members, strict=True)
-    return np.mean(beats, axis=0), np.mean(tempi, axis=0)
+    return np.mean(members, axis=0)
 
 
 def downbeats_by_harmony(halves: np.ndarray, members: range) -> np.ndarray:

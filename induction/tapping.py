@@ -1,75 +1,71 @@
-"""The network that taps along: beats and downbeats, frame by frame, without madmom's help.
+"""Our own network's hearing of a whole song, put together from overlapping windows.
 
-It learned from synthesized bands and madmom's trackers from recordings, so they err differently.
+It learned from synthesized music and madmom's trackers from recordings, so they err differently.
 """
 
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from .frames import SPECTRUM_FPS, Frames
-from .layers import Layers, Tensor, shipped_ensemble
-from .pooling import in_pieces, sigmoid, unit
-from .spectra import FPS, chroma_of, fresh_notes, partials_of, rise
+from .layers import Layers, shipped_ensemble
+from .pooling import in_pieces, sigmoid, softmax
+from .spectra import FPS
+from .tap_network import (
+    CUE_REACH_FRAMES,
+    HIT_WEIGHTS,
+    STRIDE,
+    WINDOW_FRAMES,
+    Outputs,
+    tap,
+    tapping_cues,
+)
 
-_WIDTH = 48
-_REACHES = (1, 2, 4, 8, 16, 32, 64, 3, 9, 27, 81, 1)
-_NOVELTY_FRAMES = (10, 25, 50, 100)
+STEP_FPS = SPECTRUM_FPS / STRIDE
+_HOP_FRAMES = WINDOW_FRAMES // 2
 _PIECE_FRAMES = 5000
 
 
 class Taps(NamedTuple):
-    """Probabilities, at FPS."""
-
-    beat: np.ndarray
-    downbeat: np.ndarray
+    beat: np.ndarray  # (FPS,) probability
+    downbeat: np.ndarray  # (FPS,) probability
+    tempo: np.ndarray  # (STEP_FPS, TEMPOS) probability
+    bar_length: np.ndarray  # (STEP_FPS, BAR_LENGTHS) probability
+    freedom: np.ndarray  # (STEP_FPS,) mean change of the log period from beat to beat
 
 
 def tapped(frames: Frames) -> Taps:
-    def odds_of(timbre: np.ndarray, notes: np.ndarray) -> np.ndarray:
-        cues = tapping_cues(timbre, notes)
-        return np.mean([tap(member, cues) for member in shipped_ensemble("tapping")], axis=0)
-
-    reach = sum(_REACHES) + max(_NOVELTY_FRAMES)
-    odds = in_pieces(odds_of, (frames.timbre, frames.notes), _PIECE_FRAMES, reach)
+    cues = in_pieces(tapping_cues, (frames.timbre, frames.notes), _PIECE_FRAMES, CUE_REACH_FRAMES)
+    cues = np.pad(cues, ((0, max(WINDOW_FRAMES - len(cues), -len(cues) % STRIDE)), (0, 0)))
+    with ThreadPoolExecutor(2) as pool:
+        members = list(pool.map(partial(_heard, cues), shipped_ensemble("tapping")))
+    beat, downbeat, *slow = (np.mean(each, axis=0) for each in zip(*members, strict=True))
     places = np.arange(len(frames.beat)) * SPECTRUM_FPS / FPS
-    return Taps(*(sigmoid(np.interp(places, np.arange(len(odds)), each)) for each in odds.T))
+    fast = (np.interp(places, np.arange(len(cues)), each) for each in (beat, downbeat))
+    return Taps(*fast, *slow)
 
 
-def tapping_cues(timbre: np.ndarray, notes: np.ndarray) -> np.ndarray:
-    """(frames, cues), of the two series of `Frames`. Harmony enters only by how it changes."""
-    fresh, partials = fresh_notes(notes), partials_of(notes)
-    views = (chroma_of(partials), notes[:, :18] ** 2, partials[:, 12:48], fresh[:, :48])
-    cues = [
-        2 * _pooled(timbre, 3) - 1,
-        3 * np.sqrt(_pooled(rise(timbre), 2)) - 0.5,
-        4 * _pooled(rise(timbre, 3), 3),
-        6 * _pooled(rise(-timbre, 2), 9),
-        8 * _pooled(partials, 12) - 0.5,
-        3 * np.sqrt(_pooled(fresh, 4)) - 0.3,
-        *(_novelty(view, reach) for view in views for reach in _NOVELTY_FRAMES),
-    ]
-    return np.column_stack(cues).astype(np.float32)
+def _heard(cues: np.ndarray, layers: Layers) -> Taps:
+    """By one member, with its beats and downbeats still at SPECTRUM_FPS."""
+    latest = len(cues) - WINDOW_FRAMES
+    starts = [*range(0, latest, _HOP_FRAMES), latest]
+    windows = [tap(layers, cues[start : start + WINDOW_FRAMES]) for start in starts]
+    found = Outputs(*(_blended(each, starts) for each in zip(*windows, strict=True)))
+    beat, downbeat = sigmoid(found.hits - np.log(HIT_WEIGHTS)).T
+    tempo, bar_length = softmax(found.tempo), softmax(found.bar_length)
+    return Taps(beat, downbeat, tempo, bar_length, np.exp(found.freedom))
 
 
-def tap(layers: Layers, cues: Tensor) -> Tensor:
-    """(..., frames, 2): log odds of a beat, and of a downbeat."""
-    values = layers.linear("cues", cues, _WIDTH)
-    values = layers.context("context", values, _REACHES, normed=True)
-    return layers.linear("taps", layers.normed(values), 2) - 2
-
-
-def _pooled(series: np.ndarray, size: int) -> np.ndarray:
-    """The mean of each `size` bands."""
-    groups = np.arange(series.shape[1]) // size
-    members = groups[:, None] == np.unique(groups)
-    return series @ (members / members.sum(axis=0)).astype(np.float32)
-
-
-def _novelty(series: np.ndarray, reach: int) -> np.ndarray:
-    """How unlike the frames before each frame are to those from it on."""
-    padded = np.pad(series, ((reach, reach), (0, 0)))
-    spans = unit(uniform_filter1d(padded, reach, axis=0, mode="constant") + 1e-3)
-    before, after = spans[reach // 2 :][: len(series)], spans[reach // 2 + reach :][: len(series)]
-    return 3 * np.sqrt((1 - np.einsum("ij,ij->i", before, after)).clip(0)) - 1
+def _blended(windows: tuple[np.ndarray, ...], starts: list[int]) -> np.ndarray:
+    """Each window counts most in its middle, where it has heard most on both sides."""
+    size, *shape = windows[0].shape
+    firsts = np.array(starts) * size // WINDOW_FRAMES
+    weights = np.hanning(size + 2)[1:-1].reshape(size, *[1] * len(shape))
+    total = np.zeros((firsts[-1] + size, *shape), np.float32)
+    weight = np.zeros_like(total)
+    for first, window in zip(firsts, windows, strict=True):
+        total[first : first + size] += weights * window
+        weight[first : first + size] += weights
+    return total / weight

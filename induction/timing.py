@@ -28,7 +28,10 @@ def steadied(beats_s: np.ndarray, strengths: np.ndarray) -> np.ndarray:
         window = np.ones(_STEADY_BEATS)
         drift_s = np.convolve((run_s - line_s) * weights, window, "valid")
         drift_s /= np.convolve(weights, window, "valid") + 0.5  # faint beats prove no drift
-        if np.abs(drift_s).max() < _DRIFT_S and np.abs(run_s - line_s).max() < 0.08:
+        strays_s = np.abs(run_s - line_s)
+        # A rubato that gives back what it takes has no drift, but its beats stray all the same.
+        is_close = np.average(strays_s, weights=weights) < _OUTLIER_S and strays_s.max() < 0.08
+        if np.abs(drift_s).max() < _DRIFT_S and is_close:
             times_s[start:stop] = line_s
         else:
             bend_s = np.abs(run_s - np.linspace(run_s[0], run_s[-1], len(run_s)))
@@ -59,13 +62,14 @@ def without_slips(beats_s: np.ndarray) -> np.ndarray:
     return np.r_[beats_s[: sure[0]], mended_s, beats_s[sure[-1] + 1 :]]
 
 
-def attack_offset_s(beats_s: np.ndarray, attack: np.ndarray) -> float:
+def attack_offset_s(beats_s: np.ndarray, strengths: np.ndarray, attack: np.ndarray) -> float:
     """How far the beats must move, all together, to lie where their sounds begin."""
     reach = round(_SEARCH_S * ATTACK_FPS)
     offsets = np.arange(-reach, reach + 1)
     around = np.round(beats_s * ATTACK_FPS).astype(int)[:, None] + offsets
     windows = attack[around.clip(0, len(attack) - 1)]
-    profile = (windows / (windows.mean(axis=1, keepdims=True) + 1e-9)).mean(axis=0)
+    shapes = windows / (windows.mean(axis=1, keepdims=True) + 1e-9)
+    profile = np.average(shapes, axis=0, weights=strengths**2 + 1e-6)  # a coasted beat has none
     growth = profile[3:] - profile[:-3]
     if growth.max() < 0.1:
         return 0.0

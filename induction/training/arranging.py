@@ -11,15 +11,19 @@ DRUMS = 9
 EARLY_S = 0.04  # a note this far ahead of its place belongs there
 _CHANNELS = 16
 _FEW_PARTS = 3  # so small a band keeps all its players
-_KITS = (0, 8, 16, 24, 25, 32, 40)
+KITS = (0, 8, 16, 24, 25, 32, 40)
 _FAMILY = 8  # General MIDI lists like instruments in eights
 _FIRST_UNPITCHED = 112
 _SETUP_S = 0.1  # for the controllers, before the first note
 _SNAP_S = 0.06
+_ON_THE_BEAT = 0.1  # of a beat
 _TICKS_A_SECOND = 1000
 _TEMPO_RANGE = 1.22
+_NOT_IN_FIVE = ((3, 4, 5), (2, 4, 5), (4, 5, 6))
 _CHANCES = {
     "waltz": 0.08,
+    "five": 0.04,
+    "bare": 0.05,
     "odd bars": 0.15,
     "swing": 0.1,
     "drift": 0.25,
@@ -39,7 +43,7 @@ class Score(NamedTuple):
     firsts: np.ndarray
     """Whether each beat starts a bar."""
     compound: bool = False
-    """Whether its beats divide in three. Such a song is not swung, nor made a waltz."""
+    """Whether its beats divide in three. Such a song is not swung, nor given another meter."""
 
 
 class Arrangement(NamedTuple):
@@ -68,7 +72,7 @@ def read_score(midi: Path, beats_s: np.ndarray, downbeats_s: np.ndarray) -> Scor
 
 def arranged(score: Score, length_s: float, random: np.random.Generator) -> Arrangement:
     chosen = {name for name, chance in _CHANCES.items() if random.random() < chance}
-    chosen -= {"swing", "waltz"} if score.compound else set()
+    chosen -= {"swing", "waltz", "five"} if score.compound else set()
     lengths_s = _beat_lengths_s(score, chosen, random)
     starts_s = np.r_[0, lengths_s.cumsum()]
     # Songs start and end unlike their middles, so some excerpts must have those.
@@ -87,6 +91,9 @@ def arranged(score: Score, length_s: float, random: np.random.Generator) -> Arra
     sounding = np.r_[kept, False][in_beats(score.times_s + EARLY_S).astype(int)]
     sounding &= score.times_s > score.beats_s[0] - EARLY_S
 
+    if "bare" in chosen:  # nothing between the beats
+        sounding &= np.minimum(part, 1 - part) < _ON_THE_BEAT
+
     band = _Band(random, "no drums" in chosen, score)
     events = [
         (max(time_s, 0.0), band.played(message))
@@ -95,7 +102,7 @@ def arranged(score: Score, length_s: float, random: np.random.Generator) -> Arra
     ]
     origins = np.flatnonzero(kept)
     return Arrangement(
-        _midi_of(events, length_s),
+        midi_of(events, length_s),
         starts_s[origins],
         score.firsts[origins],
         origins,
@@ -113,7 +120,7 @@ class _Band:
         self._resting &= len({m.channel for m in score.messages if is_strike(m)}) > _FEW_PARTS
         swapped = random.random(_CHANNELS) < _CHANCES["other instrument"]
         self._swaps = swapped * random.integers(1, _FAMILY, _CHANNELS)
-        self._kit = int(random.choice(_KITS))
+        self._kit = int(random.choice(KITS))
 
     def needs(self, message: Message, heard: bool, time_s: float) -> bool:
         if is_strike(message):
@@ -158,12 +165,14 @@ def _beat_lengths_s(score: Score, chosen: set[str], random: np.random.Generator)
     fours = starts[:-1][np.diff(starts) == 4]
     if "waltz" in chosen:
         lengths_s[fours + random.integers(1, 4)] = 0
+    elif "five" in chosen:  # of two bars, three beats and then two, or four and then one
+        lengths_s[fours[:-1:2, None] + _NOT_IN_FIVE[random.integers(len(_NOT_IN_FIVE))]] = 0
     elif "odd bars" in chosen:
         lengths_s[fours[random.random(len(fours)) < 0.1, None] + [1, 2]] = 0
     return lengths_s
 
 
-def _midi_of(events: list[tuple[float, Message]], length_s: float) -> mido.MidiFile:
+def midi_of(events: list[tuple[float, Message]], length_s: float) -> mido.MidiFile:
     events = [*events, (length_s, mido.Message("note_off"))]
     ticks = np.round([time_s * _TICKS_A_SECOND for time_s, _ in events]).astype(int)
     waits = np.diff(ticks, prepend=0).tolist()

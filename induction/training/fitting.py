@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TypeVar
+from pathlib import Path
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import torch
 from torch.optim.lr_scheduler import OneCycleLR
 
+from ...atomic import replacing
 from ...progress import Progress, part_of
 from ..layers import Layers
 from .material import Material
@@ -21,6 +23,7 @@ Loss = Callable[[Layers, np.random.Generator], torch.Tensor]
 """The loss of one batch, which it draws with the generator."""
 
 _WIDE = 12
+_CHECKPOINT_STEPS = 250
 
 
 def bags(songs: list[T], count: int) -> list[list[T]]:
@@ -58,17 +61,6 @@ def crops(
     return [torch.from_numpy(np.stack(arrays)) for arrays in zip(*cut, strict=True)]
 
 
-def mixed_crops(
-    sources: Sequence[Sequence[tuple[np.ndarray, ...]]],
-    random: np.random.Generator,
-    counts: Sequence[int],
-    length: int,
-) -> list[torch.Tensor]:
-    """One batch, with so many crops from each source."""
-    batches = [crops(source, random, n, length) for source, n in zip(sources, counts, strict=True)]
-    return [torch.cat(parts) for parts in zip(*batches, strict=True)]
-
-
 def fit(
     loss: Loss,
     progress: Progress,
@@ -79,8 +71,13 @@ def fit(
     dropout: float = 0.1,
     seed: int = 0,
     orthogonal: bool = False,
+    precision: torch.dtype = torch.float32,
+    checkpoint: Path | None = None,
 ) -> Weights:
-    """With `orthogonal`, Muon steps the wide matrices, and a deep network learns much sooner."""
+    """With `orthogonal`, Muon steps the wide matrices, and a deep network learns much sooner.
+
+    The layers work in `precision`. An interrupted run goes on from its `checkpoint`.
+    """
     torch.manual_seed(seed)
     torch.set_flush_denormal(True)
     random = np.random.default_rng(seed)
@@ -90,12 +87,12 @@ def fit(
         if name not in tensors:
             scale = 0.7 / shape[0] ** 0.5 if name.endswith("weight") else 0.0
             tensors[name] = (scale * torch.randn(shape)).requires_grad_()
-        return tensors[name]
+        return tensors[name].to(precision)
 
     def dropped(values: torch.Tensor) -> torch.Tensor:
         # One mask for all steps of a sequence: it costs next to nothing, and regularizes as well.
         shape = [*values.shape[:-2], 1, values.shape[-1]] if values.ndim > 2 else values.shape
-        return values * ((torch.rand(shape) >= dropout) / (1 - dropout))
+        return values * ((torch.rand(shape) >= dropout) / (1 - dropout)).to(precision)
 
     layers = Layers(parameter, torch, dropped)
     loss(layers, random)
@@ -103,12 +100,13 @@ def fit(
     others = [tensor for name, tensor in tensors.items() if name not in wide]
     optimizers: list[torch.optim.Optimizer] = [torch.optim.AdamW(others, rate, weight_decay=decay)]
     if wide:
-        optimizers += [Muon(wide.values(), rate, decay)]
+        optimizers += [Muon(wide.values(), rate, decay, precision)]
     schedules = [
         OneCycleLR(optimizer, rate, steps, pct_start=0.1, cycle_momentum=not wide)
         for optimizer in optimizers
     ]
-    for step in range(steps):
+    run = _Run(tensors, [*optimizers, *schedules], random)
+    for step in range(run.resume(checkpoint) if checkpoint else 0, steps):
         value = loss(layers, random)
         value.backward()
         torch.nn.utils.clip_grad_norm_(tensors.values(), 1.0)
@@ -116,8 +114,37 @@ def fit(
             optimizer.step()
             optimizer.zero_grad()
             schedule.step()
+        if checkpoint and (step + 1) % _CHECKPOINT_STEPS == 0:
+            run.save(checkpoint, step + 1)
         progress((step + 1) / steps, f"loss {value.item():.3f}")
     return {name: tensor.detach().numpy() for name, tensor in tensors.items()}
+
+
+class _Run(NamedTuple):
+    """Everything that the next step depends on."""
+
+    tensors: dict[str, torch.Tensor]
+    steppers: list[torch.optim.Optimizer | OneCycleLR]
+    random: np.random.Generator
+
+    def save(self, path: Path, steps: int) -> None:
+        states = [stepper.state_dict() for stepper in self.steppers]
+        chance = self.random.bit_generator.state, torch.get_rng_state()
+        with replacing(path) as scratch, scratch.open("wb") as file:
+            torch.save((steps, self.tensors, states, chance), file)
+
+    def resume(self, path: Path) -> int:
+        """Gives the steps that are done."""
+        if not path.exists():
+            return 0
+        steps, tensors, states, chance = torch.load(path, weights_only=False)
+        for name, tensor in tensors.items():
+            self.tensors[name].data = tensor.data
+        for stepper, state in zip(self.steppers, states, strict=True):
+            stepper.load_state_dict(state)
+        self.random.bit_generator.state = chance[0]
+        torch.set_rng_state(chance[1])
+        return steps
 
 
 def _is_wide_matrix(name: str, tensor: torch.Tensor) -> bool:

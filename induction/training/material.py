@@ -64,8 +64,12 @@ class Material:
         archive = folder.with_suffix(".tar.xz")
         if not archive.is_file():
             raise Refusal(f"Training needs {folder} or {archive}.")
-        with tarfile.open(archive) as packed:
-            packed.extractall(self.cache / "corpora", filter="data")
+
+        def unpack() -> None:
+            with tarfile.open(archive) as packed:
+                packed.extractall(self.cache / "corpora", filter="data")
+
+        self.kept(f"corpora/{name}", unpack)
         return self.cache / "corpora" / name
 
     def kept(self, name: str, make: Callable[[], T]) -> T:

@@ -1,6 +1,6 @@
 """The Muon optimizer (Jordan et al., 2024): momentum, made orthogonal before each step.
 
-Torch's own works in bfloat16, which is several times slower on a processor that must emulate it.
+Torch's own always works in bfloat16, which is several times slower on a processor that emulates it.
 """
 
 from collections.abc import Iterable
@@ -14,8 +14,11 @@ _STEP_RMS = 0.2  # AdamW's, so that one rate serves both
 
 
 class Muon(torch.optim.Optimizer):
-    def __init__(self, matrices: Iterable[torch.Tensor], rate: float, decay: float) -> None:
+    def __init__(
+        self, matrices: Iterable[torch.Tensor], rate: float, decay: float, precision: torch.dtype
+    ) -> None:
         super().__init__(matrices, {"lr": rate, "decay": decay})
+        self._precision = precision
 
     @torch.no_grad()
     def step(self, closure: None = None) -> None:  # pyright: ignore[reportIncompatibleMethodOverride]
@@ -23,7 +26,7 @@ class Muon(torch.optim.Optimizer):
         for matrix in group["params"]:
             momentum = self.state[matrix].setdefault("momentum", torch.zeros_like(matrix))
             momentum.lerp_(matrix.grad, 1 - _MOMENTUM)
-            direction = orthogonalized(matrix.grad.lerp(momentum, _MOMENTUM))
+            direction = orthogonalized(matrix.grad.lerp(momentum, _MOMENTUM).to(self._precision))
             matrix *= 1 - group["lr"] * group["decay"]
             matrix -= group["lr"] * _STEP_RMS * max(matrix.shape) ** 0.5 * direction
 

@@ -10,11 +10,9 @@ from ...errors import Refusal
 from ...progress import Progress, part_of
 from ..layers import WEIGHTS, shipped, shipped_ensemble
 from .chords import train_chords
-from .feel import train_feel
 from .form import train_boundaries, train_motifs
 from .groove import train_groove
 from .material import Material
-from .pulse import train_pulse
 from .roles import train_roles
 from .sound import train_lift, train_singing
 from .tapping import train_tapping
@@ -22,8 +20,6 @@ from .voicings import train_voicings
 
 _TRAINERS = {
     "tapping": train_tapping,
-    "pulse": train_pulse,
-    "feel": train_feel,
     "chords": train_chords,
     "voicings": train_voicings,
     "boundaries": train_boundaries,
@@ -33,12 +29,14 @@ _TRAINERS = {
     "roles": train_roles,
     "groove": train_groove,
 }
+_OTHER_NAMES = {"pulse": "tapping", "feel": "tapping"}
 
 
 def train(
     material: Material, models: Sequence[str], out: Path | None, progress: Progress
 ) -> dict[str, dict[str, float]]:
     """Train `models`, or all of them, into `out` or over the shipped ones. Gives their figures."""
+    models = [_OTHER_NAMES.get(name, name) for name in models]
     if unknown := set(models) - set(_TRAINERS):
         raise Refusal(f"There is no model {min(unknown)!r}. Choose from: {', '.join(_TRAINERS)}.")
     names = [name for name in _TRAINERS if name in models or not models]

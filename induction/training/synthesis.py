@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable
+from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -19,12 +20,12 @@ _BAND_S = 300  # enough for beats and chords
 _WHOLE_S = 600  # form needs the whole song
 
 
-def synthesize(midi: Path, font: Path, max_s: float) -> np.ndarray:
+def synthesize(midi: Path, font: Path, max_s: float, *, reverb: bool = True) -> np.ndarray:
     """Mono audio from FluidSynth. No chorus and few voices make it twice as fast."""
     with tempfile.NamedTemporaryFile("w") as commands:
         commands.write("interp 1\n")
         commands.flush()
-        options = ["-R1", "-C0", "-z", "256", "-T", "raw", "-O", "s16", "-F", "-"]
+        options = [f"-R{reverb:d}", "-C0", "-z", "256", "-T", "raw", "-O", "s16", "-F", "-"]
         settings = ["-o", "synth.polyphony=48", "-o", "synth.dynamic-sample-loading=1"]
         with subprocess.Popen(
             [*_player(font), *options, *settings, "-f", commands.name, font, midi],
@@ -44,7 +45,7 @@ def cached(path: Path, make: Callable[[], Frames]) -> Frames:
         np.savez(partial, **vars(make()))
         partial.replace(path)
     with np.load(path) as arrays:
-        return Frames(**arrays)
+        return Frames(*(arrays[field.name] for field in fields(Frames)))
 
 
 def training_frames(song: LabelledSong, font: Path, cache: Path) -> Frames:

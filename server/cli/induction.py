@@ -59,7 +59,7 @@ def train_induction(
     ] = None,
     font: Font = _FONT,
 ) -> None:
-    """Train induction's own models: pulse, chords, form, types and groove."""
+    """Train induction's own models: beats, chords, form, types and groove."""
     from ...induction.training.material import Material
     from ...induction.training.run import train
 

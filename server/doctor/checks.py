@@ -188,5 +188,5 @@ CHECKS = {
     "prompt model": Check(partial(_downloaded, TEXT_MODEL, "compose from words"), needed=False),
     "video model": Check(partial(_downloaded, PICTURE_MODEL, "compose for a video"), needed=False),
     "clusters": Check(partial(_extra, "ray", "ray", "batch --ray"), needed=False),
-    "training": Check(partial(_extra, "pyworld-prebuilt", "train", "train voice"), needed=False),
+    "training": Check(partial(_extra, "pyworld-prebuilt", "train", "training"), needed=False),
 }

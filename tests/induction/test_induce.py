@@ -176,6 +176,23 @@ def test_a_waltz_that_speeds_up_with_its_pickup_left_outside():
     assert bar_times(program)[:-1] == pytest.approx(bar_times(song)[1:-1], abs=0.03)
 
 
+def test_bar_lines_follow_a_player_who_slows_at_the_end_of_each_phrase():
+    tempos = [96, 104, 94, 76]
+    song = with_bars(
+        program_of("verse:16:B", tail_s=1), lambda n, bar: bar.but(tempo=tempos[n % 4])
+    )
+    program = induce(arpeggiated(song, 2)).program
+    assert bar_times(program)[:16] == pytest.approx(bar_times(song)[:16], abs=0.03)
+
+
+def test_a_medley_has_each_songs_own_tempo():
+    song = with_bars(
+        program_of("verse:12:B chorus:16:C", tail_s=1),
+        lambda n, bar: bar.but(tempo=84 if n < 12 else 136),
+    )
+    assert bar_times(heard(song).program)[:28] == pytest.approx(bar_times(song)[:28], abs=0.03)
+
+
 @pytest.mark.parametrize("intro_s", [8, 20])
 def test_a_long_beatless_intro_is_covered_by_bars(clip, intro_s):
     t = np.arange(intro_s * RATE) / RATE

@@ -44,9 +44,8 @@ def test_chords_in_chunks_are_those_of_the_whole(monkeypatch, frames):
 
 
 @pytest.mark.parametrize("frames", [200, 500, 501, 1100])
-def test_beats_and_tempo_at_any_length(frames):
+def test_beats_at_any_length(frames):
     heard = spectrogram(frames, 81)
     padded = np.pad(np.log(heard + 1e-6), ((2, 2), (0, 0)), mode="edge")
-    members = zip(*(outputs(model, padded) for model in BEATS), strict=True)
-    for ours, theirs in zip(networks.beats_and_tempo(heard), members, strict=True):
-        np.testing.assert_allclose(ours, np.mean(theirs, axis=0), atol=1e-6)
+    theirs = np.mean([outputs(model, padded)[0] for model in BEATS], axis=0)
+    np.testing.assert_allclose(networks.beats(heard), theirs, atol=1e-6)

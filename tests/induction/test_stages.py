@@ -8,18 +8,18 @@ import pytest
 
 from musicweaver.induction.bar_chances import bar_chances
 from musicweaver.induction.bars import are_two_bars_each, downbeats
-from musicweaver.induction.beats import STIFF, SUPPLE, track_beats
+from musicweaver.induction.beats import track_beats
 from musicweaver.induction.boundaries import best_edges, span_posteriors
 from musicweaver.induction.candidates import regrouped
 from musicweaver.induction.chords import chord_cues, chord_scores
-from musicweaver.induction.feel import Feel, judge_feel
 from musicweaver.induction.form import find_form
 from musicweaver.induction.frames import Frames, listen, onsets_of
 from musicweaver.induction.grid import Grid
 from musicweaver.induction.groove import grooves
 from musicweaver.induction.harmony import find_harmony
 from musicweaver.induction.hints import Hints
-from musicweaver.induction.joining import section_starts, without_slivers
+from musicweaver.induction.joining import section_starts, without_false_ending, without_slivers
+from musicweaver.induction.judging import agreement
 from musicweaver.induction.layers import shipped_ensemble
 from musicweaver.induction.lift import lift_cues
 from musicweaver.induction.pitches import LOWEST_PITCH, pitch_spectrogram, semitones
@@ -27,7 +27,8 @@ from musicweaver.induction.pooling import in_pieces
 from musicweaver.induction.repeats import pooled_with_repeats
 from musicweaver.induction.similarity import likeness
 from musicweaver.induction.spectra import FPS, filtered_spectra, log_bank
-from musicweaver.induction.tapping import tapped
+from musicweaver.induction.tap_network import BAR_LENGTHS, HIT_WIDTH_S, TEMPOS
+from musicweaver.induction.tapping import STEP_FPS, tapped
 from musicweaver.induction.timing import steadied, without_slips
 from musicweaver.induction.training.drums import Hits, played_grooves
 from musicweaver.induction.voicings import voiced_chords
@@ -75,27 +76,34 @@ def test_the_tracker_follows_a_drift_and_coasts_through_a_gap():
     assert track_beats(activation, 55, 215)[-40:] == pytest.approx(beats / 100, abs=0.03)
 
 
-def test_a_stiff_tracker_is_not_drawn_onto_a_syncopated_passage():
+def test_the_tracker_is_drawn_onto_a_syncopated_passage_only_where_it_is_supple():
     beats = 50 * np.arange(1, 81)
     activation = np.full(beats[-1] + 20, 0.02, np.float32)
     activation[beats] = 0.9
     activation[beats[30:46]], activation[beats[30:46] + 25] = 0.1, 0.9
     activation = np.convolve(activation, [0.3, 0.4, 0.3], "same")
-    assert track_beats(activation, 96, 150, STIFF)[-80:] == pytest.approx(beats / 100, abs=0.03)
-    assert track_beats(activation, 96, 150, SUPPLE)[-80:] != pytest.approx(beats / 100, abs=0.03)
+
+    def keeps_the_beat(cost):
+        return track_beats(activation, 96, 150, cost)[-80:] == pytest.approx(beats / 100, abs=0.03)
+
+    near = np.abs(np.arange(len(activation)) - beats[38]) < 800
+    assert keeps_the_beat(300) and keeps_the_beat(np.where(near, 300, 100))
+    assert not keeps_the_beat(100) and not keeps_the_beat(np.where(near, 100, 300))
 
 
-def test_the_judge_of_feel_alone_knows_the_beat_and_the_bars(frames):
-    feel = Feel(frames.timbre, frames.notes)
+@pytest.mark.parametrize("period", [40, 80])
+def test_a_bonus_for_a_tempo_decides_between_a_pulse_and_its_half(period):
+    activation = np.tile(np.r_[0.1, 0.2, 0.1, np.full(37, 0.02)], 40).astype(np.float32)
+    beats_s = track_beats(activation, 60, 200, bonus=lambda periods: 8 * (periods == period))
+    assert np.median(np.diff(beats_s)) == pytest.approx(period / 100)
 
-    def verdicts(first_s, period_s):
-        cues = feel.of(np.arange(first_s, 16.01, period_s))
-        return np.mean([judge_feel(member, cues) for member in shipped_ensemble("feel")], axis=0).T
 
-    downbeat_odds, merits = verdicts(0, 0.5)
-    assert np.flatnonzero(downbeat_odds > 0).tolist() == list(range(0, 32, 4))
-    for false_pulse in [(0.25, 0.5), (0, 0.25), (0, 1), (0, 0.75)]:
-        assert verdicts(*false_pulse)[1].mean() < merits.mean() - 1
+def test_a_pulse_agrees_with_the_taps_as_its_f_measure_would():
+    distances_s = (np.arange(2000) / FPS) % 0.5 - 0.25
+    chances = np.exp(-((distances_s / HIT_WIDTH_S) ** 2) / 2)
+    pulses = [(0.25, 0.5), (0.25, 1), (0.25, 0.25), (0, 0.5)]
+    agreements = [agreement(np.arange(first_s, 20, step_s), chances) for first_s, step_s in pulses]
+    assert agreements == pytest.approx([1, 2 / 3, 2 / 3, 0], abs=0.01)
 
 
 def test_the_tapping_network_alone_finds_the_beats_and_the_downbeats(frames):
@@ -104,6 +112,16 @@ def test_the_tapping_network_alone_finds_the_beats_and_the_downbeats(frames):
     assert beats_s[beats_s < 15.9] == pytest.approx(even_grid(8).edges_s[:-1], abs=0.04)
     firsts = taps.downbeat[:: FPS // 2][:32].reshape(8, 4).argmax(axis=1)
     assert not firsts.any()
+    steps = slice(int(16 * STEP_FPS))
+    assert TEMPOS[taps.tempo[steps].mean(axis=0).argmax()] == pytest.approx(120, rel=0.03)
+    assert BAR_LENGTHS[taps.bar_length[steps].mean(axis=0).argmax()] == 4
+    assert np.median(taps.freedom[steps]) < 0.03
+
+
+def test_the_taps_of_a_long_song_have_no_seams(frames):
+    on_beats = tapped(repeated(frames, 5)).beat[:: FPS // 2]
+    assert len(on_beats) == 160
+    assert on_beats[1:].min() > 0.3
 
 
 @pytest.mark.parametrize("pickup", [0, 1, 2])
@@ -133,10 +151,17 @@ def test_bars_of_any_length(bars, pickup):
 
 @pytest.mark.parametrize(
     ("bar", "split"),
-    [([0.9, 0, 0.7, 0], True), ([0.9, 0, 0.3, 0], False), ([0.9, 0, 0.7], False)],
+    [([2, -6, 1.5, -6], True), ([2, -6, -1, -6], False), ([2, -6, 1.5], False)],
 )
 def test_a_bar_of_four_is_two_bars_if_its_third_beat_is_a_downbeat(bar, split):
     assert are_two_bars_each(len(bar) * np.arange(8), np.tile(bar, 8)) == split
+
+
+def test_the_chances_of_each_length_decide_where_downbeats_are_unclear():
+    in_two, in_four = [0.9, 0, 0.1, 0], [0.1, 0, 0.9, 0]
+    chances = np.array(96 * [in_two] + 96 * [in_four])
+    starts = downbeats(np.tile([4.0, -4, 0.2, -4], 48), length_chances=chances)
+    assert starts.tolist() == [*range(0, 96, 2), *range(96, 192, 4)]
 
 
 @pytest.mark.parametrize(("tempo", "dotted"), [(90, [60]), (180, [120, 60])])
@@ -165,6 +190,11 @@ def test_steadying_removes_jitter_and_keeps_a_change_of_tempo():
     true_s = np.cumsum([0.5] * 60 + [0.45] * 60)
     jittered_s = true_s + np.random.default_rng(0).normal(0, 0.004, 120)
     assert steadied(jittered_s, np.ones(120)) == pytest.approx(true_s, abs=0.004)
+
+
+def test_steadying_keeps_a_rubato_that_gives_back_what_it_takes():
+    true_s = np.cumsum(np.tile([0.47, 0.47, 0.47, 0.47, 0.53, 0.53, 0.53, 0.53], 8))
+    assert steadied(true_s, np.ones(64)) == pytest.approx(true_s, abs=0.004)
 
 
 def test_a_passage_on_the_off_beat_is_put_back():
@@ -253,6 +283,14 @@ def test_sung_phrases_join_into_verses_but_a_doubled_chorus_stays_two():
     types = np.array([1, 1, 3, 3, 1, 1, 3, 3, 3, 3])
     motifs = np.array([0, 0, 1, 2, 0, 0, 1, 2, 1, 2])
     assert section_starts(np.full(10, 10.0), motifs, types, sung=True) == [0, 2, 4, 6, 8]
+
+
+@pytest.mark.parametrize(
+    ("last_bars", "edges"), [([6, 7], [0, 8, 16, 24]), ([20, 21], [0, 8, 16, 22, 24])]
+)
+def test_two_last_bars_are_an_outro_only_if_they_are_new(last_bars, edges):
+    bars = np.r_[0:16, 0:6, last_bars]
+    assert without_false_ending([0, 8, 16, 22, 24], np.full(24, 2), bars[:, None] == bars) == edges
 
 
 def test_a_turnaround_joins_the_phrase_before_it():

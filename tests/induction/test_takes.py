@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from musicweaver.induction.spectra import RATE
+from musicweaver.induction.training import arranging
 from musicweaver.induction.training.arranging import arranged, read_score
 from musicweaver.induction.training.chord_labels import tone_shares, triad_shares
 from musicweaver.induction.training.compound import in_threes
@@ -40,6 +41,22 @@ def test_an_arrangement_keeps_its_labels_on_its_notes(midi, seed):
     assert take.notes[:, 0] == pytest.approx(onsets_s, abs=0.002)
     assert list(take.notes[:, 2] - take.semitones) == list(np.where(take.firsts, FIRST, OTHER))
     assert list(take.origins % 4 == 0) == list(take.firsts)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_bars_in_five_are_made_of_two_bars_of_four(midi, monkeypatch, seed):
+    monkeypatch.setitem(arranging._CHANCES, "waltz", 0)
+    monkeypatch.setitem(arranging._CHANCES, "five", 1)
+    take = arranged(read_score(midi, BEATS_S, BEATS_S[::4]), 20, np.random.default_rng(seed))
+    assert set(np.diff(np.flatnonzero(take.firsts))) == {5}
+    assert take.notes[:, 0] == pytest.approx(take.beats_s, abs=0.01)
+    assert list(take.notes[:, 2] - take.semitones) == list(np.where(take.firsts, FIRST, OTHER))
+
+
+def test_a_bare_arrangement_has_nothing_between_its_beats(midi, monkeypatch):
+    monkeypatch.setitem(arranging._CHANCES, "bare", 1)
+    take = arranged(read_score(midi, BEATS_S[::2], BEATS_S[::8]), 20, np.random.default_rng(0))
+    assert take.notes[:, 0] == pytest.approx(take.beats_s, abs=0.01)
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -1,22 +1,30 @@
+from functools import partial
+
 import numpy as np
 import pytest
 import torch
 
 from musicweaver.errors import Refusal
-from musicweaver.induction.accents import judge_accents
-from musicweaver.induction.feel import judge_feel
-from musicweaver.induction.layers import from_arrays
-from musicweaver.induction.spectra import RATE
-from musicweaver.induction.training import corpora
+from musicweaver.induction.layers import Layers, from_arrays, rotary_turns, shipped_ensemble
+from musicweaver.induction.tap_network import tap
+from musicweaver.induction.training import corpora, fitting
 from musicweaver.induction.training.fitting import crops, ensemble, fit
 from musicweaver.induction.training.material import Material
 from musicweaver.induction.training.muon import orthogonalized
 from musicweaver.induction.training.run import train
-from musicweaver.induction.training.variants import Performance, remetered
 from musicweaver.progress import Cancelled, silent
 
 
-@pytest.mark.parametrize("judge", [judge_accents, judge_feel])
+def by_context(layers, cues):
+    return layers.linear("out", layers.context("near", layers.hidden("in", cues, 16), (1, 2)), 2)
+
+
+def by_attention(layers, cues):
+    values = layers.blocks("near", layers.linear("in", cues, 16), (1,))
+    return layers.linear("out", layers.attention("far", values, rotary_turns(400, 8)), 2)
+
+
+@pytest.mark.parametrize("judge", [by_context, by_attention])
 def test_a_network_trained_in_torch_runs_in_numpy(judge):
     cues = np.random.default_rng(0).normal(size=(400, 3)).astype(np.float32)
     targets = np.roll(cues[:, :2] > 0, 1, axis=0).astype(np.float32)  # needs the beat before
@@ -46,6 +54,35 @@ def test_an_interrupted_ensemble_goes_on_from_its_fitted_members(tmp_path):
     assert weights["bias"].tolist() == [[0, 0], [1, 1], [2, 2], [3, 3]]
 
 
+def test_the_tapping_network_gives_the_same_in_torch_and_in_numpy():
+    cues = np.random.default_rng(0).random((2, 160, 128), np.float32)
+    member = shipped_ensemble("tapping")[0]
+    in_torch = Layers(lambda *key: torch.from_numpy(member.parameter(*key)), torch)
+    pairs = zip(tap(member, cues), tap(in_torch, torch.from_numpy(cues)), strict=True)
+    for ours, torchs in pairs:
+        assert ours == pytest.approx(torchs.numpy(), abs=1e-3)
+
+
+def test_an_interrupted_fit_ends_as_an_unbroken_one_does(monkeypatch, tmp_path):
+    monkeypatch.setattr(fitting, "_CHECKPOINT_STEPS", 4)
+    shares = []
+
+    def loss(layers, random):
+        cues = torch.from_numpy(random.random((8, 16), np.float32))
+        return (layers.hidden("only", cues, 16) - cues).square().mean()
+
+    def interrupt(share, _):
+        if share > 0.5:
+            raise Cancelled
+
+    run = partial(fit, loss, steps=20, orthogonal=True)
+    with pytest.raises(Cancelled):
+        run(interrupt, checkpoint=tmp_path / "run.pt")
+    resumed = run(lambda share, _: shares.append(share), checkpoint=tmp_path / "run.pt")
+    assert shares[0] == 9 / 20
+    np.testing.assert_equal(resumed, run(silent))
+
+
 @pytest.mark.parametrize("shape", [(16, 40), (40, 16)])
 def test_muon_evens_out_a_step_and_keeps_its_directions(shape):
     matrix = torch.from_numpy(
@@ -54,17 +91,6 @@ def test_muon_evens_out_a_step_and_keeps_its_directions(shape):
     left, _, right = torch.linalg.svd(matrix, full_matrices=False)
     scales = left.T @ orthogonalized(matrix) @ right.T
     assert scales.numpy() == pytest.approx(np.diag(scales.diagonal().clip(0.65, 1.2)), abs=1e-6)
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_a_remetered_song_keeps_its_labels_on_its_sounds(seed):
-    beats_s = 0.1 + np.arange(81) / 2
-    signal = np.zeros(42 * RATE, np.float32)
-    signal[(beats_s * RATE).round().astype(int)] = np.resize([2, 1, 1, 1], 81)
-    made = remetered(Performance(signal, RATE, beats_s, beats_s[::4]), np.random.default_rng(seed))
-    assert np.flatnonzero(made.signal) / RATE == pytest.approx(made.beats_s[:-1], abs=1e-3)
-    assert np.flatnonzero(made.signal == 2) / RATE == pytest.approx(made.downbeats_s, abs=1e-3)
-    assert len(made.beats_s) != len(beats_s)
 
 
 def test_billboard_gives_types_letters_and_voices(tmp_path):
