@@ -19,6 +19,7 @@ _RIVAL_SHARE = 0.1  # of the probability, that a second tempo needs to be tried
 _TEMPO_WEIGHT = 5  # of the tempo's log probability, for each second
 _STIFFNESS = 3  # over the freedom, it is the cost of a change of tempo
 _CHANGE_COSTS = (10, 450)  # the least and the most
+_SECOND_SHARE = 0.25  # madmom's; with more, its slips onto the off-beat come through
 _UNLIKELY = 0.003
 _STRUCK = 0.25  # the activation of a beat that is plainly heard
 
@@ -31,7 +32,7 @@ class Tracker:
         if last - first < 2 * FPS:
             first, last = 0, len(taps.beat)
         self.start_s = first / FPS
-        self._tapped = taps.beat[first:last]
+        self._tapped = (taps.beat + _SECOND_SHARE * (second_opinion - taps.beat))[first:last]
         self.either = (taps.beat + second_opinion)[first:last] / 2
         self._steps = (np.arange(first, first + len(self._tapped)) * STEP_FPS / FPS).astype(int)
         self._steps = self._steps.clip(max=len(taps.tempo) - 1)

@@ -17,7 +17,8 @@ from .timing import median_tempo
 # Of a downbeat's log odds, beside the tapping network's 1.
 _TRACKER_SHARE = 0.3
 _BAR_NETWORK_SHARES = (0.3, 0.15, 0.15)
-_BAR_LINES_MERIT = 0.5
+# Where the network is unsure of the phase, its beats alone would favour the doubled pulse.
+_MERIT_WEIGHTS = (1, 0.5, 0.5)  # of the beats, the bar lines and the tempo
 _FAINT = 0.003
 _NEAR_FRAMES = 6
 _SAME_TEMPO = 0.12
@@ -44,12 +45,19 @@ class Pulse:
 def judged(edges_s: np.ndarray, taps: Taps, frames: Frames) -> Pulse:
     odds = _log_odds(peaks(taps.downbeat, FPS, centred(edges_s)))
     odds += _TRACKER_SHARE * _tracker_odds(edges_s, frames)
-    lengths = _bar_length_chances(edges_s, taps)
+    tempo_chance = _tempo_chance(edges_s, taps)
+    # The network's bars count as far as it counts the same beats.
+    trust = min(1, 2 * tempo_chance)
+    lengths = trust * means(taps.bar_length, STEP_FPS, edges_s) + (1 - trust) * USUAL_LENGTH_CHANCES
     odds = _recentred(odds, lengths)
     bar_starts = downbeats(odds, length_chances=lengths)
-    bar_lines = agreement(edges_s[bar_starts], taps.downbeat)
-    merit = agreement(edges_s[:-1], taps.beat) + _BAR_LINES_MERIT * bar_lines
-    return Pulse(edges_s, odds, lengths, bar_starts, merit / (1 + _BAR_LINES_MERIT))
+    signs = (
+        agreement(edges_s[:-1], taps.beat),
+        agreement(edges_s[bar_starts], taps.downbeat),
+        tempo_chance,
+    )
+    merit = float(np.average(signs, weights=_MERIT_WEIGHTS))
+    return Pulse(edges_s, odds, lengths, bar_starts, merit)
 
 
 def with_surer_downbeats(pulse: Pulse, frames: Frames) -> Pulse:
@@ -71,12 +79,10 @@ def _near(chances: np.ndarray, times_s: np.ndarray) -> float:
     return float(sums(chances[:, None], places - _NEAR_FRAMES, places + _NEAR_FRAMES + 1).sum())
 
 
-def _bar_length_chances(edges_s: np.ndarray, taps: Taps) -> np.ndarray:
-    """The network's, as far as it counts the same beats. Otherwise those of any song."""
+def _tempo_chance(edges_s: np.ndarray, taps: Taps) -> float:
     off_tempo = np.log(TEMPOS * np.diff(edges_s).clip(0.1)[:, None] / 60)
     same = means(taps.tempo, STEP_FPS, edges_s) * (np.abs(off_tempo) < _SAME_TEMPO)
-    trust = min(1, 2 * same.sum(axis=1).mean())
-    return trust * means(taps.bar_length, STEP_FPS, edges_s) + (1 - trust) * USUAL_LENGTH_CHANCES
+    return float(same.sum(axis=1).mean())
 
 
 def _tracker_odds(edges_s: np.ndarray, frames: Frames) -> np.ndarray:
