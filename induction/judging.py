@@ -15,10 +15,10 @@ from .tapping import STEP_FPS, Taps
 from .timing import median_tempo
 
 # Of a downbeat's log odds, beside the tapping network's 1.
-_TRACKER_SHARE = 0.3
-_BAR_NETWORK_SHARES = (0.3, 0.15, 0.15)
+_TRACKER_SHARE = 0.6
+_BAR_NETWORK_SHARES = (0.5, 0.25, 0.25)
 # Where the network is unsure of the phase, its beats alone would favour the doubled pulse.
-_MERIT_WEIGHTS = (1, 0.5, 0.5)  # of the beats, the bar lines and the tempo
+_MERIT_WEIGHTS = (1, 1, 0.5)  # of the beats, the bar lines and the tempo
 _FAINT = 0.003
 _NEAR_FRAMES = 6
 _SAME_TEMPO = 0.12
@@ -99,9 +99,7 @@ def _log_odds(chances: np.ndarray) -> np.ndarray:
 
 def _recentred(log_odds: np.ndarray, length_chances: np.ndarray) -> np.ndarray:
     """Shifted to promise as many downbeats as such bars have. Low odds would favour long bars."""
-    shifts = np.linspace(-8, 8, 33)
+    shifts = np.linspace(-16, 16, 65)
     shares = sigmoid(log_odds + shifts[:, None]).mean(axis=1)
-    return (
-        log_odds
-        + shifts[np.abs(shares - (length_chances / BAR_LENGTHS).sum(axis=1).mean()).argmin()]
-    )
+    wanted = (length_chances / BAR_LENGTHS).sum(axis=1).mean()
+    return log_odds + shifts[np.abs(shares - wanted).argmin()]
