@@ -51,9 +51,12 @@ def judged(edges_s: np.ndarray, taps: Taps, frames: Frames) -> Pulse:
     lengths = trust * means(taps.bar_length, STEP_FPS, edges_s) + (1 - trust) * USUAL_LENGTH_CHANCES
     odds = _recentred(odds, lengths)
     bar_starts = downbeats(odds, length_chances=lengths)
+    # The network taps on faintly through a silence, which must not count against the pulse.
+    inside = np.zeros(len(taps.beat))
+    inside[max(0, int(edges_s[0] * FPS) - _NEAR_FRAMES) : int(edges_s[-1] * FPS)] = 1
     signs = (
-        agreement(edges_s[:-1], taps.beat),
-        agreement(edges_s[bar_starts], taps.downbeat),
+        agreement(edges_s[:-1], inside * taps.beat),
+        agreement(edges_s[bar_starts], inside * taps.downbeat),
         tempo_chance,
     )
     merit = float(np.average(signs, weights=_MERIT_WEIGHTS))

@@ -202,6 +202,12 @@ def test_a_long_beatless_intro_is_covered_by_bars(clip, intro_s):
     assert worst_miss_s(intro_s + np.arange(0, 8, 2), bar_times(found.program)) < 0.03
 
 
+def test_silence_around_a_clip_casts_no_doubt_on_its_beat(clip):
+    found = induce(Audio(np.pad(clip, ((30 * RATE, 30 * RATE), (0, 0))), RATE))
+    assert bar_times(found.program) == pytest.approx(np.arange(30, 41, 2), abs=0.03)
+    assert found.confidence.grid > DOUBTFUL
+
+
 def test_a_ten_second_clip_opens_even_if_quiet_and_wired_backwards(clip):
     found = induce(Audio(0.02 * clip[:, :1] * np.float32([1, -1]), RATE))
     assert len(found.program.bars) == 5
