@@ -45,6 +45,9 @@ class Score(NamedTuple):
     compound: bool = False
     """Whether its beats divide in three. Such a song is not swung, nor given another meter."""
 
+    def in_beats(self, times_s: np.ndarray) -> np.ndarray:
+        return np.interp(times_s, self.beats_s, np.arange(len(self.beats_s)))
+
 
 class Arrangement(NamedTuple):
     midi: mido.MidiFile
@@ -58,16 +61,17 @@ class Arrangement(NamedTuple):
 
 
 def read_score(midi: Path, beats_s: np.ndarray, downbeats_s: np.ndarray) -> Score:
-    messages = list(mido.MidiFile(midi, clip=True))
-    times_s = np.cumsum([message.time for message in messages])
-    played = [not message.is_meta for message in messages]
+    times_s, messages = timed_messages(mido.MidiFile(midi, clip=True))
     onsets_s = times_s[[is_strike(message) for message in messages]]
-    return Score(
-        times_s[played],
-        [message for message in messages if not message.is_meta],
-        _on_the_notes(beats_s, onsets_s),
-        np.isin(beats_s, downbeats_s),
-    )
+    return Score(times_s, messages, _on_the_notes(beats_s, onsets_s), np.isin(beats_s, downbeats_s))
+
+
+def timed_messages(midi: mido.MidiFile) -> tuple[np.ndarray, list[Message]]:
+    """Those that a player hears, and their seconds."""
+    messages = list(midi)
+    played = [not message.is_meta for message in messages]
+    times_s = np.cumsum([message.time for message in messages])
+    return times_s[played], [message for message in messages if not message.is_meta]
 
 
 def arranged(score: Score, length_s: float, random: np.random.Generator) -> Arrangement:
@@ -80,15 +84,12 @@ def arranged(score: Score, length_s: float, random: np.random.Generator) -> Arra
     first = np.searchsorted(starts_s, latest_s * np.clip(random.uniform(-0.1, 1.05), 0, 1))
     starts_s += _SETUP_S - starts_s[first]
 
-    def in_beats(times_s: np.ndarray) -> np.ndarray:
-        return np.interp(times_s, score.beats_s, np.arange(len(score.beats_s)))
-
     swing = random.uniform(0.58, 0.7) if "swing" in chosen else 0.5
-    whole, part = np.divmod(in_beats(score.times_s), 1)
+    whole, part = np.divmod(score.in_beats(score.times_s), 1)
     places = whole + np.interp(part, [0, 0.5, 1], [0, swing, 1])
     times_s = np.interp(places, np.arange(len(starts_s)), starts_s)
     kept = (lengths_s > 0) & (starts_s[:-1] >= _SETUP_S / 2) & (starts_s[:-1] < length_s)
-    sounding = np.r_[kept, False][in_beats(score.times_s + EARLY_S).astype(int)]
+    sounding = np.r_[kept, False][score.in_beats(score.times_s + EARLY_S).astype(int)]
     sounding &= score.times_s > score.beats_s[0] - EARLY_S
 
     if "bare" in chosen:  # nothing between the beats

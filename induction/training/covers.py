@@ -29,13 +29,13 @@ class Repertoire:
     def __init__(self, material: Material) -> None:
         self._styles = list(styles())
         self._charts = list(billboard_charts(material.corpus("billboard")))
-        self._drummings = [d for d in drummings(material.corpus("groove")) if not d.held_out]
+        self.drummings = [d for d in drummings(material.corpus("groove")) if not d.held_out]
         self._tunes = material.songs("piano")
 
     def cover(self, random: np.random.Generator) -> Score | None:
         drumming = None
         if random.random() < _DRUMMER_CHANCE:
-            drumming = self._drummings[random.integers(len(self._drummings))]
+            drumming = self.drummings[random.integers(len(self.drummings))]
         fitting = [style for style in self._styles if not drumming or _suits(style, drumming)]
         return self._played(fitting[random.integers(len(fitting))], drumming, random)
 

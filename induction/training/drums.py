@@ -17,7 +17,7 @@ from ..grid import Grid
 
 _HELD_OUT_DRUMMERS = ("drummer5", "drummer8", "drummer9")
 _FEWEST_BEATS = 31
-_KICKS = (35, 36)
+KICKS = (35, 36)
 _SNARES = (37, 38, 39, 40)
 _CYMBALS = (42, 44, 46, 51)
 _KICK_PATTERNS = ((0, 1, 2, 3),) * 3 + ((0,), (0, 2), (0, 2), (0, 1.5), (0, 2, 2.5))
@@ -66,7 +66,7 @@ def read_hits(midi: Path) -> Hits:
 def programmed_hits(beats: int, beat_s: float, random: np.random.Generator) -> Hits:
     """One of the plain patterns of a drum machine, looped."""
     parts = {
-        int(random.choice(_KICKS)): _KICK_PATTERNS[random.integers(len(_KICK_PATTERNS))],
+        int(random.choice(KICKS)): _KICK_PATTERNS[random.integers(len(_KICK_PATTERNS))],
         int(random.choice(_SNARES[1:])): _SNARE_PATTERNS[random.integers(len(_SNARE_PATTERNS))],
         int(random.choice(_CYMBALS)): _CYMBAL_PATTERNS[random.integers(len(_CYMBAL_PATTERNS))],
     }
@@ -99,7 +99,7 @@ def played_grooves(hits: Hits, grid: Grid) -> list[Groove]:
 
 
 def _groove(beats: np.ndarray, pitches: np.ndarray, velocities: np.ndarray) -> Groove:
-    kicks, snares = np.isin(pitches, _KICKS), np.isin(pitches, _SNARES)
+    kicks, snares = np.isin(pitches, KICKS), np.isin(pitches, _SNARES)
     if len(beats) < 2 or not (kicks | snares).any():
         return "none"
     snares &= velocities >= max(45, 0.7 * velocities[snares].max(initial=0))  # no ghost notes

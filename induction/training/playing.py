@@ -24,6 +24,7 @@ _ENSEMBLES = (
     (0, 0, 40, 42, 52, 53, 73),
     (11, 12, 24, 26, 27, 75, 77, 104, 106),
 )
+_LEVEL_SPREAD = 0.4  # 3.5 dB
 _SWAYS = ((0.3, 0.04), (2, 0.07), (12, 0.08))  # over so many beats, so much of the log period
 _PHRASE_END_CHANCE = 0.2  # for each bar
 _FERMATA_CHANCE = 0.15  # for each of those
@@ -48,7 +49,7 @@ def with_rubato(score: Score, depth: float, random: np.random.Generator) -> Scor
 def with_dynamics(score: Score, random: np.random.Generator) -> Score:
     """For notes that are written all alike: swells, and a slight weight on strong beats."""
     beats = np.arange(len(score.beats_s))
-    places = np.interp(score.times_s, score.beats_s, beats)
+    places = score.in_beats(score.times_s)
     nearest = places.round().astype(int)
     weight = (np.abs(places - nearest) < 0.05) * (1 + (beats_into_bar(score.firsts)[nearest] == 0))
     levels = 76 + 14 * np.interp(places, beats, _wander(len(beats), 5, random))
@@ -78,15 +79,17 @@ def reorchestrated(score: Score, random: np.random.Generator) -> Score:
 
 
 def loosened(notes: list[Note], spread_s: float, random: np.random.Generator) -> list[Note]:
-    """Each player drifts ahead and behind, and has a touch, from detached to legato."""
+    """Each player drifts ahead and behind, and has a level and a touch, detached or legato."""
     drifts_s = [spread_s * _wander(120, 1.5, random) for _ in range(16)]
     touches = np.where(random.random(16) < 0.7, 1, random.uniform(0.5, 1.1, 16))
+    levels = np.exp(_LEVEL_SPREAD * random.standard_normal(16))
     slips_s = random.normal(0, spread_s / 2, len(notes))
     played = []
     for note, slip_s in zip(notes, slips_s.tolist(), strict=True):
         start_s = note.start_s + slip_s + drifts_s[note.channel][int(2 * note.start_s) % 120]
         end_s = start_s + (note.end_s - note.start_s) * touches[note.channel]
-        played.append(note._replace(start_s=start_s, end_s=end_s))
+        gain = note.gain * levels[note.channel]
+        played.append(note._replace(start_s=start_s, end_s=end_s, gain=gain))
     return played
 
 

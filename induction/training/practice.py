@@ -21,15 +21,17 @@ from .arranging import DRUMS, Score, arranged, is_strike, read_score
 from .classics import classic, classic_paths
 from .compound import in_threes
 from .covers import Repertoire
+from .games import Tune, game_tunes, tune_score
 from .material import Material
 from .playing import loosened, reorchestrated, with_dynamics, with_rubato
+from .restyling import Performance, restyled
 from .sampler import SAMPLER_RATE, Sampler, notes_of
 from .songs import LabelledSong
 from .takes import FEWEST_BEATS, TAKE_S, roughened
 
-Source = Literal["pop", "genre", "piano", "cover", "classic"]
+Source = Literal["pop", "genre", "piano", "game", "cover", "classic"]
 
-_COVERS = 900
+_COVERS = 1200
 _WALTZ_SEEDS = range(520, 600)
 _SMALL_FONT = Path(pretty_midi.__file__).with_name("TimGM6mb.sf2")
 _SMALL_FONT_CHANCE, _ROOM_CHANCE = 0.25, 0.6
@@ -43,15 +45,17 @@ class _Habits(NamedTuple):
     in_threes: float
     reorchestrated: float
     rubato: float
+    restyled: float
     sung: float
 
 
 _HABITS: dict[Source, _Habits] = {
-    "pop": _Habits(18, in_threes=0.08, reorchestrated=0.08, rubato=0.03, sung=0.4),
-    "genre": _Habits(30, in_threes=0, reorchestrated=0.15, rubato=0.1, sung=0.2),
-    "piano": _Habits(7, in_threes=0.1, reorchestrated=0.6, rubato=0.5, sung=0.15),
-    "cover": _Habits(9, in_threes=0.07, reorchestrated=0.05, rubato=0.06, sung=0.35),
-    "classic": _Habits(6, in_threes=0, reorchestrated=1, rubato=0.9, sung=0),
+    "pop": _Habits(24, in_threes=0.07, reorchestrated=0.08, rubato=0.03, restyled=0.6, sung=0.3),
+    "genre": _Habits(30, in_threes=0, reorchestrated=0.15, rubato=0.1, restyled=0.4, sung=0.15),
+    "piano": _Habits(7, in_threes=0.1, reorchestrated=0.6, rubato=0.45, restyled=0.8, sung=0.15),
+    "game": _Habits(18, in_threes=0.04, reorchestrated=0.1, rubato=0.06, restyled=0.5, sung=0.3),
+    "cover": _Habits(9, in_threes=0.07, reorchestrated=0.05, rubato=0.06, restyled=0.6, sung=0.3),
+    "classic": _Habits(14, in_threes=0, reorchestrated=1, rubato=0.9, restyled=0, sung=0),
 }
 
 
@@ -65,7 +69,7 @@ class Exercise(NamedTuple):
 class Piece(NamedTuple):
     source: Source
     name: str
-    origin: LabelledSong | Path | int
+    origin: LabelledSong | Tune | Path | int
     """A cover's is its seed."""
 
 
@@ -73,6 +77,7 @@ def pieces(material: Material) -> list[Piece]:
     kinds: list[Literal["pop", "genre", "piano"]] = ["pop", "genre", "piano"]
     return [
         *(Piece(kind, song.name, song) for kind in kinds for song in material.songs(kind)),
+        *(Piece("game", tune.name, tune) for tune in game_tunes()),
         *(Piece("classic", "-".join(path.parts[-3:]), path) for path in classic_paths()),
         *(Piece("cover", str(seed), seed) for seed in range(_COVERS)),
     ]
@@ -118,6 +123,8 @@ def _kept_exercises(material: Material, piece: Piece) -> list[Exercise]:
 def _score(material: Material, piece: Piece) -> Score | None:
     if isinstance(piece.origin, LabelledSong):
         return read_score(piece.origin.midi, *piece.origin.beats())
+    if isinstance(piece.origin, Tune):
+        return tune_score(piece.origin)
     if isinstance(piece.origin, Path):
         return classic(piece.origin)
     repertoire, random = _repertoire(material), np.random.default_rng(piece.origin)
@@ -143,10 +150,12 @@ def _exercise(
 ) -> Exercise | None:
     """None if it is too short or silent."""
     arrangement = arranged(score, TAKE_S, random)
-    beats_s = arrangement.beats_s
-    if len(beats_s) < FEWEST_BEATS:
+    if len(arrangement.beats_s) < FEWEST_BEATS:
         return None
-    notes = loosened(notes_of(arrangement.midi), 0.02 * random.random() ** 2, random)
+    take = Performance(notes_of(arrangement.midi), arrangement.beats_s, arrangement.firsts)
+    if random.random() < habits.restyled and not score.compound:
+        take = restyled(take, _repertoire(material).drummings, random)
+    beats_s, notes = take.beats_s, loosened(take.notes, 0.02 * random.random() ** 2, random)
     font = _SMALL_FONT if random.random() < _SMALL_FONT_CHANCE else material.font
     signal = _sampler(font, material.cache).played(notes, min(TAKE_S, beats_s[-1] + 4))
     if not signal.any():
@@ -155,7 +164,7 @@ def _exercise(
         signal += signal.std() * _singing(len(signal), beats_s, _sung_phrases(material), random)
     if random.random() < _ROOM_CHANCE:
         signal = roughened(signal, random, SAMPLER_RATE)
-    return exercise_of(signal, beats_s, arrangement.firsts)
+    return exercise_of(signal, beats_s, take.firsts)
 
 
 def _singing(

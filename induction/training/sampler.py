@@ -70,7 +70,7 @@ def notes_of(midi: mido.MidiFile) -> list[Note]:
                 if key in ringing:
                     end(key, time_s)
                 pressed[key] = ringing[key] = len(notes)
-                instrument = _instrument(channel, programs.get(channel, 0))
+                instrument = instrument_of(channel, programs.get(channel, 0))
                 loudness = gain(channel, message.velocity)
                 notes.append(Note(time_s, times_s[-1], channel, instrument, message.note, loudness))
                 velocities.append(message.velocity)
@@ -142,7 +142,7 @@ class _Instrument:
         return sound
 
 
-def _instrument(channel: int, program: int) -> int:
+def instrument_of(channel: int, program: int) -> int:
     if channel != DRUMS:
         return program
     return _PROGRAMS + int(np.searchsorted(KITS, program, "right")) - 1

@@ -35,7 +35,15 @@ from .recordings import recorded_exercises
 _STEPS = (12000, 2500)
 _BATCH = 12
 _CLIP_CHANCE, _SHORTEST_CLIP = 0.06, 4 * SPECTRUM_FPS
-_SHARES = {"pop": 0.18, "genre": 0.27, "piano": 0.1, "cover": 0.22, "classic": 0.18, "real": 0.05}
+_SHARES = {
+    "pop": 0.18,
+    "genre": 0.22,
+    "piano": 0.1,
+    "game": 0.13,
+    "cover": 0.2,
+    "classic": 0.14,
+    "real": 0.03,
+}
 _TEMPO_WIDTH = 0.04  # in log tempo
 _LEAST_CHANGE = 0.003  # of the log period; labels are no more exact than this
 
