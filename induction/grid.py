@@ -74,7 +74,7 @@ def _grid_on(pulse: Pulse, frames: Frames, hints: Hints) -> Grid:
     if is_paired and divide_in_three(pulse.edges_s, frames):  # 6/8, and not 12/8
         starts = downbeats(pulse.downbeat_odds, 2)
     strengths = beat_strengths(pulse.edges_s, frames)
-    confidence = _confidence(pulse, starts, strengths)
+    confidence = _confidence(pulse, starts, strengths, hints)
     usual = hints.beats_per_bar or usual_length(starts)
     beats_s = steadied(pulse.edges_s[:-1], strengths)
     beats_s += attack_offset_s(beats_s, strengths, frames.attack)
@@ -106,10 +106,11 @@ def music_span_s(frames: Frames) -> tuple[float, float]:
     return max(0.0, audible_s[0] - _EARLY_S), min(end_s + _EARLY_S, frames.duration_s)
 
 
-def _confidence(pulse: Pulse, starts: np.ndarray, strengths: np.ndarray) -> float:
+def _confidence(pulse: Pulse, starts: np.ndarray, strengths: np.ndarray, hints: Hints) -> float:
     """Low where the pulse is in doubt, madmom hears none, or downbeats are unclear."""
     heard = min(1, 1.5 * (strengths > FAINT_BEAT).mean())
-    return float(heard * pulse.merit * sigmoid(pulse.downbeat_odds[starts]).mean())
+    sure = pulse.in_step if hints.tempo else pulse.merit  # the user has said which pulse it is
+    return float(heard * sure * sigmoid(pulse.downbeat_odds[starts]).mean())
 
 
 def _within_tempo_limits(edges_s: np.ndarray) -> np.ndarray:

@@ -16,11 +16,12 @@ from .timing import median_tempo
 
 # Of a downbeat's log odds, beside the tapping network's 1.
 _TRACKER_SHARE = 0.6
-_BAR_NETWORK_SHARES = (0.5, 0.25, 0.25)
+_BAR_NETWORK_SHARES = (0.25, 0.12, 0.12)
 # Where the network is unsure of the phase, its beats alone would favour the doubled pulse.
 _MERIT_WEIGHTS = (1, 1, 0.5)  # of the beats, the bar lines and the tempo
 _FAINT = 0.003
 _NEAR_FRAMES = 6
+_ONE_HIT = np.sqrt(2 * np.pi) * HIT_WIDTH_S * FPS  # the sum of the chances around a sure one
 _SAME_TEMPO = 0.12
 
 
@@ -36,6 +37,8 @@ class Pulse:
     """The beats that start bars at a first hearing, when no meter is given."""
     merit: float
     """About how much of it a listener would tap."""
+    in_step: float
+    """How well it keeps time with the music, be it at half or double the tempo."""
 
     @property
     def tempo(self) -> float:
@@ -60,7 +63,7 @@ def judged(edges_s: np.ndarray, taps: Taps, frames: Frames) -> Pulse:
         tempo_chance,
     )
     merit = float(np.average(signs, weights=_MERIT_WEIGHTS))
-    return Pulse(edges_s, odds, lengths, bar_starts, merit)
+    return Pulse(edges_s, odds, lengths, bar_starts, merit, nesting(edges_s[:-1], inside * taps.beat))
 
 
 def with_surer_downbeats(pulse: Pulse, frames: Frames) -> Pulse:
@@ -73,8 +76,12 @@ def with_surer_downbeats(pulse: Pulse, frames: Frames) -> Pulse:
 
 def agreement(times_s: np.ndarray, chances: np.ndarray) -> float:
     """The F-measure that these times can expect, if `chances` at FPS are right."""
-    one_hit = np.sqrt(2 * np.pi) * HIT_WIDTH_S * FPS
-    return min(1, 2 * _near(chances, times_s) / float(one_hit * len(times_s) + chances.sum()))
+    return min(1, 2 * _near(chances, times_s) / float(_ONE_HIT * len(times_s) + chances.sum()))
+
+
+def nesting(times_s: np.ndarray, chances: np.ndarray) -> float:
+    """As `agreement`, but full also if these times are only some of the hits, or include them."""
+    return min(1, _near(chances, times_s) / float(min(_ONE_HIT * len(times_s), chances.sum())))
 
 
 def _near(chances: np.ndarray, times_s: np.ndarray) -> float:

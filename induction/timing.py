@@ -8,6 +8,8 @@ _STEADY_BEATS = 8  # the fewest that can be called steady
 _DRIFT_S = 0.006  # how far that many may stray from a straight line, together
 _OUTLIER_S = 0.015
 _SEARCH_S = 0.035
+_SIXTEENTHS = 4
+_MACHINE_TIME = 0.6  # at 120, beats that stray by 20 ms cohere this well
 _MOST_CLICKS = 2000  # more beats than this are a mix, and not one song
 
 
@@ -47,15 +49,16 @@ def without_slips(beats_s: np.ndarray) -> np.ndarray:
     """
     if not 4 * _STEADY_BEATS <= len(beats_s) <= _MOST_CLICKS:
         return beats_s
-    spans_s = (beats_s[_STEADY_BEATS:] - beats_s[:-_STEADY_BEATS]) / _STEADY_BEATS
-    periods_s = np.median(spans_s) * np.linspace(0.995, 1.005, len(beats_s))
-    phasors = np.exp(2j * np.pi * beats_s / periods_s[:, None]).mean(axis=1)
-    best = np.abs(phasors).argmax()
-    period_s, phase = periods_s[best], np.angle(phasors[best]) / (2 * np.pi)
-    clicks = beats_s / period_s - phase
-    on_click = np.abs(clicks - clicks.round()) * period_s < _SEARCH_S
+    clicks, coherence = _in_clicks(beats_s, _SIXTEENTHS)
+    # If even the slips lie on the click's sixteenths, it holds however little of the song keeps it.
+    if coherence > _MACHINE_TIME:
+        places = (clicks * _SIXTEENTHS).round().astype(int) % _SIXTEENTHS
+        clicks, fewest = clicks - np.bincount(places).argmax() / _SIXTEENTHS, _STEADY_BEATS
+    else:
+        clicks, fewest = _in_clicks(beats_s, 1)[0], len(beats_s) / 2
+    on_click = np.abs(clicks - clicks.round()) * 60 / median_tempo(beats_s) < _SEARCH_S
     sure = np.flatnonzero(np.convolve(on_click, np.ones(_STEADY_BEATS), "same") == _STEADY_BEATS)
-    if len(sure) < len(beats_s) / 2:
+    if len(sure) < fewest:
         return beats_s
     numbers = np.arange(round(clicks[sure[0]]), round(clicks[sure[-1]]) + 1)
     mended_s = np.interp(numbers, clicks[sure].round(), beats_s[sure])
@@ -76,6 +79,16 @@ def attack_offset_s(beats_s: np.ndarray, strengths: np.ndarray, attack: np.ndarr
     steepest = int(growth.argmax())
     begun = profile[steepest : steepest + 4] > profile[steepest] + growth.max() / 4
     return float(offsets[steepest + begun.argmax()] / ATTACK_FPS)
+
+
+def _in_clicks(beats_s: np.ndarray, parts: int) -> tuple[np.ndarray, float]:
+    """The beats counted on the click whose `parts` they fit best, and how well, from 0 to 1."""
+    spans_s = (beats_s[_STEADY_BEATS:] - beats_s[:-_STEADY_BEATS]) / _STEADY_BEATS
+    periods_s = np.median(spans_s) * np.linspace(0.995, 1.005, len(beats_s))
+    phasors = np.exp(2j * np.pi * parts * beats_s / periods_s[:, None]).mean(axis=1)
+    best = np.abs(phasors).argmax()
+    phase = np.angle(phasors[best]) / (2 * np.pi * parts)
+    return beats_s / periods_s[best] - phase, float(np.abs(phasors[best]))
 
 
 def _robust_line(times_s: np.ndarray, weights: np.ndarray) -> np.ndarray:

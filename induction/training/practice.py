@@ -1,4 +1,4 @@
-"""What the tapping network practises on: about a hundred hours of takes, played by the sampler."""
+"""What the tapping network practises on: about 150 hours of takes, played by the sampler."""
 
 import zlib
 from collections.abc import Iterator

@@ -160,10 +160,11 @@ def test_a_meter_hint_counts_the_same_bars_the_other_way(beats, tempo, hint, tem
     assert worst_miss_s(bar_times(song)[:16], bar_times(found.program)) < 0.03
 
 
-def test_a_quick_waltz_is_no_slow_six_eight():
-    song = program_of("verse:16:B chorus:16:C", tempo=170, tail_s=1)
+@pytest.mark.parametrize("tempo", [170, 190])
+def test_a_quick_waltz_is_no_slow_six_eight(tempo):
+    song = program_of("verse:16:B chorus:16:C", tempo=tempo, tail_s=1)
     found = heard(with_bars(song, lambda _, bar: bar.but(beats=3)))
-    assert (found.program.meter, tempo_of(found)) == ("3/4", pytest.approx(170, abs=1))
+    assert (found.program.meter, tempo_of(found)) == ("3/4", pytest.approx(tempo, abs=1))
 
 
 def test_a_waltz_that_speeds_up_with_its_pickup_left_outside():
@@ -222,6 +223,12 @@ def test_hints_are_obeyed(clip, tempo, meter, beats):
     assert tempo_of(found) == pytest.approx(tempo, rel=0.01)
     assert found.program.meter == meter
     assert found.program.bars[0].beats == beats
+
+
+@pytest.mark.parametrize(("tempo", "is_doubtful"), [(60, False), (240, False), (97, True)])
+def test_a_hinted_tempo_is_doubtful_only_if_it_is_out_of_step(tempo, is_doubtful):
+    found = heard(program_of("verse:8:B chorus:8:C"), tempo=tempo)
+    assert (found.confidence.grid < DOUBTFUL) == is_doubtful
 
 
 @pytest.mark.parametrize("length_s", [2.585, 2.59, 2.595, 2.6])

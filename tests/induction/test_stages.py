@@ -203,6 +203,24 @@ def test_a_passage_on_the_off_beat_is_put_back():
     assert without_slips(slipped_s) == pytest.approx(true_s, abs=1e-3)
 
 
+def test_a_click_holds_even_if_most_beats_slipped_onto_its_sixteenths():
+    true_s = 0.2 + np.arange(200) * 0.64
+    slips = np.repeat([0, 0.25, 0.5, 0.75, 0], [40, 40, 40, 40, 40])
+    assert without_slips(true_s + 0.64 * slips) == pytest.approx(true_s, abs=1e-3)
+
+
+def test_a_shift_that_lasts_is_no_slip():
+    beats_s = 0.5 * (np.arange(200) + np.repeat([0, 0.5], [120, 80]))
+    assert without_slips(beats_s) == pytest.approx(beats_s)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_drummer_who_drifts_is_not_put_on_a_click(seed):
+    periods_s = 0.4 + 0.001 * np.random.default_rng(seed).standard_normal(400).cumsum()
+    beats_s = periods_s.cumsum()
+    assert without_slips(beats_s) == pytest.approx(beats_s, abs=0.02)
+
+
 def test_span_posteriors_and_the_best_tiling_agree_with_trying_every_form():
     scores = np.random.default_rng(0).normal(size=(6, 6))
     forms = [[0, *inner, 6] for size in range(6) for inner in combinations(range(1, 6), size)]
