@@ -39,8 +39,9 @@ class Taps(NamedTuple):
 def tapped(frames: Frames) -> Taps:
     cues = in_pieces(tapping_cues, (frames.timbre, frames.notes), _PIECE_FRAMES, CUE_REACH_FRAMES)
     cues = np.pad(cues, ((0, max(WINDOW_FRAMES - len(cues), -len(cues) % STRIDE)), (0, 0)))
-    with ThreadPoolExecutor(2) as pool:
-        members = list(pool.map(partial(_heard, cues), shipped_ensemble("tapping")))
+    ensemble = shipped_ensemble("tapping")
+    with ThreadPoolExecutor(len(ensemble)) as pool:
+        members = list(pool.map(partial(_heard, cues), ensemble))
     beat, downbeat, *slow = (np.mean(each, axis=0) for each in zip(*members, strict=True))
     places = np.arange(len(frames.beat)) * SPECTRUM_FPS / FPS
     fast = (np.interp(places, np.arange(len(cues)), each) for each in (beat, downbeat))

@@ -31,7 +31,7 @@ from .material import Material
 from .practice import Exercise, exercises, pieces
 from .recordings import recorded_exercises
 
-_STEPS = (23500, 14000)  # one for each member
+_STEPS = (23500, 14000, 12000)  # one for each member
 _BATCH = 12
 _CLIP_CHANCE, _SHORTEST_CLIP = 0.06, 4 * SPECTRUM_FPS
 _SHARES = {
