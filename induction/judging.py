@@ -63,7 +63,9 @@ def judged(edges_s: np.ndarray, taps: Taps, frames: Frames) -> Pulse:
         tempo_chance,
     )
     merit = float(np.average(signs, weights=_MERIT_WEIGHTS))
-    return Pulse(edges_s, odds, lengths, bar_starts, merit, nesting(edges_s[:-1], inside * taps.beat))
+    return Pulse(
+        edges_s, odds, lengths, bar_starts, merit, nesting(edges_s[:-1], inside * taps.beat)
+    )
 
 
 def with_surer_downbeats(pulse: Pulse, frames: Frames) -> Pulse:
