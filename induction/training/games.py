@@ -12,7 +12,6 @@ import mido
 import numpy as np
 import pretty_midi
 
-from ...errors import Refusal
 from ..bars import beats_into_bar, usual_length
 from ..pooling import sums, unit
 from ..tap_network import BAR_LENGTHS
@@ -41,13 +40,10 @@ class Tune(NamedTuple):
 
 
 def game_tunes(folder: Path = _FOLDER) -> list[Tune]:
-    """A tune that comes twice is taken once."""
+    """Of the games that are installed. A tune that comes twice is taken once."""
     names: dict[bytes, str] = {}
     for package, pattern in _PACKAGES.items():
-        paths = sorted(folder.glob(pattern))
-        if not paths:
-            raise Refusal(f"This needs games' music. On Debian: apt install {' '.join(_PACKAGES)}")
-        for path in paths:
+        for path in sorted(folder.glob(pattern)):
             for name, midi in _midi_files(path):
                 names.setdefault(midi, f"{package}-{name}")
     return [Tune(name, midi) for midi, name in names.items()]
@@ -80,10 +76,10 @@ def tune_score(tune: Tune) -> Score | None:
     times_s, messages = timed_messages(mido.MidiFile(file=io.BytesIO(tune.midi), clip=True))
     count = np.searchsorted(times_s, beats_s[-1])
     score = Score(times_s[:count], messages[:count], beats_s, firsts)
-    return score if keeps_to_its_bars(score) else None
+    return score if _keeps_to_its_bars(score) else None
 
 
-def keeps_to_its_bars(score: Score) -> bool:
+def _keeps_to_its_bars(score: Score) -> bool:
     """Whether notes fall on the beats, chords change on the first, and a snare has the backbeat."""
     struck = [is_strike(message) for message in score.messages]
     length = usual_length(np.flatnonzero(score.firsts))

@@ -67,7 +67,7 @@ def train_tapping(material: Material, progress: Progress) -> Trained:
     fitted = partial(_fitted, sources, material.cache / "members" / "tap_network")
     weights = ensemble(material, "tap_network", fitted, len(_STEPS), part_of(progress, 0.3, 1))
     frames = sum(len(exercise.cues) for source in sources.values() for exercise in source)
-    return weights, {"hours": frames / SPECTRUM_FPS / 3600}
+    return weights, {"hours": frames / SPECTRUM_FPS / 3600, "takes of games": len(sources["game"])}
 
 
 def _fitted(

@@ -7,7 +7,6 @@ import numpy as np
 import pretty_midi
 import pytest
 
-from musicweaver.errors import Refusal
 from musicweaver.induction.training.games import Tune, game_tunes, tune_score
 
 
@@ -55,9 +54,8 @@ def test_tunes_are_found_in_folders_and_archives_and_each_is_taken_once(tmp_path
         "openttd/baseset/openmsx/again.mid": first,
         "simutrans/music/other.mid": second,
     }
+    assert game_tunes(tmp_path) == []
     for name, content in files.items():
-        with pytest.raises(Refusal, match="apt install freedoom"):
-            game_tunes(tmp_path)
         (tmp_path / name).parent.mkdir(parents=True)
         (tmp_path / name).write_bytes(content)
     assert game_tunes(tmp_path) == [("freedoom-D_E1M1", first), ("simutrans-data-other", second)]
