@@ -60,8 +60,8 @@ def without_slips(beats_s: np.ndarray) -> np.ndarray:
     sure = np.flatnonzero(np.convolve(on_click, np.ones(_STEADY_BEATS), "same") == _STEADY_BEATS)
     if len(sure) < fewest:
         return beats_s
-    numbers = np.arange(round(clicks[sure[0]]), round(clicks[sure[-1]]) + 1)
-    mended_s = np.interp(numbers, clicks[sure].round(), beats_s[sure])
+    numbers = clicks[sure].round()
+    mended_s = np.interp(np.arange(numbers[0], numbers[-1] + 1), numbers, beats_s[sure])
     return np.r_[beats_s[: sure[0]], mended_s, beats_s[sure[-1] + 1 :]]
 
 
