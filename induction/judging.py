@@ -57,15 +57,14 @@ def judged(edges_s: np.ndarray, taps: Taps, frames: Frames) -> Pulse:
     # The network taps on faintly through a silence, which must not count against the pulse.
     inside = np.zeros(len(taps.beat))
     inside[max(0, int(edges_s[0] * FPS) - _NEAR_FRAMES) : int(edges_s[-1] * FPS)] = 1
+    beats_s, beat_chances = edges_s[:-1], inside * taps.beat
     signs = (
-        agreement(edges_s[:-1], inside * taps.beat),
+        agreement(beats_s, beat_chances),
         agreement(edges_s[bar_starts], inside * taps.downbeat),
         tempo_chance,
     )
     merit = float(np.average(signs, weights=_MERIT_WEIGHTS))
-    return Pulse(
-        edges_s, odds, lengths, bar_starts, merit, nesting(edges_s[:-1], inside * taps.beat)
-    )
+    return Pulse(edges_s, odds, lengths, bar_starts, merit, nesting(beats_s, beat_chances))
 
 
 def with_surer_downbeats(pulse: Pulse, frames: Frames) -> Pulse:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import mido
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.ndimage import convolve1d
 
 DRUMS = 9
@@ -45,9 +46,6 @@ class Score(NamedTuple):
     compound: bool = False
     """Whether its beats divide in three. Such a song is not swung, nor given another meter."""
 
-    def in_beats(self, times_s: np.ndarray) -> np.ndarray:
-        return np.interp(times_s, self.beats_s, np.arange(len(self.beats_s)))
-
 
 class Arrangement(NamedTuple):
     midi: mido.MidiFile
@@ -85,15 +83,14 @@ def arranged(score: Score, length_s: float, random: np.random.Generator) -> Arra
     starts_s += _SETUP_S - starts_s[first]
 
     swing = random.uniform(0.58, 0.7) if "swing" in chosen else 0.5
-    whole, part = np.divmod(score.in_beats(score.times_s), 1)
-    places = whole + np.interp(part, [0, 0.5, 1], [0, swing, 1])
-    times_s = np.interp(places, np.arange(len(starts_s)), starts_s)
+    places = in_beats(score.times_s, score.beats_s)
+    times_s = np.interp(swung(places, swing), np.arange(len(starts_s)), starts_s)
     kept = (lengths_s > 0) & (starts_s[:-1] >= _SETUP_S / 2) & (starts_s[:-1] < length_s)
-    sounding = np.r_[kept, False][score.in_beats(score.times_s + EARLY_S).astype(int)]
+    sounding = np.r_[kept, False][in_beats(score.times_s + EARLY_S, score.beats_s).astype(int)]
     sounding &= score.times_s > score.beats_s[0] - EARLY_S
 
     if "bare" in chosen:  # nothing between the beats
-        sounding &= np.minimum(part, 1 - part) < _ON_THE_BEAT
+        sounding &= np.abs(places - places.round()) < _ON_THE_BEAT
 
     band = _Band(random, "no drums" in chosen, score)
     events = [
@@ -138,6 +135,16 @@ class _Band:
             program = family * _FAMILY + (member + swap) % _FAMILY
             return message.copy(program=self._kit if message.channel == DRUMS else program)
         return message
+
+
+def in_beats(times_s: ArrayLike, beats_s: np.ndarray) -> np.ndarray:
+    return np.interp(np.asarray(times_s), beats_s, np.arange(len(beats_s)))
+
+
+def swung(places: ArrayLike, off_beat: float) -> np.ndarray:
+    """Places in beats, with the middle of each beat moved to `off_beat`."""
+    whole, part = np.divmod(places, 1)
+    return whole + np.interp(part, [0, 0.5, 1], [0, off_beat, 1])
 
 
 def is_strike(message: Message) -> bool:

@@ -10,7 +10,7 @@ import mir_eval
 import numpy as np
 import pretty_midi
 
-from .arranging import Score, read_score
+from .arranging import Score, in_beats, read_score, swung
 from .corpora import billboard_charts
 from .drums import Drumming, drummings
 from .material import Material
@@ -110,17 +110,15 @@ def sung_part(
     loudness = random.integers(75, 120)
     part = pretty_midi.Instrument(int(random.choice(_SINGERS)))
     for note in pretty_midi.PrettyMIDI(str(tune.midi)).instruments[0].notes:
-        places = np.interp([note.start, note.end], own_beats_s, np.arange(len(own_beats_s)))
+        places = in_beats([note.start, note.end], own_beats_s)
         start, end = (np.round(4 * (places - first)) / 4 + [0, 0.1]) * stretch
         if start < 0 or end >= len(chords) or start % 4 >= style.beats:
             continue
         held = np.flatnonzero(_tones(chords[int(start)]))
         allowed = held if len(held) and end - start > 1 else np.r_[held, scale]
         step = min((allowed - note.pitch + 6) % 12 - 6, key=abs)
-        whole, share = np.divmod([start, end], 1)
-        swung = whole - whole // 4 * (4 - style.beats)
-        swung += np.interp(share, [0, 0.5, 1], [0, swing, 1])
-        part.notes.append(pretty_midi.Note(loudness, int(note.pitch + step), *swung * beats_s[1]))
+        span = swung([start, end], swing) - np.array([start, end]) // 4 * (4 - style.beats)
+        part.notes.append(pretty_midi.Note(loudness, int(note.pitch + step), *span * beats_s[1]))
     return part
 
 

@@ -14,6 +14,7 @@ import pretty_midi
 
 from ...program import Groove
 from ..grid import Grid
+from .arranging import swung
 
 _HELD_OUT_DRUMMERS = ("drummer5", "drummer8", "drummer9")
 _FEWEST_BEATS = 31
@@ -73,14 +74,10 @@ def programmed_hits(beats: int, beat_s: float, random: np.random.Generator) -> H
     levels = {pitch: random.integers(75, 127) for pitch in parts}
     swing = 2 / 3 if random.random() < _SWUNG_SHARE else 1 / 2
     notes = [
-        (
-            (bar + place // 1 + np.interp(place % 1, [0, 0.5, 1], [0, swing, 1])) * beat_s,
-            pitch,
-            levels[pitch],
-        )
+        ((bar + place) * beat_s, pitch, levels[pitch])
         for bar in range(0, beats, 4)
         for pitch, places in parts.items()
-        for place in places
+        for place in swung(places, swing)
     ]
     return Hits(*np.array(notes).T)
 
@@ -108,9 +105,9 @@ def _groove(beats: np.ndarray, pitches: np.ndarray, velocities: np.ndarray) -> G
         return sum(bool((np.abs(beats[drum] - place) < _NEAR_BEATS).any()) for place in places)
 
     within = beats % 1
-    swung = ((within > 0.6) & (within < 0.72)).sum()
+    late = ((within > 0.6) & (within < 0.72)).sum()
     straight = (np.abs(within - 0.5) < 0.07).sum() + (np.abs(within - 0.23) < 0.05).sum()
-    if swung >= 2 and swung > 2 * straight:
+    if late >= 2 and late > 2 * straight:
         return "shuffle"
     if count(snares, 0.5, 1.5, 2.5, 3.5) >= 3 and count(snares, 0, 1, 2, 3) <= 1:
         return "doubletime"

@@ -16,7 +16,7 @@ from ..bars import beats_into_bar, usual_length
 from ..pooling import sums, unit
 from ..tap_network import BAR_LENGTHS
 from ..timing import median_tempo
-from .arranging import DRUMS, Score, is_strike, timed_messages
+from .arranging import DRUMS, Score, in_beats, is_strike, timed_messages
 
 _FOLDER = Path("/usr/share/games")
 # Each of Debian's packages, and where it puts its music.
@@ -85,7 +85,7 @@ def _keeps_to_its_bars(score: Score) -> bool:
     length = usual_length(np.flatnonzero(score.firsts))
     if length not in BAR_LENGTHS or not any(struck):
         return False
-    places = score.in_beats(score.times_s[struck])
+    places = in_beats(score.times_s[struck], score.beats_s)
     channels, pitches, velocities = np.array(
         [(m.channel, m.note, m.velocity) for m in compress(score.messages, struck)]
     ).T

@@ -5,7 +5,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from ..bars import beats_into_bar
-from .arranging import DRUMS, Score, is_strike
+from .arranging import DRUMS, Score, in_beats, is_strike
 from .sampler import Note
 
 # General MIDI programs. Each part takes one from the same group.
@@ -49,7 +49,7 @@ def with_rubato(score: Score, depth: float, random: np.random.Generator) -> Scor
 def with_dynamics(score: Score, random: np.random.Generator) -> Score:
     """For notes that are written all alike: swells, and a slight weight on strong beats."""
     beats = np.arange(len(score.beats_s))
-    places = score.in_beats(score.times_s)
+    places = in_beats(score.times_s, score.beats_s)
     nearest = places.round().astype(int)
     weight = (np.abs(places - nearest) < 0.05) * (1 + (beats_into_bar(score.firsts)[nearest] == 0))
     levels = 76 + 14 * np.interp(places, beats, _wander(len(beats), 5, random))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..bars import beats_into_bar, usual_length
 from ..timing import median_tempo
-from .arranging import DRUMS, KITS
+from .arranging import DRUMS, KITS, in_beats, swung
 from .drums import KICKS, Drumming
 from .sampler import Note, instrument_of
 from .styles import is_swung
@@ -34,8 +34,7 @@ class Performance(NamedTuple):
     @property
     def places(self) -> np.ndarray:
         """Where each note starts, in beats."""
-        starts_s = [note.start_s for note in self.notes]
-        return np.interp(starts_s, self.beats_s, np.arange(len(self.beats_s)))
+        return in_beats([note.start_s for note in self.notes], self.beats_s)
 
     @property
     def off_beat(self) -> float:
@@ -132,7 +131,8 @@ def with_riff(take: Performance, passage: np.ndarray, random: np.random.Generato
     ahead = np.minimum(strikes + 0.5 + _NEAR, np.r_[strikes[1:], np.inf] - _NEAR)
     chord_numbers = np.searchsorted(halves[1:-1], ahead)
 
-    inside = (take.places > passage[0] - _NEAR) & (take.places < passage[-1] - _NEAR)
+    places = take.places
+    inside = (places > passage[0] - _NEAR) & (places < passage[-1] - _NEAR)
     joins = random.random(16) < 0.6
     parts: dict[int, list[Note]] = {}
     notes = []
@@ -191,8 +191,7 @@ def _riff(take: Performance, passage: np.ndarray, random: np.random.Generator) -
     is_fine = median_tempo(take.beats_s) < _SIXTEENTHS_UNDER and not take.swings
     slots, bars = 4 if is_fine and random.random() < 0.7 else 2, random.choice([1, 2])
     steps = np.r_[random.choice([0, 0, 0, 1, 2]), random.choice(_RIFF_STEPS, 32)].cumsum() / slots
-    whole, part = np.divmod(steps, 1)
-    steps = whole + np.interp(part, [0, 0.5, 1], [0, take.off_beat, 1])
+    steps = swung(steps, take.off_beat)
     strikes = [np.zeros(0)]
     for bar, (start, length) in enumerate(zip(passage, np.diff(passage), strict=False)):
         within = steps - 4 * (bar % bars)
