@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from math import log10
 from statistics import fmean, median, median_low
 from typing import NamedTuple, TypeVar
 
@@ -12,6 +13,7 @@ T = TypeVar("T")
 
 # Tempos this close pass for the same, so a return keeps its own and its audio needs no stretching.
 SAME_TEMPO_SHARE = 0.04
+_STEPS_A_BEL = 5  # of energy, whose steps are about 2 dB
 
 
 class TypeDefaults(NamedTuple):
@@ -58,12 +60,13 @@ def new_bars(
     def level(values: Iterable[int]) -> int:
         return bounded_level(median_low(values) + lift)
 
+    energies = [bar.energy for bar in models]
     template = Bar(
         beats=commonest(bar.beats for bar in program.bars),
         tempo=median(bar.tempo for bar in program.bars),
         harmony="N",
         groove=commonest(bar.groove for bar in models) if peers or defaults.drums else "none",
-        energy=level(bar.energy for bar in models),
+        energy=_overall_energy(energies) if replacing in alike else level(energies),
         density=level(bar.density for bar in models),
         variation=0,
     )
@@ -89,6 +92,11 @@ def same_tempo(these: Sequence[Bar], those: Sequence[Bar]) -> bool:
 
 def commonest(values: Iterable[T]) -> T:
     return Counter(values).most_common(1)[0][0]
+
+
+def _overall_energy(energies: Sequence[int]) -> int:
+    """The one energy that is as loud as these together. Loud bars count for more than soft ones."""
+    return round(_STEPS_A_BEL * log10(fmean(10 ** (energy / _STEPS_A_BEL) for energy in energies)))
 
 
 def _progression(program: Program, degrees: Sequence[int]) -> list[str]:

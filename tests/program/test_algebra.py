@@ -88,6 +88,13 @@ def test_a_new_motif_keeps_the_sections_level():
     assert {bar.energy for bar in edited.bars_of(2)} == {8}
 
 
+@pytest.mark.parametrize(("energies", "overall"), [((9, 6, 7), 8), ((7, 7, 0), 6), ((0, 0, 0), 0)])
+def test_a_new_motif_is_as_loud_as_an_uneven_section_was_overall(energies, overall):
+    uneven = SetAttribute(first_bar=3, last_bar=5, field="energy", value=energies)
+    edited = apply_all(SONG, [uneven, RetagSection(section=2, motif="new")]).program
+    assert {bar.energy for bar in edited.bars_of(2)} == {overall}
+
+
 def test_a_new_motif_does_not_reuse_a_deleted_id():
     operations = [DeleteSection(section=2), InsertSection(before=2, type="solo", bars=1)]
     check(operations, "verse:2:A solo:1:C verse:2:A", "1 2 - 6 7", [(2, 4)])
