@@ -18,6 +18,7 @@ _FIRST_UNPITCHED = 112
 _SETUP_S = 0.1  # for the controllers, before the first note
 _SNAP_S = 0.06
 _ON_THE_BEAT = 0.1  # of a beat
+_ONE_BEAT_BARS = 0.2  # more of them than this share are a way of counting
 _TICKS_A_SECOND = 1000
 _TEMPO_RANGE = 1.22
 _NOT_IN_FIVE = ((3, 4, 5), (2, 4, 5), (4, 5, 6))
@@ -61,7 +62,14 @@ class Arrangement(NamedTuple):
 def read_score(midi: Path, beats_s: np.ndarray, downbeats_s: np.ndarray) -> Score:
     times_s, messages = timed_messages(mido.MidiFile(midi, clip=True))
     onsets_s = times_s[[is_strike(message) for message in messages]]
-    return Score(times_s, messages, _on_the_notes(beats_s, onsets_s), np.isin(beats_s, downbeats_s))
+    firsts = without_stutters(np.isin(beats_s, downbeats_s))
+    return Score(times_s, messages, _on_the_notes(beats_s, onsets_s), firsts)
+
+
+def without_stutters(firsts: np.ndarray) -> np.ndarray:
+    """Labels that count 1 1 2 2 3 3 have one downbeat in a bar, and not two."""
+    again = firsts & np.r_[False, firsts[:-1]]
+    return firsts & ~again if again.sum() > _ONE_BEAT_BARS * firsts.sum() else firsts
 
 
 def timed_messages(midi: mido.MidiFile) -> tuple[np.ndarray, list[Message]]:

@@ -31,6 +31,16 @@ def test_labels_that_lag_are_put_on_the_notes(midi):
     assert score.beats_s == pytest.approx(BEATS_S, abs=0.006)
 
 
+def test_labels_that_count_each_number_twice_give_one_downbeat_a_bar(midi):
+    score = read_score(midi, BEATS_S, np.r_[BEATS_S[::4], BEATS_S[1::4]])
+    assert np.flatnonzero(score.firsts).tolist() == list(range(0, len(BEATS_S), 4))
+
+
+def test_a_rare_bar_of_one_beat_stays(midi):
+    score = read_score(midi, BEATS_S, np.r_[BEATS_S[:41:4], BEATS_S[41::4]])
+    assert score.firsts[39:43].tolist() == [False, True, True, False]
+
+
 @pytest.mark.parametrize("seed", range(16))
 def test_an_arrangement_keeps_its_labels_on_its_notes(midi, seed):
     take = arranged(read_score(midi, BEATS_S, BEATS_S[::4]), 20, np.random.default_rng(seed))
