@@ -8,6 +8,7 @@ _STEADY_BEATS = 8  # the fewest that can be called steady
 _DRIFT_S = 0.006  # how far that many may stray from a straight line, together
 _OUTLIER_S = 0.015
 _SEARCH_S = 0.035
+_LATEST_ATTACK_S = 0.01  # a later rise is a bow or a breath that swells, and not where it began
 _SIXTEENTHS = 4
 _MACHINE_TIME = 0.6  # at 120, beats that stray by 20 ms cohere this well
 _MOST_CLICKS = 2000  # more beats than this are a mix, and not one song
@@ -78,7 +79,8 @@ def attack_offset_s(beats_s: np.ndarray, strengths: np.ndarray, attack: np.ndarr
         return 0.0
     steepest = int(growth.argmax())
     begun = profile[steepest : steepest + 4] > profile[steepest] + growth.max() / 4
-    return float(offsets[steepest + begun.argmax()] / ATTACK_FPS)
+    offset_s = float(offsets[steepest + begun.argmax()] / ATTACK_FPS)
+    return offset_s if offset_s <= _LATEST_ATTACK_S else 0.0
 
 
 def _in_clicks(beats_s: np.ndarray, parts: int) -> tuple[np.ndarray, float]:

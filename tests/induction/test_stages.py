@@ -13,7 +13,7 @@ from musicweaver.induction.boundaries import best_edges, span_posteriors
 from musicweaver.induction.candidates import regrouped
 from musicweaver.induction.chords import chord_cues, chord_scores
 from musicweaver.induction.form import find_form
-from musicweaver.induction.frames import Frames, listen, onsets_of
+from musicweaver.induction.frames import ATTACK_FPS, Frames, listen, onsets_of
 from musicweaver.induction.grid import Grid
 from musicweaver.induction.groove import grooves
 from musicweaver.induction.harmony import find_harmony
@@ -29,7 +29,7 @@ from musicweaver.induction.similarity import likeness
 from musicweaver.induction.spectra import FPS, filtered_spectra, log_bank
 from musicweaver.induction.tap_network import BAR_LENGTHS, HIT_WIDTH_S, TEMPOS
 from musicweaver.induction.tapping import STEP_FPS, tapped
-from musicweaver.induction.timing import steadied, without_slips
+from musicweaver.induction.timing import attack_offset_s, steadied, without_slips
 from musicweaver.induction.training.drums import Hits, played_grooves
 from musicweaver.induction.voicings import voiced_chords
 from musicweaver.progress import silent
@@ -195,6 +195,14 @@ def test_steadying_removes_jitter_and_keeps_a_change_of_tempo():
 def test_steadying_keeps_a_rubato_that_gives_back_what_it_takes():
     true_s = np.cumsum(np.tile([0.47, 0.47, 0.47, 0.47, 0.53, 0.53, 0.53, 0.53], 8))
     assert steadied(true_s, np.ones(64)) == pytest.approx(true_s, abs=0.004)
+
+
+@pytest.mark.parametrize(("rise_s", "offset_s"), [(-0.02, -0.02), (0.006, 0.006), (0.028, 0)])
+def test_beats_move_onto_an_attack_but_not_into_a_note_that_swells(rise_s, offset_s):
+    beats_s = 1 + np.arange(16) / 2
+    since_rise_s = (np.arange(10 * ATTACK_FPS) / ATTACK_FPS - rise_s) % 0.5
+    attack = 0.1 + np.exp(-10 * since_rise_s)
+    assert attack_offset_s(beats_s, np.ones(16), attack) == pytest.approx(offset_s, abs=0.002)
 
 
 def test_a_passage_on_the_off_beat_is_put_back():
