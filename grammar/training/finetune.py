@@ -19,13 +19,14 @@ from transformers import T5ForConditionalGeneration
 
 from ...atomic import replacing
 from ...errors import Refusal
+from ...precision import cpu_autocast
 from ...pretrained import EDITOR_MODEL
 from ...program import clock
 from ...progress import Progress, silent
 from ..readers.local import load_language_model
 from ..readers.tuned import SHIPPED_ADAPTER, read_adapter
 from .difficulty import Difficulty
-from .lora import adapt, adapter_tensors, has_fast_bfloat16, load_adapter
+from .lora import adapt, adapter_tensors, load_adapter
 from .repairs import draw_repair
 from .requests import draw_request
 from .templates import Phrase
@@ -144,7 +145,7 @@ class _Trainer:
         source = _padded([example.source for example in batch])
         target = _padded([example.target for example in batch])
         mask = source != 0
-        with torch.autocast("cpu", torch.bfloat16, enabled=has_fast_bfloat16()):
+        with cpu_autocast():
             encoded = self.model.encoder(input_ids=source, attention_mask=mask).last_hidden_state
             hidden = self.model.decoder(
                 input_ids=self.model.prepare_decoder_input_ids_from_labels(target),

@@ -5,6 +5,8 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
+from ...precision import cpu_precision
+
 RANK = 40
 # T5's matrices differ tenfold in size. Scaling each adapter to its own lets one rate suit them all.
 _SCALE_PER_RMS = 6.0
@@ -48,14 +50,9 @@ class Adapted(nn.Module):
         return product.unflatten(0, x.shape[:-1])
 
 
-def has_fast_bfloat16() -> bool:
-    capabilities = torch.cpu.get_capabilities()
-    return bool(capabilities.get("avx512_bf16") or capabilities.get("bf16"))
-
-
 def adapt(model: nn.Module) -> dict[str, Adapted]:
     """Freeze `model` and give its matrices adapters, in bfloat16 where the CPU has it."""
-    dtype = torch.bfloat16 if has_fast_bfloat16() else torch.float32
+    dtype = cpu_precision()
     model.requires_grad_(False)
     adapters = {}
     for name, module in list(model.named_modules()):

@@ -11,6 +11,7 @@ import torch
 from scipy.ndimage import uniform_filter1d
 from torch.nn.functional import binary_cross_entropy_with_logits, cross_entropy
 
+from ...precision import cpu_precision
 from ...progress import Progress, part_of
 from ..frames import SPECTRUM_FPS
 from ..layers import Layers
@@ -77,13 +78,14 @@ def _fitted(
 ) -> Weights:
     names = [name for name, source in sources.items() if source]
     shares = np.array([_SHARES[name] for name in names])
+    precision = cpu_precision()
     compiled: list[Callable[..., torch.Tensor]] = []
 
     def loss(layers: Layers, random: np.random.Generator) -> torch.Tensor:
         drawn = [sources[name] for name in random.choice(names, _BATCH, p=shares / shares.sum())]
         windows = [window_of(source[random.integers(len(source))], random) for source in drawn]
         cues, *targets = (torch.from_numpy(np.stack(each)) for each in zip(*windows, strict=True))
-        batch = _obscured(cues.bfloat16()), Targets(*targets)
+        batch = _obscured(cues.to(precision)), Targets(*targets)
         if compiled:
             return compiled[0](*batch)
         compiled.append(torch.compile(partial(_loss, layers)))
@@ -98,7 +100,7 @@ def _fitted(
         decay=0.1,
         dropout=0.05,
         orthogonal=True,
-        precision=torch.bfloat16,
+        precision=precision,
         checkpoint=folder / f"{seed}.pt",
     )
 

@@ -8,6 +8,7 @@ from torch.nn.functional import binary_cross_entropy_with_logits
 
 from ....atomic import replacing
 from ....errors import Refusal
+from ....precision import cpu_autocast
 from ....progress import Progress, part_of
 from ...encoding import AUDIO_SUFFIXES
 from .material import Material, make_material, random_mix
@@ -55,7 +56,7 @@ def train(instrumentals: Path, work: Path, steps: int, progress: Progress) -> Pa
 def _loss(network: VoiceNetwork, material: Material, rng: np.random.Generator) -> torch.Tensor:
     examples = [random_mix(material, rng) for _ in range(_BATCH)]
     features, targets = (torch.from_numpy(np.stack(p)).float() for p in zip(*examples, strict=True))
-    with torch.autocast("cpu", torch.bfloat16):
+    with cpu_autocast():
         logits = network(features)
     losses = binary_cross_entropy_with_logits(logits.float(), targets, reduction="none")
     return losses[..., 0].mean() + 2 * losses[..., 1:].mean()
