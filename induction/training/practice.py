@@ -1,4 +1,4 @@
-"""What the tapping network practises on: about 250 hours of takes, played by the sampler."""
+"""What the tapping network practises on: about 230 hours of takes, played by the sampler."""
 
 import zlib
 from collections.abc import Iterator
