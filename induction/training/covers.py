@@ -23,7 +23,6 @@ _TUNE_CHANCE = 0.85
 _SWING = 0.64
 _SINGERS = (0, 11, 26, 29, 40, 53, 54, 56, 65, 66, 71, 73, 80)  # General MIDI programs
 _MOST_PARTS = 14
-_TWO_STEP_SHARES = (0.17, 0.18, 0.3, 0.35)  # of the kinds of style, from the slowest
 
 
 class Repertoire:
@@ -38,26 +37,16 @@ class Repertoire:
         if random.random() < _DRUMMER_CHANCE:
             drumming = self.drummings[random.integers(len(self.drummings))]
         fitting = [style for style in self._styles if not drumming or _suits(style, drumming)]
-        style = fitting[random.integers(len(fitting))]
-        tempo = round(60 / drumming.beat_s) if drumming else int(random.integers(*style.tempos))
-        return self._played(style, tempo, drumming, random)
+        return self._played(fitting[random.integers(len(fitting))], drumming, random)
 
     def waltz(self, random: np.random.Generator) -> Score | None:
         waltzes = [style for style in self._styles if style.beats == 3]
-        style = waltzes[random.integers(len(waltzes))]
-        return self._played(style, int(random.integers(*style.tempos)), None, random)
-
-    def two_step(self, random: np.random.Generator) -> Score | None:
-        """In a style and at a tempo that are tapped in half notes. Its beats are still quarters."""
-        kinds = sorted({style.cut_tempos for style in self._styles if style.cut_tempos})
-        tempos = kinds[random.choice(len(kinds), p=_TWO_STEP_SHARES)]
-        fitting = [style for style in self._styles if style.cut_tempos == tempos]
-        style = fitting[random.integers(len(fitting))]
-        return self._played(style, 2 * int(random.integers(*tempos)), None, random)
+        return self._played(waltzes[random.integers(len(waltzes))], None, random)
 
     def _played(
-        self, style: Style, tempo: int, drumming: Drumming | None, random: np.random.Generator
+        self, style: Style, drumming: Drumming | None, random: np.random.Generator
     ) -> Score | None:
+        tempo = round(60 / drumming.beat_s) if drumming else int(random.integers(*style.tempos))
         chart = self._charts[random.integers(len(self._charts))]
         chords = _chords_by_beat(chart, style.beats, round(_LENGTH_S * tempo / 60), random)
         band = accompaniment(style, chords, tempo, random)

@@ -6,7 +6,6 @@ from scipy.ndimage import gaussian_filter1d
 
 from ..bars import beats_into_bar
 from .arranging import DRUMS, Score, in_beats, is_strike
-from .notation import WRITTEN_VELOCITY
 from .sampler import Note
 
 # General MIDI programs. Each part takes one from the same group.
@@ -20,11 +19,9 @@ _ENSEMBLES = (
     *2 * [(40, 41, 42)],
     (48, 49, 44, 45),
     (48, 48, 60, 68, 70, 71, 73, 45),
-    (56, 57, 58, 60, 61, 65, 66, 71),
+    (56, 57, 60, 61, 65, 66, 71),
     (52, 53, 54),
     (0, 0, 40, 42, 52, 53, 73),
-    (24, 24, 25, 32, 21, 53, 73),
-    (106, 107, 77, 72, 104, 108, 109, 110, 111, 15),
     (11, 12, 24, 26, 27, 75, 77, 104, 106),
 )
 _LEVEL_SPREAD = 0.4  # 3.5 dB
@@ -50,14 +47,13 @@ def with_rubato(score: Score, depth: float, random: np.random.Generator) -> Scor
 
 
 def with_dynamics(score: Score, random: np.random.Generator) -> Score:
-    """For written notes, which have none: swells, and a slight weight on strong beats."""
+    """For notes that are written all alike: swells, and a slight weight on strong beats."""
     beats = np.arange(len(score.beats_s))
     places = in_beats(score.times_s, score.beats_s)
     nearest = places.round().astype(int)
     weight = (np.abs(places - nearest) < 0.05) * (1 + (beats_into_bar(score.firsts)[nearest] == 0))
     levels = 76 + 14 * np.interp(places, beats, _wander(len(beats), 5, random))
     levels += random.uniform(-1, 6) * weight + random.normal(0, 5, len(places))
-    levels *= np.array([getattr(m, "velocity", 0) for m in score.messages]) / WRITTEN_VELOCITY
     messages = [
         message.copy(skip_checks=True, velocity=level) if is_strike(message) else message
         for message, level in zip(

@@ -1,4 +1,4 @@
-"""What the tapping network practises on: about 230 hours of takes, played by the sampler."""
+"""What the tapping network practises on: about 150 hours of takes, played by the sampler."""
 
 import zlib
 from collections.abc import Iterator
@@ -17,23 +17,21 @@ from ...progress import Progress
 from ..bars import usual_length
 from ..frames import half_rate_spectra
 from ..tap_network import tapping_cues
-from .accompanying import accompanied
 from .arranging import DRUMS, Score, arranged, is_strike, read_score
 from .classics import classic, classic_paths
 from .compound import in_threes
 from .covers import Repertoire
-from .folk import folk_tunes, melody_of
 from .games import Tune, game_tunes, tune_score
 from .material import Material
 from .playing import loosened, reorchestrated, with_dynamics, with_rubato
-from .restyling import Performance, in_cut_time, restyled
+from .restyling import Performance, restyled
 from .sampler import SAMPLER_RATE, Sampler, notes_of
 from .songs import LabelledSong
 from .takes import FEWEST_BEATS, TAKE_S, roughened
 
-Source = Literal["pop", "genre", "piano", "game", "cover", "two-step", "classic", "folk"]
+Source = Literal["pop", "genre", "piano", "game", "cover", "classic"]
 
-_COVERS, _TWO_STEPS = 1200, 480
+_COVERS = 1200
 _WALTZ_SEEDS = range(520, 600)
 _SMALL_FONT = Path(pretty_midi.__file__).with_name("TimGM6mb.sf2")
 _SMALL_FONT_CHANCE, _ROOM_CHANCE = 0.25, 0.6
@@ -53,13 +51,11 @@ class _Habits(NamedTuple):
 
 _HABITS: dict[Source, _Habits] = {
     "pop": _Habits(24, in_threes=0.07, reorchestrated=0.08, rubato=0.03, restyled=0.6, sung=0.3),
-    "genre": _Habits(60, in_threes=0, reorchestrated=0.15, rubato=0.1, restyled=0.4, sung=0.15),
+    "genre": _Habits(30, in_threes=0, reorchestrated=0.15, rubato=0.1, restyled=0.4, sung=0.15),
     "piano": _Habits(7, in_threes=0.1, reorchestrated=0.6, rubato=0.45, restyled=0.8, sung=0.15),
     "game": _Habits(18, in_threes=0.04, reorchestrated=0.1, rubato=0.06, restyled=0.5, sung=0.3),
     "cover": _Habits(9, in_threes=0.07, reorchestrated=0.05, rubato=0.06, restyled=0.6, sung=0.3),
     "classic": _Habits(14, in_threes=0, reorchestrated=1, rubato=0.9, restyled=0, sung=0),
-    "two-step": _Habits(9, in_threes=0, reorchestrated=0.1, rubato=0.06, restyled=0.6, sung=0.2),
-    "folk": _Habits(3, in_threes=0, reorchestrated=1, rubato=0.7, restyled=0.15, sung=0.08),
 }
 
 
@@ -73,8 +69,8 @@ class Exercise(NamedTuple):
 class Piece(NamedTuple):
     source: Source
     name: str
-    origin: LabelledSong | Tune | Path | str | int
-    """A folk tune's is its text, and a cover's its seed."""
+    origin: LabelledSong | Tune | Path | int
+    """A cover's is its seed."""
 
 
 def pieces(material: Material) -> list[Piece]:
@@ -84,8 +80,6 @@ def pieces(material: Material) -> list[Piece]:
         *(Piece("game", tune.name, tune) for tune in game_tunes()),
         *(Piece("classic", "-".join(path.parts[-3:]), path) for path in classic_paths()),
         *(Piece("cover", str(seed), seed) for seed in range(_COVERS)),
-        *(Piece("two-step", str(seed), _COVERS + seed) for seed in range(_TWO_STEPS)),
-        *(Piece("folk", name, text) for name, text in folk_tunes()),
     ]
 
 
@@ -121,9 +115,7 @@ def _kept_exercises(material: Material, piece: Piece) -> list[Exercise]:
         random, habits = np.random.default_rng(zlib.crc32(name.encode())), _HABITS[piece.source]
         count = max(1, round(habits.takes * min(np.ptp(score.beats_s), 300) / 180))
         scores = (_interpreted(score, piece.source, random) for _ in range(count))
-        return list(
-            filter(None, (_exercise(each, piece.source, material, random) for each in scores))
-        )
+        return list(filter(None, (_exercise(each, habits, material, random) for each in scores)))
 
     return material.kept(f"practice/{name}", play)
 
@@ -135,14 +127,7 @@ def _score(material: Material, piece: Piece) -> Score | None:
         return tune_score(piece.origin)
     if isinstance(piece.origin, Path):
         return classic(piece.origin)
-    if isinstance(piece.origin, str):
-        melody = melody_of(piece.origin)
-        return melody and accompanied(
-            melody, np.random.default_rng(zlib.crc32(piece.origin.encode()))
-        )
     repertoire, random = _repertoire(material), np.random.default_rng(piece.origin)
-    if piece.source == "two-step":
-        return repertoire.two_step(random)
     return repertoire.waltz(random) if piece.origin in _WALTZ_SEEDS else repertoire.cover(random)
 
 
@@ -150,7 +135,7 @@ def _interpreted(score: Score, source: Source, random: np.random.Generator) -> S
     habits = _HABITS[source]
     if random.random() < habits.in_threes and usual_length(np.flatnonzero(score.firsts)) == 4:
         score = in_threes(score, random)
-    if source in ("classic", "folk"):
+    if source == "classic":
         score = with_dynamics(score, random)
     if random.random() < habits.reorchestrated:
         score = reorchestrated(score, random)
@@ -161,19 +146,15 @@ def _interpreted(score: Score, source: Source, random: np.random.Generator) -> S
 
 
 def _exercise(
-    score: Score, source: Source, material: Material, random: np.random.Generator
+    score: Score, habits: _Habits, material: Material, random: np.random.Generator
 ) -> Exercise | None:
-    """None if it is too short or silent, or its bars cannot be counted as its source's are."""
-    habits, arrangement = _HABITS[source], arranged(score, TAKE_S, random)
+    """None if it is too short or silent."""
+    arrangement = arranged(score, TAKE_S, random)
     if len(arrangement.beats_s) < FEWEST_BEATS:
         return None
     take = Performance(notes_of(arrangement.midi), arrangement.beats_s, arrangement.firsts)
     if random.random() < habits.restyled and not score.compound:
         take = restyled(take, _repertoire(material).drummings, random)
-    if source == "two-step":
-        if (np.diff(np.flatnonzero(take.firsts)) % 2).any():
-            return None
-        take = in_cut_time(take)
     beats_s, notes = take.beats_s, loosened(take.notes, 0.02 * random.random() ** 2, random)
     font = _SMALL_FONT if random.random() < _SMALL_FONT_CHANCE else material.font
     signal = _sampler(font, material.cache).played(notes, min(TAKE_S, beats_s[-1] + 4))

@@ -70,14 +70,6 @@ def restyled(
     return take
 
 
-def in_cut_time(take: Performance) -> Performance:
-    """The same notes, with a beat for every two."""
-    kept = beats_into_bar(take.firsts) % 2 == 0
-    pickup = int(take.firsts.argmax())
-    kept[:pickup] = np.arange(-pickup, 0) % 2 == 0
-    return Performance(take.notes, take.beats_s[kept], take.firsts[kept])
-
-
 def with_drummer(
     take: Performance, drummings: list[Drumming], random: np.random.Generator
 ) -> Performance:

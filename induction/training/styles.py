@@ -28,13 +28,6 @@ _TEMPOS = {
     "rock": (100, 175),
     "": (85, 150),
 }
-# Styles that are also played in cut time, and then how many half notes go to a minute.
-_CUT_TEMPOS = {
-    "bossa": (58, 92),
-    "samba|salsa|mambo|merengue|calypso|zydeco": (88, 122),
-    "march|polka|2beat|bluegrass|ragtime|quickstep|charleston|broadway|show|strut": (96, 132),
-    "^(?!.*(slow|mellow|easy|waltz|rock|rhumba)).*(swing|jazz|band|dixie|evans)": (102, 142),
-}
 _ROOTS = ("C", "Db", "D", "Eb", "E", "F", "Gb", "G", "Ab", "A", "Bb", "B")
 _QUALITIES = {
     "maj": "",
@@ -62,11 +55,6 @@ class Style(NamedTuple):
     @property
     def tempos(self) -> tuple[int, int]:
         return next(span for words, span in _TEMPOS.items() if re.search(words, self.name, re.I))
-
-    @property
-    def cut_tempos(self) -> tuple[int, int] | None:
-        spans = (span for words, span in _CUT_TEMPOS.items() if re.search(words, self.name, re.I))
-        return next(spans, None) if self.beats == 4 else None
 
 
 def styles() -> Iterator[Style]:

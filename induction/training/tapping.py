@@ -36,15 +36,13 @@ _STEPS = (23500, 14000, 12000)  # one for each member
 _BATCH = 12
 _CLIP_CHANCE, _SHORTEST_CLIP = 0.06, 4 * SPECTRUM_FPS
 _SHARES = {
-    "pop": 0.16,
-    "genre": 0.18,
-    "piano": 0.08,
-    "game": 0.1,
-    "cover": 0.14,
-    "two-step": 0.06,
-    "classic": 0.1,
-    "folk": 0.16,
-    "real": 0.02,
+    "pop": 0.18,
+    "genre": 0.22,
+    "piano": 0.1,
+    "game": 0.13,
+    "cover": 0.2,
+    "classic": 0.14,
+    "real": 0.03,
 }
 _TEMPO_WIDTH = 0.04  # in log tempo
 _LEAST_CHANGE = 0.003  # of the log period; labels are no more exact than this
@@ -128,7 +126,6 @@ def window_of(exercise: Exercise, random: np.random.Generator) -> tuple[np.ndarr
     tempo = np.exp(-((off_tempo / _TEMPO_WIDTH) ** 2) / 2)
     bar, place = np.divmod(np.interp(steps_s, beats_s[starts], np.arange(len(starts))), 1)
     lengths = np.diff(starts).take(bar.astype(int), mode="clip")
-    lengths[lengths == 6] = 3  # there is no class for six, and five would be further off
     counted = (beats_s[starts[0]] <= steps_s) & (steps_s < beats_s[starts[-1]]) & heard[::STRIDE]
     hits = [heard * _nearness(times_s, true_s) for true_s in (beats_s, beats_s[firsts])]
     return (

@@ -51,14 +51,6 @@ def test_a_tune_takes_the_covers_beats_and_scale(tune, name, beats, off_beat):
     assert {note.pitch for note in part.notes} <= {60, 62}
 
 
-@pytest.mark.parametrize(
-    ("name", "beats", "is_cut"),
-    [("polka", 4, True), ("swing", 4, True), ("slowswing", 4, False), ("broadwaywaltz", 3, False)],
-)
-def test_only_quick_styles_in_four_are_played_in_cut_time(name, beats, is_cut):
-    assert bool(Style(f"stdlib/{name}", [], beats).cut_tempos) == is_cut
-
-
 def test_without_mma_the_refusal_says_how_to_get_it(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(Refusal, match="apt install mma"):

@@ -7,7 +7,6 @@ from musicweaver.induction.training.arranging import DRUMS
 from musicweaver.induction.training.drums import Drumming, Hits
 from musicweaver.induction.training.restyling import (
     Performance,
-    in_cut_time,
     pushed,
     quickened,
     restyled,
@@ -86,11 +85,3 @@ def test_a_waltz_stays_as_it_is():
     for seed in range(8):
         take = restyled(rock(beats=3), [drummer(120, "rock")], np.random.default_rng(seed))
         assert take.notes == rock(beats=3).notes
-
-
-@pytest.mark.parametrize("left_out", range(4))
-def test_cut_time_has_its_beats_on_the_kick_whatever_the_pickup(left_out):
-    notes, beats_s, firsts = rock()
-    take = in_cut_time(Performance(notes, beats_s[left_out:], firsts[left_out:]))
-    assert take.beats_s.tolist() == list(range(int(np.ceil(left_out / 2)), 2 * BARS + 1))
-    assert take.firsts.tolist() == (take.beats_s % 2 == 0).tolist()
