@@ -13,10 +13,10 @@ from .grid import Grid
 from .joining import section_starts, without_false_ending, without_slivers
 from .layers import shipped
 from .motifs import best_lag, motif_numbers
-from .pooling import means, span_means
+from .pooling import span_means
 from .roles import CHORUS, section_types
 from .similarity import Likeness, likeness
-from .singing import SINGING_FPS, singing
+from .singing import singing
 from .vocals import Vocals, find_vocals
 
 # Comparing all bars of a long mix would take quadratic time, so it goes window by window.
@@ -35,12 +35,12 @@ class Form:
 
 def find_form(frames: Frames, grid: Grid) -> Form:
     form, count = Form(), len(grid.beats)
-    voices = means(singing(frames), SINGING_FPS, grid.bar_edges_s)
+    heard = singing(frames)
     while (start := len(form.variations)) < count:
         last = count - start <= _WINDOW_BARS + 2 * _OVERLAP_BARS
         bars = range(start, count if last else start + _WINDOW_BARS)
         song = likeness(frames, grid, bars)
-        vocals = find_vocals(frames, grid, bars, song, voices[bars.start : bars.stop])
+        vocals = find_vocals(frames, grid, bars, heard)
         edges, sureness = find_phrases(song, vocals.unevenness(song))
         if vocals.sung:
             edges = without_slivers(edges, song.durations_s, sureness)

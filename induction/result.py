@@ -6,7 +6,7 @@ from pydantic import Field
 
 from ..program import Program, Value
 
-VERSION = 17
+VERSION = 18
 """Rises whenever the same audio may give another result, so that caches can tell."""
 
 DOUBTFUL = 0.5

@@ -1,46 +1,58 @@
-"""Where somebody sings, second by second, from frames that are there anyway.
+"""A network that hears the singer through the band: when words are sung, and how they sound."""
 
-A voice slides between semitones and changes its vowel. Keys, frets and drums do neither.
-"""
+from typing import NamedTuple
 
 import numpy as np
-import scipy.fft
 
 from .frames import SPECTRUM_FPS, Frames
 from .layers import Layers, Tensor, shipped
-from .pooling import sigmoid
+from .pooling import in_pieces
 
-SINGING_FPS = 2
-_REGISTERS = [0, 8, 16, 24, 32, 42]  # of the notes from E3 up
-_STEP_FRAMES = 2  # 40 ms
+STEP_FRAMES = 2
+SINGING_FPS = SPECTRUM_FPS // STEP_FRAMES
+VOWEL_SIZE = 16
+HEARD_TIMBRE = slice(38)  # up to 7 kHz, where the singers that it learned from end
+HEARD_NOTES = slice(8, None)  # from G#2
 
-
-def singing(frames: Frames) -> np.ndarray:
-    """(SINGING_FPS,): the chance of a voice."""
-    return sigmoid(singing_scores(shipped("singing"), singing_cues(frames)))
-
-
-def singing_cues(frames: Frames) -> np.ndarray:
-    """(SINGING_FPS, cues): each as it is, and against the rest of the song."""
-    notes = frames.notes[:, 16:]
-    partials = (notes[:, 1:-1] - (notes[:, 2:] + notes[:, :-2]) / 2).clip(0)
-    change = partials[_STEP_FRAMES:] - partials[:-_STEP_FRAMES]
-    grown, faded = change.clip(0), (-change).clip(0)
-    slid = np.minimum(grown[:, 1:], faded[:, :-1]) + np.minimum(grown[:, :-1], faded[:, 1:])
-    vowels = np.asarray(scipy.fft.dct(frames.timbre[:, 10:36], norm="ortho"))[:, 1:13]
-    moved = np.abs(vowels[2 * _STEP_FRAMES :] - vowels[: -2 * _STEP_FRAMES])
-    steps = max(1, len(moved) * SINGING_FPS // SPECTRUM_FPS)
-
-    def pooled(series: np.ndarray, groups: list[int]) -> np.ndarray:
-        summed = np.add.reduceat(series[: steps * SPECTRUM_FPS // SINGING_FPS], groups, axis=1)
-        return np.log(summed.reshape(steps, -1, len(groups)).mean(axis=1) + 0.01)
-
-    parts = [pooled(series, _REGISTERS) for series in (slid, faded, grown, partials)]
-    cues = np.hstack([*parts, pooled(moved, [0, 3, 7])])
-    return np.hstack([cues + 1.5, 2 * (cues - np.median(cues, axis=0))]).astype(np.float32)
+_WIDTH = 192
+_REACHES = (1, 2, 4, 8, 1, 2)
+_PIECE_STEPS = 2500
+_PLAIN_POWER = 2.0
 
 
-def singing_scores(layers: Layers, cues: Tensor) -> Tensor:
-    """Log odds of a voice."""
-    values = layers.context("context", layers.hidden("cues", cues, 16), (1, 2))
-    return layers.linear("voice", values, 1)[..., 0]
+class Singing(NamedTuple):
+    clarity: np.ndarray
+    """(SINGING_FPS,), from 0 to 1: how plainly a word is heard."""
+    vowels: np.ndarray
+    """(SINGING_FPS, VOWEL_SIZE): the cepstrum of the voice alone. Near 0 where there is none."""
+
+
+def singing(frames: Frames) -> Singing:
+    def heard(timbre: np.ndarray, notes: np.ndarray) -> np.ndarray:
+        return hear(shipped("singing"), magnitudes_of(timbre, notes))
+
+    steps = [in_steps(series) for series in (frames.timbre, frames.notes)]
+    vowels = in_pieces(heard, steps, _PIECE_STEPS, sum(_REACHES))[:, 1:]
+    # A saxophone can raise the network's odds of a voice, but it has no vowels to hear.
+    power = np.square(vowels).sum(axis=1)
+    return Singing(power / (power + _PLAIN_POWER), vowels)
+
+
+def in_steps(series: Tensor) -> Tensor:
+    """From (..., frames, bands) to (..., steps, STEP_FRAMES, bands)."""
+    *batch, count, bands = series.shape
+    return series[..., : count - count % STEP_FRAMES, :].reshape(*batch, -1, STEP_FRAMES, bands)
+
+
+def magnitudes_of(timbre: np.ndarray, notes: np.ndarray) -> np.ndarray:
+    """The bands that the network hears, on a scale on which sounds can be mixed."""
+    levels = np.concatenate([timbre[..., HEARD_TIMBRE], notes[..., HEARD_NOTES]], axis=-1)
+    return np.expm1(np.float32(np.log(10)) * levels)
+
+
+def hear(layers: Layers, magnitudes: Tensor) -> Tensor:
+    """The log odds of a word, and then its vowel. `magnitudes` are `in_steps`."""
+    levels = layers.arrays.log10(1 + 8 * magnitudes) - 1
+    values = layers.linear("levels", levels.reshape(*levels.shape[:-2], -1), _WIDTH)
+    values = layers.blocks("context", values, _REACHES)
+    return layers.linear("voice", layers.normed(values), 1 + VOWEL_SIZE)

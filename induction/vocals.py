@@ -1,6 +1,7 @@
 """What a singer or a band adds to the form. The phrase and motif models know only the piano."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,11 +10,13 @@ from .frames import Frames
 from .grid import Grid
 from .layers import shipped
 from .lift import lift_cues, lift_scores
-from .pooling import span_means, sums
+from .pooling import means, span_means, sums
 from .roles import UNKNOWN_VOICE
 from .similarity import Likeness
+from .singing import SINGING_FPS, Singing
+from .words import word_repeats
 
-_SUNG = 0.12  # the mean chance of a voice from which a song counts as sung
+_SUNG = 0.33  # the clarity that a fifth of a sung song's bars reach
 _VOICE_PEAK = 0.95
 # How much a second costs in which a phrase strays from its mean by one unit of each.
 _UNEVEN_LIFT = 0.35
@@ -28,8 +31,12 @@ class Vocals:
     sung: bool
     voices: np.ndarray
     """For each bar, from 0 to 1."""
-    lifts: np.ndarray
-    """For each bar, the log odds of a chorus by sound alone."""
+    lift_cues: np.ndarray
+
+    @cached_property
+    def lifts(self) -> np.ndarray:
+        """For each bar, the log odds of a chorus by sound alone."""
+        return lift_scores(shipped("lift"), self.lift_cues)
 
     def unevenness(self, song: Likeness) -> np.ndarray:
         """(bars, lengths): the cost of a phrase in which the singing or the band changes."""
@@ -57,17 +64,12 @@ class Vocals:
         return _OTHER_WORDS * (1 + wordy) + 2 * sound - unlike
 
 
-def find_vocals(
-    frames: Frames, grid: Grid, bars: range, song: Likeness, chances: np.ndarray
-) -> Vocals:
-    """`chances` is that of a voice in each of `bars`."""
-    voices = relative_voices(chances)
-    lifts = lift_scores(shipped("lift"), lift_cues(frames, grid, bars, song, voices))
-    if chances.mean() < _SUNG:
-        return Vocals(False, np.full(len(bars), UNKNOWN_VOICE), lifts)
-    return Vocals(True, voices, lifts)
-
-
-def relative_voices(chances: np.ndarray) -> np.ndarray:
-    """Each bar's voice against the song's clearest. Some singers are heard faintly throughout."""
-    return (chances / np.percentile(chances, 80).clip(_SUNG)).clip(0, _VOICE_PEAK)
+def find_vocals(frames: Frames, grid: Grid, bars: range, heard: Singing) -> Vocals:
+    clarity = means(heard.clarity, SINGING_FPS, grid.bar_edges_s[bars.start : bars.stop + 1])
+    clearest = np.percentile(clarity, 80)
+    if sung := bool(clearest > _SUNG):
+        # Against the song's own, since some singers are heard faintly throughout.
+        voices, repeats = (clarity / clearest).clip(0, _VOICE_PEAK), word_repeats(heard, grid, bars)
+    else:
+        voices, repeats = np.full(len(bars), UNKNOWN_VOICE), np.zeros(len(bars))
+    return Vocals(sung, voices, lift_cues(frames, grid, bars, voices, repeats))

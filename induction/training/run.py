@@ -12,9 +12,10 @@ from ..layers import WEIGHTS, shipped, shipped_ensemble
 from .chords import train_chords
 from .form import train_boundaries, train_motifs
 from .groove import train_groove
+from .lift import train_lift
 from .material import Material
 from .roles import train_roles
-from .sound import train_lift, train_singing
+from .singing import train_singing
 from .tapping import train_tapping
 from .voicings import train_voicings
 

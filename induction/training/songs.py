@@ -69,11 +69,6 @@ class LabelledSong:
         starts_s, ends_s, times_sung = np.array(_rows(self.stem.with_name("lines.csv")), float).T
         return (starts_s + ends_s) / 2, times_sung > 1
 
-    def sung_at(self, times_s: np.ndarray) -> np.ndarray:
-        """Whether each time lies within a sung line."""
-        starts_s, ends_s, _ = np.array(_rows(self.stem.with_name("lines.csv")), float).T
-        return ((starts_s < times_s[:, None]) & (times_s[:, None] < ends_s)).any(axis=1)
-
     def _beats_of_phrases(self) -> tuple[np.ndarray, np.ndarray]:
         """Phrases give their bar lines, and the MIDI file's tempo map the beats between."""
         import pretty_midi

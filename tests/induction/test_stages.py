@@ -21,7 +21,6 @@ from musicweaver.induction.hints import Hints
 from musicweaver.induction.joining import section_starts, without_false_ending, without_slivers
 from musicweaver.induction.judging import agreement
 from musicweaver.induction.layers import shipped_ensemble
-from musicweaver.induction.lift import lift_cues
 from musicweaver.induction.pitches import LOWEST_PITCH, pitch_spectrogram, semitones
 from musicweaver.induction.pooling import in_pieces
 from musicweaver.induction.repeats import pooled_with_repeats
@@ -248,18 +247,6 @@ def test_a_repeat_is_seen_across_a_change_of_key(frames):
         chroma=np.vstack([frames.chroma, np.roll(frames.chroma, 2, axis=1)]),
     )
     assert likeness(higher, even_grid(16), range(16)).overall.diagonal(8).mean() > 0.6
-
-
-@pytest.mark.parametrize(("voice", "counts"), [(0.9, True), (0.05, False)])
-def test_an_exact_repeat_counts_as_repeated_words_only_where_somebody_sings(frames, voice, counts):
-    song, grid, bars = repeated(frames, 4), even_grid(32), range(32)
-    timbre = song.timbre.copy()
-    middle = slice(len(frames.timbre), 3 * len(frames.timbre))
-    timbre[middle] += np.random.default_rng(0).uniform(0, 1, timbre[middle].shape)
-    song, voices = replace(song, timbre=timbre), np.repeat([voice, 0.9, 0.9, voice], 8)
-    words = lift_cues(song, grid, bars, likeness(song, grid, bars), voices)[:, -1]
-    assert words[10:22].max() < 0
-    assert (words[2:6].mean() > 0.5) == counts
 
 
 def test_a_long_mix_is_tiled_window_by_window(frames):

@@ -1,4 +1,4 @@
-"""Synthetic singing: spoken nonsense syllables, held and pitched with the WORLD vocoder."""
+"""Synthetic singing: spoken syllables, held and pitched with the WORLD vocoder."""
 
 import json
 from collections.abc import Iterator
@@ -20,11 +20,20 @@ _SPEAKERS = ("en/en_US/ljspeech/medium/en_US-ljspeech", "en/en_US/john/medium/en
 _ONSETS = ["", "", *"bdfɡhjklmnpɹstvwzʃðθlmnw", "tʃ", "dʒ", "st", "bɹ", "fl"]
 _VOWELS = ["ɑː", "æ", "ʌ", "ɛ", "ɪ", "iː", "uː", "ɔː", "oʊ", "aɪ", "eɪ", "aʊ", "ɜː"]
 _CODAS = [*[""] * 8, *"nmltdszkŋɹv", "nd"]
-_FRAMES_PER_S = 100
+FRAMES_PER_S = 100
 
 
 class Syllable(NamedTuple):
     pitch_hz: Floats
+    envelope: Floats
+    breath: Floats
+
+
+class Phrase(NamedTuple):
+    """Words and a tune, at FRAMES_PER_S, for any number of singers."""
+
+    melody: Floats
+    voiced: np.ndarray
     envelope: Floats
     breath: Floats
 
@@ -51,18 +60,22 @@ def spoken_sentences(count: int, rng: np.random.Generator) -> Iterator[list[Syll
                 "scales": np.array([0.667, 1.1, 0.8], np.float32),
             }
             speech = np.ravel(np.asarray(session.run(None, inputs)[0]))
-            yield _syllables(soxr.resample(speech, config["audio"]["sample_rate"], RATE))
+            yield syllables_of(soxr.resample(speech, config["audio"]["sample_rate"], RATE))
 
 
 def sung_phrase(sentence: list[Syllable], rng: np.random.Generator, parts: int) -> list[Floats]:
-    """One phrase by a random singer, and then the same words from each further part."""
+    return sung_takes(set_to_a_tune(sentence, rng), rng, parts)
+
+
+def set_to_a_tune(sentence: list[Syllable], rng: np.random.Generator) -> Phrase:
+    """Some of its syllables, in the voice of a random singer."""
     rapped = rng.random() < 0.15
     note_s = rng.uniform(0.14, 0.24) if rapped else rng.uniform(0.16, 0.45)
     home = rng.uniform(45, 72)
     note, notes, held = home, [], []
     for syllable in sentence[rng.integers(max(1, len(sentence) - 3)) :][: rng.integers(3, 11)]:
         beats = 1 if rapped else rng.choice([1, 2, 3, 6], p=[0.6, 0.25, 0.1, 0.05])
-        held.append(_held(syllable, round(beats * note_s * _FRAMES_PER_S), rng))
+        held.append(_held(syllable, round(beats * note_s * FRAMES_PER_S), rng))
         note = np.clip(note + rng.choice([-5, -3, -2, -1, 0, 0, 1, 2, 3, 5]), home - 7, home + 7)
         notes.append(np.full(len(held[-1].pitch_hz), note))
     spoken_hz, envelope, breath = (np.concatenate(field) for field in zip(*held, strict=True))
@@ -75,17 +88,22 @@ def sung_phrase(sentence: list[Syllable], rng: np.random.Generator, parts: int) 
     bins = np.arange(envelope.shape[1])
     formants = np.minimum(np.rint(bins / rng.uniform(0.85, 1.2)).astype(int), bins[-1])
     envelope = envelope[:, formants] * (1 + bins / 30) ** rng.uniform(-0.5, 1.8)
-    breath = breath ** rng.uniform(0.5, 2.5)
+    return Phrase(melody, spoken_hz > 0, envelope, breath ** rng.uniform(0.5, 2.5))
+
+
+def sung_takes(phrase: Phrase, rng: np.random.Generator, parts: int) -> list[Floats]:
+    """The lead, and then the same words from each further part."""
+    melody, voiced, envelope, breath = phrase
     takes = []
     for interval in [0, *rng.choice([0, 0, 3, 4, -5, 7, 12], parts - 1)]:
-        pitch_hz = _performed(melody + interval, rng) * (spoken_hz > 0)
+        pitch_hz = _performed(melody + interval, rng) * voiced
         f0, sp, ap = (np.ascontiguousarray(a, np.float64) for a in (pitch_hz, envelope, breath))
-        takes.append(pyworld.synthesize(f0, sp, ap, RATE, 1000 / _FRAMES_PER_S))
+        takes.append(pyworld.synthesize(f0, sp, ap, RATE, 1000 / FRAMES_PER_S))
     return takes
 
 
-def _syllables(speech: Floats) -> list[Syllable]:
-    frame_ms = 1000 / _FRAMES_PER_S
+def syllables_of(speech: Floats) -> list[Syllable]:
+    frame_ms = 1000 / FRAMES_PER_S
     fields = pyworld.wav2world(speech.astype(np.float64), RATE, frame_period=frame_ms)
     loudness = np.log(fields[1][:, :200].sum(1))
     audible = np.flatnonzero(loudness > loudness.max() - 7)
@@ -95,6 +113,12 @@ def _syllables(speech: Floats) -> list[Syllable]:
         Syllable(*(field[start:stop].astype(np.float32) for field in fields))
         for start, stop in pairwise(edges)
     ]
+
+
+def envelope_of(speech: Floats) -> Floats:
+    samples = speech.astype(np.float64)
+    pitch_hz, times_s = pyworld.dio(samples, RATE, frame_period=1000 / FRAMES_PER_S)
+    return pyworld.cheaptrick(samples, pitch_hz, times_s, RATE)
 
 
 def _held(syllable: Syllable, frames: int, rng: np.random.Generator) -> Syllable:
@@ -125,7 +149,7 @@ def _performed(melody: Floats, rng: np.random.Generator) -> Floats:
     cycles = np.cumsum(rng.uniform(4.5, 6.5) + gaussian_filter1d(rng.normal(0, 3, count), 15))
     depth = rng.uniform(0, 0.8) ** 2 * np.abs(gaussian_filter1d(rng.normal(0, 9, count), 20))
     curve = gaussian_filter1d(melody, rng.uniform(1, 5))
-    curve += depth * np.sin(2 * np.pi * cycles / _FRAMES_PER_S)
+    curve += depth * np.sin(2 * np.pi * cycles / FRAMES_PER_S)
     curve += gaussian_filter1d(rng.normal(0, rng.uniform(0.2, 1.6), count), 6)
     curve += rng.normal(0, rng.uniform(0, 0.08), count)
     return 440 * 2 ** ((curve - 69) / 12)
