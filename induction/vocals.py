@@ -16,7 +16,7 @@ from .similarity import Likeness
 from .singing import SINGING_FPS, Singing
 from .words import word_repeats
 
-_SUNG = 0.33  # the clarity that a fifth of a sung song's bars reach
+_SUNG = 0.27  # the clarity that a fifth of a sung song's bars reach
 _VOICE_PEAK = 0.95
 # How much a second costs in which a phrase strays from its mean by one unit of each.
 _UNEVEN_LIFT = 0.35
