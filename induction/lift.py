@@ -9,6 +9,8 @@ from .pooling import means
 
 _BRIGHT_BANDS = slice(20, 38)  # 900 Hz to 6 kHz
 _PLAIN_VOICE = 0.5
+# Where no words come again, their likeness varies by chance alone, and must not be magnified.
+_LEAST_SPREADS = (0, 0, 0.15)
 
 
 def lift_cues(
@@ -27,7 +29,7 @@ def lift_cues(
     weights = voices + 0.02
     cues -= np.average(cues, axis=0, weights=weights)
     spread = np.sqrt(np.average(cues**2, axis=0, weights=weights))
-    cues = (cues / (spread + 0.02)).clip(-2.5, 2.5)
+    cues = (cues / np.maximum(spread + 0.02, _LEAST_SPREADS)).clip(-2.5, 2.5)
     # An instrumental passage comes again note for note too, but it has no words.
     cues[:, -1] *= (voices / _PLAIN_VOICE).clip(max=1) ** 2
     return cues

@@ -8,6 +8,7 @@ from .layers import Layers, Tensor
 
 _TYPES = len(SECTION_TYPES)
 CHORUS = SECTION_TYPES.index("chorus")
+_BREAK = SECTION_TYPES.index("break")
 UNKNOWN_VOICE = 0.5
 _LIFT_TRUST = 1.5  # the odds were fitted to single lines, and a section has several
 _FORM_TRUST = 0.7  # neighbours' cues overlap, so the chain would count them twice
@@ -23,6 +24,7 @@ def section_types(
     kin = kinship(motifs)
     scores = _FORM_TRUST * type_scores(layers, form_cues(seconds, motifs, voices), kin)
     scores[:, CHORUS] += _LIFT_TRUST * (2 * lifts + kin @ lifts) / 3
+    scores[[0, -1], _BREAK] = -np.inf  # a break lies between two sections
     order = layers.parameter("order", (2, _TYPES, _TYPES))
     moves = order[(motifs[1:] == motifs[:-1]).astype(int)]
     types = best_path(scores, moves)

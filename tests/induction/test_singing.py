@@ -101,6 +101,12 @@ def test_an_exact_repeat_is_no_repeat_of_words_where_nobody_sings(frames):
     assert np.abs(words[parts_with("X")]).max() < 0.1
 
 
+def test_words_that_never_come_again_mark_no_chorus(frames):
+    repeats = word_repeats(as_heard("ABCDEFG"), GRID, BARS)
+    words = lift_cues(frames, GRID, BARS, np.full(len(BARS), 0.9), repeats)[:, -1]
+    assert np.abs(words).max() < 0.5
+
+
 def test_the_singer_is_heard_the_same_in_pieces(frames, monkeypatch):
     whole = singing(frames)
     monkeypatch.setattr(network, "_PIECE_STEPS", 200)

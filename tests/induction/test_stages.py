@@ -20,10 +20,11 @@ from musicweaver.induction.harmony import find_harmony
 from musicweaver.induction.hints import Hints
 from musicweaver.induction.joining import section_starts, without_false_ending, without_slivers
 from musicweaver.induction.judging import agreement
-from musicweaver.induction.layers import shipped_ensemble
+from musicweaver.induction.layers import shipped, shipped_ensemble
 from musicweaver.induction.pitches import LOWEST_PITCH, pitch_spectrogram, semitones
 from musicweaver.induction.pooling import in_pieces
 from musicweaver.induction.repeats import pooled_with_repeats
+from musicweaver.induction.roles import section_types
 from musicweaver.induction.similarity import likeness
 from musicweaver.induction.spectra import FPS, filtered_spectra, log_bank
 from musicweaver.induction.tap_network import BAR_LENGTHS, HIT_WIDTH_S, TEMPOS
@@ -31,6 +32,7 @@ from musicweaver.induction.tapping import STEP_FPS, tapped
 from musicweaver.induction.timing import attack_offset_s, steadied, without_slips
 from musicweaver.induction.training.drums import Hits, played_grooves
 from musicweaver.induction.voicings import voiced_chords
+from musicweaver.program import SECTION_TYPES
 from musicweaver.progress import silent
 from support.songs import RATE, band, program_of
 
@@ -290,6 +292,15 @@ def test_semitones_follow_the_songs_tuning(cents):
     heard = semitones(pitch_spectrogram(signal.astype(np.float32)))[10]
     places = notes - LOWEST_PITCH
     assert (heard[places] > 1.5 * np.maximum(heard[places - 1], heard[places + 1])).all()
+
+
+def test_a_song_neither_starts_nor_ends_with_a_break():
+    random = np.random.default_rng(0)
+    for _ in range(200):
+        seconds = np.r_[2, random.uniform(6, 20, 10), 2]
+        heard = random.integers(4, size=12), random.random(12), random.normal(size=12)
+        types, _ = section_types(shipped("roles"), seconds, *heard)
+        assert SECTION_TYPES.index("break") not in types[[0, -1]]
 
 
 def test_sung_phrases_join_into_verses_but_a_doubled_chorus_stays_two():
