@@ -61,6 +61,19 @@ def crops(
     return [torch.from_numpy(np.stack(arrays)) for arrays in zip(*cut, strict=True)]
 
 
+def compiled(loss: Callable[..., torch.Tensor]) -> Callable[..., torch.Tensor]:
+    """`loss(layers, *batch)`, for one fit. Its first call makes the parameters, uncompiled."""
+    made: list[Callable[..., torch.Tensor]] = []
+
+    def call(layers: Layers, *batch: object) -> torch.Tensor:
+        if made:
+            return made[0](*batch)
+        made.append(torch.compile(partial(loss, layers)))
+        return loss(layers, *batch)
+
+    return call
+
+
 def fit(
     loss: Loss,
     progress: Progress,

@@ -2,9 +2,7 @@
 
 import zlib
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
-from multiprocessing import get_context
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -20,6 +18,7 @@ from ..tap_network import tapping_cues
 from .arranging import DRUMS, Score, arranged, is_strike, read_score
 from .classics import classic, classic_paths
 from .compound import in_threes
+from .cores import every_core
 from .covers import Repertoire
 from .games import Tune, game_tunes, tune_score
 from .material import Material
@@ -90,14 +89,11 @@ def exercises(
     # What all the workers need is made once, before they start.
     _repertoire(material)
     _sung_phrases(material)
-    pool = ProcessPoolExecutor(mp_context=get_context("spawn"))
-    try:
+    with every_core() as pool:
         played = pool.map(partial(_kept_exercises, material), chosen)
         for done, pair in enumerate(zip(chosen, played, strict=True)):
             progress(done / len(chosen), f"Playing {pair[0].source} {pair[0].name}")
             yield pair
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def exercise_of(signal: np.ndarray, beats_s: np.ndarray, firsts: np.ndarray) -> Exercise:

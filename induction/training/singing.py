@@ -1,8 +1,5 @@
 """Trains the network that hears the singer, on singers and bands that are mixed anew each step."""
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
 import torch
 from torch.nn.functional import binary_cross_entropy_with_logits, mse_loss
@@ -13,7 +10,7 @@ from ..frames import SPECTRUM_FPS
 from ..layers import Layers
 from ..singing import HEARD_NOTES, HEARD_TIMBRE, hear, in_steps
 from ..spectra import LOWEST_NOTE, NOTES, RATE, log_bank
-from .fitting import Trained, fit
+from .fitting import Trained, compiled, fit
 from .material import Material
 from .stems import band_stems, sung_stems
 
@@ -34,7 +31,7 @@ def train_singing(material: Material, progress: Progress) -> Trained:
     precision = cpu_precision()
     wavers = torch.from_numpy(np.random.default_rng(0).uniform(-1, 1, (1 << 18, bands.shape[1])))
     wavers = wavers.to(precision)
-    compiled: list[Callable[..., torch.Tensor]] = []
+    balances, batch_loss = _balances(), compiled(_loss)
 
     def loss(layers: Layers, random: np.random.Generator) -> torch.Tensor:
         def somewhere(series: torch.Tensor) -> torch.Tensor:
@@ -45,11 +42,7 @@ def train_singing(material: Material, progress: Progress) -> Trained:
         present = torch.from_numpy(random.random((_BATCH, 1, 1)) < _SUNG_CHANCE)
         others = (series[somewhere(series)] for series in (bands, bands, wavers))
         batch = truth[where] * present, voices[where] * present, *others
-        if compiled:
-            return compiled[0](*batch)
-        direct = partial(_loss, layers, precision, _balances())
-        compiled.append(torch.compile(direct))
-        return direct(*batch)  # this first call makes the parameters
+        return batch_loss(layers, precision, balances, *batch)
 
     weights = fit(
         loss,

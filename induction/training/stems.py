@@ -5,9 +5,7 @@ The singers are actors' spoken lines, set to tunes by a vocoder, so their vowels
 
 import zlib
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -23,6 +21,7 @@ from ...progress import Progress, part_of
 from ..frames import SPECTRUM_FPS, half_rate_spectra
 from ..singing import VOWEL_SIZE, magnitudes_of
 from ..spectra import RATE
+from .cores import every_core
 from .material import Material
 from .sampler import SAMPLER_RATE
 from .synthesis import synthesize
@@ -108,13 +107,10 @@ def _made(
 ) -> list[T]:
     """From each file, on every core, and kept."""
     stems = []
-    pool = ProcessPoolExecutor(mp_context=get_context("spawn"))
-    try:
+    with every_core() as pool:
         for done, some in enumerate(pool.map(partial(_kept, material, kind, make), paths)):
             progress(done / len(paths), f"Recording {kind}")
             stems += some
-    finally:
-        pool.shutdown(cancel_futures=True)
     return stems
 
 

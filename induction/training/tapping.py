@@ -1,7 +1,6 @@
 """Trains the network that taps along."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -27,7 +26,7 @@ from ..tap_network import (
     Outputs,
     tap,
 )
-from .fitting import Trained, Weights, ensemble, fit
+from .fitting import Trained, Weights, compiled, ensemble, fit
 from .material import Material
 from .practice import Exercise, exercises, pieces
 from .recordings import recorded_exercises
@@ -77,17 +76,13 @@ def _fitted(
     names = [name for name, source in sources.items() if source]
     shares = np.array([_SHARES[name] for name in names])
     precision = cpu_precision()
-    compiled: list[Callable[..., torch.Tensor]] = []
+    batch_loss = compiled(_loss)
 
     def loss(layers: Layers, random: np.random.Generator) -> torch.Tensor:
         drawn = [sources[name] for name in random.choice(names, _BATCH, p=shares / shares.sum())]
         windows = [window_of(source[random.integers(len(source))], random) for source in drawn]
         cues, *targets = (torch.from_numpy(np.stack(each)) for each in zip(*windows, strict=True))
-        batch = _obscured(cues.to(precision)), Targets(*targets)
-        if compiled:
-            return compiled[0](*batch)
-        compiled.append(torch.compile(partial(_loss, layers)))
-        return _loss(layers, *batch)  # this first call makes the parameters
+        return batch_loss(layers, _obscured(cues.to(precision)), Targets(*targets))
 
     return fit(
         loss,
