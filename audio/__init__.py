@@ -3,13 +3,12 @@
 The signal processing, which needs scipy, is imported from its own modules.
 """
 
-from .clip import Audio, Depth, Samples, mono
-from .damage import is_truncated
-from .decoding import FileFacts, decode, moving_pictures, open_media, probe
-from .encoding import AUDIO_SUFFIXES, Sound, write_audio
+from .io.decode import FileFacts, decode, is_truncated, moving_pictures, open_media, probe
+from .io.encode import AUDIO_SUFFIXES, OutputAudio, write_audio
+from .io.video import VIDEO_SUFFIXES, write_video
+from .io.wav import Marker
 from .track import Piece, Track
-from .video import VIDEO_SUFFIXES, write_video
-from .wav import Marker
+from .types import Audio, Depth, Samples, mono
 
 __all__ = [
     "AUDIO_SUFFIXES",
@@ -18,9 +17,9 @@ __all__ = [
     "Depth",
     "FileFacts",
     "Marker",
+    "OutputAudio",
     "Piece",
     "Samples",
-    "Sound",
     "Track",
     "decode",
     "is_truncated",

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .clip import Samples
-from .spectrum import OVERLAP, Magnitudes, istft, running_median, stft, window_samples
+from .dsp.stft import OVERLAP, Magnitudes, istft, running_median, stft, window_samples
+from .types import Samples
 from .voice import find_voice
 
 _WINDOW_S = 0.046

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .clip import Samples
+from .types import Samples
 
 _BLOCK_SAMPLES = 1 << 17
 

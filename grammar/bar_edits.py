@@ -29,8 +29,8 @@ from ..program import (
     transpose,
 )
 from .draft import Draft
+from .errors import Question, Violation
 from .language import ROMAN, Slots
-from .problems import Question, Violation
 
 _LEVEL_STEPS = {"little": 1, "": 2, "lot": 4}
 _TEMPO_SHARES = {"little": 0.04, "": 0.08, "lot": 0.16}

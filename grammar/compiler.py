@@ -7,12 +7,12 @@ from typing import Literal
 from ..errors import Refusal
 from ..program import Operation, Program, diff
 from .conversation import Memory
+from .errors import Violation
 from .grounding import check_grounding
 from .language import parse
-from .problems import Violation
+from .normalize import normalize
 from .readers import Reader, Repair
 from .resolver import CHOICES, Edit, Fitter, Reply, resolve
-from .wording import normalize
 
 MAX_REQUEST_CHARS = 500
 _YES = re.compile(r"(y|yes|yeah|yep|ok|okay|sure|right|correct|do it|go ahead)(,? please)?")

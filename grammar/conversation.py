@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..program import LEVEL_FIELDS, Change, Program
+from .errors import Question
 from .language import VERBS, Clause
 from .places import Finder
-from .problems import Question
 
 _NUMERIC_FIELDS = (*LEVEL_FIELDS, "tempo", "transpose")
 _SIDE = re.compile("(before|after|at) ")

@@ -21,9 +21,9 @@ from ..program import (
     as_spans,
     section_names,
 )
+from .errors import AlreadyRemoved, Question, Violation
 from .language import CLOCK
 from .places import Finder, Place
-from .problems import AlreadyRemoved, Question, Violation
 
 Held = tuple[int, ...]
 """The identities of a stretch of bars. They stay true while other edits shift the numbers."""

@@ -13,9 +13,9 @@ from ..program import (
     SplitSection,
 )
 from .draft import Draft
+from .errors import AlreadyRemoved, Question, Violation
 from .language import CLOCK, Slots
 from .places import Place
-from .problems import AlreadyRemoved, Question, Violation
 
 MAX_PLAYS = 16
 _USUAL_POSITION = {"intro": "at start", "outro": "at end"}

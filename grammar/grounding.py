@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 
 from ..program import LEVEL_FIELDS, MAX_LEVEL
+from .errors import Violation
 from .language import CLOCK, TYPE, Clause, spell
-from .problems import Violation
-from .wording import ORDINALS
+from .normalize import ORDINALS
 
 # Numbers that a request can mean without writing them.
 _IMPLIED = {

@@ -14,7 +14,7 @@ from functools import cache
 from typing import Any
 
 from ..program import GROOVES, SECTION_TYPES
-from .problems import Violation
+from .errors import Violation
 
 THEN = " then "
 MAX_CLAUSES = 12

@@ -19,9 +19,9 @@ from ..program import (
     line_nearest,
     section_names,
 )
+from .errors import Question, Violation
 from .language import CLOCK
-from .problems import Question, Violation
-from .wording import clock_seconds
+from .normalize import clock_seconds
 
 _PART = re.compile(rf"(first|last) (?:(\d+) bars|half|({CLOCK}))")
 _RELATION = re.compile(" (before|after|at) ")

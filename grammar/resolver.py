@@ -8,20 +8,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ..errors import Refusal
-from ..program import (
-    GROOVES,
-    Change,
-    Operation,
-    Program,
-    duration_s,
-    section_names,
-)
+from ..program import GROOVES, Change, Operation, Program, duration_s, section_names
 from . import bar_edits, form_edits
 from .conversation import Memory, OpenQuestion, spelled_out, trend_of
 from .draft import Draft
+from .errors import Question, Violation
 from .language import Clause, Slots
-from .problems import Question, Violation
-from .wording import clock_seconds
+from .normalize import clock_seconds
 
 Fitter = Callable[[Program, float, Sequence[Operation]], Sequence[Operation]]
 """Takes a program, a length in seconds and the operations that led to that program, and gives the

@@ -4,13 +4,13 @@ import numpy as np
 
 from ..program import Bar, Program, bar_times, fit_grid
 from ..progress import Progress
-from .dynamics import densities, energies
-from .form import find_form
-from .frames import Frames
-from .grid import Grid, find_grid
-from .groove import grooves
-from .harmony import find_harmony
-from .hints import Hints
+from .attributes.chords_and_key import find_harmony
+from .attributes.dynamics import densities, energies
+from .attributes.groove import grooves
+from .beats.grid import Grid, find_grid
+from .beats.hints import Hints
+from .features.frames import Frames
+from .form.sections import find_form
 from .result import Confidence, Induction
 
 

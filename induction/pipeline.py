@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import Refusal
 from ..program import clock
 from ..progress import Progress, part_of, silent
-from .hints import Hints
+from .beats.hints import Hints
 from .result import MAX_DURATION_S, Induction
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def induce(
     progress(0, "Listening for beats and chords")
 
     from .assembly import assemble  # these load scipy and onnxruntime
-    from .frames import listen
+    from .features.frames import listen
 
     frames = listen(signal, audio.rate, part_of(progress, 0, 0.85))
     del signal

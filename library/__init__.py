@@ -1,6 +1,8 @@
 """Songs, revisions and audio on disk."""
 
 from .archive import read_archive, write_archive
+from .eviction import evict_older_renders
+from .ids import printable
 from .records import FIRST_REVISION, HistoryEntry, Revision, Song, SourceFile
 from .songs import Library, MovedOn, require_revision
 from .store import SOURCE_ARRAY, identify
@@ -14,7 +16,9 @@ __all__ = [
     "Revision",
     "Song",
     "SourceFile",
+    "evict_older_renders",
     "identify",
+    "printable",
     "read_archive",
     "require_revision",
     "write_archive",

@@ -1,4 +1,4 @@
-"""A song's id: made from its name, and guessed at when a client gives a wrong one."""
+"""A song's name and its id, which is made from the name and guessed at when a client errs."""
 
 import difflib
 import re
@@ -42,10 +42,16 @@ def unknown_song(database: Database, reference: str) -> Refusal:
         *(wanted, wanted[: len(wanted) // 2], wanted[len(wanted) // 2 :], _MOST_COMPARED),
     )
     nearest = difflib.get_close_matches(wanted, [row[0] for row in rows], _MOST_SUGGESTED, cutoff=0)
-    way_on = "The library is empty."
+    remedy = "The library is empty."
     if nearest:
-        way_on = f"The nearest are: {', '.join(nearest)}. Call list_songs for more."
+        remedy = f"The nearest are: {', '.join(nearest)}. Call list_songs for more."
     return Refusal(
-        f"There is no song {reference!r:.100}. {way_on} To add one, call open_recording for a "
+        f"There is no song {reference!r:.100}. {remedy} To add one, call open_recording for a "
         "file, or create_song."
     )
+
+
+def printable(name: str) -> str:
+    """`name` on one line, without control characters that a terminal would obey."""
+    kept = (" " if unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") else c for c in name)
+    return " ".join("".join(kept).split())

@@ -85,7 +85,7 @@ class Library:
             raise unknown_song(self.database, reference)
         return Song.model_validate_json(rows[0]["data"])
 
-    def song_heard_as(self, file: SourceFile, analysis: str) -> Song | None:
+    def song_with_analysis(self, file: SourceFile, analysis: str) -> Song | None:
         """A song that was opened from the same bytes, with the same analysis."""
         rows = self.database.rows(
             """SELECT data FROM sources JOIN songs ON id = song

@@ -47,6 +47,11 @@ class AudioStore:
     def path_of(self, file: SourceFile) -> Path:
         return self.sources / file.digest
 
+    def media_path(self, file: SourceFile) -> Path:
+        """The user's own file if it is still there, or else the library's copy."""
+        own = Path(file.path)
+        return own if own.is_file() else self.path_of(file)
+
     def cache_decoded(self, file: SourceFile, audio: Audio) -> None:
         if not self._decoded_path(file).exists():
             self._save_decoded(file, audio.samples)

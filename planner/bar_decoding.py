@@ -11,7 +11,7 @@ from ..program import GROOVES, SECTION_TYPES
 from . import vocabulary as v
 from .network import CONTEXT_BARS, AttributeDecoder
 from .sampling import draw
-from .traits import Traits
+from .song_attributes import Traits
 from .vocabulary import BarPlace, BarToken, FormToken
 
 _CHORD_TEMPERATURE, _LEVEL_TEMPERATURE = 0.9, 0.5

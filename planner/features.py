@@ -11,7 +11,7 @@ import torch
 
 from ..pretrained import PICTURE_MODEL, TEXT_MODEL, load_pretrained
 from ..program import GROOVES, Program, parse_key
-from .footage import Footage
+from .video_analysis import Footage
 from .vocabulary import METERS, meter_class
 
 EMBEDDING_SIZE = 384

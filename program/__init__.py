@@ -3,20 +3,8 @@
 from .algebra import Editing, apply_all, check_span
 from .change import BarMap, Change, Trace, as_spans, compose
 from .diffs import NO_CHANGE, bars_label, chords_label, diff
-from .grid import (
-    bar_at,
-    bar_samples,
-    bar_times,
-    beat_shares,
-    bounded_tempo,
-    clock,
-    duration_s,
-    fit_grid,
-    line_nearest,
-)
 from .harmony import NO_CHORD, QUALITIES, Chord, Key, parse_harmony, parse_key, transposed_harmony
 from .macros import LEVEL_FIELDS, adjust, move, repeat, scale_tempo, transpose
-from .material import commonest
 from .model import (
     GROOVES,
     MAX_BARS,
@@ -39,6 +27,7 @@ from .model import (
     is_compound,
 )
 from .names import Inadmissible, find_place, find_section, list_sections, motif_id, section_names
+from .new_bars import commonest
 from .operations import (
     BAR_FIELDS,
     NEW_MOTIF,
@@ -55,6 +44,17 @@ from .operations import (
     SetAttribute,
     SetTail,
     SplitSection,
+)
+from .timing import (
+    bar_at,
+    bar_samples,
+    bar_times,
+    beat_shares,
+    bounded_tempo,
+    clock,
+    duration_s,
+    fit_grid,
+    line_nearest,
 )
 
 __all__ = [

@@ -7,9 +7,9 @@ from pydantic import ValidationError
 
 from .change import Change, Trace
 from .harmony import parse_key, transposed_harmony
-from .material import DEFAULTS, new_bars, return_sources, same_tempo, with_bridging_tempo
 from .model import MAX_BARS, Bar, Program, Section, SectionType, explain
 from .names import Inadmissible, find_place, find_section, fresh_motif
+from .new_bars import DEFAULTS, new_bars, return_sources, same_tempo, with_bridging_tempo
 from .operations import (
     NEW_MOTIF,
     DeleteSection,

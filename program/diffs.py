@@ -6,11 +6,11 @@ from itertools import chain, groupby
 from statistics import fmean
 
 from .change import BarMap, Change, Trace, as_spans
-from .grid import bar_times, clock, duration_s
-from .material import same_tempo
 from .model import Bar, Program
 from .names import section_names
+from .new_bars import same_tempo
 from .operations import BAR_FIELDS
+from .timing import bar_times, clock, duration_s
 
 NO_CHANGE = "No change."
 _MOST_CHORDS = 4

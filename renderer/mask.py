@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..program import BarMap, Trace, as_spans
-from .engine import Layout
+from .interface import Layout
 
 ATTRIBUTE_BAND_S = 0.24  # under the promised 0.25 s, with room for the cuts' nudges
 

@@ -13,7 +13,7 @@ import numpy as np
 from ..audio import Piece, Samples, Track
 from ..program import Program, Trace, Value, as_spans, bars_label
 from ..progress import Progress, silent
-from .engine import Engine, Join, Layout, RenderTask
+from .interface import Engine, Join, Layout, RenderTask
 from .mask import Window, cuts, margins_of, mask, united
 
 EDGE_BLEND_S = 0.02
@@ -39,7 +39,7 @@ class Render(Value):
 
 
 @dataclass(frozen=True)
-class Studio:
+class RenderBackend:
     """An engine, and the arrays that its renders are made of."""
 
     rate: int
@@ -59,28 +59,28 @@ def project(
     program: Program,
     previous: Render | None,
     trace: Trace,
-    studio: Studio,
+    backend: RenderBackend,
     progress: Progress = silent,
 ) -> Render:
     """The render of `program`, which `trace` leads to from `previous`. With none, all is new."""
-    layout = Layout.of(program, studio.rate, studio.channels)
+    layout = Layout.of(program, backend.rate, backend.channels)
     margin_shifts = (program.bars[0].transpose, program.bars[-1].transpose)
     if previous:
-        nudges = _nudges(previous, trace, studio)
+        nudges = _nudges(previous, trace, backend)
         layout = _nudged(layout, nudges)
-        pieces = _kept_pieces(studio.track(previous), previous.layout, layout, trace)
-        windows = mask(trace, previous.layout, layout, moves_cuts=studio.nudge_for is not None)
+        pieces = _kept_pieces(backend.track(previous), previous.layout, layout, trace)
+        windows = mask(trace, previous.layout, layout, moves_cuts=backend.nudge_for is not None)
         # A pickup or a last chord's ring in the old key would clash with the bar it belongs to.
         margins = zip(margin_shifts, previous.margin_shifts, margins_of(layout), strict=True)
         windows = united([*windows, *(window for new, old, window in margins if new != old)])
     else:
         nudges, pieces, windows = {}, [Piece(None, 0, layout.length)], [Window(0, layout.length)]
-    track = Track(pieces, studio.channels, studio.load)
+    track = Track(pieces, backend.channels, backend.load)
 
     task = RenderTask(program, layout, progress=progress)
     if previous:
         task = replace(task, calibration={**previous.calibration}, kept=track, remade=trace.remade)
-    engine = studio.engine_for(task) if windows else None
+    engine = backend.engine_for(task) if windows else None
     changed = [Window(*layout.window(*span)) for span in as_spans(trace.placed)]
     joins: list[Join] = []
     notes: list[str] = []
@@ -91,7 +91,7 @@ def project(
         patch, kept = engine.render(start, stop), track.read(start, stop)
         samples = _blended(patch.samples, kept, Window(start, stop), layout)
         for first, last in _differences(samples, kept, layout.rate):
-            piece = Piece(studio.save(samples[first:last]), 0, last - first)
+            piece = Piece(backend.save(samples[first:last]), 0, last - first)
             track = track.overlaid(start + first, piece)
             changed.append(Window(start + first, start + last))
         joins += patch.joins
@@ -111,7 +111,7 @@ def project(
     )
 
 
-def _nudges(previous: Render, trace: Trace, studio: Studio) -> dict[int, int]:
+def _nudges(previous: Render, trace: Trace, backend: RenderBackend) -> dict[int, int]:
     """Old cuts keep their nudges; a new one between bars that are only copied may get one."""
     new_cuts = cuts(trace.bar_map, len(previous.layout.bar_lines) - 1)
     nudges = {
@@ -119,11 +119,11 @@ def _nudges(previous: Render, trace: Trace, studio: Studio) -> dict[int, int]:
         for bar, old in enumerate(trace.bar_map, 1)
         if old in previous.nudges and bar not in new_cuts
     }
-    most = round(MOST_DRIFT_S * studio.rate)
+    most = round(MOST_DRIFT_S * backend.rate)
     for bar in new_cuts:
-        if studio.nudge_for and 0 < bar < len(trace.bar_map) and not {bar, bar + 1} & trace.remade:
+        if backend.nudge_for and 0 < bar < len(trace.bar_map) and not {bar, bar + 1} & trace.remade:
             drift = sum(nudges.values())
-            nudges[bar] = studio.nudge_for(bar, min(0, -most - drift), max(0, most - drift))
+            nudges[bar] = backend.nudge_for(bar, min(0, -most - drift), max(0, most - drift))
     return nudges
 
 

@@ -1,1 +1,1 @@
-"""The doors: MCP and the command line. They hold no logic of their own."""
+"""The interfaces to the tools: MCP, HTTP, the page and the command line."""

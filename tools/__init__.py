@@ -1,9 +1,15 @@
 """One typed function for each thing that a user can do. Every door calls these."""
 
-from .composing import create_song
-from .correcting import merge_sections, relabel_bars, relabel_section, split_section
-from .describing import describe_song, list_songs
-from .editing import (
+from .archive import delete_song, export_song, import_song
+from .catalog import TOOLS, dispatch
+from .core.registry import Tool
+from .core.result import Result, message_for
+from .core.workspace import Workspace
+from .create import create_song
+from .describe import describe_song, list_songs
+from .edits.fit import fit_duration
+from .edits.relabel import merge_sections, relabel_bars, relabel_section, split_section
+from .edits.sections import (
     apply_edits,
     delete_bars,
     delete_section,
@@ -14,18 +20,13 @@ from .editing import (
     set_attribute,
     transpose,
 )
-from .fitting import fit_duration
+from .edits.steps import Step
 from .instructions import compile_instruction
-from .keeping import delete_song, export_song, import_song
-from .opening import open_recording
-from .registry import Result, Tool, message_for
-from .rendering import preview_song, render_song
-from .steps import Step
-from .table import TOOLS, dispatch
-from .undoing import history, redo, undo
-from .viewing import show_song
-from .waiting import cancel_job, get_job
-from .workspace import Workspace
+from .jobs import cancel_job, get_job
+from .recordings import open_recording
+from .render import preview_song, render_song
+from .revisions import history, redo, undo
+from .view import show_song
 
 __all__ = [
     "TOOLS",

@@ -4,11 +4,11 @@ import tempfile
 from pathlib import Path
 
 from ..program import Bar, Program, Section, SectionType
-from .composing import create_song
-from .describing import SongDescription
-from .rendering import render_song
-from .steps import Step
-from .workspace import Workspace
+from .core.workspace import Workspace
+from .create import create_song
+from .describe import SongDescription
+from .edits.steps import Step
+from .render import render_song
 
 _PARTS: dict[SectionType, tuple[str, str, int]] = {
     "intro": ("A", "C G C G", 3),

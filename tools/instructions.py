@@ -9,10 +9,11 @@ from ..grammar import Compilation, Memory, check_request, compile_request, load_
 from ..library import Revision, Song
 from ..program import Operation, Program
 from ..progress import Progress, silent
-from .arguments import SongId
-from .fitting import fit_operations
-from .registry import Result, tool
-from .workspace import Workspace
+from .core.arguments import SongId
+from .core.registry import tool
+from .core.result import Result
+from .core.workspace import Workspace
+from .edits.fit import fit_operations
 
 
 class Compiled(Result):

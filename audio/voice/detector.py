@@ -8,7 +8,7 @@ import numpy as np
 import soxr
 from scipy.special import expit
 
-from ..clip import Samples
+from ..types import Samples
 from .features import HOP_SAMPLES, RATE, Floats, band_edges_hz, band_power, network_input
 
 FRAME_S = HOP_SAMPLES / RATE

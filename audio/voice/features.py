@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from ..clip import Samples
-from ..spectrum import stft
+from ..dsp.stft import stft
+from ..types import Samples
 
 RATE = 16_000
 WINDOW_SAMPLES = 1024  # 64 ms

@@ -6,10 +6,11 @@ import mido
 
 from ...audio import probe
 from ...program import bar_times, parse_harmony, parse_key
-from . import earlier
+from . import fixtures
+from .checks import expect, expect_near
 from .media import PIECE, TRAILER, TRAILER_CUTS_S, TRAILER_S, span_of
 from .outcome import Outcome
-from .task import Task, expect, expect_near
+from .task import Task
 
 _LENGTH_ERROR_S = 1.0
 _CUT_ERROR_S = 0.25
@@ -115,6 +116,6 @@ COMPOSING_TASKS = (
         "In my sketch, make the bridge go Am, F, Dm, E, two bars each. Then I want the notes for "
         "my DAW, as {folder}/sketch.mid.",
         _bridge_chords,
-        prepare=earlier.sketched,
+        prepare=fixtures.sketched,
     ),
 )

@@ -5,13 +5,14 @@ from opentimelineio import adapters
 from scipy.signal import correlate
 
 from ...audio import decode, mono, probe
-from ...audio.levels import decibels, rms
+from ...audio.dsp.levels import decibels, rms
 from ...audio.separation import separate
 from ...program import bar_times, duration_s
-from . import earlier
+from . import fixtures
+from .checks import expect, expect_near
 from .media import FILM, PIECE, SONG, Span, span_of
 from .outcome import BAR_LINE_ERROR_S, Outcome, Version
-from .task import Task, expect, expect_near
+from .task import Task
 
 _WHOLE = (0.0, duration_s(PIECE))
 _BAR_S = PIECE.bars[0].duration_s
@@ -216,7 +217,7 @@ EDITING_TASKS = (
         "lanterns.",
         _cut_list,
         SONG,
-        earlier.opened,
+        fixtures.opened,
     ),
     Task(
         "long-bed",
@@ -233,7 +234,7 @@ EDITING_TASKS = (
         "Give me just the last chorus of lanterns as its own file, {folder}/sting.wav.",
         _sting,
         SONG,
-        earlier.opened,
+        fixtures.opened,
     ),
     Task(
         "no-drums",
@@ -242,7 +243,7 @@ EDITING_TASKS = (
         "them there, leave the rest alone, and export to {folder}/talk-over.wav.",
         _no_drums,
         SONG,
-        earlier.opened,
+        fixtures.opened,
     ),
     Task(
         "slower",
@@ -259,7 +260,7 @@ EDITING_TASKS = (
         "Save it as {folder}/routine.wav.",
         _routine,
         SONG,
-        earlier.opened,
+        fixtures.opened,
     ),
     Task(
         "longer-walk-on",
@@ -268,7 +269,7 @@ EDITING_TASKS = (
         "The file goes to {folder}/stage.wav.",
         _longer_walk_on,
         SONG,
-        earlier.opened,
+        fixtures.opened,
     ),
     Task(
         "chorus-start",
@@ -277,7 +278,7 @@ EDITING_TASKS = (
         "0:58.",
         _chorus_start,
         SONG,
-        earlier.chorus_heard_early,
+        fixtures.chorus_heard_early,
     ),
     Task(
         "bridge-earlier",
@@ -286,7 +287,7 @@ EDITING_TASKS = (
         "try it straight after the second verse instead.",
         _bridge_earlier,
         SONG,
-        earlier.bridge_heard_as_verse,
+        fixtures.bridge_heard_as_verse,
     ),
     Task(
         "key-change",
@@ -295,7 +296,7 @@ EDITING_TASKS = (
         "Bounce it to {folder}/lifted.wav.",
         _key_change,
         SONG,
-        earlier.opened,
+        fixtures.opened,
     ),
     Task(
         "bridge-back",
@@ -304,6 +305,6 @@ EDITING_TASKS = (
         "want the whole song in the lower key we picked.",
         _bridge_back,
         SONG,
-        earlier.bridge_cut_then_lowered,
+        fixtures.bridge_cut_then_lowered,
     ),
 )

@@ -14,13 +14,14 @@ from ...program import Value
 from ...progress import Progress, silent
 from ...tools import Result, Workspace
 from ..client import client_of
+from .chat_loop import Conversation, converse
+from .chat_model import ChatModel
+from .checks import Unmet
 from .composing_tasks import COMPOSING_TASKS
-from .conversation import Conversation, converse
 from .editing_tasks import EDITING_TASKS
 from .media import provided
-from .model import ChatModel
 from .outcome import Outcome
-from .task import Task, Unmet
+from .task import Task
 
 TASKS = {task.name: task for task in (*EDITING_TASKS, *COMPOSING_TASKS)}
 

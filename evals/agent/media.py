@@ -7,7 +7,7 @@ from pathlib import Path
 import av
 import numpy as np
 
-from ...audio import Sound, decode, write_video
+from ...audio import OutputAudio, decode, write_video
 from ...program import bar_times, find_section
 from ...tools.demo import demo_program, write_demo_song
 
@@ -43,7 +43,7 @@ def provided(name: str, folder: Path) -> Path:
     else:
         song, pictures = decode(provided(SONG, folder)), folder / "pictures.mp4"
         _write_stills(pictures, (song.duration_s,))
-        write_video(path, pictures, Sound([song.samples], song.rate, song.channels))
+        write_video(path, pictures, OutputAudio([song.samples], song.rate, song.channels))
     return path
 
 

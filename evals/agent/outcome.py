@@ -13,9 +13,9 @@ from ...library import FIRST_REVISION, Revision, Song
 from ...program import Bar, Program, bar_times, clock, duration_s
 from ...renderer import EngineName, Render
 from ...tools import Workspace
-from ...tools.studios import default_engine, render_of, track_of
+from ...tools.songs.renders import default_engine, render_of, track_of
+from .checks import Unmet, expect
 from .media import Span
-from .task import Unmet, expect
 
 BAR_LINE_ERROR_S = 0.6
 """How far a heard bar line may be from the true one: about a beat."""

@@ -1,6 +1,6 @@
 """Whether the diffusion renderer follows a program, and whether its motif memory works."""
 
-from .faithfulness import faithfulness
+from .beats_and_chords import faithfulness
 from .recurrence import ordered_count, recurrence
 
 __all__ = ["faithfulness", "ordered_count", "recurrence"]

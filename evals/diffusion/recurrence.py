@@ -13,8 +13,8 @@ from ...program import Program
 from ...progress import Progress, silent
 from ...renderer.diffusion import Model, Part
 from ...renderer.diffusion.mel import log_mel
-from ...renderer.engine import Layout
-from .renders import sampled, unseen_programs
+from ...renderer.interface import Layout
+from .conditions import sampled, unseen_programs
 
 VARIATIONS = (0, 3, 7, 10)
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...audio import Samples, decode
 from ...tools import Workspace, describe_song, open_recording, render_song, undo
-from ...tools.describing import SectionRow
-from ...tools.rendering import RenderResult
+from ...tools.describe import SectionRow
+from ...tools.render import RenderResult
 
 _EDITED_BARS = 8
 

@@ -7,11 +7,11 @@ import librosa
 import numpy as np
 
 from ...audio import Audio, Samples
-from ...audio.fades import correlation
-from ...audio.levels import decibels, rms
+from ...audio.dsp.fades import correlation
+from ...audio.dsp.levels import decibels, rms
 from ...program import Chord, parse_harmony, parse_key
 from ...tools import fit_duration, retag_section, set_attribute
-from ..hearing import chords_heard
+from ..madmom_reference import chords_heard
 from .bench import Bench, Trial
 
 FIT_LENGTHS_S = (30, 45, 60, 277)

@@ -9,10 +9,10 @@ from ...errors import Refusal
 from ...program import Value
 from ...progress import Progress, silent
 from ...tools import Result, Workspace, delete_song
-from ...tools.remarks import POOR_JOIN_SCORE
+from ...tools.replies.render_text import POOR_JOIN_SCORE
 from .bench import Bench
-from .cuts import Cut, cuts_of, plot_worst
 from .fields import Measure, fields_of, fits_of
+from .word_cuts import Cut, cuts_of, plot_worst
 
 PARTS = ("cuts", "fits", "fields")
 

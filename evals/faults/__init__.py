@@ -1,5 +1,5 @@
 """Whether acknowledged edits survive kills and crowds."""
 
-from .survey import survey
+from .harness import survey
 
 __all__ = ["survey"]

@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...planner import vocabulary as v
-from ...planner.planning import planner_network
-from ...planner.training.corpora import corpus_songs
-from ...planner.training.dataset import encode_songs
-from ...planner.training.losses import decoder_nats
-from ...planner.training.sequences import bar_steps, form_steps, form_tokens
-from ...planner.training.songs import LabelledSong, split_of
+from ...planner.plan import planner_network
 from ...program import parse_key
+from ...training.planner.corpora import corpus_songs
+from ...training.planner.dataset import encode_songs
+from ...training.planner.losses import decoder_nats
+from ...training.planner.sequences import bar_steps, form_steps, form_tokens
+from ...training.planner.song_labels import LabelledSong, split_of
 
 _SMOOTHING = 0.1
 

@@ -13,8 +13,8 @@ import soundfile
 
 from ... import tools
 from ...program import bar_times
-from ...tools.editing import EditResult
-from .requests import REQUESTS
+from ...tools.edits.sections import EditResult
+from .held_out_prompts import REQUESTS
 
 _BAND_S = 0.25
 _PROMPT = "{}: intro, verse, chorus, bridge, outro"

@@ -4,9 +4,9 @@ import random
 
 from ...errors import Refusal
 from ...planner import MAX_SECONDS, MIN_SECONDS
-from ...planner.planning import plan
+from ...planner.plan import plan
 from ...program import Program, duration_s
-from .requests import REQUESTS
+from .held_out_prompts import REQUESTS
 
 _STATEMENTS = (
     "",

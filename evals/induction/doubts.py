@@ -7,8 +7,8 @@ import mir_eval
 import numpy as np
 
 from ...induction import Induction
-from ...induction.training.songs import Span
 from ...program import bar_times
+from ...training.datasets.labelled_songs import Span
 from .scores import BOUNDARY_WINDOW_S, chord_spans, section_spans
 
 _RIGHT_GRID = 0.8  # both F-measures

@@ -9,12 +9,12 @@ from ...audio import decode, mono
 from ...errors import Refusal
 from ...induction import DOUBTFUL, Induction
 from ...induction.assembly import assemble
-from ...induction.frames import Frames, listen
-from ...induction.hints import Hints
-from ...induction.training.songs import LabelledSong, labelled_songs
-from ...induction.training.synthesis import cached
+from ...induction.beats.hints import Hints
+from ...induction.features.frames import Frames, listen
 from ...program import bar_times
 from ...progress import Progress, silent
+from ...training.datasets.labelled_songs import LabelledSong, labelled_songs
+from ...training.induction.examples.feature_cache import cached
 from . import doubts, scores
 from .plots import plot_form
 

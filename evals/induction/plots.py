@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...induction import Induction
-from ...induction.frames import Frames
-from ...induction.grid import Grid
-from ...induction.similarity import likeness
-from ...induction.training.songs import LabelledSong
+from ...induction.beats.grid import Grid
+from ...induction.features.frames import Frames
+from ...induction.form.similarity import likeness
 from ...program import bar_times
+from ...training.datasets.labelled_songs import LabelledSong
 from .scores import section_spans
 
 

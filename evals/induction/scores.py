@@ -14,8 +14,8 @@ from itertools import pairwise
 import mir_eval
 import numpy as np
 
-from ...induction.training.songs import Span
 from ...program import Chord, Program, bar_times, parse_harmony
+from ...training.datasets.labelled_songs import Span
 
 BOUNDARY_WINDOW_S = 3.0
 _HARTE_DEGREES = ("1", "b2", "2", "b3", "3", "4", "b5", "5", "#5", "6", "b7", "7")

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from ...program import Operation, SetAttribute, apply_all
 from . import figures
 from .corruption import randomized, shuffled
-from .edits import KINDS, Scope
 from .figures import Figures
-from .songs import USUAL_LENGTH_S, Composed, Song
+from .random_edits import KINDS, Scope
+from .song_sets import USUAL_LENGTH_S, Composed, Song
 from .takes import Take
 
 LENGTHS_S = (60, 120, 180)

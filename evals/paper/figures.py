@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...program import Operation, Program
-from .. import measures
+from .. import metrics
 from .takes import Take
 
 Figures = dict[str, float]
@@ -15,13 +15,11 @@ _EMBEDDED_ROWS = 60  # from each song whatever its length, since the distance de
 
 
 def coherence(take: Take) -> Figures:
-    return _cached(take, "scs", lambda: measures.structure_coherence(take.analysis))
+    return _cached(take, "scs", lambda: metrics.structure_coherence(take.analysis))
 
 
 def faithfulness(take: Take, program: Program) -> Figures:
-    return _cached(
-        take, ("pf", program), lambda: measures.plan_faithfulness(take.analysis, program)
-    )
+    return _cached(take, ("pf", program), lambda: metrics.plan_faithfulness(take.analysis, program))
 
 
 def return_likeness(take: Take) -> Figures:
@@ -30,7 +28,7 @@ def return_likeness(take: Take) -> Figures:
         return {}
     return take.player.cache.measured(
         (take.audio_id, "likeness", take.program),
-        lambda: {"likeness": measures.return_likeness(take.analysis, take.program)},
+        lambda: {"likeness": metrics.return_likeness(take.analysis, take.program)},
     )
 
 
@@ -39,7 +37,7 @@ def edit_fidelity(before: Take, operation: Operation) -> Figures:
     after = before.edited([operation])
 
     def measure() -> Figures:
-        found = measures.edit_fidelity(before.analysis, after.audio, before.program, [operation])
+        found = metrics.edit_fidelity(before.analysis, after.audio, before.program, [operation])
         figures = found._asdict()
         constraints = figures.pop("constraints")
         return figures | constraints
@@ -52,7 +50,7 @@ def drift(original: Take, edited: Take, operations: Sequence[Operation]) -> Figu
     return _cached(
         original,
         ("drift", edited.audio_id, original.program, operations),
-        lambda: measures.drift(original.analysis, edited.audio, original.program, operations),
+        lambda: metrics.drift(original.analysis, edited.audio, original.program, operations),
     )
 
 
@@ -60,8 +58,8 @@ def embedding(take: Take) -> list[list[float]]:
     return take.player.cache.measured((take.audio_id, "rows"), lambda: rows_of(take.analysis))
 
 
-def rows_of(analysis: measures.Analysis) -> list[list[float]]:
-    rows = measures.log_mel_statistics(analysis.signal)
+def rows_of(analysis: metrics.Analysis) -> list[list[float]]:
+    rows = metrics.log_mel_statistics(analysis.signal)
     chosen = np.unique(np.linspace(0, len(rows) - 1, _EMBEDDED_ROWS).round().astype(int))
     return rows[chosen].astype(float).round(3).tolist()
 

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from ...program import Value
-from ..measures import frechet_distance
+from ..metrics import frechet_distance
 from .intervals import Estimate, estimate
 
 

@@ -10,9 +10,9 @@ from typing import Self
 
 from ...audio import Audio
 from ...program import Change, Operation, Program, Trace, apply_all
-from ...renderer import Render, Studio, project
-from ..measures import Analysis
-from .cache import Cache, digest
+from ...renderer import Render, RenderBackend, project
+from ..metrics import Analysis
+from .run_cache import Cache, digest
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Player:
 
     engine: str
     cache: Cache
-    studio_for: Callable[[Program, Trace], Studio]
+    backend_for: Callable[[Program, Trace], RenderBackend]
     """Takes the program to render, and its lineage."""
     variant: str | None = None
 
@@ -52,9 +52,9 @@ class Take:
 
     @property
     def audio(self) -> Audio:
-        layout, studio = self.render.layout, self.player.studio_for(self.program, self.lineage)
+        layout, backend = self.render.layout, self.player.backend_for(self.program, self.lineage)
 
-        return Audio(studio.track(self.render).read(0, layout.length), layout.rate)
+        return Audio(backend.track(self.render).read(0, layout.length), layout.rate)
 
     @cached_property
     def analysis(self) -> Analysis:
@@ -65,7 +65,7 @@ def _rendered(
     player: Player, program: Program, lineage: Trace, previous: Render | None, trace: Trace
 ) -> Render:
     def render() -> Render:
-        return project(program, previous, trace, player.studio_for(program, lineage))
+        return project(program, previous, trace, player.backend_for(program, lineage))
 
     ordered = trace.bar_map, sorted(trace.remade), lineage.bar_map
     identity = player.variant, program, previous, ordered

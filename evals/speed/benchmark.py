@@ -10,12 +10,12 @@ from statistics import median
 
 import anyio
 
-from ...audio import Samples, Sound, decode, write_audio
+from ...audio import OutputAudio, Samples, decode, write_audio
 from ...errors import Refusal
 from ...progress import Progress, silent
 from ..client import COMMAND, Figures, Session, client_of
-from .jobs import GROUPS, Inputs, Times
 from .peers import run_s
+from .workloads import GROUPS, Inputs, Times
 
 _RSS_UNITS_A_MB = 2**20 if sys.platform == "darwin" else 2**10
 _START = "server start to tool list (s)"
@@ -45,7 +45,7 @@ def _inputs(recording: Path, peer: Path | None, folder: Path) -> Inputs:
     audio = decode(recording)
 
     def flac(name: str, *parts: Samples) -> Path:
-        write_audio(folder / name, Sound(list(parts), audio.rate, audio.channels, "PCM_16"))
+        write_audio(folder / name, OutputAudio(list(parts), audio.rate, audio.channels, "PCM_16"))
         return folder / name
 
     # Each copy is a sample shorter than the last, so that no cache knows it.

@@ -5,7 +5,7 @@ import threading
 
 from ...errors import Refusal
 from ...progress import Progress, silent
-from .seam import Reader, Reading, Repair
+from .base import Reader, Reading, Repair
 
 __all__ = ["DEFAULT_MODEL", "Reader", "Reading", "Repair", "load_reader"]
 
@@ -31,7 +31,7 @@ def load_reader(
     if not fine_tuned and kind != DEFAULT_MODEL:
         raise Refusal("Only the default model has a fine-tuning to turn off.")
     if kind == "openai":
-        from .endpoint import EndpointReader
+        from .openai_api import EndpointReader
 
         return EndpointReader(name, constrained=constrained)
     if kind != DEFAULT_MODEL and not (kind == "hf" and name):
@@ -51,10 +51,10 @@ def _local_reader(
     kind: str, name: str, progress: Progress, constrained: bool, fine_tuned: bool
 ) -> Reader:
     if kind == "hf":
-        from .causal import CausalReader
+        from .hf_causal import CausalReader
 
         return CausalReader(name, progress, constrained=constrained)
-    from .tuned import SHIPPED_ADAPTER, TunedReader
+    from .t5 import SHIPPED_ADAPTER, TunedReader
 
     adapter = (name or SHIPPED_ADAPTER) if fine_tuned else None
     return TunedReader(adapter, progress, constrained=constrained)

@@ -1,8 +1,8 @@
 """The diffusion engine: the paper's GL-DiT, with motif memory and projected inpainting."""
 
-from .ablation import PARTS, Part
 from .checkpoint import Model, load_checkpoint
 from .devices import chosen_device
 from .engine import DiffusionEngine
+from .nn.ablation import PARTS, Part
 
 __all__ = ["PARTS", "DiffusionEngine", "Model", "Part", "chosen_device", "load_checkpoint"]

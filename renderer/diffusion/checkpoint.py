@@ -13,9 +13,9 @@ from torch import Tensor, nn
 from ...atomic import replacing
 from ...errors import Refusal
 from ...program import explain
-from .config import Config
-from .network import GLDiT
-from .vae import MelVAE
+from .nn.config import Config
+from .nn.dit import GLDiT
+from .nn.vae import MelVAE
 
 SETTING = "MUSICWEAVER_CHECKPOINT"
 FILE_NAME = "renderer.safetensors"

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import torch
 from torch import Tensor
 
-from .config import FRAME_SAMPLES
 from .mel import log_mel
-from .vae import REACH_FRAMES, MelVAE
+from .nn.config import FRAME_SAMPLES
+from .nn.vae import REACH_FRAMES, MelVAE
 from .vocoder import Vocoder
 
 _BLOCK_FRAMES = 256  # 11 s

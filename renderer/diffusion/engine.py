@@ -5,22 +5,22 @@ import torch
 from torch import Tensor
 
 from ...audio import Samples
-from ...audio.fades import plateau
+from ...audio.dsp.fades import plateau
 from ...errors import Refusal
-from ..engine import Patch, RenderTask
+from ..interface import Patch, RenderTask
 from ..mask import ATTRIBUTE_BAND_S, Window
-from .ablation import Part
 from .checkpoint import Model, load_checkpoint
 from .codec import decoded, encoded
-from .config import FRAME_SAMPLES, FRAMES_PER_S
-from .controls import Timeline
+from .context_audio import KeptAudio
 from .devices import SETTING, chosen_device, refusing_when_full, turn_on
 from .gaps import CROSSFADE_S, gaps_in, remade_windows, surroundings
 from .inpainter import Canvas, Inpainter
-from .kept import KeptAudio
-from .levelling import levelled, rounded_off
+from .level_match import levelled, rounded_off
 from .mel import RATE, linear_mel, resampled
-from .memory import MOTIF_BARS, MotifBank
+from .nn.ablation import Part
+from .nn.config import FRAME_SAMPLES, FRAMES_PER_S
+from .nn.controls import Timeline
+from .nn.memory import MOTIF_BARS, MotifBank
 from .vocoder import Vocoder, griffin_lim
 
 _GAIN = "diffusion_gain"

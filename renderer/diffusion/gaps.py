@@ -1,7 +1,7 @@
 """Which samples of a window are made anew, and which kept audio may be trusted around them."""
 
 from ...program import as_spans
-from ..engine import RenderTask
+from ..interface import RenderTask
 from ..mask import Window, united
 
 CROSSFADE_S = 0.04

@@ -11,13 +11,13 @@ from torch import Tensor
 from torch.nn import functional
 
 from ..mask import ATTRIBUTE_BAND_S
-from .ablation import Part
 from .checkpoint import Model
-from .config import FRAMES_PER_S
-from .controls import Timeline, batched
+from .ddim import Denoiser, projected_ddim
 from .devices import mixed_precision
-from .memory import Motif, MotifBank
-from .sampling import Denoiser, projected_ddim
+from .nn.ablation import Part
+from .nn.config import FRAMES_PER_S
+from .nn.controls import Timeline, batched
+from .nn.memory import Motif, MotifBank
 from .schedule import denoised
 
 _SHORTEST_PART_FRAMES = 12  # a band that reaches into a section is made with its neighbour

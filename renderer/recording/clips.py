@@ -7,11 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from ...audio import Samples
-from ...audio.limiter import limited
-from ...audio.stretching import MARGIN_S, stretched
+from ...audio.dsp.limiter import limited
+from ...audio.dsp.stretch import MARGIN_S, stretched
 from ...program import Program
-from ..engine import Layout
-from .casting import Take
+from ..interface import Layout
+from .bar_sources import BarSource
 from .source import Recording
 
 _OFF_GRID_S = 0.02
@@ -48,7 +48,7 @@ class Clip:
 
 
 def plan_clips(
-    recording: Recording, program: Program, takes: Sequence[Take], layout: Layout
+    recording: Recording, program: Program, takes: Sequence[BarSource], layout: Layout
 ) -> list[Clip]:
     """Clips in order, from the lead-in to the tail."""
     source_lines = recording.layout.bar_lines
@@ -66,7 +66,7 @@ def plan_clips(
     return [*clips, Clip(tail, layout.bar_lines[-1], source_lines[-1], semitones=last.transpose)]
 
 
-def _runs(recording: Recording, program: Program, takes: Sequence[Take]) -> Iterator[range]:
+def _runs(recording: Recording, program: Program, takes: Sequence[BarSource]) -> Iterator[range]:
     """Spans that run on through the recording and are treated alike in time and pitch."""
 
     def treatment(number: int) -> tuple[int, int, bool, int]:

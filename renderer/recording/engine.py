@@ -2,19 +2,19 @@
 
 from bisect import bisect_left, bisect_right
 
-from ...audio.fades import plateau
-from ...audio.limiter import limited
+from ...audio.dsp.fades import plateau
+from ...audio.dsp.limiter import limited
 from ...program import as_spans, bars_label
 from ...progress import part_of
-from ..engine import Patch, RenderTask
+from ..interface import Patch, RenderTask
 from ..mask import Window
-from .canvas import Canvas
-from .ends import fade_cut_tail, give_ending, give_start
-from .handover import hand_over
-from .overhangs import keep_overhangs
+from .buffer import SampleBuffer
+from .effects import TREATMENTS, Treatment
+from .intro_outro import fade_cut_tail, give_ending, give_start
 from .passage import MARGIN_S, Passage
+from .patch_edges import hand_over
 from .splicer import Splicer
-from .treatments import TREATMENTS, Treatment
+from .vocal_overhangs import keep_overhangs
 
 _ATTACK_LEAD_S = 0.01  # a treatment is fully in, or out, before the downbeat's attack
 
@@ -36,20 +36,20 @@ class RecordingEngine:
             stop = min(layout.length, 2 * stop - lines[-2])
         start, stop = min(start, start_sample) - margin, max(stop, stop_sample) + margin
 
-        canvas, joins = self._splicer.splice(layout, start, stop, part_of(progress, 0, 0.5))
-        notes = [note for treatment in TREATMENTS for note in self._treat(canvas, bars, treatment)]
+        buffer, joins = self._splicer.splice(layout, start, stop, part_of(progress, 0, 0.5))
+        notes = [note for treatment in TREATMENTS for note in self._treat(buffer, bars, treatment)]
         borrowed = [n for n in bars if self._splicer.takes[n - 1].role == "chord donor"]
         notes += self._noted(borrowed, "the chord comes from other bars of this song")
-        keep_overhangs(canvas, self._splicer, layout, bars)
-        self._mend_ends(canvas, bars)
-        hand_over(canvas, self._task, Window(start_sample, stop_sample))
+        keep_overhangs(buffer, self._splicer, layout, bars)
+        self._mend_ends(buffer, bars)
+        hand_over(buffer, self._task, Window(start_sample, stop_sample))
         return Patch(
-            canvas.read(start_sample, stop_sample),
+            buffer.read(start_sample, stop_sample),
             joins=tuple(j for j in joins if start_sample <= j.time_s * layout.rate < stop_sample),
             notes=tuple(notes),
         )
 
-    def _treat(self, canvas: Canvas, bars: range, treatment: Treatment) -> list[str]:
+    def _treat(self, buffer: SampleBuffer, bars: range, treatment: Treatment) -> list[str]:
         layout = self._task.layout
         margin, lead = round(MARGIN_S * layout.rate), round(_ATTACK_LEAD_S * layout.rate)
         fade = round(treatment.fade_s * layout.rate)
@@ -60,7 +60,7 @@ class RecordingEngine:
                 continue
             self._task.progress(0.5 + (numbers.start - bars.start) / len(bars) / 2, "Reworking")
             start, stop = layout.window(numbers[0], numbers[-1])
-            samples = canvas.read(start - margin, stop + margin)
+            samples = buffer.read(start - margin, stop + margin)
             passage = Passage(self._splicer, layout, numbers, start - margin, samples)
             treated, note = treatment.apply(passage, setting)
             if treated is not samples:
@@ -69,7 +69,7 @@ class RecordingEngine:
                 kept = slice(margin - lead - fade, None if ending else -margin - lead)
                 treated = limited(treated, layout.rate)[kept]
                 gain = plateau(len(treated), fade, 0 if ending else fade)
-                canvas.blend(start - lead - fade, treated, gain)
+                buffer.blend(start - lead - fade, treated, gain)
             bars_by_note.setdefault(note, []).extend(numbers)
         return [
             n for note, numbers in bars_by_note.items() if note for n in self._noted(numbers, note)
@@ -80,12 +80,12 @@ class RecordingEngine:
         spans = as_spans(self._task.remade.intersection(bars))
         return [f"{', '.join(bars_label(*span) for span in spans)}: {note}."] if spans else []
 
-    def _mend_ends(self, canvas: Canvas, bars: range) -> None:
+    def _mend_ends(self, buffer: SampleBuffer, bars: range) -> None:
         splicer, layout = self._splicer, self._task.layout
         origins, recorded = splicer.lineage.bar_map, splicer.recording.program
         if 1 in bars and origins[0] not in (1, None):
-            give_start(canvas, splicer, layout)
+            give_start(buffer, splicer, layout)
         if len(origins) in bars and origins[-1] != len(recorded.bars):
-            give_ending(canvas, splicer, layout)
+            give_ending(buffer, splicer, layout)
         if len(origins) in bars and self._task.program.tail_s < recorded.tail_s:
-            fade_cut_tail(canvas, layout)
+            fade_cut_tail(buffer, layout)

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from ...audio import Samples
-from ...audio.levels import at_rms, rms
+from ...audio.dsp.eq import matched_in_tone
+from ...audio.dsp.levels import at_rms, rms
 from ...audio.separation import Stems, separate
-from ...audio.tone import matched_in_tone
 from ...program import Bar, beat_shares
-from ..engine import Layout
-from .casting import Take
+from ..interface import Layout
+from .bar_sources import BarSource
 from .splicer import Splicer
 
 MARGIN_S = 0.3
@@ -36,7 +36,7 @@ class Passage:
         return [self.splicer.program.bars[number - 1] for number in self.numbers]
 
     @property
-    def takes(self) -> list[Take]:
+    def takes(self) -> list[BarSource]:
         return [self.splicer.takes[number - 1] for number in self.numbers]
 
     @cached_property

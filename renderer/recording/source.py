@@ -8,19 +8,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...audio import Audio, Samples
-from ...audio.levels import rms
-from ...audio.tone import tuning_cents
+from ...audio.dsp.eq import tuning_cents
+from ...audio.dsp.levels import rms
 from ...audio.voice import FRAME_S, find_voice
 from ...program import Program
-from ..engine import Layout
-from .canvas import Canvas
+from ..interface import Layout
+from .buffer import SampleBuffer
 
 _BLOCK_FRAMES = 256  # 4 s; fixed blocks make a frame's value independent of who asked first
 _BLOCK_MARGIN_FRAMES = 40
 _TUNING_EXCERPT_S = 20
 
 
-class Frames(NamedTuple):
+class VoiceFrames(NamedTuple):
     voice: NDArray[np.floating]
     """The chance that a word is being sung."""
     bands_db: NDArray[np.floating]
@@ -33,7 +33,7 @@ class Recording:
         audio: Audio,
         program: Program,
         beat_shares: Sequence[Sequence[float]],
-        blocks: dict[int, Frames] | None = None,
+        blocks: dict[int, VoiceFrames] | None = None,
     ) -> None:
         """`program` is what induction heard, and `beat_shares` where each bar's beats fall in it.
         `blocks` is a cache that may be shared with other instances for the same recording."""
@@ -47,18 +47,18 @@ class Recording:
 
     def read(self, start: int, stop: int) -> Samples:
         """A copy of the samples, with silence before the recording's start and after its end."""
-        return Canvas(0, self.audio.samples).read(start, stop)
+        return SampleBuffer(0, self.audio.samples).read(start, stop)
 
-    def frames(self, at_sample: int, before: int, after: int) -> Frames:
+    def frames(self, at_sample: int, before: int, after: int) -> VoiceFrames:
         """The frame at `at_sample`, with so many frames on each side."""
         first = round(at_sample / self.frame_samples) - before
         last = first + before + after
         numbers = range(first // _BLOCK_FRAMES, last // _BLOCK_FRAMES + 1)
         wanted = slice(first % _BLOCK_FRAMES, first % _BLOCK_FRAMES + before + after + 1)
         fields = zip(*map(self._block, numbers), strict=True)
-        return Frames(*(np.concatenate(field)[wanted] for field in fields))
+        return VoiceFrames(*(np.concatenate(field)[wanted] for field in fields))
 
-    def bar_frames(self, bar: int) -> Frames:
+    def bar_frames(self, bar: int) -> VoiceFrames:
         start, stop = self.layout.window(bar, bar)
         return self.frames(start, 0, int((stop - start) / self.frame_samples))
 
@@ -75,7 +75,7 @@ class Recording:
     def tuning_cents(self) -> float:
         return tuning_cents(self.excerpt, self.rate)
 
-    def _block(self, number: int) -> Frames:
+    def _block(self, number: int) -> VoiceFrames:
         if number not in self._blocks:
             margin = _BLOCK_MARGIN_FRAMES
             start = round((number * _BLOCK_FRAMES - margin) * self.frame_samples)
@@ -83,5 +83,5 @@ class Recording:
             voice = find_voice(self.read(start, start + length), self.rate)
             kept = slice(margin, margin + _BLOCK_FRAMES)
             bands_db = 10 * np.log10(voice.power[kept] + 1e-6)
-            self._blocks[number] = Frames(voice.activity[kept], bands_db)
+            self._blocks[number] = VoiceFrames(voice.activity[kept], bands_db)
         return self._blocks[number]

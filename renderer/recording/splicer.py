@@ -9,12 +9,12 @@ import numpy as np
 
 from ...program import Program, Trace
 from ...progress import Progress
-from ..engine import Join, Layout
-from .canvas import Canvas
-from .casting import Take, cast
+from ..interface import Join, Layout
+from .bar_sources import BarSource, assign_sources
+from .buffer import SampleBuffer
 from .clips import Clip, plan_clips
-from .joins import JoinChoice, best_lag, choose_join
-from .seams import Seam, enter
+from .crossfades import Seam, enter
+from .join_search import JoinChoice, best_lag, choose_join
 from .source import Recording
 
 REACH_BARS = 0.88  # with its fade and level ramp, a join stays inside the band of one bar
@@ -39,8 +39,8 @@ class Splicer:
         self.lineage = lineage
 
     @cached_property
-    def takes(self) -> list[Take]:
-        return cast(self.recording, self.program, self.lineage)
+    def takes(self) -> list[BarSource]:
+        return assign_sources(self.recording, self.program, self.lineage)
 
     def nudge(self, bar: int, least: int, most: int) -> int:
         """Samples to add to `bar`, so that the waveforms are in phase at the join after it."""
@@ -60,7 +60,7 @@ class Splicer:
 
     def splice(
         self, layout: Layout, start: int, stop: int, progress: Progress
-    ) -> tuple[Canvas, list[Join]]:
+    ) -> tuple[SampleBuffer, list[Join]]:
         clips = plan_clips(self.recording, self.program, self.takes, layout)
         # A join moves by less than a bar, so clips further off than that cannot sound here.
         longest_bar = int(np.diff(layout.bar_lines).max())
@@ -74,14 +74,14 @@ class Splicer:
         seams = [Seam(start), *inner, Seam(stop)]
 
         dtype = self.recording.audio.samples.dtype
-        canvas = Canvas(start, np.zeros((stop - start, layout.channels), dtype))
+        buffer = SampleBuffer(start, np.zeros((stop - start, layout.channels), dtype))
         for done, (clip, (entry, exit)) in enumerate(zip(near, pairwise(seams), strict=True)):
             progress(done / len(near), "Splicing")
             first, last = max(start, entry.at - entry.reach), min(stop, exit.at + exit.reach)
             if first < last:
                 samples = clip.read(self.recording, first, last)
-                enter(canvas, first, samples, entry, layout.rate)
-        return canvas, [seam.join for seam in inner if seam.join]
+                enter(buffer, first, samples, entry, layout.rate)
+        return buffer, [seam.join for seam in inner if seam.join]
 
     def cut_list(self, layout: Layout) -> Iterator[Cut]:
         """The stretches of the recording that the song plays, in order."""

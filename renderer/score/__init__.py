@@ -1,8 +1,8 @@
 """The score engine: notes arranged from the program, played on a General MIDI SoundFont."""
 
-from .casting import style_label
+from .arrange.style_choice import style_label
+from .arrange.styles import LEADS, STYLES
 from .engine import ScoreEngine, play_parts
 from .midi import write_midi
-from .styles import LEADS, STYLES
 
 __all__ = ["LEADS", "STYLES", "ScoreEngine", "play_parts", "style_label", "write_midi"]

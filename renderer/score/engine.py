@@ -5,17 +5,17 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from ...audio.limiter import BLOCK_SAMPLES
+from ...audio.dsp.limiter import BLOCK_SAMPLES
 from ...program import Program
-from ..engine import Patch, RenderTask
-from .casting import band, named_style, style_name
-from .ending import landing_beats
-from .mastering import LIMITER_REACH_SAMPLES, master_gain, mastered
-from .mixer import LONGEST_RING_S, REVERB_S, mixed
+from ..interface import Patch, RenderTask
+from .arrange.bar_context import places
+from .arrange.ending import landing_beats
+from .arrange.performance import played_bar
+from .arrange.style_choice import band, named_style, style_name
+from .arrange.styles import STYLES
 from .notes import PARTS, PlayedNote
-from .performance import played_bar
-from .place import places
-from .styles import STYLES
+from .synth.mastering import LIMITER_REACH_SAMPLES, master_gain, mastered
+from .synth.mixer import LONGEST_RING_S, REVERB_S, mixed
 
 _GAIN = "score_gain"
 _STYLE = "score_style:"  # and the style's name, since a calibration holds only numbers

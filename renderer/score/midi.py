@@ -8,11 +8,11 @@ from typing import Any
 import mido
 
 from ...program import Program, bar_times, commonest, is_compound, parse_key, section_names
-from .casting import band
+from .arrange.bar_context import places
+from .arrange.performance import played_bar
+from .arrange.style_choice import band
 from .engine import settled_style
 from .notes import Instrument, PlayedNote
-from .performance import played_bar
-from .place import places
 
 _TICKS_PER_QUARTER = 480
 _DRUM_CHANNEL = 9

@@ -8,7 +8,7 @@ import typer
 from ...renderer import EngineName
 from ...tools.batch import Order, run_batch
 from .display import progress_bar, refusing, show
-from .mirror import JsonFlag
+from .from_tool import JsonFlag
 
 
 def batch(

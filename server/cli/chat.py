@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Argument
 
 from ...tools import Workspace, message_for
-from ...tools.chatting import HELP, Chat
+from ...tools.chat import HELP, Chat
 from .display import progress_bar, show, show_text
 
 _GOODBYES = ("quit", "exit", "bye", "q")

@@ -51,7 +51,7 @@ PANELS: dict[str, dict[str, Command]] = {
         "preview": Command("preview_song", "Write a short clip of it."),
         "batch": Command("batch:batch", "Fit or render every song in a folder."),
     },
-    "Keep": {
+    "Back up and delete": {
         "export": Command("export_song", "Pack a song and its history into one file."),
         "import": Command("import_song", "Add a packed song to the library."),
         "delete-song": Command("delete_song", "Remove a song from the library for good."),
@@ -61,30 +61,44 @@ GROUPS: dict[str, tuple[str, dict[str, Command]]] = {
     "eval": (
         "Measure a part of MusicWeaver.",
         {
-            "agent": Command("agent:eval_agent", "Measure a chat model on users' requests."),
-            "paper": Command("paper:eval_paper", "Run the paper's experiments on each engine."),
+            "agent": Command(
+                "research.agent:eval_agent", "Measure a chat model on users' requests."
+            ),
+            "paper": Command(
+                "research.paper:eval_paper", "Run the paper's experiments on each engine."
+            ),
             "measure": Command(
-                "paper:eval_measure", "Take one of the paper's measures of any audio."
+                "research.paper:eval_measure", "Take one of the paper's measures of any audio."
             ),
-            "edits": Command("recordings:eval_edits", "Measure edits of real recordings."),
-            "faults": Command(
-                "recordings:eval_faults", "Kill and crowd the library; count losses."
+            "edits": Command("research.edits:eval_edits", "Measure edits of real recordings."),
+            "faults": Command("research.edits:eval_faults", "Crash and load tests."),
+            "speed": Command("research.edits:eval_speed", "Benchmark against madmom and ffmpeg."),
+            "editor": Command("research.editor:eval_editor", "Measure plain-language edits."),
+            "generation": Command("research.generation:eval_generation", "Measure composing."),
+            "induction": Command(
+                "research.induction:eval_induction", "Measure beats, chords and form."
             ),
-            "speed": Command("recordings:eval_speed", "Time the common jobs beside their peers."),
-            "editor": Command("editor:eval_editor", "Measure plain-language edits."),
-            "generation": Command("composing:eval_generation", "Measure composing."),
-            "induction": Command("induction:eval_induction", "Measure beats, chords and form."),
-            "diffusion": Command("diffusion:eval_diffusion", "Measure the diffusion renderer."),
+            "diffusion": Command(
+                "research.diffusion:eval_diffusion", "Measure the diffusion renderer."
+            ),
         },
     ),
     "train": (
         "Train one of its models.",
         {
-            "voice": Command("recordings:train_voice", "Train the network that finds the singer."),
-            "editor": Command("editor:train_editor", "Fine-tune the editor's language model."),
-            "planner": Command("composing:train_planner", "Train the planner."),
-            "induction": Command("induction:train_induction", "Train the models that hear form."),
-            "renderer": Command("diffusion:train_renderer", "Train the diffusion renderer."),
+            "voice": Command(
+                "research.edits:train_voice", "Train the network that finds the singer."
+            ),
+            "editor": Command(
+                "research.editor:train_editor", "Fine-tune the editor's language model."
+            ),
+            "planner": Command("research.generation:train_planner", "Train the planner."),
+            "induction": Command(
+                "research.induction:train_induction", "Train the beat, chord and structure models."
+            ),
+            "renderer": Command(
+                "research.diffusion:train_renderer", "Train the diffusion renderer."
+            ),
         },
     ),
 }
@@ -128,6 +142,6 @@ def _load(target: str) -> Callable[..., None]:
     if ":" in target:
         module, function = target.split(":")
         return getattr(import_module(f".{module}", __package__), function)
-    from .mirror import command_for
+    from .from_tool import command_for
 
     return command_for(target)

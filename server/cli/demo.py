@@ -10,7 +10,7 @@ from rich.text import Text
 from ...errors import Refusal
 from ...tools import Workspace, apply_edits, compile_instruction, open_recording, render_song
 from ...tools.demo import demo_edit, write_demo_song
-from ...tools.steps import Step
+from ...tools.edits.steps import Step
 from .display import progress_bar, show, show_text
 
 

@@ -12,8 +12,8 @@ from rich.text import Text
 from ...errors import Refusal
 from ...progress import Progress
 from ...tools import Result, message_for
-from ...tools.describing import SongDescription
-from ...tools.looks import SECTION_COLOURS, short_name
+from ...tools.describe import SongDescription
+from ...tools.replies.colours import SECTION_COLOURS, short_name
 
 _LINE_STYLES = {
     "- ": "red",

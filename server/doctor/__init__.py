@@ -1,5 +1,5 @@
 """Finding out what an installation lacks. Importing this needs only the standard library."""
 
-from .examination import Finding, examine
+from .diagnosis import Finding, examine
 
 __all__ = ["Finding", "examine"]

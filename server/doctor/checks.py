@@ -57,13 +57,13 @@ def _version(package: str) -> str | None:
 def _formats() -> str:
     import numpy as np
 
-    from ...audio import AUDIO_SUFFIXES, Sound, decode, write_audio
+    from ...audio import AUDIO_SUFFIXES, OutputAudio, decode, write_audio
 
     rate = 44_100
     tone = 0.5 * np.sin(np.arange(rate // 4, dtype=np.float32) / 16)[:, None]
     with tempfile.TemporaryDirectory() as folder:
         for suffix in AUDIO_SUFFIXES:
-            write_audio(path := Path(folder, f"tone{suffix}"), Sound([tone], rate, 1))
+            write_audio(path := Path(folder, f"tone{suffix}"), OutputAudio([tone], rate, 1))
             if not np.isclose(decode(path).samples.std(), tone.std(), rtol=0.2):
                 raise Lacking(f"A tone does not survive as {suffix}.", REINSTALL)
     return f"{' '.join(AUDIO_SUFFIXES)} are written and read back"
@@ -120,7 +120,7 @@ def _weights() -> str:
 
 
 def _soundfont() -> str:
-    from ...renderer.score.soundfont import bundled_soundfont, find_soundfont
+    from ...renderer.score.synth.soundfont import bundled_soundfont, find_soundfont
 
     with (path := find_soundfont()).open("rb") as file:
         head = file.read(12)

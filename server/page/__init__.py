@@ -5,7 +5,7 @@ import hashlib
 from functools import cache
 from pathlib import Path
 
-from ...tools.looks import SECTION_COLOURS
+from ...tools.replies.colours import SECTION_COLOURS
 
 _FOLDER = Path(__file__).parent
 _SCRIPTS = ("vendor/wavesurfer.min.js", "links.js", "player.js", "timeline.js", "app.js")

@@ -20,7 +20,7 @@ from starlette.routing import Route
 from ...atomic import replacing
 from ...errors import Refusal
 from ...tools import Workspace, dispatch, export_song, message_for, render_song
-from ...tools.opening import printable
+from ...tools.recordings import printable
 from ..mcp_server import MOST_CALLS_AT_ONCE, build_server
 from ..page import content_security_policy, page_html
 from .guard import COOKIE, MAX_BODY_BYTES, UPLOAD_PATH, Access, Guard

@@ -14,7 +14,7 @@ from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ...errors import Refusal
-from ...tools.opening import MAX_FILE_BYTES
+from ...tools.recordings import MAX_FILE_BYTES
 
 UPLOAD_PATH = "/api/uploads"
 COOKIE = "musicweaver"

@@ -4,7 +4,7 @@ import pytest
 import soundfile
 
 from musicweaver import Refusal
-from musicweaver.audio import Audio, Marker, Sound, decode, mono, probe, write_audio
+from musicweaver.audio import Audio, Marker, OutputAudio, decode, mono, probe, write_audio
 from support.listening import level_db
 
 RATE = 44_100
@@ -26,7 +26,8 @@ def test_a_lossless_file_comes_back_bit_for_bit(tmp_path, suffix, depth, channel
     soundfile.write(source, NOISE[:, :channels], 96_000, depth)
     audio = decode(source)
     write_audio(
-        copy, Sound([audio.samples[:999], audio.samples[999:]], audio.rate, channels, audio.depth)
+        copy,
+        OutputAudio([audio.samples[:999], audio.samples[999:]], audio.rate, channels, audio.depth),
     )
     assert (soundfile.info(copy).subtype, soundfile.info(copy).samplerate) == (depth, 96_000)
     assert np.array_equal(soundfile.read(copy)[0], soundfile.read(source)[0])
@@ -35,7 +36,7 @@ def test_a_lossless_file_comes_back_bit_for_bit(tmp_path, suffix, depth, channel
 @pytest.mark.parametrize("suffix", [".wav", ".flac", ".mp3", ".m4a", ".ogg"])
 def test_every_format_keeps_its_length_sound_and_tags(tmp_path, suffix):
     path, tags = tmp_path / f"song{suffix}", {"title": "Señor 歌", "artist": "Us"}
-    write_audio(path, Sound([TONE], RATE, 2, tags=tags))
+    write_audio(path, OutputAudio([TONE], RATE, 2, tags=tags))
     samples = decode(path).samples
     assert samples.shape == TONE.shape
     assert level_db(samples - TONE) < level_db(TONE) - 20
@@ -47,13 +48,13 @@ def test_every_format_keeps_its_length_sound_and_tags(tmp_path, suffix):
 @pytest.mark.parametrize("suffix", [".mp3", ".m4a", ".ogg"])
 def test_a_lossy_format_takes_any_rate_and_channels(tmp_path, suffix, channels, rate):
     samples = np.tile(TONE[: 3 * rate // 2, :1], channels)
-    write_audio(tmp_path / f"song{suffix}", Sound([samples], rate, channels))
+    write_audio(tmp_path / f"song{suffix}", OutputAudio([samples], rate, channels))
     assert decode(tmp_path / f"song{suffix}").duration_s == pytest.approx(1.5, abs=0.04)
 
 
 def test_cue_points_carry_their_names(tmp_path):
     markers = (Marker(0, "intro"), Marker(22_050, "verse 1"))
-    write_audio(tmp_path / "song.wav", Sound([TONE], RATE, 2, markers=markers))
+    write_audio(tmp_path / "song.wav", OutputAudio([TONE], RATE, 2, markers=markers))
     with av.open(tmp_path / "song.wav") as container:
         assert [(c["start"], c["metadata"]["title"]) for c in container.chapters()] == list(markers)
 
@@ -65,7 +66,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
 
     (tmp_path / "song.wav").write_bytes(b"old")
     with pytest.raises(Refusal, match="No space left"):
-        write_audio(tmp_path / "song.wav", Sound(failing(), RATE, 2))
+        write_audio(tmp_path / "song.wav", OutputAudio(failing(), RATE, 2))
     assert [(path.name, path.read_bytes()) for path in tmp_path.iterdir()] == [("song.wav", b"old")]
 
 

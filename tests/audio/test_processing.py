@@ -3,15 +3,15 @@ import pytest
 import torch
 
 from musicweaver.audio import Piece, Track
-from musicweaver.audio.fades import crossfade
-from musicweaver.audio.limiter import CEILING, limited
+from musicweaver.audio.dsp.eq import keeping_pitch_classes, tuning_cents
+from musicweaver.audio.dsp.fades import crossfade
+from musicweaver.audio.dsp.limiter import CEILING, limited
+from musicweaver.audio.dsp.stft import istft, stft
+from musicweaver.audio.dsp.stretch import stretched
 from musicweaver.audio.separation import separate
-from musicweaver.audio.spectrum import istft, stft
-from musicweaver.audio.stretching import stretched
-from musicweaver.audio.tone import keeping_pitch_classes, tuning_cents
 from musicweaver.audio.voice import find_voice
 from musicweaver.audio.voice.detector import forward
-from musicweaver.audio.voice.training.network import VoiceNetwork
+from musicweaver.training.voice.network import VoiceNetwork
 from support.listening import chroma, level_db
 from support.singer import sung
 from support.songs import RATE, band, program_of

@@ -5,7 +5,7 @@ import pytest
 from musicweaver.errors import Refusal
 from musicweaver.evals.editor import BUNDLED_CASES, Case, read_cases, run_cases, summarize
 from musicweaver.evals.editor.report import share
-from musicweaver.server.cli import editor
+from musicweaver.server.cli.research import editor
 from support.readers import Literal, Scripted
 from support.songs import program_of
 

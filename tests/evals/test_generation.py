@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from musicweaver.errors import Refusal
-from musicweaver.evals.generation import evaluate, hearing, likelihood, locality, validity
-from musicweaver.planner.training.songs import LabelledSong
-from musicweaver.renderer.score.soundfont import SETTING, bundled_soundfont
+from musicweaver.evals.generation import audibility, evaluate, likelihood, locality, validity
+from musicweaver.renderer.score.synth.soundfont import SETTING, bundled_soundfont
+from musicweaver.training.planner.song_labels import LabelledSong
 from support.songs import program_of
 
 
@@ -21,7 +21,9 @@ def test_sampled_programs_are_valid_and_as_long_as_asked():
 
 
 def test_madmom_hears_the_program():
-    heard = hearing.hear(hearing.verse_and_chorus("pop", "backbeat", 112, 3, random.Random(0)))
+    heard = audibility.hear(
+        audibility.verse_and_chorus("pop", "backbeat", 112, 3, random.Random(0))
+    )
     assert heard.beat_f >= 97
     assert heard.chords >= 95
 

@@ -4,7 +4,7 @@ import soundfile
 
 from musicweaver.errors import Refusal
 from musicweaver.evals.induction import evaluate, scores
-from musicweaver.induction.training.songs import Span
+from musicweaver.training.datasets.labelled_songs import Span
 from support.songs import RATE, band, program_of
 
 SONG = program_of("verse:4:B chorus:4:C", tail_s=1)

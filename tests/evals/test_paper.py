@@ -7,12 +7,12 @@ import pytest
 
 from musicweaver import induction
 from musicweaver.errors import Refusal
-from musicweaver.evals.paper import evaluate, experiments, run, songs, takes
+from musicweaver.evals.paper import evaluate, experiments, harness, song_sets, takes
 from musicweaver.evals.paper.corruption import randomized, shuffled
-from musicweaver.evals.paper.edits import KINDS, Scope
 from musicweaver.evals.paper.intervals import Estimate, estimate
+from musicweaver.evals.paper.random_edits import KINDS, Scope
 from musicweaver.program import apply_all, duration_s
-from musicweaver.renderer.score.soundfont import SETTING, bundled_soundfont
+from musicweaver.renderer.score.synth.soundfont import SETTING, bundled_soundfont
 from support.songs import program_of
 
 SHORT = program_of("intro:3:A verse:1:B chorus:1:C verse:1:B chorus:1:C outro:3:D", tempo=240)
@@ -21,13 +21,15 @@ SHORT = program_of("intro:3:A verse:1:B chorus:1:C verse:1:B chorus:1:C outro:3:
 @pytest.fixture(autouse=True)
 def _short_songs(monkeypatch, perfect_hearing):
     monkeypatch.setenv(SETTING, str(bundled_soundfont()))
-    monkeypatch.setattr(songs, "planned", lambda prompt, seconds, number: SHORT.but(seed=number))
+    monkeypatch.setattr(
+        song_sets, "planned", lambda prompt, seconds, number: SHORT.but(seed=number)
+    )
     monkeypatch.setattr(experiments, "EDIT_COUNTS", (1, 7))
 
 
 @pytest.fixture
 def no_plots(monkeypatch):
-    monkeypatch.setattr(run, "plot", lambda *_: None)
+    monkeypatch.setattr(harness, "plot", lambda *_: None)
 
 
 def test_nothing_drifts_and_the_results_are_written(tmp_path, recording_path):

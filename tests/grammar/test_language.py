@@ -4,6 +4,7 @@ import re
 import jsonschema
 import pytest
 
+from musicweaver.grammar.errors import Violation
 from musicweaver.grammar.language import (
     VERBS,
     parse,
@@ -12,10 +13,9 @@ from musicweaver.grammar.language import (
     script_schema,
     spell,
 )
-from musicweaver.grammar.problems import Violation
-from musicweaver.grammar.readers.briefing import EXAMPLES
-from musicweaver.grammar.training.requests import draw_request
-from musicweaver.grammar.wording import normalize
+from musicweaver.grammar.normalize import normalize
+from musicweaver.grammar.readers.prompt import EXAMPLES
+from musicweaver.training.editor.requests import draw_request
 
 
 @pytest.fixture(scope="module")

@@ -12,7 +12,7 @@ from transformers import GPT2Config, GPT2LMHeadModel, PreTrainedTokenizerFast, T
 from musicweaver.errors import Refusal
 from musicweaver.grammar import compile_request, load_reader
 from musicweaver.grammar.language import script_regex
-from musicweaver.grammar.readers import local
+from musicweaver.grammar.readers import constrained
 from support.songs import form_of, program_of
 
 SONG = program_of("intro:4:A verse:8:B chorus:8:C verse:8:B bridge:4:E chorus:8:C")
@@ -90,7 +90,7 @@ def test_without_a_network_the_error_says_so(caplog):
             raise ConnectionError
 
     with pytest.raises(Refusal, match=r"could not be downloaded.*network.*typed tools"):
-        local.load_language_model(Unreachable, "some/model", lambda *_: None)
+        constrained.load_language_model(Unreachable, "some/model", lambda *_: None)
     assert "Downloading the model some/model" in caplog.text
 
 
@@ -98,14 +98,14 @@ def test_a_tokenizer_is_downloaded_though_the_config_is_on_the_disk(
     tmp_path, untrained_folder, monkeypatch
 ):
     T5Config().save_pretrained(tmp_path)
-    load = local.AutoTokenizer.from_pretrained
+    load = constrained.AutoTokenizer.from_pretrained
 
     def from_disk_or_hub(_, local_files_only=False):
         return load(tmp_path if local_files_only else untrained_folder)
 
-    monkeypatch.setattr(local.AutoTokenizer, "from_pretrained", from_disk_or_hub)
+    monkeypatch.setattr(constrained.AutoTokenizer, "from_pretrained", from_disk_or_hub)
     loader = SimpleNamespace(from_pretrained=lambda *_, **__: torch.nn.Identity())
-    _, tokenizer = local.load_language_model(loader, "some/model", lambda *_: None)
+    _, tokenizer = constrained.load_language_model(loader, "some/model", lambda *_: None)
     assert tokenizer.decode(tokenizer.encode("bridge")) == "bridge"
 
 

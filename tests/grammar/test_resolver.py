@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from musicweaver.grammar import Memory, compile_request
+from musicweaver.grammar.errors import Violation
 from musicweaver.grammar.language import parse, script_regex
-from musicweaver.grammar.problems import Violation
 from musicweaver.grammar.resolver import Reply, resolve
-from musicweaver.grammar.training.requests import draw_request
 from musicweaver.program import DeleteSection, Program, apply_all, as_spans, duration_s
+from musicweaver.training.editor.requests import draw_request
 from support.readers import Scripted
 from support.songs import form_of, program_of
 

@@ -6,34 +6,34 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
-from musicweaver.induction.bar_chances import bar_chances
-from musicweaver.induction.bars import are_two_bars_each, downbeats
-from musicweaver.induction.beats import track_beats
-from musicweaver.induction.boundaries import best_edges, span_posteriors
-from musicweaver.induction.candidates import regrouped
-from musicweaver.induction.chords import chord_cues, chord_scores
-from musicweaver.induction.form import find_form
-from musicweaver.induction.frames import ATTACK_FPS, Frames, listen, onsets_of
-from musicweaver.induction.grid import Grid
-from musicweaver.induction.groove import grooves
-from musicweaver.induction.harmony import find_harmony
-from musicweaver.induction.hints import Hints
-from musicweaver.induction.joining import section_starts, without_false_ending, without_slivers
-from musicweaver.induction.judging import agreement
-from musicweaver.induction.layers import shipped, shipped_ensemble
-from musicweaver.induction.pitches import LOWEST_PITCH, pitch_spectrogram, semitones
-from musicweaver.induction.pooling import in_pieces
-from musicweaver.induction.repeats import pooled_with_repeats
-from musicweaver.induction.roles import section_types
-from musicweaver.induction.similarity import likeness
-from musicweaver.induction.spectra import FPS, filtered_spectra, log_bank
-from musicweaver.induction.tap_network import BAR_LENGTHS, HIT_WIDTH_S, TEMPOS
-from musicweaver.induction.tapping import STEP_FPS, tapped
-from musicweaver.induction.timing import attack_offset_s, steadied, without_slips
-from musicweaver.induction.training.drums import Hits, played_grooves
-from musicweaver.induction.voicings import voiced_chords
+from musicweaver.induction.attributes.chord_correction_net import chord_cues, chord_scores
+from musicweaver.induction.attributes.chord_note_net import voiced_chords
+from musicweaver.induction.attributes.chords_and_key import find_harmony
+from musicweaver.induction.attributes.groove import grooves
+from musicweaver.induction.beats.activations import STEP_FPS, tapped
+from musicweaver.induction.beats.candidates import regrouped
+from musicweaver.induction.beats.decoder import track_beats
+from musicweaver.induction.beats.downbeats import are_two_bars_each, downbeats
+from musicweaver.induction.beats.grid import Grid
+from musicweaver.induction.beats.hints import Hints
+from musicweaver.induction.beats.madmom_downbeats import bar_chances
+from musicweaver.induction.beats.network import BAR_LENGTHS, HIT_WIDTH_S, TEMPOS
+from musicweaver.induction.beats.refine import attack_offset_s, steadied, without_slips
+from musicweaver.induction.beats.scoring import agreement
+from musicweaver.induction.features.frames import ATTACK_FPS, Frames, listen, onsets_of
+from musicweaver.induction.features.pitch import LOWEST_PITCH, pitch_spectrogram, semitones
+from musicweaver.induction.features.pooling import in_pieces
+from musicweaver.induction.features.repeats import pooled_with_repeats
+from musicweaver.induction.features.spectrogram import FPS, filtered_spectra, log_bank
+from musicweaver.induction.form.boundaries import best_edges, span_posteriors
+from musicweaver.induction.form.merge import section_starts, without_false_ending, without_slivers
+from musicweaver.induction.form.section_types import section_types
+from musicweaver.induction.form.sections import find_form
+from musicweaver.induction.form.similarity import likeness
+from musicweaver.induction.nn.layers import shipped, shipped_ensemble
 from musicweaver.program import SECTION_TYPES
 from musicweaver.progress import silent
+from musicweaver.training.datasets.groove_midi import Hits, played_grooves
 from support.songs import RATE, band, program_of
 
 

@@ -149,7 +149,7 @@ def test_undo_can_go_to_any_revision(workspace, song):
 
 
 def test_opening_the_same_audio_again_decodes_nothing(workspace, song, recording_path, monkeypatch):
-    monkeypatch.setattr("musicweaver.tools.opening.decode", None)
+    monkeypatch.setattr("musicweaver.tools.recordings.decode", None)
     twin = mw.open_recording(workspace, recording_path).song
     assert np.array_equal(rendered(workspace, twin), read(recording_path))
 

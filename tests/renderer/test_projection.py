@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from musicweaver.program import Inadmissible, SetAttribute, Trace, apply_all
-from musicweaver.renderer import Studio, project
-from musicweaver.renderer.engine import Patch
+from musicweaver.renderer import RenderBackend, project
+from musicweaver.renderer.interface import Patch
 from musicweaver.renderer.mask import cuts
 from support.songs import program_of
 from support.strategies import operations, programs
@@ -27,27 +27,27 @@ class Constant:
         return Patch(np.ones((stop - start, 1), np.float32))
 
 
-def studio_with(engine):
+def backend_with(engine):
     arrays = {}
 
     def save(samples):
         arrays[str(len(arrays))] = samples
         return str(len(arrays) - 1)
 
-    return Studio(RATE, 1, lambda task: engine, arrays.get, save)
+    return RenderBackend(RATE, 1, lambda task: engine, arrays.get, save)
 
 
 @given(programs, st.lists(operations, min_size=3, max_size=10))
 def test_no_engine_can_change_a_bar_away_from_the_edit(program, candidates):
-    studio = studio_with(Noisy())
-    before = project(program, None, Trace.identity(len(program.bars)), studio)
+    backend = backend_with(Noisy())
+    before = project(program, None, Trace.identity(len(program.bars)), backend)
     for operation in candidates:
         try:
             change = apply_all(program, [operation])
         except Inadmissible:
             continue
-        after = project(change.program, before, change.trace, studio)
-        assert len(studio.track(after)) == after.layout.length
+        after = project(change.program, before, change.trace, backend)
+        assert len(backend.track(after)) == after.layout.length
         lines = cuts(change.trace.bar_map, len(program.bars))
         for bar, old in enumerate(change.trace.bar_map, 1):
             if bar in change.trace.remade or {bar - 1, bar} & set(lines):
@@ -58,16 +58,16 @@ def test_no_engine_can_change_a_bar_away_from_the_edit(program, candidates):
                 before.layout.window(old, old),
             )
             assert np.array_equal(
-                studio.track(after).read(start + band, stop - band),
-                studio.track(before).read(old_start + band, old_stop - band),
+                backend.track(after).read(start + band, stop - band),
+                backend.track(before).read(old_start + band, old_stop - band),
             )
         program, before = change.program, after
 
 
 def test_an_edit_that_is_not_heard_is_reported():
-    program, studio = program_of(), studio_with(Constant())
-    before = project(program, None, Trace.identity(24), studio)
+    program, backend = program_of(), backend_with(Constant())
+    before = project(program, None, Trace.identity(24), backend)
     change = apply_all(program, [SetAttribute(first_bar=5, last_bar=8, field="energy", value=1)])
-    after = project(change.program, before, change.trace, studio)
+    after = project(change.program, before, change.trace, backend)
     assert after.changed == ()
     assert after.unrealized == ("bars 5-8: the edits leave the sound as it was.",)

@@ -6,7 +6,7 @@ import soundfile
 from musicweaver import describe_song
 from musicweaver.errors import Refusal
 from musicweaver.tools import instructions
-from musicweaver.tools.chatting import Chat
+from musicweaver.tools.chat import Chat
 from support.clients import COMMAND, environment
 from support.readers import Literal
 

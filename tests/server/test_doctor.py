@@ -3,12 +3,12 @@ import subprocess
 
 import pytest
 
-from musicweaver.server.doctor import checks, examination
+from musicweaver.server.doctor import checks, diagnosis
 from support.clients import COMMAND, environment
 
 
 def finding(name):
-    return examination._finding(name, checks.CHECKS[name])
+    return diagnosis._finding(name, checks.CHECKS[name])
 
 
 @pytest.mark.parametrize("name", [name for name, check in checks.CHECKS.items() if check.needed])

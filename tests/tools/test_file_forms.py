@@ -9,7 +9,7 @@ import soundfile
 import soxr
 
 import musicweaver as mw
-from musicweaver.audio import Sound, write_audio, write_video
+from musicweaver.audio import OutputAudio, write_audio, write_video
 from musicweaver.server.cli.commands import build_app
 from support.songs import band, program_of
 
@@ -41,7 +41,7 @@ def film(path):
         for _ in range(20):
             container.mux(stream.encode(av.VideoFrame(16, 16, "yuv420p")))
         container.mux(stream.encode(None))
-    write_video(path, silent, Sound([CLEAN], RATE, 2))
+    write_video(path, silent, OutputAudio([CLEAN], RATE, 2))
 
 
 def wav(path):
@@ -49,7 +49,7 @@ def wav(path):
 
 
 def ours(path):
-    write_audio(path, Sound([CLEAN], RATE, 2))
+    write_audio(path, OutputAudio([CLEAN], RATE, 2))
 
 
 VBR = {"flags": "+qscale", "global_quality": "472"}

@@ -4,13 +4,14 @@ import time
 import pytest
 
 import musicweaver as mw
-from musicweaver.tools import Result, cancel_job, get_job, jobs
+from musicweaver.tools import Result, cancel_job, get_job
+from musicweaver.tools.core import job_runner
 
 
 @pytest.fixture
 def started(workspace, monkeypatch):
     """A job that runs until it is let go, and the event that lets it go."""
-    monkeypatch.setattr(jobs, "PATIENCE_S", 0.05)
+    monkeypatch.setattr(job_runner, "JOB_TIMEOUT_S", 0.05)
     release = threading.Event()
 
     def work(progress):
@@ -20,7 +21,7 @@ def started(workspace, monkeypatch):
 
     report = workspace.jobs.run(work)
     assert report.state == "running"
-    monkeypatch.setattr(jobs, "PATIENCE_S", 40)
+    monkeypatch.setattr(job_runner, "JOB_TIMEOUT_S", 40)
     yield report.job, release
     release.set()
 
@@ -39,7 +40,7 @@ def test_a_job_can_be_cancelled(workspace, started):
 
 
 def test_a_job_whose_server_died_says_so(workspace):
-    running = jobs.JobReport(job="abc", state="running", text="")
+    running = job_runner.JobReport(job="abc", state="running", text="")
     workspace.library.put_job("abc", running.model_dump_json())
     report = get_job(workspace, "abc")
     assert (report.state, "cut off by a restart" in report.text) == ("failed", True)
@@ -50,13 +51,13 @@ def test_a_fault_reaches_the_client_without_its_details(workspace, monkeypatch):
         time.sleep(0.3)
         raise KeyError("private")
 
-    monkeypatch.setattr(jobs, "PATIENCE_S", 0)
+    monkeypatch.setattr(job_runner, "JOB_TIMEOUT_S", 0)
     report = get_job(workspace, workspace.jobs.run(faulty).job)
     assert report.state == "failed"
     assert "private" not in report.text
 
 
 def test_a_full_queue_refuses_at_once(workspace, started, monkeypatch):
-    monkeypatch.setattr(jobs, "MAX_JOBS", 1)
+    monkeypatch.setattr(job_runner, "MAX_JOBS", 1)
     with pytest.raises(mw.Refusal, match="queued already"):
         workspace.jobs.run(lambda progress: Result(text=""))

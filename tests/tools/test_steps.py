@@ -5,7 +5,7 @@ import re
 import pytest
 
 import musicweaver as mw
-from musicweaver.tools.steps import Step, apply_steps
+from musicweaver.tools.edits.steps import Step, apply_steps
 from support.songs import form_of, program_of
 
 SONG = program_of(lead_in_s=0.6, tail_s=1.6)

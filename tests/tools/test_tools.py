@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 import musicweaver as mw
-from musicweaver.audio import Sound, decode, write_video
+from musicweaver.audio import OutputAudio, decode, write_video
 from musicweaver.tools import TOOLS
 from support.listening import read
 from support.songs import RATE
@@ -139,7 +139,9 @@ def test_a_soundtrack_goes_back_into_its_video(
             container.mux(stream.encode(frame))
         container.mux(stream.encode(None))
     write_video(
-        tmp_path / "film.mp4", tmp_path / "pictures.mp4", Sound([read(recording_path)], RATE, 2)
+        tmp_path / "film.mp4",
+        tmp_path / "pictures.mp4",
+        OutputAudio([read(recording_path)], RATE, 2),
     )
 
     song = mw.open_recording(workspace, tmp_path / "film.mp4").song

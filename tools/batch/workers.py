@@ -12,7 +12,7 @@ from multiprocessing import get_context
 from typing import NamedTuple
 
 from ...errors import Refusal
-from .work import Order, process
+from .song_job import Order, process
 
 _TRIES = 3
 _DIED = f"Its worker died {_TRIES} times, perhaps for want of memory."

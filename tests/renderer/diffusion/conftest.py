@@ -3,8 +3,8 @@ import torch
 
 from musicweaver.renderer.diffusion import Model
 from musicweaver.renderer.diffusion.checkpoint import SETTING, save_checkpoint
-from musicweaver.renderer.diffusion.config import FRAME_SAMPLES, SIZES
 from musicweaver.renderer.diffusion.mel import RATE, log_mel
+from musicweaver.renderer.diffusion.nn.config import FRAME_SAMPLES, SIZES
 from support.songs import band, program_of
 
 

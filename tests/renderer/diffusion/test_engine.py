@@ -6,7 +6,7 @@ import soundfile
 import torch
 
 from musicweaver import render_song, set_attribute
-from musicweaver.audio.levels import decibels, rms
+from musicweaver.audio.dsp.levels import decibels, rms
 from musicweaver.errors import Refusal
 from musicweaver.program import (
     DeleteSection,
@@ -18,11 +18,11 @@ from musicweaver.program import (
     apply_all,
 )
 from musicweaver.progress import Cancelled, silent
-from musicweaver.renderer import Layout, RenderTask, Studio, project
+from musicweaver.renderer import Layout, RenderBackend, RenderTask, project
 from musicweaver.renderer.diffusion import PARTS, DiffusionEngine
 from musicweaver.renderer.diffusion.devices import turn_on
-from musicweaver.renderer.diffusion.network import GLDiT
-from musicweaver.renderer.engine import Patch
+from musicweaver.renderer.diffusion.nn.dit import GLDiT
+from musicweaver.renderer.interface import Patch
 from support.songs import program_of, span_s
 
 RATE = 22_050
@@ -44,7 +44,7 @@ def hum(log_mels, waveform, known):
     return torch.where(known, waveform, 0.1 * log_mels.mean(1).repeat_interleave(256).sin())
 
 
-def studio_for(model, **options):
+def backend_for(model, **options):
     arrays = {}
 
     def save(samples):
@@ -54,24 +54,24 @@ def studio_for(model, **options):
     def engine_for(task):
         return DiffusionEngine(task, model, vocoder=hum, **options)
 
-    return Studio(RATE, 2, engine_for, arrays.get, save)
+    return RenderBackend(RATE, 2, engine_for, arrays.get, save)
 
 
-def first_render(program, studio):
-    return project(program, None, Trace.identity(len(program.bars)), studio)
+def first_render(program, backend):
+    return project(program, None, Trace.identity(len(program.bars)), backend)
 
 
-def bar_samples(studio, render, bar):
-    return studio.track(render).read(*render.layout.window(bar, bar))
+def bar_samples(backend, render, bar):
+    return backend.track(render).read(*render.layout.window(bar, bar))
 
 
 def test_kept_samples_are_equal_after_eight_edits(model):
-    program, studio = program_of(SHORT, tempo=150, lead_in_s=0.3, tail_s=0.5), studio_for(model)
-    original = render = first_render(program, studio)
+    program, backend = program_of(SHORT, tempo=150, lead_in_s=0.3, tail_s=0.5), backend_for(model)
+    original = render = first_render(program, backend)
     trace = Trace.identity(len(program.bars))
     for edit in EIGHT_EDITS:
         change = apply_all(program, [edit])
-        render = project(change.program, render, change.trace, studio)
+        render = project(change.program, render, change.trace, backend)
         assert render.changed and not render.unrealized
         trace = trace.then(change.trace)
         program = change.program
@@ -80,14 +80,14 @@ def test_kept_samples_are_equal_after_eight_edits(model):
     kept = [(new, old) for new, old in enumerate(trace.bar_map, 1) if new not in trace.remade]
     assert len(kept) >= 5
     for new, old in kept:
-        now, then = bar_samples(studio, render, new), bar_samples(studio, original, old)
+        now, then = bar_samples(backend, render, new), bar_samples(backend, original, old)
         assert np.array_equal(now[band:-band], then[band:-band])
 
 
 def test_a_cut_remakes_only_a_band_around_the_junction(model):
-    program, studio = program_of(SHORT), studio_for(model)
+    program, backend = program_of(SHORT), backend_for(model)
     change = apply_all(program, [DeleteSection(section=3)])
-    render = project(change.program, first_render(program, studio), change.trace, studio)
+    render = project(change.program, first_render(program, backend), change.trace, backend)
     ((start, stop),), line = render.changed, render.layout.bar_lines[3]
     assert line - RATE / 4 < start < line - RATE / 5
     assert line + RATE / 5 < stop < line + RATE / 4
@@ -98,38 +98,40 @@ def test_an_edit_recalls_its_motif_from_the_kept_audio(model):
     change = apply_all(program, [SetAttribute(first_bar=6, last_bar=7, field="energy", value=2)])
     made = []
     for without in (None, "motif memory"):
-        studio = studio_for(model, without=without)
-        before = first_render(program.but(bars=[b.but(variation=10) for b in program.bars]), studio)
-        after = project(change.program, before, change.trace, studio)
-        made.append((bar_samples(studio, before, 6), bar_samples(studio, after, 6)))
+        backend = backend_for(model, without=without)
+        before = first_render(
+            program.but(bars=[b.but(variation=10) for b in program.bars]), backend
+        )
+        after = project(change.program, before, change.trace, backend)
+        made.append((bar_samples(backend, before, 6), bar_samples(backend, after, 6)))
     assert np.array_equal(made[0][0], made[1][0])
     assert not np.array_equal(made[0][1], made[1][1])
 
 
 def test_remade_bars_take_the_level_of_their_energy(model):
-    program, studio = program_of("verse:1:B verse:1:B verse:1:B", tempo=200), studio_for(model)
+    program, backend = program_of("verse:1:B verse:1:B verse:1:B", tempo=200), backend_for(model)
     change = apply_all(program, [SetAttribute(first_bar=2, last_bar=2, field="energy", value=3)])
-    render = project(change.program, first_render(program, studio), change.trace, studio)
-    first, edited, last = (decibels(rms(bar_samples(studio, render, bar))) for bar in (1, 2, 3))
+    render = project(change.program, first_render(program, backend), change.trace, backend)
+    first, edited, last = (decibels(rms(bar_samples(backend, render, bar))) for bar in (1, 2, 3))
     assert edited - (first + last) / 2 == pytest.approx(-3, abs=0.7)
 
 
 def test_each_part_that_is_switched_off_changes_an_edit(model):
-    program, whole = program_of("verse:1:B chorus:1:C verse:1:B", tempo=200), studio_for(model)
+    program, whole = program_of("verse:1:B chorus:1:C verse:1:B", tempo=200), backend_for(model)
     before = first_render(program, whole).but(calibration={"diffusion_gain": 1})
     change = apply_all(program, [SetAttribute(first_bar=3, last_bar=3, field="energy", value=2)])
 
     def edited(without):
-        studio = replace(whole, engine_for=studio_for(model, without=without).engine_for)
-        return bar_samples(studio, project(change.program, before, change.trace, studio), 3)
+        backend = replace(whole, engine_for=backend_for(model, without=without).engine_for)
+        return bar_samples(backend, project(change.program, before, change.trace, backend), 3)
 
     assert len({edited(part).tobytes() for part in (None, *PARTS)}) == 1 + len(PARTS)
 
 
 def test_an_edit_costs_the_same_in_a_long_song(model):
     def frames_denoised(repeats):
-        program, studio = program_of(" ".join([SHORT] * repeats)), studio_for(model)
-        silence = Studio(RATE, 2, lambda task: Silence(), studio.load, studio.save)
+        program, backend = program_of(" ".join([SHORT] * repeats)), backend_for(model)
+        silence = RenderBackend(RATE, 2, lambda task: Silence(), backend.load, backend.save)
         before = first_render(program, silence).but(calibration={"diffusion_gain": 1})
         change = apply_all(
             program, [SetAttribute(first_bar=4, last_bar=5, field="energy", value=1)]
@@ -138,7 +140,7 @@ def test_an_edit_costs_the_same_in_a_long_song(model):
         with model.denoiser.register_forward_pre_hook(
             lambda _, args: counts.append(args[0].shape[1])
         ):
-            project(change.program, before, change.trace, studio)
+            project(change.program, before, change.trace, backend)
         return sum(counts)
 
     class Silence:

@@ -5,11 +5,11 @@ import torch
 from musicweaver.program import SetAttribute, apply_all
 from musicweaver.renderer import Layout
 from musicweaver.renderer.diffusion import Model
-from musicweaver.renderer.diffusion.config import FRAMES_PER_S, SIZES
-from musicweaver.renderer.diffusion.controls import CONTROL_FEATURES, Timeline, batched
+from musicweaver.renderer.diffusion.ddim import projected_ddim
 from musicweaver.renderer.diffusion.mel import RATE, log_mel
-from musicweaver.renderer.diffusion.memory import BAR_SLOTS, Motif, MotifBank, pooled
-from musicweaver.renderer.diffusion.sampling import projected_ddim
+from musicweaver.renderer.diffusion.nn.config import FRAMES_PER_S, SIZES
+from musicweaver.renderer.diffusion.nn.controls import CONTROL_FEATURES, Timeline, batched
+from musicweaver.renderer.diffusion.nn.memory import BAR_SLOTS, Motif, MotifBank, pooled
 from musicweaver.renderer.diffusion.schedule import Belief, denoised
 from musicweaver.renderer.diffusion.vocoder import griffin_lim
 from support.songs import program_of

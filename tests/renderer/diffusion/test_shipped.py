@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import torch
 
+from musicweaver.evals.diffusion.conditions import sampled
 from musicweaver.evals.diffusion.recurrence import likeness, with_return
-from musicweaver.evals.diffusion.renders import sampled
 from musicweaver.program import bar_times, parse_harmony
 from musicweaver.renderer.diffusion import load_checkpoint
 from support.songs import program_of

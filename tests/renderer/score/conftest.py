@@ -1,6 +1,6 @@
 import pytest
 
-from musicweaver.renderer.score.soundfont import SETTING, bundled_soundfont
+from musicweaver.renderer.score.synth.soundfont import SETTING, bundled_soundfont
 
 
 @pytest.fixture(autouse=True)

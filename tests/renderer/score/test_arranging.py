@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 
 from musicweaver.program import GROOVES, QUALITIES, Chord, Program, apply_all, transpose
 from musicweaver.renderer.score import STYLES
-from musicweaver.renderer.score.casting import band, style_name
-from musicweaver.renderer.score.melody import melody_notes
-from musicweaver.renderer.score.patterns import Hit, hits
-from musicweaver.renderer.score.performance import played_bar
-from musicweaver.renderer.score.place import places
-from musicweaver.renderer.score.voicing import voiced
+from musicweaver.renderer.score.arrange.bar_context import places
+from musicweaver.renderer.score.arrange.melody import melody_notes
+from musicweaver.renderer.score.arrange.patterns import Hit, hits
+from musicweaver.renderer.score.arrange.performance import played_bar
+from musicweaver.renderer.score.arrange.style_choice import band, style_name
+from musicweaver.renderer.score.arrange.voicing import voiced
 
 CHORDS = ["C", "Am", "F", "G", "C", "Am", "G", "C"]
 

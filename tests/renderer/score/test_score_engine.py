@@ -5,10 +5,11 @@ import pytest
 
 from musicweaver.errors import Refusal
 from musicweaver.program import Program, duration_s
-from musicweaver.renderer.engine import Layout, RenderTask
-from musicweaver.renderer.score import STYLES, ScoreEngine, play_parts, sampler, write_midi
-from musicweaver.renderer.score.mastering import mastered
-from musicweaver.renderer.score.soundfont import SETTING, bundled_soundfont
+from musicweaver.renderer.interface import Layout, RenderTask
+from musicweaver.renderer.score import STYLES, ScoreEngine, play_parts, write_midi
+from musicweaver.renderer.score.synth import sampler
+from musicweaver.renderer.score.synth.mastering import mastered
+from musicweaver.renderer.score.synth.soundfont import SETTING, bundled_soundfont
 from support.listening import level_db
 
 RATE = 22_050

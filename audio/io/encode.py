@@ -1,0 +1,141 @@
+"""Writing audio files. Lossless ones hold the samples exactly: nothing is dithered or scaled."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+from typing import NamedTuple, cast
+
+import av
+import numpy as np
+import soundfile
+from av.audio.stream import AudioStream
+from av.container import OutputContainer
+
+from ...atomic import replacing
+from ...errors import Refusal
+from ..types import Depth, Samples
+from .wav import Marker, write_wav
+
+
+class Codec(NamedTuple):
+    container: str
+    name: str
+    bit_rate: int | None = None
+    """For each channel, in bits a second; None is lossless."""
+    most_channels: int = 8
+
+
+AAC = Codec("ipod", "aac", 128_000)
+_CODECS = {
+    ".flac": Codec("flac", "flac"),
+    ".mp3": Codec("mp3", "libmp3lame", 128_000, 2),
+    ".m4a": AAC,
+}
+AUDIO_SUFFIXES = (".wav", *_CODECS, ".ogg")
+
+_LAYOUTS = ("mono", "stereo", "3.0", "quad", "5.0", "5.1", "6.1", "7.1")
+_OGG_TAGS = {"track": "tracknumber"} | {
+    name: name for name in ("title", "artist", "album", "date", "genre", "comment", "copyright")
+}
+_OGG_BLOCK_SAMPLES = 8192  # libvorbis overflows its stack on long blocks
+
+
+@dataclass(frozen=True)
+class OutputAudio:
+    """Audio on its way to a file, block by block."""
+
+    blocks: Iterable[Samples]
+    rate: int
+    channels: int
+    depth: Depth = "FLOAT"
+    tags: Mapping[str, str] = field(default_factory=dict)
+    markers: tuple[Marker, ...] = ()
+
+
+def write_audio(path: Path, sound: OutputAudio) -> None:
+    """Write `sound` in the format that the suffix names, all at once or not at all."""
+    suffix = path.suffix.lower()
+    if suffix not in AUDIO_SUFFIXES:
+        raise Refusal(f"Cannot write {path.name}: end it in {', '.join(AUDIO_SUFFIXES)}.")
+    with replacing(path) as scratch:
+        if suffix == ".wav":
+            blocks = (quantized(block, sound.depth) for block in sound.blocks)
+            with scratch.open("wb") as file:
+                write_wav(
+                    file, blocks, sound.rate, sound.channels, sound.depth, sound.tags, sound.markers
+                )
+        elif suffix == ".ogg":
+            _write_ogg(scratch, sound)
+        else:
+            with av.open(str(scratch), "w", format=_CODECS[suffix].container) as container:
+                container.metadata.update(sound.tags)
+                stream = add_soundtrack(container, _CODECS[suffix], sound)
+                for packet in encoded(stream, sound):
+                    container.mux(packet)
+
+
+def quantized(samples: Samples, depth: Depth) -> np.ndarray:
+    """`samples` as a file of this depth holds them. Integers are the inverse of decoding."""
+    if depth in ("FLOAT", "DOUBLE"):
+        return np.ascontiguousarray(samples, "<f4" if depth == "FLOAT" else "<f8")
+    bits = {"PCM_U8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}[depth]
+    scale = 2.0 ** (bits - 1)
+    scaled = samples * (np.float64(scale) if bits == 32 else scale)
+    whole = np.clip(np.rint(scaled), -scale, scale - 1)
+    return np.ascontiguousarray(whole, "<i2" if bits <= 16 else "<i4")
+
+
+def add_soundtrack(container: OutputContainer, codec: Codec, sound: OutputAudio) -> AudioStream:
+    """A stream for `sound`, at the nearest rate and channels that the codec has."""
+    if sound.channels > len(_LAYOUTS):
+        raise Refusal(f"Only .wav holds {sound.channels} channels. Give a path that ends in it.")
+    rates = av.Codec(codec.name, "w").audio_rates or [sound.rate]
+    rate = sound.rate if sound.rate in rates else min(rates, key=lambda r: abs(r - sound.rate))
+    channels = min(sound.channels, codec.most_channels)
+    stream = cast(
+        AudioStream, container.add_stream(codec.name, rate, layout=_LAYOUTS[channels - 1])
+    )
+    if codec.bit_rate:
+        # A low sample rate cannot carry the full bit rate.
+        stream.bit_rate = (
+            codec.bit_rate * channels // (1 if rate >= 32_000 else 2 if rate >= 16_000 else 4)
+        )
+    else:
+        stream.format = "s16" if sound.depth in ("PCM_U8", "PCM_16") else "s32"
+    return stream
+
+
+def encoded(stream: AudioStream, sound: OutputAudio) -> Iterator[av.Packet]:
+    position = 0
+    for block in sound.blocks:
+        if stream.format.name == "s16":
+            data, sample_format = quantized(block, "PCM_16"), "s16"
+        elif stream.format.name == "s32":
+            data, sample_format = quantized(block, "PCM_24") << 8, "s32"
+        else:
+            data, sample_format = quantized(block, "FLOAT"), "flt"
+        frame = av.AudioFrame.from_ndarray(
+            data.reshape(1, -1), format=sample_format, layout=_LAYOUTS[sound.channels - 1]
+        )
+        frame.sample_rate = sound.rate
+        frame.time_base, frame.pts = Fraction(1, sound.rate), position
+        position += len(block)
+        yield from stream.encode(frame)
+    yield from stream.encode(None)
+
+
+def _write_ogg(path: Path, sound: OutputAudio) -> None:
+    """av has no Vorbis encoder, so libsndfile writes Ogg."""
+    try:
+        with soundfile.SoundFile(
+            path, "w", sound.rate, sound.channels, "VORBIS", format="OGG", compression_level=0.3
+        ) as file:
+            for name, value in sound.tags.items():
+                if name in _OGG_TAGS and value:
+                    setattr(file, _OGG_TAGS[name], value)
+            for block in sound.blocks:
+                for start in range(0, len(block), _OGG_BLOCK_SAMPLES):
+                    file.write(block[start : start + _OGG_BLOCK_SAMPLES])
+    except soundfile.LibsndfileError as error:
+        raise OSError(error.error_string) from error

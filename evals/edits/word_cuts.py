@@ -1,0 +1,92 @@
+"""Cut points against the times at which people marked each sung word."""
+
+import csv
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ...audio import Samples
+from ...errors import Refusal
+from ...textfiles import read_text
+from ...tools import delete_section
+from .bench import Bench
+
+_WORD_EDGE_S = 0.04  # this close to a word's start or end is between words
+_EXCERPT_S = 2
+
+
+class Cut(NamedTuple):
+    title: str
+    score: float
+    in_word: list[bool]
+    """For the point of leaving and that of rejoining; empty with no word times."""
+    bar_line_in_word: list[bool]
+    is_local: bool
+    length_error_s: float
+    excerpt: Samples
+    rate: int
+
+
+def cuts_of(bench: Bench) -> Iterator[Cut]:
+    """Delete each section but the first and the last."""
+    words = _words(bench.path.with_name("words.csv"))
+
+    def in_word(*times_s: float) -> list[bool]:
+        if words is None:
+            return []
+        starts, ends = words[:, 0] + _WORD_EDGE_S, words[:, 1] - _WORD_EDGE_S
+        return [bool(((starts < time_s) & (time_s < ends)).any()) for time_s in times_s]
+
+    for row in bench.sections[1:-1]:
+        trial = bench.trial(delete_section, row.number)
+        (join,) = trial.render.joins
+        at, reach = round(join.time_s * bench.rate), _EXCERPT_S * bench.rate
+        removed_s = (len(bench.source) - len(trial.samples)) / bench.rate
+        yield Cut(
+            title=f"{bench.path.parent.name} without {row.name}",
+            score=join.score,
+            in_word=in_word(join.leaves_source_s, join.rejoins_source_s),
+            bar_line_in_word=in_word(row.start, row.end),
+            is_local=bench.is_local(trial, bench.window(row.first_bar - 1, row.last_bar + 1)),
+            length_error_s=abs(removed_s - (row.end - row.start)),
+            excerpt=trial.samples[max(0, at - reach) : at + reach].mean(1, keepdims=True),
+            rate=bench.rate,
+        )
+
+
+def plot_worst(cuts: list[Cut], path: Path, count: int = 10) -> None:
+    """Spectrograms of the joins with the lowest scores, each with its join in the middle."""
+    from matplotlib.figure import Figure
+
+    from ...audio.dsp.stft import stft
+
+    figure = Figure(figsize=(16, 14), layout="constrained")
+    worst = sorted(cuts, key=lambda cut: cut.score)[:count]
+    for axes, cut in zip(figure.subplots(-(-count // 2), 2).flat, worst, strict=False):
+        decibels = 20 * np.log10(np.abs(stft(cut.excerpt, 2048, 256)[0]).T + 1e-4)
+        extent = (-_EXCERPT_S, _EXCERPT_S, 0, cut.rate / 2000)
+        axes.imshow(
+            decibels,
+            "magma",
+            origin="lower",
+            aspect="auto",
+            extent=extent,
+            vmin=decibels.max() - 75,
+        )
+        axes.plot([0], [4.9], "cv")
+        axes.set(title=f"{cut.title}: {cut.score:.2f}", ylim=(0, 5), ylabel="kHz")
+    figure.savefig(path, dpi=80)
+
+
+def _words(path: Path) -> np.ndarray | None:
+    if not path.exists():
+        return None
+    rows = [row[:2] for row in csv.reader(read_text(path).splitlines()) if row]
+    try:
+        return np.array(rows[1:], float).reshape(len(rows[1:]), 2)
+    except ValueError:
+        raise Refusal(
+            f"{path} needs a header, then a row for each word with its start and end in seconds."
+        ) from None

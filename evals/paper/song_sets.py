@@ -1,0 +1,142 @@
+"""The songs that the experiments are run on: the planner's, or recordings."""
+
+import random
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Protocol
+
+from pydantic import TypeAdapter
+
+from ...audio import Piece, Samples
+from ...errors import Refusal
+from ...library import identify
+from ...program import Operation, Program, Trace
+from ...renderer import Layout, Render, RenderBackend, RenderTask
+from ...renderer.interface import Engine
+from ...renderer.recording import Recording, RecordingEngine, Splicer
+from ...renderer.retarget import RecordingJumpCosts, fit
+from ...renderer.score import ScoreEngine
+from ...tools import Workspace, open_recording
+from ...tools.songs.renders import recording_of
+from ..generation.held_out_prompts import REQUESTS
+from ..metrics.features import RATE
+from .run_cache import Cache
+from .takes import Player, Take
+
+if TYPE_CHECKING:
+    from ...renderer.diffusion import Part
+
+USUAL_LENGTH_S = 60
+
+_FEWEST_SECTIONS = 4
+_MOST_DRAWS = 100
+
+
+class Song(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    def of_length(self, seconds: float) -> Take: ...
+
+    def to_edit(self) -> Take: ...
+
+
+@dataclass(frozen=True)
+class Composed:
+    """One of the model-written requests, as the planner composes it."""
+
+    number: int
+    engine: str
+    cache: Cache
+
+    @property
+    def name(self) -> str:
+        return random.Random(0).sample(list(REQUESTS), len(REQUESTS))[self.number % len(REQUESTS)]
+
+    def of_length(self, seconds: float) -> Take:
+        return Take.first(self.player(), self.program(seconds))
+
+    def to_edit(self) -> Take:
+        return self.of_length(USUAL_LENGTH_S)
+
+    def program(self, seconds: float, form: str = "") -> Program:
+        request = self.name + (form and f": {form}"), seconds, self.number
+        return Program.model_validate(
+            self.cache.made("planner", request, partial(planned, *request))
+        )
+
+    def player(self, without: "Part | None" = None) -> Player:
+        def diffusion(task: RenderTask) -> Engine:
+            from ...renderer.diffusion import DiffusionEngine
+
+            return DiffusionEngine(task, without=without)
+
+        channels, engine_for = (2, ScoreEngine) if self.engine == "score" else (1, diffusion)
+        load, save = partial(self.cache.load, self.engine), partial(self.cache.save, self.engine)
+        backend = RenderBackend(RATE, channels, engine_for, load, save)
+        return Player(self.engine, self.cache, lambda *_: backend, without)
+
+
+def planned(prompt: str, seconds: float, number: int) -> Program:
+    """The planner's first draw that has a return, and enough sections for every kind of edit."""
+    from ...planner.plan import plan
+
+    for seed in range(number * _MOST_DRAWS, (number + 1) * _MOST_DRAWS):
+        program = plan(prompt, seconds=seconds, seed=seed).program
+        if len(program.sections) >= max(_FEWEST_SECTIONS, len(program.motifs) + 1):
+            return program
+    raise Refusal(f"No plan of {seconds} s had {_FEWEST_SECTIONS} sections and a return.")
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """A recording, as it is opened. It takes other lengths by being fitted."""
+
+    path: Path
+    name: str
+    cache: Cache
+
+    def of_length(self, seconds: float) -> Take:
+        whole = self._whole()
+
+        def fitting() -> list[Operation]:
+            ear = RecordingJumpCosts(Splicer(self._recording, whole.program, whole.lineage))
+            return fit(whole.program, seconds, ear)
+
+        operations = self.cache.made("recording", (whole.audio_id, whole.program, seconds), fitting)
+        return whole.edited(TypeAdapter(list[Operation]).validate_python(operations))
+
+    def to_edit(self) -> Take:
+        whole = self._whole()
+        if len(whole.program.sections) < _FEWEST_SECTIONS:
+            raise Refusal(f"It has fewer than {_FEWEST_SECTIONS} sections.")
+        return whole
+
+    def _whole(self) -> Take:
+        program, audio = self._recording.program, self._recording.audio
+        layout = Layout.of(program, audio.rate, audio.channels)
+        render = Render(layout=layout, pieces=(Piece(self._source_name, 0, layout.length),))
+        player = Player("recording", self.cache, self._backend)
+        return Take(player, program, Trace.identity(len(program.bars)), render)
+
+    def _backend(self, program: Program, lineage: Trace) -> RenderBackend:
+        splicer, audio = Splicer(self._recording, program, lineage), self._recording.audio
+
+        def load(name: str) -> Samples:
+            return (
+                audio.samples if name == self._source_name else self.cache.load("recording", name)
+            )
+
+        engine_for, save = partial(RecordingEngine, splicer), partial(self.cache.save, "recording")
+        return RenderBackend(audio.rate, audio.channels, engine_for, load, save, splicer.nudge)
+
+    @cached_property
+    def _source_name(self) -> str:
+        return identify(self.path).digest
+
+    @cached_property
+    def _recording(self) -> Recording:
+        with Workspace(self.cache.renders / "library") as workspace:
+            opened = open_recording(workspace, str(self.path))
+            return recording_of(workspace, workspace.library.song(opened.song))

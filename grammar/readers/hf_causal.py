@@ -1,0 +1,28 @@
+"""Any local Hugging Face causal model, briefed in its prompt and held to the edit language."""
+
+from transformers import AutoModelForCausalLM
+
+from ...errors import Refusal
+from ...program import Program
+from ...progress import Progress
+from .base import Reading, Repair
+from .constrained import Decoder, load_language_model
+from .prompt import briefing, turn
+
+MOST_TOKENS = 96
+
+
+class CausalReader:
+    def __init__(self, name: str, progress: Progress, *, constrained: bool) -> None:
+        model, self._tokenizer = load_language_model(AutoModelForCausalLM, name, progress)
+        self._decode = Decoder(model, self._tokenizer, constrained=constrained)
+        self._context_tokens = getattr(model.config, "max_position_embeddings", 1 << 20)
+
+    def read(self, request: str, program: Program, repair: Repair | None = None) -> Reading:
+        lines = [*briefing(program).splitlines(), turn(request, repair)]
+        # In a short context the examples, which come last, are worth more than the reference.
+        while len(self._tokenizer("\n".join(lines)).input_ids) + MOST_TOKENS > self._context_tokens:
+            lines.pop(0)
+            if not lines:
+                raise Refusal("The request is too long for this model. Say it in fewer words.")
+        return self._decode("\n".join(lines), MOST_TOKENS)

@@ -1,0 +1,85 @@
+"""The default reader: flan-t5-small with an adapter. It sees the request alone, not the song."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import torch
+from safetensors import SafetensorError
+from safetensors.torch import load_file
+from torch import Tensor, nn
+from transformers import T5ForConditionalGeneration
+
+from ...errors import Refusal
+from ...pretrained import EDITOR_MODEL
+from ...program import Program
+from ...progress import Progress
+from ..normalize import normalize
+from .base import Reading, Repair
+from .clause_split import completed
+from .constrained import Decoder, load_language_model
+
+SHIPPED_ADAPTER = Path(__file__).parents[1] / "weights" / "adapter.safetensors"
+MIN_CONFIDENCE = 0.25
+MIN_REPAIR_CONFIDENCE = 0.8  # a repair can turn an impossible request into a wrong edit
+_UNLIKELY = -1e4  # finite, so that such a token can be taken if the constraint leaves no other
+
+
+def model_input(words: str, repair: Repair | None) -> str:
+    """`words` is a request in its normal form, which never holds a "|"."""
+    return f"{words} | tried: {repair.script} | {repair.condition}" if repair else words
+
+
+class TunedReader:
+    def __init__(
+        self, adapter: str | Path | None, progress: Progress, *, constrained: bool
+    ) -> None:
+        """Without `adapter`, the base model reads as it came."""
+        tensors = read_adapter(Path(adapter)) if adapter else {}
+        model, tokenizer = load_language_model(T5ForConditionalGeneration, EDITOR_MODEL, progress)
+        tokens = tensors.pop("tokens", torch.empty(0))
+        if adapter:
+            _merge(model, tensors)
+            model.lm_head = _ScriptHead(model.lm_head, tokens)
+        self._decode = Decoder(model, tokenizer, constrained=constrained, tokens={*tokens.tolist()})
+
+    def read(self, request: str, program: Program, repair: Repair | None = None) -> Reading:
+        words = normalize(request)
+        reading = self._read(words, repair)
+        return reading if repair else completed(words, reading, self._read)
+
+    def _read(self, words: str, repair: Repair | None = None) -> Reading:
+        reading = self._decode(model_input(words, repair), most_tokens=24 + len(words) // 2)
+        enough = MIN_REPAIR_CONFIDENCE if repair else MIN_CONFIDENCE
+        return replace(reading, doubtful=(reading.confidence or 0) < enough)
+
+
+class _ScriptHead(nn.Module):
+    """Scores only the tokens that scripts use, as training did."""
+
+    def __init__(self, head: nn.Linear, tokens: Tensor) -> None:
+        super().__init__()
+        self.tokens, self.vocabulary_size = tokens, head.out_features
+        self.rows = head.weight.detach()[tokens]
+
+    def forward(self, hidden: Tensor) -> Tensor:
+        logits = hidden.new_full((*hidden.shape[:-1], self.vocabulary_size), _UNLIKELY)
+        logits[..., self.tokens] = hidden @ self.rows.T
+        return logits
+
+
+def read_adapter(path: Path) -> dict[str, Tensor]:
+    advice = "Give a file that `musicweaver train editor` wrote."
+    try:
+        tensors = load_file(path)
+    except (OSError, SafetensorError) as error:
+        raise Refusal(f"Cannot read the adapter {path}: {error}. {advice}") from None
+    if "tokens" not in tensors:
+        raise Refusal(f"{path} is not an adapter for the editor. {advice}")
+    return tensors
+
+
+@torch.no_grad()
+def _merge(model: nn.Module, tensors: dict[str, Tensor]) -> None:
+    for name in {key.rpartition(".")[0] for key in tensors}:
+        weight = model.get_parameter(f"{name}.weight")
+        weight.addmm_(tensors[f"{name}.up"].float(), tensors[f"{name}.down"].float())

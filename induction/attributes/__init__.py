@@ -1,0 +1,1 @@
+"""Each bar's chords, groove, energy and density, and the key."""

@@ -1,0 +1,47 @@
+"""Energy and density, on scales that mean the same in every song."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ...program import MAX_LEVEL
+from ..beats.grid import Grid
+from ..features.frames import SPECTRUM_FPS, Frames
+from ..features.pooling import means
+from ..features.spectrogram import FPS
+
+# The downmix's loudness at each energy. A mastered chorus, about -10 LUFS in stereo, is 8.
+# Steps are 2 dB there, and widen below, so that a quiet recording keeps its contrasts.
+_ENERGY_DB = (-48, -37, -30, -25.5, -22, -19.5, -17.5, -15.5, -13.5, -11, -8)
+_ONSET_GAP_FRAMES = 4  # 40 ms
+_BACKGROUND_FRAMES = 21
+_REGISTERS = [0, 4, 11]  # of the onset bands: low, middle and high
+_ONSET_RISE = 0.7
+_ONSETS_PER_STEP = 1.7  # a second
+
+
+def energies(frames: Frames, grid: Grid) -> list[int]:
+    loudness_db = 10 * np.log10(means(frames.power, SPECTRUM_FPS, grid.bar_edges_s) + 1e-10)
+    return as_levels(np.interp(loudness_db, _ENERGY_DB, range(MAX_LEVEL + 1)))
+
+
+def densities(frames: Frames, grid: Grid) -> list[int]:
+    """From the number of onsets a second, counted apart in three registers."""
+    strengths = np.add.reduceat(frames.onsets, _REGISTERS, axis=1)
+
+    def around(width: int) -> np.ndarray:
+        padded = np.pad(strengths, ((width // 2, width // 2), (0, 0)))
+        return sliding_window_view(padded, width, axis=0)
+
+    highest = strengths == around(2 * _ONSET_GAP_FRAMES + 1).max(axis=2)
+    distinct = strengths > around(_BACKGROUND_FRAMES).mean(axis=2) + _ONSET_RISE
+    onsets = (highest & distinct).sum(axis=1, dtype=np.float32)
+    rates = FPS * means(onsets, FPS, grid.bar_edges_s - _ONSET_GAP_FRAMES / FPS)
+    return as_levels(rates / _ONSETS_PER_STEP)
+
+
+def as_levels(values: np.ndarray) -> list[int]:
+    """Whole steps. A value that hovers between two keeps the one it had."""
+    levels: list[int] = []
+    for value in values.clip(0, MAX_LEVEL).tolist():
+        levels.append(levels[-1] if levels and abs(value - levels[-1]) < 0.75 else round(value))
+    return levels

@@ -1,0 +1,1 @@
+"""The beat tracker: beats, downbeats, tempo and meter."""

@@ -1,0 +1,1 @@
+"""Frame-level features of a recording, which the later stages share."""

@@ -1,0 +1,1 @@
+"""Structure analysis: boundaries, motifs and section types."""

@@ -1,0 +1,1 @@
+"""Inference in numpy: network layers, their weights, and hidden Markov models."""

@@ -1,1 +1,0 @@
-"""Training of the models that induction ships. Only `musicweaver train induction` imports this."""

@@ -1,0 +1,103 @@
+"""Decides a song's traits: first by what is stated, then by the reference, then by the network."""
+
+from dataclasses import dataclass
+from statistics import fmean, median
+
+import numpy as np
+import torch
+
+from ..program import GROOVES, Groove, Key, Program, commonest, is_compound, parse_key
+from . import vocabulary as v
+from .network import PlannerNetwork
+from .prompt_constraints import Wishes
+from .sampling import draw
+
+_TEMPERATURE, _TEMPO_TEMPERATURE = 0.45, 0.8
+_LEAST_CURVE = 0.12  # a smaller change of tempo over the song is played as steady
+_FEWEST_SECONDS, _MOST_SECONDS = 75, 210  # of a song whose length is left to the network
+
+
+@dataclass(frozen=True)
+class Traits:
+    style: str
+    meter: str
+    tempo: float
+    tempo_knots: np.ndarray
+    key_name: str
+    groove: Groove
+    energy: int
+    bars: int
+    """The length, if nothing else decides it."""
+
+    @property
+    def key(self) -> Key:
+        return parse_key(self.key_name)
+
+    @property
+    def beats(self) -> int:
+        return beats_of(self.meter)
+
+    @property
+    def controls(self) -> torch.Tensor:
+        """What the decoders are told, in the order of `vocabulary.CONTROLS`."""
+        grid = (v.meter_class(self.meter), v.tempo_class(self.tempo))
+        return torch.tensor([[*grid, self.key.minor, GROOVES.index(self.groove), self.energy]])
+
+
+def beats_of(meter: str) -> int:
+    """The beats that are tapped: two in 6/8."""
+    count = int(meter.partition("/")[0])
+    return count // 3 if is_compound(meter) else count
+
+
+def main_groove(program: Program) -> Groove:
+    """The commonest groove, or none if the drums play in less than a third of the bars."""
+    grooves: list[Groove] = [bar.groove for bar in program.bars if bar.groove != "none"]
+    return commonest(grooves) if 3 * len(grooves) >= len(program.bars) else "none"
+
+
+def decide_traits(
+    network: PlannerNetwork,
+    fused: torch.Tensor,
+    wishes: Wishes,
+    reference: Program | None,
+    rng: np.random.Generator,
+) -> Traits:
+    unknown = torch.tensor([v.UNKNOWN_STYLE])
+    style = draw(network.song("style", fused, unknown), rng, _TEMPERATURE)
+
+    def logits(trait: str) -> torch.Tensor:
+        return network.song(trait, fused, torch.tensor([style]))
+
+    slowest, fastest = wishes.pace or (0, np.inf)
+    tempos = np.flatnonzero((slowest <= v.TEMPOS) & (fastest >= v.TEMPOS)).tolist()
+    tempo = float(round(v.TEMPOS[draw(logits("tempo"), rng, _TEMPO_TEMPERATURE, tempos)]))
+    meter = v.METERS[draw(logits("meter"), rng, _TEMPERATURE)]
+    groove = GROOVES[draw(logits("groove"), rng, _TEMPERATURE)]
+    key = Key(int(rng.integers(12)), bool(draw(logits("minor"), rng, _TEMPERATURE)))
+    energy = round(float(logits("energy").softmax(-1) @ torch.arange(v.TRAITS["energy"]).float()))
+    knots = network.song.tempo_knots(fused)[0].numpy()
+
+    if reference:
+        heard_tempo = round(median(bar.tempo for bar in reference.bars), 1)
+        tempo = heard_tempo if slowest <= heard_tempo <= fastest else tempo
+        meter, key, groove = reference.meter, parse_key(reference.key), main_groove(reference)
+        energy = round((energy + fmean(bar.energy for bar in reference.bars)) / 2)
+    key = Key(key.tonic, key.minor if wishes.minor is None else wishes.minor)
+    tonic, mode = str(key).split()
+    meter, tempo = wishes.meter or meter, wishes.tempo or tempo
+    steady = wishes.tempo or reference or np.ptp(knots) < _LEAST_CURVE
+
+    bar_s = beats_of(meter) * 60 / tempo
+    bars = v.BARS_PER_CLASS * draw(network.song("bars", fused, unknown), rng, 1.0)
+    bars = float(np.clip(bars, _FEWEST_SECONDS / bar_s, _MOST_SECONDS / bar_s))
+    return Traits(
+        style=v.STYLE_NAMES[style],
+        meter=meter,
+        tempo=tempo,
+        tempo_knots=np.zeros_like(knots) if steady else knots,
+        key_name=f"{wishes.tonic or tonic} {mode}",
+        groove=wishes.groove or groove,
+        energy=energy,
+        bars=4 * max(1, round(bars / 4)),
+    )

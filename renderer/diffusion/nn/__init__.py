@@ -1,0 +1,1 @@
+"""The networks of the diffusion renderer: the mel-VAE and the GL-DiT."""

@@ -1,7 +1,0 @@
-"""Training the diffusion renderer, on recordings or on songs that the score engine plays."""
-
-from .corpus import Labeller, Labels
-from .programs import random_program
-from .run import RECIPES, Run, train
-
-__all__ = ["RECIPES", "Labeller", "Labels", "Run", "random_program", "train"]

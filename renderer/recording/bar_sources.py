@@ -1,0 +1,156 @@
+"""Which bar of the recording each bar of the song is made from."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from math import ceil
+from statistics import fmean
+from typing import Literal
+
+from ...program import Bar, Program, Trace, parse_harmony, transposed_harmony
+from .source import Recording
+
+_MOST_DONORS_HEARD = 6  # each costs a listen for the voice
+_MOST_ENERGY_STEPS_APART = 2
+_SUNG_SHARE = 0.12
+
+Role = Literal["own", "first occurrence", "chord donor", "backing", "drum donor"]
+
+
+@dataclass(frozen=True)
+class BarSource:
+    source: int
+    """A bar of the recording."""
+    heard: Bar
+    """What that bar sounds like, once transposed. Where the program differs, it is reworked."""
+    role: Role
+    """`backing` and `drum donor` bars lie under new material."""
+
+    @property
+    def is_new(self) -> bool:
+        return self.role in ("backing", "drum donor")
+
+
+def assign_sources(recording: Recording, program: Program, lineage: Trace) -> list[BarSource]:
+    takes: list[BarSource] = []
+    numbered = enumerate(lineage.bar_map, 1)
+    for is_new, group in groupby(numbered, lambda item: item[1] is None):
+        numbers = [number for number, _ in group]
+        if is_new:
+            takes += _under_new_material(recording, [program.bars[n - 1] for n in numbers])
+        else:
+            takes += [_own_take(recording, program, lineage, number) for number in numbers]
+    _follow_first_occurrences(program, takes)
+    _borrow_chords(recording, program, takes)
+    return takes
+
+
+def edited_runs(
+    program: Program, takes: Sequence[BarSource], field: str
+) -> Iterator[tuple[range, float]]:
+    """Spans of bars on which a level was edited, each with its mean change.
+
+    Measured levels waver from bar to bar. Bars that were set to one level therefore move together,
+    or the wavering would come back inverted, as pumping.
+    """
+    for span in program.spans:
+        for _, group in groupby(span, lambda n: getattr(program.bars[n - 1], field)):
+            changes = {
+                n: getattr(program.bars[n - 1], field) - getattr(takes[n - 1].heard, field)
+                for n in group
+            }
+            if edited := [n for n, change in changes.items() if change]:
+                run = range(edited[0], edited[-1] + 1)
+                yield run, fmean(changes[n] for n in run) or changes[edited[0]] / len(run)
+
+
+def same_chords(bar: Bar, other: Bar) -> bool:
+    return parse_harmony(bar.harmony) == parse_harmony(other.harmony)
+
+
+def _own_take(recording: Recording, program: Program, lineage: Trace, number: int) -> BarSource:
+    origin = lineage.bar_map[number - 1]
+    assert origin
+    heard = recording.program.bars[origin - 1]
+    if number in lineage.relabelled:
+        heard = heard.but(**lineage.relabelled[number])
+    said_again = number in lineage.restated.get("groove", ())
+    if said_again and heard.groove == program.bars[number - 1].groove == "none":
+        # Whoever takes the drums out of a bar that is said to have none is hearing some.
+        heard = heard.but(groove="backbeat")
+    if shift := program.bars[number - 1].transpose:
+        heard = heard.but(transpose=shift, harmony=transposed_harmony(heard.harmony, shift))
+    return BarSource(origin, heard, "own")
+
+
+def _follow_first_occurrences(program: Program, takes: list[BarSource]) -> None:
+    """A return with less variation opens with more of its motif's first occurrence."""
+    for run, change in list(edited_runs(program, takes, "variation")):
+        section = program.section_at(run.start)
+        first = program.occurrences(program.sections[section - 1].motif)[0]
+        if change > 0 or first == section:
+            continue
+        share = -change / fmean(takes[n - 1].heard.variation for n in run)
+        models = program.span(first)
+        for number in run[: ceil(share * len(run) - 1e-9)]:
+            model = models[(number - program.span(section).start) % len(models)]
+            take, own = takes[model - 1], takes[number - 1]
+            if take.heard.beats == own.heard.beats and not take.is_new:
+                takes[number - 1] = replace(own, source=take.source, role="first occurrence")
+
+
+def _borrow_chords(recording: Recording, program: Program, takes: list[BarSource]) -> None:
+    """A bar with no singing can become one that has the chord. A sung one keeps its words."""
+    for index, (bar, take) in enumerate(zip(program.bars, takes, strict=True)):
+        if same_chords(bar, take.heard) or _is_sung(recording, take.source):
+            continue
+        if donor := _chord_donor(recording, bar, takes[index - 1].source if index else 0):
+            energy = recording.program.bars[donor - 1].energy
+            heard = take.heard.but(harmony=bar.harmony, energy=energy)
+            takes[index] = BarSource(donor, heard, "chord donor")
+
+
+def _under_new_material(recording: Recording, bars: Sequence[Bar]) -> list[BarSource]:
+    """The song's own instrumental bars if it has every chord; if not, bars to lend their drums."""
+    donors: list[int] = []
+    for bar in bars:
+        donor = _chord_donor(recording, bar, donors[-1] if donors else 0)
+        if donor is None:
+            return _drum_donors(recording, bars)
+        donors.append(donor)
+    return [BarSource(donor, bar, "backing") for donor, bar in zip(donors, bars, strict=True)]
+
+
+def _chord_donor(recording: Recording, bar: Bar, previous_source: int) -> int | None:
+    wanted = parse_harmony(transposed_harmony(bar.harmony, -bar.transpose))
+    distances = {
+        number: abs(donor.energy - bar.energy) - (number == previous_source + 1)
+        for number, donor in enumerate(recording.program.bars, 1)
+        if parse_harmony(donor.harmony) == wanted
+        and (donor.beats, donor.groove) == (bar.beats, bar.groove)
+        and abs(donor.energy - bar.energy) <= _MOST_ENERGY_STEPS_APART
+    }
+    nearest = sorted(distances, key=distances.__getitem__)[:_MOST_DONORS_HEARD]
+    return next((number for number in nearest if not _is_sung(recording, number)), None)
+
+
+def _drum_donors(recording: Recording, bars: Sequence[Bar]) -> list[BarSource]:
+    """The stretch of the recording that is most like `bars`, looped if it is shorter."""
+    recorded = recording.program.bars
+    count = min(len(bars), len(recorded))
+
+    def unlikeness(first: int) -> float:
+        return sum(
+            20 * (donor.beats != bar.beats)
+            + 4 * (donor.groove != bar.groove)
+            + 20 * abs(donor.tempo / bar.tempo - 1)
+            + abs(donor.energy - bar.energy)
+            for donor, bar in zip(recorded[first : first + count], bars, strict=False)
+        )
+
+    first = min(range(len(recorded) - count + 1), key=unlikeness)
+    return [BarSource(first + 1 + n % count, bar, "drum donor") for n, bar in enumerate(bars)]
+
+
+def _is_sung(recording: Recording, bar: int) -> bool:
+    return float(recording.bar_frames(bar).voice.mean()) > _SUNG_SHARE

@@ -1,0 +1,94 @@
+"""How a jump from the end of one bar to the start of another would sound."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...audio.dsp.levels import rms
+from ...audio.dsp.stft import stft, window_samples
+from ...program import Program
+from ..recording import Splicer
+from ..recording.join_search import choose_join
+from ..recording.splicer import REACH_BARS
+
+_SLOTS_A_BAR = 8
+_SLOT_WINDOW_S = 0.093
+_BAND_EDGES_HZ = np.geomspace(80, 8000, 81)  # about a semitone each
+_AUDIBLE_DB = 50
+_TAIL_STEP_S = 0.05
+_SILENT_SHARE = 0.01  # 40 dB under the song
+
+
+class JumpCosts:
+    """Judges by the program alone, which is all there is to a composed song."""
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+
+    def unlikeness(self) -> NDArray[np.floating]:
+        """For each pair of bars, from 0 if one could pass for the other to about 1."""
+        bars = self.program.bars
+        motifs = [s.motif for s in self.program.sections for _ in range(s.bars)]
+
+        def differs(values: list[object]) -> NDArray[np.bool_]:
+            return np.not_equal.outer(np.array(values), np.array(values))
+
+        energy = np.array([bar.energy for bar in bars], np.float32)
+        pitch_and_pace = np.array(
+            [bar.transpose + 12 * np.log2(bar.tempo) for bar in bars], np.float32
+        )
+        return (
+            np.float32(0.4) * differs([bar.harmony for bar in bars])
+            + np.float32(0.3) * differs(list(motifs))
+            + 0.1 * np.abs(np.subtract.outer(energy, energy))
+            + 0.5 * np.abs(np.subtract.outer(pitch_and_pace, pitch_and_pace))
+        )
+
+    def join_score(self, leaves_bar: int, rejoins_bar: int) -> float:
+        """A closer and dearer listen to one jump, from 0 to 1."""
+        return 1.0
+
+    def ring_s(self) -> float:
+        """How long sound goes on after the last bar."""
+        return 0.0
+
+
+class RecordingJumpCosts(JumpCosts):
+    def __init__(self, splicer: Splicer) -> None:
+        super().__init__(splicer.program)
+        self._recording = splicer.recording
+        self._sources = [take.source for take in splicer.takes]
+
+    def unlikeness(self) -> NDArray[np.floating]:
+        spectra = np.stack([self._spectra_db(source) for source in self._sources])
+        spectra = np.maximum(spectra, spectra.max() - _AUDIBLE_DB)
+        spectra -= spectra.mean(0)
+        squares = (spectra**2).sum(1)
+        distances = np.sqrt(np.maximum(0, squares[:, None] + squares - 2 * spectra @ spectra.T))
+        return 0.7 * distances / max(float(np.median(distances)), 1e-6) + 0.3 * super().unlikeness()
+
+    def join_score(self, leaves_bar: int, rejoins_bar: int) -> float:
+        layout = self._recording.layout
+        start, leaves = layout.window(*[self._sources[leaves_bar - 1]] * 2)
+        rejoins, stop = layout.window(*[self._sources[rejoins_bar - 1]] * 2)
+        reach = round(REACH_BARS * (start - leaves)), round(REACH_BARS * (stop - rejoins))
+        return choose_join(self._recording, leaves, rejoins, *reach).score
+
+    def ring_s(self) -> float:
+        recording = self._recording
+        tail = recording.audio.samples[recording.layout.bar_lines[-1] :]
+        step, silent = round(_TAIL_STEP_S * recording.rate), _SILENT_SHARE * rms(recording.excerpt)
+        heard = [
+            at + step for at in range(0, len(tail), step) if rms(tail[at : at + step]) > silent
+        ]
+        return min(self.program.tail_s, max(heard, default=0) / recording.rate)
+
+    def _spectra_db(self, source: int) -> NDArray[np.floating]:
+        """A few snapshots across the bar, in one row."""
+        recording = self._recording
+        samples = recording.audio.samples[slice(*recording.layout.window(source, source))]
+        size = window_samples(recording.rate, _SLOT_WINDOW_S)
+        slots = stft(samples[size // 2 :, :2], size, len(samples) // _SLOTS_A_BAR)[:, :_SLOTS_A_BAR]
+        power = np.cumsum((np.abs(slots) ** 2).sum(0), axis=1, dtype=np.float64)
+        edges = np.minimum(np.rint(_BAND_EDGES_HZ * size / recording.rate).astype(int), size // 2)
+        bands_db = 10 * np.log10(np.diff(power[:, edges]) + 1e-6)
+        return np.resize(bands_db, _SLOTS_A_BAR * bands_db.shape[1]).astype(np.float32)

@@ -1,0 +1,131 @@
+"""Hearing the singer, and which words come again."""
+
+import numpy as np
+import pytest
+
+from musicweaver.errors import Refusal
+from musicweaver.induction.beats.grid import Grid
+from musicweaver.induction.features.frames import listen
+from musicweaver.induction.form import vowel_net as network
+from musicweaver.induction.form.chorus import lift_cues
+from musicweaver.induction.form.lyric_repeats import word_repeats
+from musicweaver.induction.form.vocals import find_vocals
+from musicweaver.induction.form.vowel_net import SINGING_FPS, VOWEL_SIZE, Singing, singing
+from musicweaver.progress import silent
+from musicweaver.training.induction.examples.training_data import Material
+from musicweaver.training.induction.examples.vocal_mixes import sung_stems, truth_of
+from support.singer import VOWELS_HZ, sung
+from support.songs import RATE, band, program_of
+
+PART_S, PART_BARS = 8, 4
+LYRICS = "-AXBC-X"  # a letter is a part's words, and a dash has none
+BARS = range(PART_BARS * len(LYRICS))
+GRID = Grid(np.arange(4 * len(BARS) + 1) / 2, 4 * np.arange(len(BARS) + 1), "4/4", 1.0)
+
+
+def by_part(per_bar):
+    """The means of each part's middle bars, which its neighbours hardly reach."""
+    return per_bar.reshape(len(LYRICS), PART_BARS)[:, 1:-1].mean(axis=1)
+
+
+def parts_with(letters):
+    return np.array([letter in letters for letter in LYRICS])
+
+
+def as_heard(lyrics, colour=0.0):
+    """What a perfect network would hear: four vowels a second."""
+    steps = np.arange(PART_S * SINGING_FPS) * 4 // SINGING_FPS
+    words = [np.random.default_rng(ord(x)).normal(size=(4 * PART_S, VOWEL_SIZE)) for x in lyrics]
+    clarity = np.repeat([float(letter != "-") for letter in lyrics], len(steps))
+    return Singing(clarity, (np.vstack([w[steps] for w in words]) + colour) * clarity[:, None])
+
+
+def accompaniment():
+    return band(program_of(" ".join([f"verse:{PART_BARS}:B"] * len(LYRICS))))
+
+
+@pytest.fixture(scope="module")
+def frames():
+    """Every part has the same band and the same tune."""
+    mix = accompaniment()
+    for part, letter in enumerate(LYRICS):
+        if letter != "-":
+            vowels = "".join(np.random.default_rng(ord(letter)).choice([*VOWELS_HZ], 24))
+            mix[part * PART_S * RATE :][: PART_S * RATE] += sung(PART_S, vowels=vowels)
+    return listen(mix.mean(axis=1), RATE, silent)
+
+
+@pytest.mark.parametrize("colour", [0, 3])
+def test_only_the_same_words_are_a_repeat_whatever_the_singers_colour(colour):
+    repeats = by_part(word_repeats(as_heard(LYRICS, colour), GRID, BARS))
+    assert repeats[parts_with("X")].min() > 0.8
+    assert repeats[~parts_with("X")].max() < 0.3
+
+
+def test_a_line_that_is_sung_twice_in_a_row_is_one_section_going_on():
+    assert word_repeats(as_heard("AXXBCDE"), GRID, BARS).max() < 0.3
+
+
+def test_a_window_of_bars_is_compared_with_itself_alone():
+    repeats = word_repeats(as_heard(LYRICS), GRID, BARS[3 * PART_BARS :])
+    assert len(repeats) == 4 * PART_BARS
+    assert repeats.max() < 0.3
+
+
+@pytest.mark.parametrize("bars", [BARS, range(1)])
+def test_no_singer_repeats_no_words(bars):
+    assert not word_repeats(as_heard("-" * len(LYRICS)), GRID, bars).any()
+
+
+def test_the_singer_is_heard_through_the_band(frames):
+    vocals = find_vocals(frames, GRID, BARS, singing(frames))
+    assert vocals.sung
+    assert by_part(vocals.voices)[~parts_with("-")].min() > 0.7
+    assert by_part(vocals.voices)[parts_with("-")].max() < 0.2
+
+
+def test_a_band_alone_is_not_sung():
+    frames = listen(accompaniment().mean(axis=1), RATE, silent)
+    assert not find_vocals(frames, GRID, BARS, singing(frames)).sung
+
+
+def test_the_same_words_lift_a_part_over_other_words_to_the_same_tune(frames):
+    lifts = by_part(find_vocals(frames, GRID, BARS, singing(frames)).lifts)
+    assert lifts[parts_with("X")].min() > 1 + lifts[~parts_with("X")].max()
+
+
+def test_an_exact_repeat_is_no_repeat_of_words_where_nobody_sings(frames):
+    voices = np.repeat(np.where(parts_with("X"), 0.05, 0.9), PART_BARS)
+    repeats = word_repeats(as_heard(LYRICS), GRID, BARS)
+    words = by_part(lift_cues(frames, GRID, BARS, voices, repeats)[:, -1])
+    assert np.abs(words[parts_with("X")]).max() < 0.1
+
+
+def test_words_that_never_come_again_mark_no_chorus(frames):
+    repeats = word_repeats(as_heard("ABCDEFG"), GRID, BARS)
+    words = lift_cues(frames, GRID, BARS, np.full(len(BARS), 0.9), repeats)[:, -1]
+    assert np.abs(words).max() < 0.5
+
+
+def test_the_singer_is_heard_the_same_in_pieces(frames, monkeypatch):
+    whole = singing(frames)
+    monkeypatch.setattr(network, "_PIECE_STEPS", 200)
+    for pieced, series in zip(singing(frames), whole, strict=True):
+        assert pieced == pytest.approx(series, abs=1e-3)
+
+
+def test_a_phrases_truth_tells_its_vowels_and_not_its_microphone():
+    bins = np.arange(257)
+    open_, closed = (0.02 + np.exp(-(((bins - peak) / 8) ** 2)) for peak in (30, 70))
+    envelope = np.repeat([open_, closed, open_, 1e-9 * open_], 10, axis=0)
+    truth = truth_of(envelope)
+    assert truth[::10, 0].tolist() == [1, 1, 1, 0]
+    assert truth[0, 1:] @ truth[10, 1:] < 0
+    assert truth[30, 1:] == pytest.approx(0, abs=0.01)
+    duller = truth_of(5 * envelope / (1 + bins / 200))
+    assert np.linalg.norm(duller - truth) < 0.05 * np.linalg.norm(truth)
+
+
+def test_training_names_the_packages_with_the_singers_lines(tmp_path):
+    with pytest.raises(Refusal, match="apt install fillets-ng-data-cs"):
+        sung_stems(Material(tmp_path, tmp_path, tmp_path), silent, tmp_path)

@@ -1,0 +1,119 @@
+import os
+import shutil
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+import torch
+
+from musicweaver.errors import Refusal
+from musicweaver.progress import Cancelled
+from musicweaver.renderer.diffusion import load_checkpoint
+from musicweaver.renderer.diffusion.checkpoint import read_tensors
+from musicweaver.training.diffusion import RECIPES, Labels, Run, loop, train
+from musicweaver.training.diffusion.corpus import Corpus
+from musicweaver.training.diffusion.objectives import Denoising, Songs
+from support.songs import RATE, band, program_of
+
+PROGRAM = program_of("verse:2:B verse:2:B")
+RECIPE = RECIPES["micro"]._replace(songs=0, vae_steps=2, steps=6)
+LOOPBACK = "127.0.0.1"
+
+
+def label(audio):
+    return Labels(program=PROGRAM, confidence=(1, 1, 0.5, 0.5))
+
+
+@pytest.fixture(scope="module")
+def recordings(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("recordings")
+    for name, gain in (("loud.wav", 1), ("soft.flac", 0.3)):
+        soundfile.write(folder / name, gain * band(PROGRAM), RATE)
+    (folder / "notes.mp3").write_text("not audio")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory, recordings):
+    run = Run(tmp_path_factory.mktemp("run"), "micro", RECIPE, recordings=(recordings, label))
+    lines = []
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("MUSICWEAVER_DEVICE", "cpu")
+        train(run, lines.append)
+    return run, lines
+
+
+def test_a_run_skips_a_bad_file_and_leaves_weights_curves_and_a_card(finished):
+    run, lines = finished
+    assert [line.split(":")[0] for line in lines] == ["Skipped notes.mp3", "VAE", "denoiser"]
+    assert load_checkpoint(torch.device("cpu"), run.folder).config.size == "micro"
+    assert (run.folder / "curves.csv").read_text().splitlines()[-1].startswith("denoiser,6,")
+    assert (run.folder / "curves.png").read_bytes().startswith(b"\x89PNG")
+    assert "model-labelled" in (run.folder / "README.md").read_text()
+
+
+def test_a_resumed_run_ends_on_exactly_the_same_state(finished, tmp_path, monkeypatch):
+    def stop_early(share, stage):
+        if stage == "Training the denoiser, step 3":
+            raise Cancelled
+
+    monkeypatch.setattr(loop, "_SAVE_EVERY_S", 0)
+    whole, lines = finished[0], []
+    halves = Run(tmp_path / "run", "micro", RECIPE, recordings=whole.recordings)
+    with pytest.raises(Cancelled):
+        train(halves, lines.append, stop_early)
+    train(halves, lines.append)
+
+    assert "denoiser: resuming after step 3" in lines
+    states = [read_tensors(run.folder / "denoiser.state.safetensors") for run in (whole, halves)]
+    torch.testing.assert_close(states[0][0], states[1][0], rtol=0, atol=0)
+    assert states[0][1] == states[1][1]
+
+
+def test_confidence_weighs_the_loss_and_every_weight_is_trained(finished, model, tmp_path):
+    folder = shutil.copytree(finished[0].folder / "corpus", tmp_path / "corpus")
+    paths = sorted(folder.glob("*.json"))
+    objective = Denoising(type(model.denoiser)(model.config))
+    objective.network.load_state_dict(model.denoiser.state_dict())
+
+    def loss_at(confidence):
+        for path in paths:
+            path.write_text(Labels(program=PROGRAM, confidence=[confidence] * 4).model_dump_json())
+        songs = Songs(Corpus(folder), [path.stem for path in paths])
+        return objective(songs, 4, np.random.default_rng(0))
+
+    assert loss_at(0.25).item() == pytest.approx(loss_at(1).item() / 4)
+    loss_at(1).backward()
+    assert [name for name, weight in objective.named_parameters() if not weight.grad.any()] == []
+
+
+def test_a_folder_that_does_not_fit_is_refused(finished, recordings, tmp_path):
+    with pytest.raises(Refusal, match="began with --size micro, not tiny"):
+        train(Run(finished[0].folder, "tiny", RECIPE), print)
+    with pytest.raises(Refusal, match="in use for something else"):
+        train(Run(recordings, "micro", RECIPE), print)
+    with pytest.raises(Refusal, match="needs two usable songs"):
+        train(Run(tmp_path / "run", "micro", RECIPE), print)
+
+
+def test_two_processes_train_and_resume(tmp_path):
+    def torchrun(steps):
+        with socket.create_server((LOOPBACK, 0)) as free:
+            port = free.getsockname()[1]
+        launch = f"--nproc-per-node 2 --master-addr {LOOPBACK} --master-port {port} --no-python"
+        options = f"--size micro --songs 2 --vae-steps 1 --steps {steps}"
+        musicweaver = shutil.which("musicweaver", path=Path(sys.executable).parent)
+        command = [sys.executable, "-m", "torch.distributed.run", *launch.split(), musicweaver]
+        command += ["train", "renderer", str(tmp_path / "run"), *options.split()]
+        interface = "lo0" if sys.platform == "darwin" else "lo"
+        environment = {**os.environ, "GLOO_SOCKET_IFNAME": interface}
+        done = subprocess.run(command, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return [line.split(",")[0] for line in done.stdout.splitlines()]
+
+    assert torchrun(2) == ["VAE: step 1", "denoiser: step 2"]
+    assert torchrun(4)[-2:] == ["denoiser: resuming after step 2", "denoiser: step 4"]

@@ -1,0 +1,231 @@
+"""Tools that show the library and its songs."""
+
+from statistics import fmean, median
+from typing import Annotated
+
+from pydantic import Field
+
+from ..library import Revision, Song
+from ..program import (
+    Program,
+    Value,
+    bar_times,
+    chords_label,
+    clock,
+    commonest,
+    duration_s,
+    section_names,
+)
+from .core.arguments import AtRevision, SongId
+from .core.registry import tool
+from .core.result import Result
+from .core.workspace import Workspace
+from .songs.analysis import Doubts, analysis_of, beat_times, doubts
+
+_MOST_LISTED_SONGS = 20
+
+
+class SectionRow(Value):
+    number: int
+    name: str
+    type: str
+    motif: str
+    first_bar: int
+    last_bar: int
+    start: float
+    end: float
+    energy: int
+    density: int
+    groove: str
+    chords: str
+    doubts: tuple[str, ...]
+    """Which of "start", "type" and "chords" induction was unsure of."""
+
+
+class SongDescription(Result):
+    song: str
+    name: str
+    revision: int
+    duration: float
+    meter: str
+    key: str
+    tempo: float
+    sections: tuple[SectionRow, ...]
+    warnings: tuple[str, ...] = ()
+    program: Program | None = None
+    bar_times: tuple[float, ...] | None = None
+    beat_times: tuple[float, ...] | None = None
+
+
+class SongRow(Value):
+    song: str
+    name: str
+    revision: int
+    duration: float
+    recording: bool
+
+
+class SongList(Result):
+    songs: tuple[SongRow, ...]
+    total: int
+
+
+@tool(read_only=True)
+def list_songs(
+    workspace: Workspace,
+    *,
+    containing: Annotated[str, Field(description="Only songs with this in their id.")] = "",
+    limit: Annotated[int, Field(ge=1, le=100_000)] = _MOST_LISTED_SONGS,
+) -> SongList:
+    """List the songs in the library with their ids, the most recently changed first."""
+    rows = tuple(
+        SongRow(
+            song=song.id,
+            name=song.name,
+            revision=revision,
+            duration=length_s,
+            recording=song.recording is not None,
+        )
+        for song, revision, length_s in workspace.library.songs(limit, containing)
+    )
+    total = workspace.library.song_count()
+    lines = [_song_line(row) for row in rows]
+    if len(rows) < total:
+        way_on = "`containing` or `limit`" if len(rows) == limit else "`containing`"
+        lines.append(f"{len(rows)} of {total} songs. Change {way_on} for others.")
+    text = "\n".join(lines) or "The library is empty. Call open_recording or create_song."
+    return SongList(songs=rows, total=total, text=text)
+
+
+@tool(read_only=True)
+def describe_song(
+    workspace: Workspace,
+    song: SongId,
+    *,
+    full: Annotated[
+        bool, Field(description="Add each bar's start and chords (and, as data, the program).")
+    ] = False,
+    picture: Annotated[bool, Field(description="Add the timeline as an image.")] = False,
+    revision: AtRevision = None,
+) -> SongDescription:
+    """Show a song as it now stands: each section's name, motif, bars, times, energy and chords.
+
+    Sections with the same motif are the same music. Names and numbers shift when an edit adds,
+    removes or moves a section.
+    """
+    found = workspace.library.song(song)
+    described = description(workspace, found, full=full, number=revision)
+    if not picture:
+        return described
+    from .replies.timeline_png import timeline_png
+
+    return described.but(
+        png=timeline_png(workspace.library.revision(found, described.revision).program)
+    )
+
+
+def description(
+    workspace: Workspace, song: Song, *, full: bool = False, number: int | None = None
+) -> SongDescription:
+    revision = workspace.library.revision(song, number)
+    program, heard = revision.program, analysis_of(workspace, song)
+    unsure = doubts(revision, heard)
+    rows = _section_rows(program, unsure)
+    tempo = round(median(bar.tempo for bar in program.bars), 1)
+    lines = [
+        f'Song "{song.id}", revision {revision.number}: {clock(duration_s(program), 1)}, '
+        f"{len(program.bars)} bars of {program.meter}, {tempo:g} bpm, {program.key}",
+        *_table(rows),
+        *_advice(unsure),
+    ]
+    described = SongDescription(
+        song=song.id,
+        name=song.name,
+        revision=revision.number,
+        duration=duration_s(program),
+        meter=program.meter,
+        key=program.key,
+        tempo=tempo,
+        sections=rows,
+        text="\n".join(lines + (_bar_lines(revision) if full else [])),
+    )
+    if not full:
+        return described
+    return described.but(
+        program=program, bar_times=bar_times(program), beat_times=beat_times(revision, heard)
+    )
+
+
+def _song_line(row: SongRow) -> str:
+    name = "" if row.name == row.song else f'"{row.name}", '
+    return f"{row.song}: {name}{clock(row.duration)}, revision {row.revision}"
+
+
+def _section_rows(program: Program, unsure: Doubts) -> tuple[SectionRow, ...]:
+    times, names = bar_times(program), section_names(program)
+    rows = []
+    for index, (section, span) in enumerate(zip(program.sections, program.spans, strict=True)):
+        bars = program.bars[span.start - 1 : span.stop - 1]
+        rows.append(
+            SectionRow(
+                number=index + 1,
+                name=names[index],
+                type=section.type,
+                motif=section.motif,
+                first_bar=span[0],
+                last_bar=span[-1],
+                start=round(times[span[0] - 1], 3),
+                end=round(times[span[-1]], 3),
+                energy=round(fmean(bar.energy for bar in bars)),
+                density=round(fmean(bar.density for bar in bars)),
+                groove=commonest(bar.groove for bar in bars),
+                chords=chords_label(bars),
+                doubts=unsure.sections[index],
+            )
+        )
+    return tuple(rows)
+
+
+def _table(rows: tuple[SectionRow, ...]) -> list[str]:
+    cells = [["#", "section", "motif", "bars", "time", "energy", "density", "groove", "chords"]]
+    for row in rows:
+        start, kind, chords = ("?" * (part in row.doubts) for part in ("start", "type", "chords"))
+        cells.append(
+            [
+                str(row.number),
+                row.name + kind,
+                row.motif,
+                f"{row.first_bar}-{row.last_bar}",
+                f"{clock(row.start)}{start}-{clock(row.end)}",
+                str(row.energy),
+                str(row.density),
+                row.groove,
+                row.chords + chords,
+            ]
+        )
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return [" ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
+
+
+def _advice(unsure: Doubts) -> list[str]:
+    doubted = {part for parts in unsure.sections for part in parts}
+    cures = ["relabel_section"] * bool(doubted - {"chords"}) + ["relabel_bars"] * (
+        "chords" in doubted
+    )
+    lines = []
+    if cures:
+        lines.append(f"? = may be misheard. If the user says so, call {' or '.join(cures)}.")
+    if unsure.grid:
+        lines.append("The beat is doubtful. If it is off, call open_recording with tempo or meter.")
+    return lines
+
+
+def _bar_lines(revision: Revision) -> list[str]:
+    """Each bar's number, start and chords, a line to a section."""
+    program = revision.program
+    times = bar_times(program)
+    return [
+        f"{name}: "
+        + " | ".join(f"{n} {clock(times[n - 1], 1)} {program.bars[n - 1].harmony}" for n in span)
+        for name, span in zip(section_names(program), program.spans, strict=True)
+    ]

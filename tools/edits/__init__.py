@@ -1,0 +1,1 @@
+"""The tools that make a new revision of a song."""

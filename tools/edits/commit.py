@@ -1,0 +1,81 @@
+"""The one path by which an edit becomes a revision."""
+
+from collections.abc import Callable
+
+from ...library import MovedOn, Revision, require_revision
+from ...program import NO_CHANGE, Operation, as_spans, diff, duration_s
+from ..core.result import Result
+from ..core.workspace import Workspace
+from ..replies.edit_text import edit_summary, loudness_if_changed, sections_if_changed, shortened
+from ..songs.analysis import analysis_of
+from .steps import AppliedEdit, Step, compile_step
+
+
+class EditResult(Result):
+    song: str
+    revision: int
+    operations: tuple[Operation, ...]
+    footprint: tuple[tuple[int, int], ...]
+    removed: tuple[tuple[int, int], ...]
+    """Spans of the old bars that are gone."""
+    diff: str
+    duration: float
+    dry_run: bool
+
+
+def revise(
+    workspace: Workspace,
+    song_id: str,
+    edit_of: Callable[[Revision], AppliedEdit],
+    dry_run: bool,
+    base_revision: int | None,
+) -> EditResult:
+    """Store the edit that `edit_of` makes of the current revision."""
+    library = workspace.library
+    song = library.song(song_id)
+    heard = analysis_of(workspace, song)
+    while True:
+        base = library.revision(song)
+        if base_revision is not None:
+            require_revision(song, base_revision, base.number)
+        operations, change = edit_of(base)
+        changes = diff(base.program, change)
+        summary = edit_summary(base.program, operations, change, changes)
+        try:
+            revision = base if dry_run else library.commit(song, base, change, operations, summary)
+        except MovedOn:
+            continue  # Another client got in first, so this edit comes after theirs.
+        if dry_run:
+            head = f"Dry run; the song stays at revision {base.number}."
+        elif change.trace.footprint and changes != NO_CHANGE:
+            head = f"Revision {revision.number}. Call render_song to hear it."
+        else:
+            head = f"Revision {revision.number}. The audio is as it was."
+        lines = [
+            head,
+            shortened(summary),
+            *(loudness_if_changed(heard.program, base, change) if heard else ()),
+            *sections_if_changed(base.program, change.program),
+        ]
+        return EditResult(
+            song=song.id,
+            revision=revision.number,
+            operations=operations,
+            footprint=tuple(as_spans(change.trace.footprint)),
+            removed=tuple(
+                as_spans(set(range(1, len(base.program.bars) + 1)).difference(change.trace.bar_map))
+            ),
+            diff=changes,
+            duration=duration_s(change.program),
+            dry_run=dry_run,
+            text="\n".join(lines),
+        )
+
+
+def revise_by(
+    workspace: Workspace, song_id: str, step: Step, dry_run: bool, base_revision: int | None
+) -> EditResult:
+    def edit_of(base: Revision) -> AppliedEdit:
+        return AppliedEdit.of(base.program, compile_step(base.program, step))
+
+    return revise(workspace, song_id, edit_of, dry_run, base_revision)

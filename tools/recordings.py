@@ -1,0 +1,93 @@
+"""Bringing a recording into the library."""
+
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from .. import induction
+from ..audio import Audio, decode, is_truncated, probe
+from ..errors import Refusal
+from ..library import Song, identify, printable
+from ..program import MAX_TEMPO, MIN_TEMPO, Meter, clock
+from ..progress import Progress, part_of, silent
+from .core.arguments import SongName
+from .core.registry import tool
+from .core.workspace import Workspace
+from .describe import SongDescription, description
+from .songs.analysis import stored_analysis
+
+MAX_FILE_BYTES = 16 * 2**30
+
+
+@tool()
+def open_recording(
+    workspace: Workspace,
+    path: Annotated[str, Field(description="The full path of an audio or video file.")],
+    *,
+    name: SongName = None,
+    tempo: Annotated[
+        float | None,
+        Field(ge=MIN_TEMPO, le=MAX_TEMPO, description="Beats a minute, if you know it."),
+    ] = None,
+    meter: Annotated[Meter | None, Field(description='Such as "3/4", if you know it.')] = None,
+    progress: Progress = silent,
+) -> SongDescription:
+    """Start here with a file. Listen to it, and add it to the library as a song to edit.
+
+    The reply gives the song's id and its sections. The file itself is never changed. Each call adds
+    a new song, so a file that is open already is better found with list_songs. If the tempo comes
+    out half or double, or the meter wrong, open it again with `tempo` or `meter`.
+    """
+    file_path = workspace.readable(path)
+    facts = probe(file_path)
+    _check_size(file_path, facts.duration_s)
+    source = identify(file_path)
+
+    key = f"{source.digest} {induction.VERSION} {tempo} {meter}"
+    library = workspace.library
+    analysis = stored_analysis(workspace, key)
+    # A song that is open already knows the rate and depth, so nothing need be decoded.
+    audio_format: Song | Audio | None = library.song_with_analysis(source, key)
+    if analysis is None or audio_format is None:
+        audio_format = audio = decode(file_path, part_of(progress, 0, 0.1))
+        analysis = analysis or induction.induce(
+            audio, tempo=tempo, meter=meter, progress=part_of(progress, 0.1, 0.95)
+        )
+        progress(0.95, "Storing")
+        library.audio.cache_decoded(source, audio)
+
+    library.audio.keep(source, file_path)
+    song = Song(
+        id="",
+        name=printable(name or Path(path).stem),
+        rate=audio_format.rate,
+        channels=audio_format.channels,
+        depth=audio_format.depth,
+        tags=facts.tags,
+        recording=source,
+        video=source if facts.has_video else None,
+        analysis=key,
+    )
+    with library.database.transaction():
+        library.audio.keep(source, file_path)  # in case a song that shared it was deleted meanwhile
+        library.put_analysis(key, analysis.model_dump_json())
+        song = library.add_song(song, analysis.program, f"Opened {printable(file_path.name)}")
+
+    described = description(workspace, song)
+    if is_truncated(file_path, facts.duration_s, described.duration):
+        warning = (
+            f"The file is truncated. It was opened as far as it goes: {clock(described.duration)}."
+        )
+        return described.but(warnings=(warning,), text=f"{described.text}\nWarning: {warning}")
+    return described
+
+
+def _check_size(path: Path, duration_s: float | None) -> None:
+    if path.stat().st_size > MAX_FILE_BYTES:
+        raise Refusal(f"{path} is over {MAX_FILE_BYTES >> 30} GB, the limit. Give a smaller file.")
+    if duration_s and duration_s > induction.MAX_DURATION_S:
+        raise Refusal(
+            f"{path} lasts {duration_s / 60:.0f} minutes, and the limit is "
+            f"{induction.MAX_DURATION_S / 60:.0f}. Cut it into shorter files."
+        )

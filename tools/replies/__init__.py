@@ -1,0 +1,1 @@
+"""The text and pictures that tools answer with."""

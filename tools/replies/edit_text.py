@@ -1,0 +1,88 @@
+"""An edit in a few lines, for a reader who sees nothing else."""
+
+from collections.abc import Sequence
+
+from ...library import Revision
+from ...program import (
+    Change,
+    Operation,
+    Program,
+    SplitSection,
+    bar_times,
+    clock,
+    duration_s,
+    section_names,
+)
+from ...renderer import energy_gain_db
+
+_MOST_DIFF_LINES = 20
+_MOST_LISTED = 24
+
+
+def shortened(changes: str, most_lines: int = _MOST_DIFF_LINES) -> str:
+    """The last line stays, since it gives the new length."""
+    lines = changes.splitlines()
+    if len(lines) <= most_lines + 1:
+        return changes
+    return "\n".join([*lines[: most_lines - 1], f"… {len(lines) - most_lines} more", lines[-1]])
+
+
+def edit_summary(
+    before: Program, operations: Sequence[Operation], change: Change, changes: str
+) -> str:
+    """The diff. Cuts inside sections make a long one that says little, so they become a route."""
+    origins = [origin for origin in change.trace.bar_map if origin]
+    rearranged = len(origins) == len(change.program.bars) and origins != [
+        *range(1, len(before.bars) + 1)
+    ]
+    if not (rearranged and any(isinstance(op, SplitSection) for op in operations)):
+        return changes
+    # The diff's lines about whole sections are those that show a [motif].
+    others = [line for line in changes.splitlines() if "[" not in line]
+    return "\n".join([_route(before, origins), *others])
+
+
+def sections_if_changed(before: Program, after: Program) -> list[str]:
+    """The next edit needs the new names and numbers, and this spares it a describe_song."""
+    old, new = _outline(before), _outline(after)
+    if len(old) == len(new) and len(set(new) - set(old)) <= 1:  # The diff has said it all.
+        return []
+    if len(after.sections) > _MOST_LISTED:
+        return [f"There are {len(after.sections)} sections now. Call describe_song to see them."]
+    return [f"Sections now (bars): {', '.join(new)}"]
+
+
+def loudness_if_changed(recorded: Program, base: Revision, change: Change) -> list[str]:
+    """Energy in decibels, which is how editors think of it. `recorded` is the song as opened."""
+    gains_db = {
+        round(energy_gain_db(bar.energy - recorded.bars[origin - 1].energy), 1)
+        for bar, old in zip(change.program.bars, change.trace.bar_map, strict=True)
+        if old and bar.energy != base.program.bars[old - 1].energy
+        if (origin := base.lineage.bar_map[old - 1])
+    }
+    if not gains_db:
+        return []
+    extremes = dict.fromkeys(f"{gain_db:+g}" for gain_db in (min(gains_db), max(gains_db)))
+    return [f"That is {' to '.join(extremes)} dB against the recording."]
+
+
+def _outline(program: Program) -> list[str]:
+    named = zip(section_names(program), program.spans, strict=True)
+    return [f"{n} = {name} ({span[0]}-{span[-1]})" for n, (name, span) in enumerate(named, 1)]
+
+
+def _route(before: Program, origins: list[int]) -> str:
+    lines_s = [0.0, *bar_times(before)[1:-1], duration_s(before)]
+    runs: list[list[int]] = []
+    for origin in origins:
+        if runs and runs[-1][1] == origin - 1:
+            runs[-1][1] = origin
+        else:
+            runs.append([origin - 1, origin])
+    spans = [f"{clock(lines_s[start], 1)}-{clock(lines_s[stop], 1)}" for start, stop in runs]
+    return f"Parts played, by their times before the edit: {listed(spans, _MOST_LISTED)}"
+
+
+def listed(items: Sequence[str], most: int) -> str:
+    more = [f"{len(items) - most} more"] if len(items) > most else []
+    return ", ".join([*items[:most], *more])

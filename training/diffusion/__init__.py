@@ -1,0 +1,7 @@
+"""Training the diffusion renderer, on recordings or on songs that the score engine plays."""
+
+from .corpus import Labeller, Labels
+from .programs import random_program
+from .train import RECIPES, Run, train
+
+__all__ = ["RECIPES", "Labeller", "Labels", "Run", "random_program", "train"]

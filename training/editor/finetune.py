@@ -1,0 +1,211 @@
+"""Fine-tunes the base model on generated requests, on a CPU.
+
+Work goes in rounds. Each draws fresh requests and ends with a checkpoint and a usable adapter, so a
+run can be stopped and resumed at any time.
+"""
+
+import pickle
+import random
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import torch
+from safetensors.torch import save
+from torch import Tensor
+from torch.nn.functional import cross_entropy
+from torch.nn.utils.rnn import pad_sequence
+from transformers import T5ForConditionalGeneration
+
+from ...atomic import replacing
+from ...errors import Refusal
+from ...grammar.readers.constrained import load_language_model
+from ...grammar.readers.t5 import SHIPPED_ADAPTER, read_adapter
+from ...pretrained import EDITOR_MODEL
+from ...program import clock
+from ...progress import Progress, silent
+from ..precision import cpu_autocast
+from .difficulty import Difficulty
+from .lora import adapt, adapter_tensors, load_adapter
+from .repairs import draw_repair
+from .requests import draw_request
+from .templates import Phrase
+
+BATCH = 20
+ROUND_STEPS = 48
+LEARNING_RATE = 1.5e-3
+CONTINUED_RATE = 8e-4  # the full rate would first undo much of what the adapter knows
+WARMUP_STEPS = 30
+DECAY_SHARE = 0.6
+CANDIDATES_PER_EXAMPLE = 4
+REPAIR_SHARE = 0.02
+SHORT_STEPS = 500
+"""The first steps take short requests only, which teach the words at half the cost."""
+_MOST_TOKENS, _MOST_SHORT_TOKENS = 56, 24
+_IGNORED = -100
+
+
+class _Example(NamedTuple):
+    phrase: Phrase
+    source: list[int]
+    target: list[int]
+
+
+def train(
+    folder: Path,
+    steps: int,
+    log: Callable[[str], None],
+    progress: Progress = silent,
+    start: Path | None = None,
+) -> Path:
+    """Train up to `steps`, and give the adapter's path.
+
+    It goes on from the checkpoint in `folder` if there is one, or else from the adapter `start`.
+    The result is then halfway between `start` and where training ended.
+    """
+    trainer = _Trainer(progress)
+    checkpoint, adapter = folder / "checkpoint.pt", folder / SHIPPED_ADAPTER.name
+    if checkpoint.exists():
+        trainer.restore(checkpoint)
+    elif start:
+        trainer.start_from(start)
+    peak = CONTINUED_RATE if trainer.continued else LEARNING_RATE
+    while trainer.step < steps:
+        losses: list[float] = []
+        for batch in trainer.batches():
+            if trainer.step < steps:
+                progress(trainer.step / steps, "Fine-tuning")
+                losses += trainer.learn(batch, peak * _rate_share(trainer.step, steps))
+        trainer.save(checkpoint, adapter)
+        sure = sum(loss < 0.7 for loss in losses) / len(losses)
+        log(f"step {trainer.step}: loss {sum(losses) / len(losses):.3f}, {sure:.0%} read rightly")
+    if start and trainer.continued:
+        with replacing(adapter) as scratch:
+            scratch.write_bytes(save(_halfway(read_adapter(start), trainer.tensors())))
+    return adapter
+
+
+def _halfway(first: dict[str, Tensor], last: dict[str, Tensor]) -> dict[str, Tensor]:
+    """The mean of two adapters of one descent reads better than either: it forgets less."""
+    tokens = torch.cat([first["tokens"], last["tokens"]]).unique()
+    return {
+        name: tokens if name == "tokens" else ((first[name].float() + last[name]) / 2).half()
+        for name in last
+    }
+
+
+def _rate_share(step: int, steps: int) -> float:
+    return min((step + 1) / WARMUP_STEPS, 1, (steps - step) / (DECAY_SHARE * steps))
+
+
+class _Trainer:
+    def __init__(self, progress: Progress) -> None:
+        torch.manual_seed(0)
+        # The fused attention kernel is several times slower backward on a CPU.
+        self.model, self.tokenizer = load_language_model(
+            T5ForConditionalGeneration, EDITOR_MODEL, progress, attn_implementation="eager"
+        )
+        self.tokens = _script_tokens(self.tokenizer)
+        self.head = self.model.lm_head.weight.detach()[self.tokens]
+        self.head_row = torch.full((self.model.config.vocab_size,), _IGNORED)
+        self.head_row[self.tokens] = torch.arange(len(self.tokens))
+        self.adapters = adapt(self.model)
+        self.weights = {n: p for n, p in self.model.named_parameters() if p.requires_grad}
+        self.optimizer = torch.optim.AdamW(self.weights.values(), betas=(0.9, 0.98), fused=True)
+        self.difficulty = Difficulty()
+        self.step = 0
+        self.continued = False
+
+    def start_from(self, adapter: Path) -> None:
+        try:
+            load_adapter(self.adapters, read_adapter(adapter))
+        except (KeyError, RuntimeError):
+            raise Refusal(f"{adapter} is not from this trainer. Give another adapter.") from None
+        self.continued = True
+
+    def batches(self) -> Iterator[list[_Example]]:
+        """A round's examples, batched by length so that little is padding."""
+        rng, count = random.Random(self.step), BATCH * ROUND_STEPS
+        short = self.step < SHORT_STEPS and not self.continued
+        repairs = [] if short else [draw_repair(rng) for _ in range(round(REPAIR_SHARE * count))]
+        drawn = self._encoded([draw_request(rng) for _ in range(CANDIDATES_PER_EXAMPLE * count)])
+        most = _MOST_SHORT_TOKENS if short else _MOST_TOKENS
+        candidates = [example.phrase for example in drawn if len(example.source) <= most]
+        phrases = repairs + self.difficulty.hardest(candidates, count - len(repairs), rng)
+        examples = sorted(self._encoded(phrases), key=lambda example: len(example.source))
+        batches = []
+        for start in range(0, len(examples), 4 * BATCH):
+            group = sorted(examples[start : start + 4 * BATCH], key=lambda e: len(e.target))
+            batches += [group[i : i + BATCH] for i in range(0, len(group), BATCH)]
+        rng.shuffle(batches)
+        return iter(batches)
+
+    def learn(self, batch: Sequence[_Example], rate: float) -> list[float]:
+        """One step. Gives each example's loss, from before the step."""
+        source = _padded([example.source for example in batch])
+        target = _padded([example.target for example in batch])
+        mask = source != 0
+        with cpu_autocast():
+            encoded = self.model.encoder(input_ids=source, attention_mask=mask).last_hidden_state
+            hidden = self.model.decoder(
+                input_ids=self.model.prepare_decoder_input_ids_from_labels(target),
+                encoder_hidden_states=encoded,
+                encoder_attention_mask=mask,
+                use_cache=False,
+            ).last_hidden_state
+        logits = (hidden.float() @ self.head.T).transpose(1, 2)
+        losses = cross_entropy(logits, self.head_row[target], reduction="none").sum(1)
+        losses.mean().backward()
+        torch.nn.utils.clip_grad_norm_(self.weights.values(), 1.0, foreach=True)
+        self.optimizer.param_groups[0]["lr"] = rate
+        self.optimizer.step()
+        self.optimizer.zero_grad()
+        self.step += 1
+        for example, loss in zip(batch, losses.tolist(), strict=True):
+            self.difficulty.observe(example.phrase, loss)
+        return losses.tolist()
+
+    def save(self, checkpoint: Path, adapter: Path) -> None:
+        state = {
+            "weights": {name: weight.detach() for name, weight in self.weights.items()},
+            "optimizer": self.optimizer.state_dict(),
+            "blame": self.difficulty.blame,
+            "step": self.step,
+            "continued": self.continued,
+        }
+        with replacing(checkpoint) as scratch, scratch.open("wb") as file:
+            torch.save(state, file)
+        with replacing(adapter) as scratch:
+            scratch.write_bytes(save(self.tensors()))
+
+    def tensors(self) -> dict[str, Tensor]:
+        return adapter_tensors(self.adapters) | {"tokens": self.tokens}
+
+    def restore(self, checkpoint: Path) -> None:
+        try:
+            state = torch.load(checkpoint, weights_only=True)
+            self.model.load_state_dict(state["weights"], strict=False)
+            self.optimizer.load_state_dict(state["optimizer"])
+            self.difficulty, self.step = Difficulty(state["blame"]), state["step"]
+            self.continued = state.get("continued", False)
+        except (OSError, RuntimeError, KeyError, ValueError, EOFError, pickle.UnpicklingError):
+            raise Refusal(f"{checkpoint} is not from this trainer. Give another folder.") from None
+
+    def _encoded(self, phrases: Sequence[Phrase]) -> list[_Example]:
+        sources = self.tokenizer([phrase.words for phrase in phrases]).input_ids
+        targets = self.tokenizer([phrase.meaning for phrase in phrases]).input_ids
+        return [_Example(*fields) for fields in zip(phrases, sources, targets, strict=True)]
+
+
+def _script_tokens(tokenizer: Any) -> Tensor:
+    """The 600 or so tokens that scripts use. Scoring all 32,000 would add a third to the work."""
+    rng = random.Random(0)
+    texts = [draw_request(rng).meaning for _ in range(12_000)]
+    texts += [str(number) for number in range(-20, 1000)]
+    texts += [clock(seconds) for seconds in range(20 * 60)]
+    texts += [f"motif {chr(letter)}" for letter in range(ord("A"), ord("Z") + 1)]
+    return torch.tensor(sorted({token for ids in tokenizer(texts).input_ids for token in ids}))
+
+
+def _padded(rows: Sequence[list[int]]) -> Tensor:
+    return pad_sequence([torch.tensor(row) for row in rows], batch_first=True)

@@ -1,0 +1,84 @@
+"""Low-rank adapters (LoRA) for a frozen T5, laid out for speed on a CPU."""
+
+from typing import Any
+
+import torch
+from torch import Tensor, nn
+
+from ..precision import cpu_precision
+
+RANK = 40
+# T5's matrices differ tenfold in size. Scaling each adapter to its own lets one rate suit them all.
+_SCALE_PER_RMS = 6.0
+_FIRST_BLOCK = "encoder.block.0."
+_FROZEN = (_FIRST_BLOCK, "lm_head")
+
+
+class _AdaptedProduct(torch.autograd.Function):
+    """x (W + up·down)ᵀ, with W also held transposed, which makes the backward product faster."""
+
+    @staticmethod
+    def forward(ctx: Any, x: Tensor, weight: Tensor, flipped: Tensor, down: Tensor, up: Tensor):  # noqa: ANN205
+        narrow = x @ down.T
+        ctx.save_for_backward(x, narrow, flipped, down, up)
+        return (x @ weight.T).addmm_(narrow, up.T)
+
+    @staticmethod
+    def backward(ctx: Any, *grads: Tensor):  # noqa: ANN205
+        (grad,) = grads
+        x, narrow, flipped, down, up = ctx.saved_tensors
+        grad_narrow = grad @ up
+        grad_x = (grad @ flipped.T).addmm_(grad_narrow, down)
+        return grad_x, None, None, grad_narrow.T @ x, (narrow.T @ grad).T
+
+
+class Adapted(nn.Module):
+    def __init__(self, linear: nn.Linear, dtype: torch.dtype) -> None:
+        super().__init__()
+        self.scale = _SCALE_PER_RMS * linear.weight.std().item()
+        self.weight = linear.weight.detach().to(dtype)
+        self.flipped = self.weight.T.contiguous()
+        bound = linear.in_features**-0.5
+        self.down = nn.Parameter(torch.empty(RANK, linear.in_features).uniform_(-bound, bound))
+        self.up = nn.Parameter(torch.zeros(linear.out_features, RANK))
+
+    def forward(self, x: Tensor) -> Tensor:
+        dtype = self.weight.dtype
+        down, up = self.down.to(dtype), (self.up * self.scale).to(dtype)
+        rows = x.flatten(0, -2).to(dtype)
+        product: Any = _AdaptedProduct.apply(rows, self.weight, self.flipped, down, up)
+        return product.unflatten(0, x.shape[:-1])
+
+
+def adapt(model: nn.Module) -> dict[str, Adapted]:
+    """Freeze `model` and give its matrices adapters, in bfloat16 where the CPU has it."""
+    dtype = cpu_precision()
+    model.requires_grad_(False)
+    adapters = {}
+    for name, module in list(model.named_modules()):
+        is_leaf = not [*module.children()]
+        if name.endswith("layer_norm") or (name.startswith(_FIRST_BLOCK) and is_leaf):
+            module.to(dtype)
+        elif isinstance(module, nn.Linear) and not name.startswith(_FROZEN):
+            adapters[name] = Adapted(module, dtype)
+            model.set_submodule(name, adapters[name])
+        elif name.endswith(".act"):  # within 0.001 of T5's own GELU, at a tenth of the cost
+            model.set_submodule(name, nn.GELU())
+    return adapters
+
+
+@torch.no_grad()
+def load_adapter(adapters: dict[str, Adapted], tensors: dict[str, Tensor]) -> None:
+    """The reverse of `adapter_tensors`."""
+    for name, adapter in adapters.items():
+        adapter.down.copy_(tensors[f"{name}.down"])
+        adapter.up.copy_(tensors[f"{name}.up"].float() / adapter.scale)
+
+
+def adapter_tensors(adapters: dict[str, Adapted]) -> dict[str, Tensor]:
+    """For each matrix, the two factors whose product is added to it."""
+    tensors = {}
+    for name, adapter in adapters.items():
+        tensors[f"{name}.down"] = adapter.down.detach().half()
+        tensors[f"{name}.up"] = (adapter.up.detach() * adapter.scale).half()
+    return tensors

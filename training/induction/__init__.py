@@ -1,0 +1,1 @@
+"""Training the beat, chord and structure models."""

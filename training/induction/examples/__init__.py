@@ -1,0 +1,1 @@
+"""Training examples for induction's models."""

@@ -1,0 +1,57 @@
+"""Labels a folder of audio and video by induction. A caption is a .txt file of the same name."""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from ... import induction
+from ...atomic import replacing
+from ...audio import decode, probe
+from ...errors import Refusal
+from ...planner.features import video_features
+from ...planner.video_analysis import read_footage
+from ...textfiles import read_text
+from .song_labels import LabelledSong
+
+_MEDIA = ".aac .aif .aiff .avi .flac .m4a .mkv .mov .mp3 .mp4 .ogg .opus .wav .webm"
+_LONGEST_VIDEO_S = 1200
+
+
+def recorded_songs(
+    folder: Path, cache: Path, report: Callable[[str], None]
+) -> Iterator[LabelledSong]:
+    """A file that cannot be used is reported and skipped."""
+    paths = sorted(path for path in folder.rglob("*") if path.suffix.lower() in _MEDIA.split())
+    if not paths:
+        raise Refusal(f"{folder} holds no audio or video. The kinds that are read: {_MEDIA}.")
+    for path in paths:
+        try:
+            yield _labelled(path, path.relative_to(folder).as_posix(), cache)
+        except Refusal as refusal:
+            report(f"Skipped: {refusal}")
+
+
+def _labelled(path: Path, title: str, cache: Path) -> LabelledSong:
+    has_video = probe(path).has_video
+    heard = _induced(path, cache)
+    sure, caption = heard.confidence, path.with_suffix(".txt")
+    return LabelledSong(
+        title,
+        heard.program,
+        section_confidence=[a * b for a, b in zip(sure.boundaries, sure.types, strict=True)],
+        chord_confidence=sure.chords,
+        level_confidence=sure.grid,
+        grid_confidence=sure.grid,
+        caption=read_text(caption).strip() if caption.is_file() else "",
+        video=video_features(read_footage(path, _LONGEST_VIDEO_S)) if has_video else None,
+    )
+
+
+def _induced(path: Path, cache: Path) -> induction.Induction:
+    with path.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+    kept = cache / f"{digest}-{induction.VERSION}.json"
+    if not kept.is_file():
+        with replacing(kept) as scratch:
+            scratch.write_text(induction.induce(decode(path)).model_dump_json())
+    return induction.Induction.model_validate_json(kept.read_text())

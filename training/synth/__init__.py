@@ -1,0 +1,1 @@
+"""Synthesizing labelled audio to train on."""
