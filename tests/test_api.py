@@ -1,4 +1,4 @@
-"""docs/python.md ends in the API's signatures, and so is their snapshot. Run this to renew it."""
+"""docs/reference/python.md ends in the API's signatures, and so is their snapshot. Run this to renew it."""
 
 import inspect
 from pathlib import Path
@@ -10,7 +10,7 @@ import musicweaver as mw
 from musicweaver.tools import TOOLS
 from support.songs import program_of
 
-PAGE = Path(__file__).parents[1] / "docs" / "python.md"
+PAGE = Path(__file__).parents[1] / "docs" / "reference" / "python.md"
 HEADING = "## Signatures\n"
 
 

@@ -1,10 +1,10 @@
-"""docs/tools.md is made from the schemas, and so is their snapshot. Run this file to renew it."""
+"""docs/reference/tools.md is made from the schemas, and so is their snapshot. Run this file to renew it."""
 
 from pathlib import Path
 
 from musicweaver.tools import TOOLS
 
-PAGE = Path(__file__).parents[2] / "docs" / "tools.md"
+PAGE = Path(__file__).parents[2] / "docs" / "reference" / "tools.md"
 HEAD = """# Tools
 
 Every tool, as an agent reads it. Most are also commands and Python functions,

@@ -73,7 +73,7 @@ def random_mix(material: Material, rng: np.random.Generator) -> tuple[Floats, Fl
 
 
 def _produced(takes: list[Floats], rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """A phrase as a backend would mix it, followed by a rest, and the frames in which it is sung."""
+    """A phrase as a studio would mix it, followed by a rest, and the frames in which it is sung."""
     rest = round(rng.uniform(0.2, 1.6) * RATE)
     dry = np.zeros((len(takes[0]) + rest, 2))
     for index, take in enumerate(takes):

@@ -52,7 +52,7 @@ def train_induction(
     folder: Data,
     cache: Annotated[Path, typer.Option(help="Keeps finished steps, so that a run can resume.")],
     model: Annotated[
-        list[str] | None, typer.Option(help="Only these models; see docs/induction.md.")
+        list[str] | None, typer.Option(help="Only these models; see docs/guide/induction.md.")
     ] = None,
     out: Annotated[
         Path | None, typer.Option(help="Write the weights here, and keep the shipped ones.")
