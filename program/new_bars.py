@@ -2,10 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from math import log10
 from statistics import fmean, median, median_low
 from typing import NamedTuple, TypeVar
 
+from .energy import overall_energy
 from .harmony import Chord, parse_key
 from .model import Bar, Program, SectionType, bounded_level
 
@@ -13,7 +13,6 @@ T = TypeVar("T")
 
 # Tempos this close pass for the same, so a return keeps its own and its audio needs no stretching.
 SAME_TEMPO_SHARE = 0.04
-_STEPS_A_BEL = 5  # of energy, whose steps are about 2 dB
 
 
 class TypeDefaults(NamedTuple):
@@ -66,7 +65,7 @@ def new_bars(
         tempo=median(bar.tempo for bar in program.bars),
         harmony="N",
         groove=commonest(bar.groove for bar in models) if peers or defaults.drums else "none",
-        energy=_overall_energy(energies) if replacing in alike else level(energies),
+        energy=overall_energy(energies) if replacing in alike else level(energies),
         density=level(bar.density for bar in models),
         variation=0,
     )
@@ -92,11 +91,6 @@ def same_tempo(these: Sequence[Bar], those: Sequence[Bar]) -> bool:
 
 def commonest(values: Iterable[T]) -> T:
     return Counter(values).most_common(1)[0][0]
-
-
-def _overall_energy(energies: Sequence[int]) -> int:
-    """The one energy that is as loud as these together. Loud bars count for more than soft ones."""
-    return round(_STEPS_A_BEL * log10(fmean(10 ** (energy / _STEPS_A_BEL) for energy in energies)))
 
 
 def _progression(program: Program, degrees: Sequence[int]) -> list[str]:

@@ -1,6 +1,5 @@
 """Program and footprint to audio: the projection. Each engine is a subpackage, imported on use."""
 
-from .energy import energy_gain_db
 from .interface import EngineName, Join, Layout, RenderTask
 from .mask import Window, cuts
 from .projection import Render, RenderBackend, project
@@ -14,6 +13,5 @@ __all__ = [
     "RenderTask",
     "Window",
     "cuts",
-    "energy_gain_db",
     "project",
 ]

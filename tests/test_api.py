@@ -1,4 +1,4 @@
-"""docs/reference/python.md ends in the API's signatures, and so is their snapshot. Run this to renew it."""
+"""The Python reference ends in the API's signatures, so it is their snapshot. Run this to renew."""
 
 import inspect
 from pathlib import Path

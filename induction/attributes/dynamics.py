@@ -4,14 +4,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...program import MAX_LEVEL
+from ...program.energy import ANALYSIS_LEVELS_DB
 from ..beats.grid import Grid
 from ..features.frames import SPECTRUM_FPS, Frames
 from ..features.pooling import means
 from ..features.spectrogram import FPS
 
-# The downmix's loudness at each energy. A mastered chorus, about -10 LUFS in stereo, is 8.
-# Steps are 2 dB there, and widen below, so that a quiet recording keeps its contrasts.
-_ENERGY_DB = (-48, -37, -30, -25.5, -22, -19.5, -17.5, -15.5, -13.5, -11, -8)
 _ONSET_GAP_FRAMES = 4  # 40 ms
 _BACKGROUND_FRAMES = 21
 _REGISTERS = [0, 4, 11]  # of the onset bands: low, middle and high
@@ -21,7 +19,7 @@ _ONSETS_PER_STEP = 1.7  # a second
 
 def energies(frames: Frames, grid: Grid) -> list[int]:
     loudness_db = 10 * np.log10(means(frames.power, SPECTRUM_FPS, grid.bar_edges_s) + 1e-10)
-    return as_levels(np.interp(loudness_db, _ENERGY_DB, range(MAX_LEVEL + 1)))
+    return as_levels(np.interp(loudness_db, ANALYSIS_LEVELS_DB, range(MAX_LEVEL + 1)))
 
 
 def densities(frames: Frames, grid: Grid) -> list[int]:

@@ -9,11 +9,11 @@ from itertools import groupby
 import numpy as np
 
 from ...audio.dsp.levels import decibels, rms
+from ...program.energy import SYNTHESIZED_STEP_DB
 from ..interface import RenderTask
 from ..mask import Window
 from .gaps import CROSSFADE_S
 
-_ENERGY_STEP_DB = 1.0  # as on the score engine, whose songs it learned from
 _MOST_CORRECTION_DB = 6
 _PEER_BARS = 8
 _KNEE = 0.8  # above this, peaks are rounded off
@@ -50,7 +50,7 @@ def _kept_level_db(task: RenderTask, energy: int, near_bar: int) -> float | None
     numbers.sort(key=lambda number: (abs(bars[number - 1].energy - energy), abs(number - near_bar)))
     levels_db = [
         decibels(rms(kept.read(*task.layout.window(number, number))))
-        + _ENERGY_STEP_DB * (energy - bars[number - 1].energy)
+        + SYNTHESIZED_STEP_DB * (energy - bars[number - 1].energy)
         for number in numbers[:_PEER_BARS]
     ]
     return float(np.median(levels_db))

@@ -17,7 +17,7 @@ from ...audio.dsp.eq import above
 from ...audio.dsp.levels import decibels, treble
 from ...audio.dsp.limiter import limited
 from ...program import Bar, Program
-from ..energy import ENERGY_STEP_DB, energy_gain_db
+from ...program.energy import RECORDING_STEP_DB, energy_gain_db
 from .bar_sources import BarSource, edited_runs, same_chords
 from .passage import Passage
 from .regroove import regrooved
@@ -88,7 +88,9 @@ def _level_for_energy(passage: Passage) -> float:
     recorded = [bar.energy for bar in recording.program.bars]
     nearest = min(recorded, key=lambda other: abs(other - energy))
     levels = [recording.bar_rms(n) for n, other in enumerate(recorded, 1) if other == nearest]
-    return 10 ** ((decibels(float(np.median(levels))) + ENERGY_STEP_DB * (energy - nearest)) / 20)
+    return 10 ** (
+        (decibels(float(np.median(levels))) + RECORDING_STEP_DB * (energy - nearest)) / 20
+    )
 
 
 def _groove_setting(bar: Bar, take: BarSource) -> float | None:

@@ -1,4 +1,4 @@
-"""docs/reference/tools.md is made from the schemas, and so is their snapshot. Run this file to renew it."""
+"""The tool reference is made from the schemas, so it is their snapshot. Run this to renew it."""
 
 from pathlib import Path
 

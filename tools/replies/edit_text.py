@@ -13,7 +13,7 @@ from ...program import (
     duration_s,
     section_names,
 )
-from ...renderer import energy_gain_db
+from ...program.energy import energy_gain_db
 
 _MOST_DIFF_LINES = 20
 _MOST_LISTED = 24

@@ -141,7 +141,7 @@ def _sung(path: Path, random: np.random.Generator) -> Iterator[Sung]:
 
 
 def _produced(takes: list[np.ndarray], envelope: np.ndarray, random: np.random.Generator) -> Sung:
-    """As a backend would mix it, with drive, an echo and a room, and then a rest."""
+    """As a studio would mix it, with drive, an echo and a room, and then a rest."""
     dry = np.pad(takes[0], (0, int(random.uniform(0.1, 1.2) * VOICE_RATE)))
     for take in takes[1:]:
         dry[random.integers(600) :][: len(take)] += random.uniform(0.3, 0.9) * take
