@@ -4,7 +4,7 @@ BIN := .venv/bin
 override SONG := $(value SONG)
 export SONG
 
-.PHONY: demo test install
+.PHONY: demo test reference install
 
 demo: .venv/installed
 	@$(BIN)/musicweaver demo $${SONG:+--song "$$SONG"}
@@ -16,6 +16,10 @@ test: .venv/installed-dev
 	$(BIN)/pyright
 	$(BIN)/lint-imports
 	$(BIN)/pytest -q
+
+reference: .venv/installed-dev
+	$(BIN)/python tests/tools/test_reference.py
+	$(BIN)/python tests/test_api.py
 
 install: .venv/installed
 

@@ -11,84 +11,27 @@ Everything else, the subpackages included, is private and may change in any rele
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from .errors import Refusal
+from .tools.catalog import entries
 
-if TYPE_CHECKING:
-    from .program import Program
-    from .tools import (
-        Step,
-        Workspace,
-        apply_edits,
-        compile_instruction,
-        create_song,
-        delete_bars,
-        delete_section,
-        delete_song,
-        describe_song,
-        export_song,
-        fit_duration,
-        history,
-        import_song,
-        insert_section,
-        list_songs,
-        merge_sections,
-        move_section,
-        open_recording,
-        preview_song,
-        redo,
-        relabel_bars,
-        relabel_section,
-        render_song,
-        replace_section,
-        retag_section,
-        set_attribute,
-        split_section,
-        transpose,
-        undo,
-    )
-
-__all__ = [
-    "Program",
-    "Refusal",
-    "Step",
-    "Workspace",
-    "apply_edits",
-    "compile_instruction",
-    "create_song",
-    "delete_bars",
-    "delete_section",
-    "delete_song",
-    "describe_song",
-    "export_song",
-    "fit_duration",
-    "history",
-    "import_song",
-    "insert_section",
-    "list_songs",
-    "merge_sections",
-    "move_section",
-    "open_recording",
-    "preview_song",
-    "redo",
-    "relabel_bars",
-    "relabel_section",
-    "render_song",
-    "replace_section",
-    "retag_section",
-    "set_attribute",
-    "split_section",
-    "transpose",
-    "undo",
-]
+_FUNCTIONS = entries("python")
+_CLASSES = {
+    "Program": ".program",
+    "Refusal": ".errors",
+    "Step": ".tools.edits.steps",
+    "Workspace": ".tools.core.workspace",
+}
+__all__ = sorted([*_CLASSES, *_FUNCTIONS])  # pyright: ignore[reportUnsupportedDunderAll]
 
 
 def __getattr__(name: str) -> Any:
     """Names load on first use, so that the command line starts at once."""
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(".program" if name == "Program" else ".tools", __name__), name)
+    if name in _FUNCTIONS:
+        return _FUNCTIONS[name].load()
+    if name in _CLASSES:
+        return getattr(import_module(_CLASSES[name], __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

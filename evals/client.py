@@ -9,7 +9,7 @@ from typing import Any
 from mcp import Client, StdioServerParameters
 
 from ..errors import Refusal
-from ..tools import Result
+from ..tools.core.result import Result
 
 COMMAND = str(Path(sys.executable).with_name("musicweaver"))
 

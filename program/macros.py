@@ -111,7 +111,7 @@ def _amount(field: BarField, value: FieldValue) -> tuple[str, float, str]:
     return found[1], float(found[1] + found[2]), found[3]
 
 
-def move(program: Program, section: int, before: int) -> list[Operation]:
+def move(program: Program, section: int | str, before: int | str) -> list[Operation]:
     """`A [B] C` → `A C [B]`: a copy goes in and the original out, so it keeps its own bars."""
     section, before = find_section(program, section), find_place(program, before)
     if before in (section, section + 1):

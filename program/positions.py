@@ -24,8 +24,11 @@ def bar_starting(program: Program, position: int | str) -> int:
     return _bars_at(program, position)[0]
 
 
-def bar_ending(program: Program, position: int | str) -> int:
-    return _bars_at(program, position)[1]
+def bar_span(program: Program, first: int | str, last: int | str) -> tuple[int, int]:
+    first_bar, last_bar = _bars_at(program, first)[0], _bars_at(program, last)[1]
+    if last_bar + 1 == first_bar and ":" in str(last):
+        raise Refusal("Both times are nearest to the same bar line. Give a longer span.")
+    return first_bar, last_bar
 
 
 def bar_starting_near(program: Program, time_s: float) -> int:

@@ -15,8 +15,12 @@ from mcp.server.context import ServerRequestContext
 from mcp.server.lowlevel import Server
 from mcp.server.stdio import stdio_server
 
+from .. import Workspace
 from ..progress import Cancelled, Progress
-from ..tools import TOOLS, Result, Tool, Workspace, dispatch, message_for, show_song
+from ..tools.core.registry import Tool
+from ..tools.core.result import Result, message_for
+from ..tools.dispatch import TOOLS, dispatch
+from ..tools.view import show_song
 from .prompts import get_prompt, list_prompts
 from .resources import APP_URI, Resources, link_to
 

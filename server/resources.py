@@ -10,8 +10,9 @@ import anyio.to_thread
 from mcp import MCPError, types
 from mcp.server.apps import APP_MIME_TYPE
 
+from .. import Workspace, describe_song, list_songs, render_song
 from ..errors import Refusal
-from ..tools import Workspace, describe_song, list_songs, message_for, render_song
+from ..tools.core.result import message_for
 from .page import page_html
 
 APP_URI = "ui://musicweaver/song.html"

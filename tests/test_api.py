@@ -1,16 +1,21 @@
-"""The Python reference ends in the API's signatures, so it is their snapshot. Run this to renew."""
+"""The Python reference and the type stub are made from the code. `make reference` renews them."""
 
 import inspect
+import subprocess
+import sys
 from pathlib import Path
-from typing import get_type_hints
+from types import NoneType, UnionType
+from typing import Annotated, Literal, Union, get_args, get_origin
 
 import pytest
 
 import musicweaver as mw
-from musicweaver.tools import TOOLS
+from musicweaver.progress import Progress
+from musicweaver.tools.dispatch import TOOLS
 from support.songs import program_of
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference" / "python.md"
+STUB = Path(__file__).parents[1] / "__init__.pyi"
 HEADING = "## Signatures\n"
 
 
@@ -29,7 +34,7 @@ def signatures():
     ]
     results = {}
     for name in (name for name in TOOLS if name in mw.__all__):
-        result = get_type_hints(TOOLS[name].function)["return"]
+        result = inspect.signature(TOOLS[name].function).return_annotation
         results[result.__name__] = [
             field for field in result.model_fields if field not in ("text", "png")
         ]
@@ -37,6 +42,53 @@ def signatures():
     rows = [f"| {name} | {', '.join(fields)} |" for name, fields in results.items()]
     table = ["| result | fields, besides `text` |", "| --- | --- |", *rows]
     return "\n".join(["", "```text", *lines, "```", "", *table, ""])
+
+
+def type_of(annotation):
+    """As source text, without the descriptions and bounds."""
+    if get_origin(annotation) is Annotated:
+        return type_of(get_args(annotation)[0])
+    if get_origin(annotation) in (Union, UnionType):
+        return " | ".join(dict.fromkeys(map(type_of, get_args(annotation))))
+    if get_origin(annotation) is Literal:
+        return "str"  # any case will do
+    if annotation == Progress:
+        return "Progress"
+    if get_origin(annotation):
+        return f"{annotation.__name__}[{', '.join(map(type_of, get_args(annotation)))}]"
+    return {NoneType: "None", ...: "..."}.get(annotation) or annotation.__name__
+
+
+def stub():
+    """An edit tool's signature is made at run time, so type checkers are given it in full."""
+    lines = ["# Made from tools/catalog.py by `make reference`."]
+    lines += ["from .progress import Progress", "from .tools.edits.commit import EditResult"]
+    edits = []
+    for name in mw.__all__:
+        value = getattr(mw, name)
+        if not value.__module__.startswith("musicweaver.tools.edits") or name == "Step":
+            lines.append(
+                f"from {value.__module__.removeprefix('musicweaver')} import {name} as {name}"
+            )
+            continue
+        parameters = [
+            p.replace(
+                annotation=type_of(p.annotation), default=p.empty if p.default is p.empty else "..."
+            )
+            for p in inspect.signature(value).parameters.values()
+        ]
+        edits.append(
+            f"def {name}{inspect.Signature(parameters)} -> EditResult: ...".replace("'", "")
+        )
+    text = "\n".join([*lines, *edits])
+    for command in (["check", "--select=I", "--fix", "-q"], ["format"]):
+        ruff = [sys.executable, "-m", "ruff", *command, "--stdin-filename", STUB]
+        text = subprocess.run(ruff, input=text, capture_output=True, text=True, check=True).stdout
+    return text
+
+
+def test_the_stub_has_every_name_with_its_types():
+    assert STUB.read_text(encoding="utf-8") == stub()
 
 
 def test_the_manual_has_every_name_with_its_signature():
@@ -59,3 +111,4 @@ def test_one_folder_confines_as_a_list_of_one_does(tmp_path):
 if __name__ == "__main__":
     manual = PAGE.read_text(encoding="utf-8").partition(HEADING)[0]
     PAGE.write_text(manual + HEADING + signatures(), encoding="utf-8")
+    STUB.write_text(stub(), encoding="utf-8")

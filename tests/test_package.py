@@ -16,7 +16,7 @@ def test_the_wheel_holds_every_package_weight_and_page_file_and_no_tests(tmp_pat
         for path in source.rglob("*")
         if path.is_file()
         and path.relative_to(source).parts[0] not in NOT_SHIPPED
-        and (path.parent != source or path.suffix in (".py", ".typed"))
+        and (path.parent != source or path.suffix in (".py", ".pyi", ".typed"))
     }
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, source]
     subprocess.run(build, check=True, capture_output=True)

@@ -9,7 +9,6 @@ from .core.result import Result
 from .core.workspace import Workspace
 from .describe import describe_song
 from .edits.commit import revise
-from .edits.steps import AppliedEdit
 from .instructions import compile_for
 from .render import render_song
 from .revisions import history, redo, undo
@@ -56,7 +55,6 @@ class Chat:
             self._memories[base.number] = result.memory
             hint = ' Or say "yes".' if result.memory.offer else ""
             return Result(text=result.message + hint)
-        compiled = AppliedEdit.of(base.program, result.operations)
-        edit = revise(workspace, song, lambda _: compiled, dry_run=False, base_revision=base.number)
+        edit = revise(workspace, song, lambda _: result.operations, False, base.number)
         self._memories[edit.revision] = result.memory
         return edit.but(text=f"{edit.diff}\nRevision {edit.revision}.")

@@ -13,6 +13,7 @@ from .core.arguments import SongId
 from .core.registry import tool
 from .core.result import Result
 from .core.workspace import Workspace
+from .edits.context import EditContext
 from .edits.fit import fit_operations
 
 
@@ -73,8 +74,10 @@ def compile_for(
     memory: Memory,
     progress: Progress,
 ) -> Compilation:
-    def fit(program: Program, seconds: float, earlier: Sequence[Operation]) -> list[Operation]:
-        return fit_operations(workspace, song, base, program, seconds, earlier, progress)
+    def fit(_: Program, seconds: float, earlier: Sequence[Operation]) -> list[Operation]:
+        context = EditContext.of(workspace, song, base, progress)
+        context.apply(earlier)
+        return fit_operations(context, seconds)
 
     check_request(instruction)  # before the seconds that a model takes to load
     reader = load_reader(progress=progress)

@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
+from ... import Step, Workspace, apply_edits, create_song, delete_section, open_recording, transpose
 from ...program import SectionType, find_section, line_nearest
-from ...tools import Workspace, apply_edits, create_song, delete_section, open_recording, transpose
-from ...tools.edits.steps import Step
 from .media import PIECE, SONG, span_of
 
 _SONG_ID = Path(SONG).stem

@@ -8,11 +8,12 @@ from pathlib import Path
 
 import anyio
 
+from ... import Workspace
 from ...atomic import replacing
 from ...errors import Refusal
 from ...program import Value
 from ...progress import Progress, silent
-from ...tools import Result, Workspace
+from ...tools.core.result import Result
 from ..client import client_of
 from .chat_loop import Conversation, converse
 from .chat_model import ChatModel

@@ -7,12 +7,12 @@ from statistics import median
 
 import numpy as np
 
+from ... import Workspace
 from ...audio import Audio, Samples, Track, decode
 from ...errors import Refusal
 from ...library import FIRST_REVISION, Revision, Song
 from ...program import Bar, Program, bar_times, clock, duration_s
 from ...renderer import EngineName, Render
-from ...tools import Workspace
 from ...tools.songs.renders import default_engine, render_of, track_of
 from .checks import Unmet, expect
 from .media import Span

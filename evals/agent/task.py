@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...tools import Workspace
+from ... import Workspace
 from .outcome import Outcome
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import Workspace, describe_song, open_recording, render_song, undo
 from ...audio import Samples, decode
-from ...tools import Workspace, describe_song, open_recording, render_song, undo
 from ...tools.describe import SectionRow
 from ...tools.render import RenderResult
 

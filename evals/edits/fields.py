@@ -6,11 +6,11 @@ from typing import NamedTuple
 import librosa
 import numpy as np
 
+from ... import fit_duration, retag_section, set_attribute
 from ...audio import Audio, Samples
 from ...audio.dsp.fades import correlation
 from ...audio.dsp.levels import decibels, rms
 from ...program import Chord, parse_harmony, parse_key
-from ...tools import fit_duration, retag_section, set_attribute
 from ..madmom_reference import chords_heard
 from .bench import Bench, Trial
 

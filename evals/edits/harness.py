@@ -4,11 +4,12 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from statistics import fmean
 
+from ... import Workspace, delete_song
 from ...audio import AUDIO_SUFFIXES
 from ...errors import Refusal
 from ...program import Value
 from ...progress import Progress, silent
-from ...tools import Result, Workspace, delete_song
+from ...tools.core.result import Result
 from ...tools.replies.render_text import POOR_JOIN_SCORE
 from .bench import Bench
 from .fields import Measure, fields_of, fits_of

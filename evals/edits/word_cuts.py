@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import delete_section
 from ...audio import Samples
 from ...errors import Refusal
 from ...textfiles import read_text
-from ...tools import delete_section
 from .bench import Bench
 
 _WORD_EDGE_S = 0.04  # this close to a word's start or end is between words

@@ -9,8 +9,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from ...progress import Progress
-from ...tools import (
+from ... import (
     Workspace,
     delete_song,
     describe_song,
@@ -20,6 +19,7 @@ from ...tools import (
     render_song,
     set_attribute,
 )
+from ...progress import Progress
 
 _LONGEST_LIFE_S = 0.4
 _LENGTH_ERROR_S = 0.02

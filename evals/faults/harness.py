@@ -3,8 +3,8 @@
 import tempfile
 from pathlib import Path
 
+from ... import Workspace, open_recording
 from ...progress import Progress, part_of, silent
-from ...tools import Workspace, open_recording
 from ...tools.demo import write_demo_song
 from ..client import Figures
 from .crashes import after_kills

@@ -11,8 +11,8 @@ import anyio
 import numpy as np
 from mcp import Client
 
+from ... import Workspace, history
 from ...errors import Refusal
-from ...tools import Workspace, history
 from ..client import COMMAND, Session
 
 _CLIENTS = 20

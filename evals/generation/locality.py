@@ -11,29 +11,38 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from ... import tools
+from ... import (
+    Workspace,
+    create_song,
+    delete_section,
+    insert_section,
+    render_song,
+    replace_section,
+    retag_section,
+    set_attribute,
+)
 from ...program import bar_times
-from ...tools.edits.sections import EditResult
+from ...tools.edits.commit import EditResult
 from .held_out_prompts import REQUESTS
 
 _BAND_S = 0.25
 _PROMPT = "{}: intro, verse, chorus, bridge, outro"
 
-_Edit = Callable[[tools.Workspace, str], EditResult]
+_Edit = Callable[[Workspace, str], EditResult]
 _EDITS: dict[str, tuple[_Edit, bool]] = {  # and whether it cuts
-    "replace": (lambda w, song: tools.replace_section(w, song, 2, "solo", motif="new"), False),
-    "retag": (lambda w, song: tools.retag_section(w, song, 3, "new"), False),
-    "set": (lambda w, song: tools.set_attribute(w, song, 5, 6, "variation", 4), False),
-    "insert": (lambda w, song: tools.insert_section(w, song, 3, type="break", bars=2), True),
-    "delete": (lambda w, song: tools.delete_section(w, song, 4), True),
+    "replace": (lambda w, song: replace_section(w, song, 2, "solo", motif="new"), False),
+    "retag": (lambda w, song: retag_section(w, song, 3, "new"), False),
+    "set": (lambda w, song: set_attribute(w, song, 5, 6, "variation", 4), False),
+    "insert": (lambda w, song: insert_section(w, song, 3, type="break", bars=2), True),
+    "delete": (lambda w, song: delete_section(w, song, 4), True),
 }
 
 
 def edits_on_generated_songs(count: int) -> dict[str, float]:
     changed = local = 0
-    with tempfile.TemporaryDirectory() as folder, tools.Workspace(folder) as workspace:
+    with tempfile.TemporaryDirectory() as folder, Workspace(folder) as workspace:
         for seed, words in enumerate(list(REQUESTS)[:count]):
-            song = tools.create_song(workspace, prompt=_PROMPT.format(words), seconds=50, seed=seed)
+            song = create_song(workspace, prompt=_PROMPT.format(words), seconds=50, seed=seed)
             after, rate = _rendered(workspace, song.song)
             for edit, cuts in _EDITS.values():
                 footprint = edit(workspace, song.song).footprint
@@ -58,5 +67,5 @@ def same_outside(before: np.ndarray, after: np.ndarray, head: int, tail: int) ->
     return np.array_equal(before[:head], after[:head]) and np.array_equal(old_end, new_end)
 
 
-def _rendered(workspace: tools.Workspace, song: str) -> tuple[np.ndarray, int]:
-    return soundfile.read(Path(tools.render_song(workspace, song).path), dtype="int32")
+def _rendered(workspace: Workspace, song: str) -> tuple[np.ndarray, int]:
+    return soundfile.read(Path(render_song(workspace, song).path), dtype="int32")

@@ -17,7 +17,7 @@ from ...audio import decode
 from ...errors import Refusal
 from ...library import identify
 from ...progress import Progress, silent
-from ...tools import Result
+from ...tools.core.result import Result
 from .. import metrics
 from ..metrics.files import audio_files
 from . import experiments, figures

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from pydantic import TypeAdapter
 
+from ... import Workspace, open_recording
 from ...audio import Piece, Samples
 from ...errors import Refusal
 from ...library import identify
@@ -17,7 +18,6 @@ from ...renderer.interface import Engine
 from ...renderer.recording import Recording, RecordingEngine, Splicer
 from ...renderer.retarget import RecordingJumpCosts, fit
 from ...renderer.score import ScoreEngine
-from ...tools import Workspace, open_recording
 from ...tools.songs.renders import recording_of
 from ..generation.held_out_prompts import REQUESTS
 from ..metrics.features import RATE

@@ -7,8 +7,9 @@ from typing import Annotated
 
 from typer import Argument
 
-from ...tools import Workspace, message_for
+from ... import Workspace
 from ...tools.chat import HELP, Chat
+from ...tools.core.result import message_for
 from .display import progress_bar, show, show_text
 
 _GOODBYES = ("quit", "exit", "bye", "q")

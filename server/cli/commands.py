@@ -6,56 +6,37 @@ from typing import NamedTuple
 
 import typer
 
+from ...tools.catalog import BACK_UP, CATALOG, CORRECT, EDIT, EXPORT, START
+
 
 class Command(NamedTuple):
     target: str
-    """A tool's name, or `module:function` for a command in this package."""
+    """`module:function` for a command in this package, or else a tool's name."""
     summary: str
 
 
+def _tools(panel: str) -> dict[str, Command]:
+    return {e.command: Command(e.name, e.summary) for e in CATALOG if e.panel == panel}
+
+
 PANELS: dict[str, dict[str, Command]] = {
-    "Start": {
+    START: {
         "demo": Command("demo:demo", "Open, edit and render a song, step by step."),
         "serve": Command("serve:serve", "Serve the tools over MCP; with --http, the page too."),
         "doctor": Command("doctor:doctor", "Say what is missing, and how to get it."),
-        "open": Command("open_recording", "Add a recording to the library."),
-        "create": Command("create_song", "Compose a song from words, a video or audio."),
-        "list": Command("list_songs", "List the songs."),
-        "show": Command("describe_song", "Show a song's sections on a timeline."),
+        **_tools(START),
     },
-    "Edit": {
+    EDIT: {
         "edit": Command("editor:edit", "Edit a song in plain English."),
         "chat": Command("chat:chat", "Edit it in a conversation."),
-        "fit": Command("fit_duration", "Make the song exactly so many seconds long."),
-        "delete": Command("delete_section", "Cut a section out."),
-        "delete-bars": Command("delete_bars", "Cut out some bars, or the span between two times."),
-        "insert": Command("insert_section", "Add a section, or a copy of one."),
-        "move": Command("move_section", "Move a section."),
-        "replace": Command("replace_section", "Play another type of section in one's place."),
-        "retag": Command("retag_section", "Make a section play another motif."),
-        "set": Command("set_attribute", "Change energy, tempo, chords and more on some bars."),
-        "transpose": Command("transpose", "Shift the pitch of some bars."),
-        "apply": Command("apply_edits", "Apply a JSON list of operations, all or none."),
-        "undo": Command("undo", "Take back the last edit."),
-        "redo": Command("redo", "Restore what undo took back."),
-        "history": Command("history", "List a song's revisions."),
+        **_tools(EDIT),
     },
-    "Correct the description": {
-        "split": Command("split_section", "Start a new section at a bar."),
-        "merge": Command("merge_sections", "Join a section with the next."),
-        "relabel": Command("relabel_section", "Correct a section's type, motif or start."),
-        "relabel-bars": Command("relabel_bars", "Correct misheard chords or a groove."),
-    },
-    "Listen and export": {
-        "render": Command("render_song", "Write the song to a file."),
-        "preview": Command("preview_song", "Write a short clip of it."),
+    CORRECT: _tools(CORRECT),
+    EXPORT: {
+        **_tools(EXPORT),
         "batch": Command("batch:batch", "Fit or render every song in a folder."),
     },
-    "Back up and delete": {
-        "export": Command("export_song", "Pack a song and its history into one file."),
-        "import": Command("import_song", "Add a packed song to the library."),
-        "delete-song": Command("delete_song", "Remove a song from the library for good."),
-    },
+    BACK_UP: _tools(BACK_UP),
 }
 GROUPS: dict[str, tuple[str, dict[str, Command]]] = {
     "eval": (

@@ -7,10 +7,9 @@ import typer
 from rich.console import Console
 from rich.text import Text
 
+from ... import Step, Workspace, apply_edits, compile_instruction, open_recording, render_song
 from ...errors import Refusal
-from ...tools import Workspace, apply_edits, compile_instruction, open_recording, render_song
 from ...tools.demo import demo_edit, write_demo_song
-from ...tools.edits.steps import Step
 from .display import progress_bar, show, show_text
 
 

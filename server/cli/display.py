@@ -11,7 +11,7 @@ from rich.text import Text
 
 from ...errors import Refusal
 from ...progress import Progress
-from ...tools import Result, message_for
+from ...tools.core.result import Result, message_for
 from ...tools.describe import SongDescription
 from ...tools.replies.colours import SECTION_COLOURS, short_name
 

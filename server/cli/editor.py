@@ -4,8 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from ...tools import Workspace, apply_edits, compile_instruction
-from ...tools.edits.steps import Step
+from ... import Step, Workspace, apply_edits, compile_instruction
 from .display import progress_bar, refusing, show
 from .from_tool import JsonFlag
 

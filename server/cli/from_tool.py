@@ -1,4 +1,4 @@
-"""A command made from a tool's own schema, so that the two doors cannot drift apart."""
+"""A command made from a tool's own schema, so that the two interfaces cannot drift apart."""
 
 import json
 from collections.abc import Callable
@@ -8,9 +8,10 @@ from typing import Annotated, Any
 
 import typer
 
+from ... import Workspace
 from ...errors import Refusal
-from ...textfiles import read_text
-from ...tools import TOOLS, Tool, Workspace
+from ...tools.core.registry import Tool
+from ...tools.dispatch import TOOLS
 from .display import progress_bar, refusing, show
 
 _PYTHON_TYPES = {"integer": int, "boolean": bool}  # Other numbers go as text, which may be "1:30".
@@ -65,6 +66,10 @@ def _parsed(value: Any, schema: dict[str, Any]) -> Any:
     if not inline and not structured:
         return value
     try:
-        return json.loads(value if inline else read_text(Path(value)))
+        return json.loads(value if inline else Path(value).read_bytes())
+    except OSError as error:
+        raise Refusal(f"Cannot read {value:.200}: {error.strerror}.") from None
+    except UnicodeDecodeError:
+        raise Refusal(f"{value:.200} is not Unicode text. Save it as UTF-8.") from None
     except json.JSONDecodeError as error:
         raise Refusal(f"{value:.80} is not valid JSON: {error}.") from None

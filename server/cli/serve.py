@@ -30,7 +30,7 @@ def serve(
 ) -> None:
     """Serve the tools to a chat assistant over MCP: on standard input and output, or over HTTP."""
     with _starting():
-        from ...tools import Workspace
+        from ... import Workspace
         from ..mcp_server import serve_stdio
 
     if not http:

@@ -70,8 +70,8 @@ def _formats() -> str:
 
 
 def _library() -> str:
+    from ... import Workspace
     from ...atomic import replacing
-    from ...tools import Workspace
 
     with Workspace() as workspace:
         with replacing(probe := workspace.home / ".doctor"):

@@ -17,9 +17,11 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
+from ... import Workspace, export_song, render_song
 from ...atomic import replacing
 from ...errors import Refusal
-from ...tools import Workspace, dispatch, export_song, message_for, render_song
+from ...tools.core.result import message_for
+from ...tools.dispatch import dispatch
 from ...tools.recordings import printable
 from ..mcp_server import MOST_CALLS_AT_ONCE, build_server
 from ..page import content_security_policy, page_html

@@ -12,7 +12,7 @@ from musicweaver.evals.agent.harness import set_up, shortfall
 from musicweaver.evals.agent.media import PIECE, SONG
 from musicweaver.evals.agent.outcome import Outcome
 from musicweaver.program import bar_times, fit_grid
-from musicweaver.tools import TOOLS
+from musicweaver.tools.dispatch import TOOLS
 from support.solutions import NEARLY, RIGHT
 from support.songs import band
 

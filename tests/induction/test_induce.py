@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from musicweaver import create_song, render_song
 from musicweaver.audio import Audio, decode
 from musicweaver.errors import Refusal
 from musicweaver.induction import DOUBTFUL, MAX_DURATION_S, Induction, induce
 from musicweaver.program import bar_times, duration_s, parse_harmony
 from musicweaver.progress import Cancelled
-from musicweaver.tools import create_song, render_song
 from musicweaver.tools.demo import demo_program
 from support.songs import RATE, band, program_of
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from musicweaver import create_song, describe_song, list_songs
 from musicweaver.errors import Refusal
 from musicweaver.evals.generation.video_cuts import write_video
-from musicweaver.tools import create_song, describe_song, list_songs
 from support.songs import program_of
 
 

@@ -1,7 +1,9 @@
 import pytest
 
+from musicweaver import compile_instruction, describe_song
 from musicweaver.errors import Refusal
-from musicweaver.tools import TOOLS, compile_instruction, describe_song, instructions
+from musicweaver.tools import instructions
+from musicweaver.tools.dispatch import TOOLS
 from support.readers import Literal
 
 

@@ -4,8 +4,9 @@ import time
 import pytest
 
 import musicweaver as mw
-from musicweaver.tools import Result, cancel_job, get_job
 from musicweaver.tools.core import job_runner
+from musicweaver.tools.core.result import Result
+from musicweaver.tools.jobs import cancel_job, get_job
 
 
 @pytest.fixture

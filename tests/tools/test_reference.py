@@ -1,15 +1,15 @@
-"""The tool reference is made from the schemas, so it is their snapshot. Run this to renew it."""
+"""The tool reference is a snapshot of the schemas. `make reference` renews it."""
 
 from pathlib import Path
 
-from musicweaver.tools import TOOLS
+from musicweaver.tools.dispatch import TOOLS
 
 PAGE = Path(__file__).parents[2] / "docs" / "reference" / "tools.md"
 HEAD = """# Tools
 
 Every tool, as an agent reads it. Most are also commands and Python functions,
 which take a `Workspace` first. `?` marks an optional argument.
-`python tests/tools/test_reference.py` writes this page.
+`make reference` writes this page.
 """
 
 

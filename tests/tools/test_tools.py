@@ -11,7 +11,7 @@ from PIL import Image
 
 import musicweaver as mw
 from musicweaver.audio import OutputAudio, decode, write_video
-from musicweaver.tools import TOOLS
+from musicweaver.tools.dispatch import TOOLS
 from support.listening import read
 from support.songs import RATE
 

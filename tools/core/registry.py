@@ -17,15 +17,15 @@ from .result import Result
 from .schemas import flat_schema
 from .workspace import Workspace
 
-_SUPPLIED_BY_THE_INTERFACE = ("workspace", "progress")
+_SUPPLIED_BY_THE_INTERFACE = ("workspace", "progress", "context")
 _NOT_UNICODE = re.compile("[\ud800-\udfff]")  # as in a file name of another encoding
 
 
 @dataclass(frozen=True)
 class Tool:
-    function: Callable[..., Result]
-    read_only: bool
-    destructive: bool
+    function: Callable[..., Any]
+    read_only: bool = False
+    destructive: bool = False
 
     @property
     def name(self) -> str:

@@ -1,14 +1,15 @@
 """The one path by which an edit becomes a revision."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from ...library import MovedOn, Revision, require_revision
+from ...library import MovedOn, require_revision
 from ...program import NO_CHANGE, Operation, as_spans, diff, duration_s
+from ...progress import Progress, silent
 from ..core.result import Result
 from ..core.workspace import Workspace
 from ..replies.edit_text import edit_summary, loudness_if_changed, sections_if_changed, shortened
 from ..songs.analysis import analysis_of
-from .steps import AppliedEdit, Step, compile_step
+from .context import EditContext
 
 
 class EditResult(Result):
@@ -26,11 +27,12 @@ class EditResult(Result):
 def revise(
     workspace: Workspace,
     song_id: str,
-    edit_of: Callable[[Revision], AppliedEdit],
+    operations_for: Callable[[EditContext], Sequence[Operation]],
     dry_run: bool,
     base_revision: int | None,
+    progress: Progress = silent,
 ) -> EditResult:
-    """Store the edit that `edit_of` makes of the current revision."""
+    """Store the edit that `operations_for` makes of the current revision."""
     library = workspace.library
     song = library.song(song_id)
     heard = analysis_of(workspace, song)
@@ -38,7 +40,9 @@ def revise(
         base = library.revision(song)
         if base_revision is not None:
             require_revision(song, base_revision, base.number)
-        operations, change = edit_of(base)
+        context = EditContext.of(workspace, song, base, progress)
+        context.apply(operations_for(context))
+        operations, change = tuple(context.operations), context.change
         changes = diff(base.program, change)
         summary = edit_summary(base.program, operations, change, changes)
         try:
@@ -56,6 +60,7 @@ def revise(
             shortened(summary),
             *(loudness_if_changed(heard.program, base, change) if heard else ()),
             *sections_if_changed(base.program, change.program),
+            *context.notes,
         ]
         return EditResult(
             song=song.id,
@@ -70,12 +75,3 @@ def revise(
             dry_run=dry_run,
             text="\n".join(lines),
         )
-
-
-def revise_by(
-    workspace: Workspace, song_id: str, step: Step, dry_run: bool, base_revision: int | None
-) -> EditResult:
-    def edit_of(base: Revision) -> AppliedEdit:
-        return AppliedEdit.of(base.program, compile_step(base.program, step))
-
-    return revise(workspace, song_id, edit_of, dry_run, base_revision)

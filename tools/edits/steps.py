@@ -1,60 +1,38 @@
-"""One edit as a client words it, compiled into operations. Every edit tool is one step."""
+"""`apply_edits`, and the steps that it takes: one for each edit of the catalog."""
 
-from collections.abc import Callable, Sequence
-from inspect import signature
-from typing import Annotated, Literal, NamedTuple, Self
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Optional
 
-from pydantic import ConfigDict, Field, ValidationError
+from pydantic import ConfigDict, Field, create_model
 
 from ...errors import Refusal
 from ...program import (
     BarField,
-    Change,
-    DeleteSection,
     Editing,
     FieldValue,
-    InsertSection,
-    MergeSections,
     Operation,
     Program,
-    RelabelBars,
-    ReplaceSection,
-    RetagSection,
     SectionType,
-    SetTail,
+    Trace,
     Value,
-    apply_all,
-    explain,
-    find_place,
-    find_section,
-    macros,
-    move,
-    transpose,
 )
-from ...program.positions import bar_ending, bar_starting
+from ..catalog import entries
 from ..core.arguments import Seconds
+from .context import EditContext
+from .declare import edit, step_of
+
+MAX_OPERATIONS = 1000
+
+_EDITS = {name: step_of(entry.load()) for name, entry in entries("op").items()}
 
 
-class Step(Value):
+class _Step(Value):
     """An edit tool's name, and the arguments that it takes after `song`."""
 
     model_config = ConfigDict(from_attributes=True)
 
-    op: Literal[
-        "replace_section",
-        "insert_section",
-        "delete_section",
-        "delete_bars",
-        "retag_section",
-        "set_attribute",
-        "move_section",
-        "transpose",
-        "split_section",
-        "merge_sections",
-        "relabel_section",
-        "relabel_bars",
-        "set_tail",
-    ]
+    op: str
+    # The arguments that several edits share, in a form that is wide enough for all of them.
     section: int | str | None = None
     before: int | str | None = None
     copy_of: int | str | None = None
@@ -73,70 +51,57 @@ class Step(Value):
     ] = None
 
 
-_FINDERS: dict[str, Callable[[Program, int | str], int]] = {
-    "section": find_section,
-    "copy_of": find_section,
-    "before": find_place,
-    "bar": bar_starting,
-    "first_bar": bar_starting,
-    "last_bar": bar_ending,
-}
-_OPERATIONS: dict[str, Callable[..., Operation]] = {
-    "replace_section": ReplaceSection,
-    "insert_section": InsertSection,
-    "delete_section": DeleteSection,
-    "retag_section": RetagSection,
-    "merge_sections": MergeSections,
-    "relabel_bars": RelabelBars,
-    "set_tail": SetTail,
-}
-_MACROS: dict[str, Callable[..., list[Operation]]] = {
-    "delete_bars": macros.delete_bars,
-    "move_section": move,
-    "relabel_section": macros.relabel,
-    "set_attribute": macros.set_or_adjust,
-    "split_section": macros.split,
-    "transpose": transpose,
-}
+def _other_arguments() -> dict[str, Any]:
+    """Bare of their descriptions and bounds, which the edit's own tool gives and checks."""
+    return {
+        name: (Optional[field.annotation], None)  # noqa: UP045 (it is a value here)
+        for tool in _EDITS.values()
+        for name, field in tool.arguments.model_fields.items()
+        if name not in _Step.model_fields
+    }
 
 
-class AppliedEdit(NamedTuple):
-    operations: tuple[Operation, ...]
-    change: Change
+if TYPE_CHECKING:
 
-    @classmethod
-    def of(cls, program: Program, operations: Sequence[Operation]) -> Self:
-        return cls(tuple(operations), apply_all(program, operations))
+    class Step(_Step):
+        def __init__(self, *, op: str, **arguments: Any) -> None: ...
+else:
+    Step = create_model(
+        "Step",
+        __base__=_Step,
+        __doc__=_Step.__doc__,
+        __module__=__name__,
+        op=(Literal[*_EDITS], ...),
+        **_other_arguments(),
+    )
 
 
-def apply_steps(program: Program, steps: Sequence[Step]) -> AppliedEdit:
-    """Each step's names and numbers are read in the song as the steps before it left it."""
-    editing, operations = Editing(program), list[Operation]()
+@edit()
+def apply_edits(
+    context: EditContext,
+    operations: Annotated[list[Step], Field(min_length=1, max_length=MAX_OPERATIONS)],
+) -> list[Operation]:
+    """Make several edits as one revision, all or none. fit_duration cannot be among them.
+
+    Each names and numbers the song as the one before left it. For example: [{"op":
+    "delete_section", "section": "verse 2"}, {"op": "insert_section", "before": "last chorus",
+    "copy_of": "last chorus"}].
+    """
+    _apply_steps(context, operations)
+    return []  # Each was applied in its turn, for the next to read.
+
+
+def apply_steps(program: Program, steps: Sequence[Step]) -> EditContext:
+    """What `steps` make of a program that is not in a library."""
+    context = EditContext(Editing(program), Trace.identity(len(program.bars)))
+    _apply_steps(context, steps)
+    return context
+
+
+def _apply_steps(context: EditContext, steps: Sequence[Step]) -> None:
     for number, step in enumerate(steps, 1):
+        tool, arguments = _EDITS[step.op], step.model_dump(exclude={"op"}, exclude_none=True)
         try:
-            compiled = compile_step(editing.change.program, step)
-            editing.apply(compiled)
+            context.apply(tool.function(context, **tool.checked(arguments)))
         except Refusal as error:
             raise Refusal(f"Operation {number} ({step.op}): {error} None was applied.") from None
-        operations += compiled
-    return AppliedEdit(tuple(operations), editing.change)
-
-
-def compile_step(program: Program, step: Step) -> list[Operation]:
-    arguments = step.model_dump(exclude={"op"}, exclude_none=True)
-    arguments |= {n: find(program, arguments[n]) for n, find in _FINDERS.items() if n in arguments}
-    if arguments.get("last_bar", 0) + 1 == arguments.get("first_bar") and ":" in str(step.last_bar):
-        raise Refusal("Both times are nearest to the same bar line. Give a longer span.")
-    if step.op in _OPERATIONS:
-        try:
-            return [_OPERATIONS[step.op](**arguments)]
-        except ValidationError as error:
-            raise Refusal(f"Bad argument {explain(error)}.") from None
-    macro = signature(_MACROS[step.op])
-    try:
-        macro.bind(program, **arguments)
-    except TypeError:
-        _, *taken = macro.parameters.values()
-        usage = ", ".join(p.name + "?" * (p.default is not p.empty) for p in taken)
-        raise Refusal(f"{step.op} takes: {usage}.") from None
-    return _MACROS[step.op](program, **arguments)

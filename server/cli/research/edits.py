@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ....tools import Workspace
+from .... import Workspace
 from ..display import progress_bar, show, show_text
 from ..from_tool import JsonFlag
 

@@ -1,0 +1,72 @@
+"""The edits of a span of bars."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from ...program import (
+    MAX_MARGIN_S,
+    BarField,
+    FieldValue,
+    Operation,
+    SetTail,
+    macros,
+)
+from ...program.positions import bar_span
+from ..core.arguments import FirstBar, LastBar, Seconds
+from .context import EditContext
+from .declare import edit
+
+
+@edit()
+def delete_bars(context: EditContext, first_bar: FirstBar, last_bar: LastBar) -> list[Operation]:
+    """Cut out any span, such as "0:33" to "0:50", and join what is left on the beat."""
+    return macros.delete_bars(context.program, *bar_span(context.program, first_bar, last_bar))
+
+
+@edit()
+def set_attribute(
+    context: EditContext,
+    first_bar: FirstBar,
+    last_bar: LastBar,
+    field: BarField,
+    value: Annotated[
+        FieldValue | tuple[FieldValue, ...],
+        Field(description="One value for all the bars, or a list, one a bar, that repeats."),
+    ],
+) -> list[Operation]:
+    """Change the volume, speed, drums or chords of some bars, or of all (1 to "end").
+
+    energy is loudness, 0 to 10. On a recording a step is 1.5 dB, or 4 dB past three steps down
+    ("-5" goes under speech); it stops at 0, which is not silence. density (0 to 10) thins or fills
+    the accompaniment, and variation (0 to 10) is how far a return strays from its motif. tempo is
+    30 to 300 bpm and keeps the pitch. For these four, text with a sign is relative and keeps the
+    bars' own ups and downs: "+2", "-3", or for tempo also "-20%".
+
+    harmony is a chord ("Am", "G/B", "N" for none), or several that share each bar ("C G"); for a
+    progression give a list. groove is none (takes the drums out, leaving traces), backbeat,
+    four_on_floor, halftime, doubletime, shuffle or syncopated. New chords and drums in a recording
+    sound synthetic. transpose is in semitones from the original; the transpose tool is relative.
+    """
+    first, last = bar_span(context.program, first_bar, last_bar)
+    return macros.set_or_adjust(context.program, first, last, field, value)
+
+
+@edit()
+def transpose(
+    context: EditContext,
+    first_bar: FirstBar,
+    last_bar: LastBar,
+    semitones: Annotated[int, Field(description="Up, or down if negative; at most 12 in all.")],
+) -> list[Operation]:
+    """Change the key of some bars, or of all (1 to "end"): voice and chords, at the same tempo."""
+    first, last = bar_span(context.program, first_bar, last_bar)
+    return macros.transpose(context.program, first, last, semitones)
+
+
+@edit()
+def set_tail(
+    context: EditContext, seconds: Annotated[Seconds, Field(ge=0, le=MAX_MARGIN_S)]
+) -> list[Operation]:
+    """Shorten or pad the audio after the last bar."""
+    return [SetTail(seconds=seconds)]
