@@ -1,10 +1,12 @@
 """Program and footprint to audio: the projection. Each engine is a subpackage, imported on use."""
 
-from .interface import EngineName, Join, Layout, RenderTask
+from .engines import ENGINES, EngineName, backend_for
+from .interface import Join, Layout, RenderTask
 from .mask import Window, cuts
 from .projection import Render, RenderBackend, project
 
 __all__ = [
+    "ENGINES",
     "EngineName",
     "Join",
     "Layout",
@@ -12,6 +14,7 @@ __all__ = [
     "RenderBackend",
     "RenderTask",
     "Window",
+    "backend_for",
     "cuts",
     "project",
 ]

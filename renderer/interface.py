@@ -1,13 +1,11 @@
 """What the projection asks of an engine, and what it gets back."""
 
 from dataclasses import dataclass, field
-from typing import Literal, Protocol
+from typing import Protocol
 
 from ..audio import Samples, Track
 from ..program import Program, Value, bar_samples
 from ..progress import Progress, silent
-
-EngineName = Literal["recording", "score", "diffusion"]
 
 
 class Layout(Value):

@@ -1,10 +1,10 @@
 """The songs that the experiments are run on: the planner's, or recordings."""
 
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Protocol, cast
 
 from pydantic import TypeAdapter
 
@@ -13,11 +13,9 @@ from ...audio import Piece, Samples
 from ...errors import Refusal
 from ...library import identify
 from ...program import Operation, Program, Trace
-from ...renderer import Layout, Render, RenderBackend, RenderTask
-from ...renderer.interface import Engine
-from ...renderer.recording import Recording, RecordingEngine, Splicer
+from ...renderer import EngineName, Layout, Render, RenderBackend, backend_for
+from ...renderer.recording import Recording, Splicer
 from ...renderer.retarget import RecordingJumpCosts, fit
-from ...renderer.score import ScoreEngine
 from ...tools.songs.renders import recording_of
 from ..generation.held_out_prompts import REQUESTS
 from ..metrics.features import RATE
@@ -67,14 +65,10 @@ class Composed:
         )
 
     def player(self, without: "Part | None" = None) -> Player:
-        def diffusion(task: RenderTask) -> Engine:
-            from ...renderer.diffusion import DiffusionEngine
-
-            return DiffusionEngine(task, without=without)
-
-        channels, engine_for = (2, ScoreEngine) if self.engine == "score" else (1, diffusion)
         load, save = partial(self.cache.load, self.engine), partial(self.cache.save, self.engine)
-        backend = RenderBackend(RATE, channels, engine_for, load, save)
+        backend = backend_for(cast(EngineName, self.engine), RATE, 1, load, save)
+        if without:
+            backend = replace(backend, engine_for=partial(backend.engine_for, without=without))  # pyright: ignore[reportCallIssue]
         return Player(self.engine, self.cache, lambda *_: backend, without)
 
 
@@ -128,8 +122,8 @@ class Recorded:
                 audio.samples if name == self._source_name else self.cache.load("recording", name)
             )
 
-        engine_for, save = partial(RecordingEngine, splicer), partial(self.cache.save, "recording")
-        return RenderBackend(audio.rate, audio.channels, engine_for, load, save, splicer.nudge)
+        save = partial(self.cache.save, "recording")
+        return backend_for("recording", audio.rate, audio.channels, load, save, splicer)
 
     @cached_property
     def _source_name(self) -> str:

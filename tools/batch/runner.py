@@ -9,6 +9,7 @@ from ...atomic import replacing
 from ...audio import AUDIO_SUFFIXES, VIDEO_SUFFIXES
 from ...errors import Refusal
 from ...progress import Progress, silent
+from ...renderer import ENGINES
 from ..core.result import Result
 from .song_job import Order
 from .workers import Workers, local_workers, ray_workers
@@ -55,7 +56,7 @@ def run_batch(
         return None
 
     failed: dict[str, str] = {}
-    gpu = order.engine == "diffusion"
+    gpu = order.engine is not None and ENGINES[order.engine].wants_gpu
     chosen = (
         ray_workers(ray_address, workers, wants_gpu=gpu) if ray_address else local_workers(workers)
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from ...audio import VIDEO_SUFFIXES
 from ...library import FIRST_REVISION, Revision, Song
 from ...program import clock, duration_s
-from ...renderer import EngineName, Render
+from ...renderer import ENGINES, EngineName, Render
 from ..core.workspace import Workspace
 from .edit_text import listed
 
@@ -23,7 +23,7 @@ def on_the_sound(
 ) -> Iterator[str]:
     spans, length_s = _bridged(changed), render.layout.length / render.layout.rate
     if spans and spans[0][0] < _NEAR_S and spans[0][1] > length_s - _NEAR_S:
-        how = "reworked from the recording" if engine == "recording" else "synthesized"
+        how = "reworked from the recording" if ENGINES[engine].needs_recording else "synthesized"
         yield f"All of it was {how}."
     elif spans:
         rest = "Every other sample is as it was"

@@ -8,7 +8,7 @@ from ...errors import Refusal
 from ...library import FIRST_REVISION, SOURCE_ARRAY, Revision, Song
 from ...program import Trace
 from ...progress import Progress, silent
-from ...renderer import EngineName, Layout, Render, RenderBackend, project
+from ...renderer import ENGINES, EngineName, Layout, Render, backend_for, project
 from ..core.workspace import Workspace
 from .analysis import analysis_of, recorded_shares
 
@@ -23,7 +23,7 @@ def default_engine(song: Song) -> EngineName:
 def stored_render(
     workspace: Workspace, song: Song, revision: Revision, engine: EngineName
 ) -> Render | None:
-    if song.recording and engine != "score" and revision.number == FIRST_REVISION:
+    if song.recording and ENGINES[engine].starts_from_source and revision.number == FIRST_REVISION:
         layout = Layout.of(revision.program, song.rate, song.channels)
         return Render(layout=layout, pieces=(Piece(SOURCE_ARRAY, 0, layout.length),))
     data = workspace.library.render(song, revision.number, engine)
@@ -37,7 +37,8 @@ def render_of(
     engine: EngineName,
     progress: Progress = silent,
 ) -> Render:
-    if engine == "recording" and not song.recording:
+    needs_recording = ENGINES[engine].needs_recording
+    if needs_recording and not song.recording:
         raise Refusal(f'{song.id} is not a recording. Leave `engine` out, or give "score".')
     traces: list[Trace] = []
     ancestor = revision
@@ -48,7 +49,10 @@ def render_of(
         return previous
 
     trace = reduce(Trace.then, reversed(traces or [revision.trace]))
-    backend = _backend(workspace, song, revision, engine)
+    store = workspace.library.audio
+    load, save = partial(store.load, song), partial(store.save_patch, song)
+    splicer = splicer_of(workspace, song, revision) if needs_recording else None
+    backend = backend_for(engine, song.rate, song.channels, load, save, splicer)
     render = project(revision.program, previous, trace, backend, progress)
     progress(1, "Storing")
     stored = workspace.library.put_render(song, revision.number, engine, render.model_dump_json())
@@ -78,28 +82,6 @@ def splicer_of(workspace: Workspace, song: Song, revision: Revision) -> "Splicer
     from ...renderer.recording import Splicer
 
     return Splicer(recording_of(workspace, song), revision.program, revision.lineage)
-
-
-def _backend(
-    workspace: Workspace, song: Song, revision: Revision, engine: EngineName
-) -> RenderBackend:
-    store = workspace.library.audio
-    load, save = partial(store.load, song), partial(store.save_patch, song)
-    if engine == "recording":
-        from ...renderer.recording import RecordingEngine
-
-        splicer = splicer_of(workspace, song, revision)
-        engine_for = partial(RecordingEngine, splicer)
-        return RenderBackend(song.rate, song.channels, engine_for, load, save, splicer.nudge)
-
-    if engine == "diffusion":
-        from ...renderer.diffusion import DiffusionEngine
-
-        return RenderBackend(song.rate, song.channels, DiffusionEngine, load, save)
-
-    from ...renderer.score import ScoreEngine
-
-    return RenderBackend(song.rate, 2, ScoreEngine, load, save)
 
 
 def patches_of(render_json: str) -> set[str]:

@@ -1,0 +1,48 @@
+"""The one table of engines. Each is imported when it is first used, since some load torch."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from ..audio import Samples
+from .projection import RenderBackend
+
+if TYPE_CHECKING:
+    from .recording import Splicer
+
+EngineName = Literal["recording", "score", "diffusion"]
+
+
+class EngineSpec(NamedTuple):
+    target: str
+    """`subpackage:class`. It is made from a `RenderTask`, after a `Splicer` if it needs one."""
+    channels: int | None = None
+    """None for as many as the song has."""
+    needs_recording: bool = False
+    starts_from_source: bool = True
+    """Whether its render of an unedited recording is the recording."""
+    wants_gpu: bool = False
+
+
+ENGINES: dict[EngineName, EngineSpec] = {
+    "recording": EngineSpec("recording:RecordingEngine", needs_recording=True),
+    "score": EngineSpec("score:ScoreEngine", channels=2, starts_from_source=False),
+    "diffusion": EngineSpec("diffusion:DiffusionEngine", wants_gpu=True),
+}
+
+
+def backend_for(
+    name: EngineName,
+    rate: int,
+    channels: int,
+    load: Callable[[str], Samples],
+    save: Callable[[Samples], str],
+    splicer: "Splicer | None" = None,
+) -> RenderBackend:
+    """`splicer` is for an engine that needs a recording."""
+    spec = ENGINES[name]
+    package, attribute = spec.target.split(":")
+    engine = getattr(import_module(f".{package}", __package__), attribute)
+    engine_for, nudge_for = (partial(engine, splicer), splicer.nudge) if splicer else (engine, None)
+    return RenderBackend(rate, spec.channels or channels, engine_for, load, save, nudge_for)
