@@ -12,7 +12,7 @@ from .faithfulness import Faithfulness, plan_faithfulness
 from .frechet import Embedding, frechet_distance, log_mel_statistics
 from .prepared_audio import Analysis
 
-VERSION = 1
+VERSION = 2
 
 __all__ = [
     "VERSION",

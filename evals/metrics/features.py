@@ -3,10 +3,9 @@
 from functools import cache, cached_property
 from typing import NamedTuple
 
+import librosa
 import numpy as np
 import soxr
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 from scipy.signal import find_peaks
 
 from ...audio import Audio, mono
@@ -17,8 +16,8 @@ _HOP_SAMPLES = 256
 _WINDOW_SAMPLES = 2048  # 85 ms
 FRAMES_PER_S = RATE / _HOP_SAMPLES
 
-_BLOCK_FRAMES = 2048
-_MEL_HZ = (30, RATE / 2)
+_BLOCK_SAMPLES = 2048 * _HOP_SAMPLES  # 22 s; the STFT of a whole hour would take 2.8 GB
+_LOWEST_MEL_HZ = 30
 _CHROMA_HZ = (190, 2500)  # lower down, a bin is wider than a semitone
 _FLOOR_POWER = 1e-7  # 70 dB under a full-scale sine
 _RISE_FRAMES = 2
@@ -35,13 +34,18 @@ class Features:
     def __init__(self, signal: np.ndarray) -> None:
         """`signal` is mono at `RATE`. Frame n is centred on time n / FRAMES_PER_S."""
         padded = np.pad(signal.astype(np.float32), _WINDOW_SAMPLES // 2)
-        frames = sliding_window_view(padded, _WINDOW_SAMPLES)[::_HOP_SAMPLES]
-        window = np.hanning(_WINDOW_SAMPLES).astype(np.float32)
+        window = np.hanning(_WINDOW_SAMPLES)
+        window *= 2 / window.sum()  # a full-scale sine has magnitude 1
+        mel_filters, chroma_filters = _filter_banks()
         mels, chromas = [], []
-        for block in np.split(frames, range(_BLOCK_FRAMES, len(frames), _BLOCK_FRAMES)):
-            magnitudes = np.abs(np.asarray(fft.rfft(block * (2 * window / window.sum()))))
-            mels.append(magnitudes**2 @ _mel_filters())
-            chromas.append(magnitudes @ _pitch_class_filters())
+        for start in range(0, len(signal) + 1, _BLOCK_SAMPLES):
+            block = padded[start : start + _BLOCK_SAMPLES + _WINDOW_SAMPLES - _HOP_SAMPLES]
+            spectra = librosa.stft(
+                block, n_fft=_WINDOW_SAMPLES, hop_length=_HOP_SAMPLES, window=window, center=False
+            )
+            magnitudes = np.abs(spectra.T)
+            mels.append(magnitudes**2 @ mel_filters.T)
+            chromas.append(magnitudes @ chroma_filters.T)
         self.mel_power, self.chroma = np.concatenate(mels), np.concatenate(chromas)
         self.mel_db = 10 * np.log10(self.mel_power + _FLOOR_POWER)
 
@@ -75,22 +79,14 @@ def means_between(frames: np.ndarray, edges_s: np.ndarray) -> np.ndarray:
     return np.array([frames[a:b].mean(0) for a, b in zip(edges[:-1], stops, strict=True)])
 
 
-def _bins_hz() -> np.ndarray:
-    return np.fft.rfftfreq(_WINDOW_SAMPLES, 1 / RATE)
-
-
 @cache
-def _mel_filters() -> np.ndarray:
-    """(bins, MEL_BANDS): triangles that are evenly spaced on the mel scale."""
-    bins, (lowest, highest) = np.log1p(_bins_hz() / 700), np.log1p(np.array(_MEL_HZ) / 700)
-    places = (bins - lowest) / (highest - lowest) * (MEL_BANDS + 1)
-    return np.maximum(0, 1 - np.abs(places[:, None] - np.arange(1, MEL_BANDS + 1)), dtype="float32")
-
-
-@cache
-def _pitch_class_filters() -> np.ndarray:
-    """(bins, 12), from C. Each takes the mean of its bins, so that noise favours none."""
-    hertz, (lowest, highest) = _bins_hz(), _CHROMA_HZ
-    classes = np.round(12 * np.log2(hertz.clip(lowest) / 440) + 9).astype(int) % 12
-    members = np.eye(12)[classes] * ((lowest < hertz) & (hertz < highest))[:, None]
-    return (members / members.sum(0)).astype(np.float32)
+def _filter_banks() -> tuple[np.ndarray, np.ndarray]:
+    """Mel filters of (MEL_BANDS, bins) and chroma filters of (12, bins), from C."""
+    mel = librosa.filters.mel(
+        sr=RATE, n_fft=_WINDOW_SAMPLES, n_mels=MEL_BANDS, fmin=_LOWEST_MEL_HZ, htk=True, norm=None
+    )
+    chroma = librosa.filters.chroma(sr=RATE, n_fft=_WINDOW_SAMPLES)
+    hertz = librosa.fft_frequencies(sr=RATE, n_fft=_WINDOW_SAMPLES)
+    # A pitch class takes the mean of the bins that are nearest to it, so that noise favours none.
+    nearest = (chroma == chroma.max(0)) & (_CHROMA_HZ[0] < hertz) & (hertz < _CHROMA_HZ[1])
+    return mel, (nearest / nearest.sum(1, keepdims=True)).astype(np.float32)
