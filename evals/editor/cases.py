@@ -8,7 +8,6 @@ from pydantic import BaseModel, ValidationError, model_validator
 
 from ...errors import Refusal
 from ...program import BarField, Program, explain
-from ...textfiles import read_text
 
 BUNDLED_CASES = Path(__file__).parent / "cases" / "cases.jsonl"
 
@@ -41,9 +40,9 @@ class Case(BaseModel):
 def read_cases(path: Path, programs_path: Path | None = None) -> list[Case]:
     """The songs are in `programs_path`; by default `programs.json`, beside the cases."""
     programs_path = programs_path or path.with_name("programs.json")
-    lines = read_text(path).splitlines()
+    lines = _text(path).splitlines()
     try:
-        programs = {name: Program(**p) for name, p in json.loads(read_text(programs_path)).items()}
+        programs = {name: Program(**p) for name, p in json.loads(_text(programs_path)).items()}
     except (ValueError, TypeError, AttributeError) as error:
         raise Refusal(f"{programs_path} is not a JSON object of programs: {error}.") from None
     cases = []
@@ -62,3 +61,13 @@ def read_cases(path: Path, programs_path: Path | None = None) -> list[Case]:
     if not cases:
         raise Refusal(f"{path} holds no cases. Write one JSON object a line.")
     return cases
+
+
+def _text(path: Path) -> str:
+    try:
+        data = path.read_bytes()
+        return data.decode(json.detect_encoding(data))
+    except OSError as error:
+        raise Refusal(f"Cannot read {path}: {error.strerror}.") from None
+    except UnicodeDecodeError:
+        raise Refusal(f"{path} is not UTF-8 or UTF-16 text. Save it as UTF-8.") from None

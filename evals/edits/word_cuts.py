@@ -1,6 +1,7 @@
 """Cut points against the times at which people marked each sung word."""
 
 import csv
+import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -10,7 +11,11 @@ import numpy as np
 from ... import delete_section
 from ...audio import Samples
 from ...errors import Refusal
+<<<<<<< Updated upstream
 from ...textfiles import read_text
+=======
+from ...tools import delete_section
+>>>>>>> Stashed changes
 from .bench import Bench
 
 _WORD_EDGE_S = 0.04  # this close to a word's start or end is between words
@@ -83,9 +88,15 @@ def plot_worst(cuts: list[Cut], path: Path, count: int = 10) -> None:
 def _words(path: Path) -> np.ndarray | None:
     if not path.exists():
         return None
-    rows = [row[:2] for row in csv.reader(read_text(path).splitlines()) if row]
     try:
-        return np.array(rows[1:], float).reshape(len(rows[1:]), 2)
+        data = path.read_bytes()
+        lines = data.decode(json.detect_encoding(data)).splitlines()
+        rows = [row[:2] for row in csv.reader(lines) if row][1:]
+        return np.array(rows, float).reshape(len(rows), 2)
+    except OSError as error:
+        raise Refusal(f"Cannot read {path}: {error.strerror}.") from None
+    except UnicodeDecodeError:
+        raise Refusal(f"{path} is not UTF-8 or UTF-16 text. Save it as UTF-8.") from None
     except ValueError:
         raise Refusal(
             f"{path} needs a header, then a row for each word with its start and end in seconds."

@@ -1,5 +1,6 @@
 """Each measure by name, on files."""
 
+import json
 from collections.abc import Sequence
 from pathlib import Path
 from pkgutil import resolve_name
@@ -7,12 +8,10 @@ from typing import Any, cast
 
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
-from pydantic_core import from_json
 
 from ...audio import AUDIO_SUFFIXES, decode
 from ...errors import Refusal
 from ...program import Operation, Program, explain
-from ...textfiles import read_text
 from ...tools.edits.steps import Step, apply_steps
 from .coherence import structure_coherence
 from .consistency import chord_accuracy, onset_interval_overlap, pitch_class_overlap
@@ -92,8 +91,12 @@ def _analysis(path: Path) -> Analysis:
 def _json_part(path: Path, key: str) -> object:
     """A file's JSON, or its `key` if it is a whole reply of one of our commands."""
     try:
-        data = from_json(read_text(path))
-    except ValueError as error:
+        data = json.loads(path.read_bytes())
+    except OSError as error:
+        raise Refusal(f"Cannot read {path}: {error.strerror}.") from None
+    except UnicodeDecodeError:
+        raise Refusal(f"{path} is not UTF-8 or UTF-16 text. Save it as UTF-8.") from None
+    except (ValueError, RecursionError) as error:
         raise Refusal(f"{path} is not JSON: {error}.") from None
     return data.get(key, data) if isinstance(data, dict) else data
 

@@ -1,6 +1,7 @@
 """Labels a folder of audio and video by induction. A caption is a .txt file of the same name."""
 
 import hashlib
+import json
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -10,7 +11,6 @@ from ...audio import decode, probe
 from ...errors import Refusal
 from ...planner.features import video_features
 from ...planner.video_analysis import read_footage
-from ...textfiles import read_text
 from .song_labels import LabelledSong
 
 _MEDIA = ".aac .aif .aiff .avi .flac .m4a .mkv .mov .mp3 .mp4 .ogg .opus .wav .webm"
@@ -42,9 +42,18 @@ def _labelled(path: Path, title: str, cache: Path) -> LabelledSong:
         chord_confidence=sure.chords,
         level_confidence=sure.grid,
         grid_confidence=sure.grid,
-        caption=read_text(caption).strip() if caption.is_file() else "",
+        caption=_caption(caption) if caption.is_file() else "",
         video=video_features(read_footage(path, _LONGEST_VIDEO_S)) if has_video else None,
     )
+
+
+def _caption(path: Path) -> str:
+    try:
+        return path.read_text(json.detect_encoding(path.read_bytes())).strip()
+    except OSError as error:
+        raise Refusal(f"Cannot read {path}: {error.strerror}.") from None
+    except UnicodeDecodeError:
+        raise Refusal(f"{path} is not UTF-8 or UTF-16 text. Save it as UTF-8.") from None
 
 
 def _induced(path: Path, cache: Path) -> induction.Induction:
