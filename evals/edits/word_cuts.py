@@ -92,7 +92,10 @@ def _words(path: Path) -> np.ndarray | None:
         data = path.read_bytes()
         lines = data.decode(json.detect_encoding(data)).splitlines()
         rows = [row[:2] for row in csv.reader(lines) if row][1:]
-        return np.array(rows, float).reshape(len(rows), 2)
+        times_s = np.array(rows, float).reshape(len(rows), 2)
+        if not (times_s[:, 0] <= times_s[:, 1]).all():
+            raise ValueError("a word ends before it starts")
+        return times_s
     except OSError as error:
         raise Refusal(f"Cannot read {path}: {error.strerror}.") from None
     except UnicodeDecodeError:

@@ -24,7 +24,8 @@ def test_cut_points_are_held_against_the_words(workspace, folder):
     assert local.met == local.cases == 4
 
 
-def test_words_without_times_are_refused(workspace, folder):
-    (folder / "words.csv").write_text("word\nhello\n")
+@pytest.mark.parametrize("text", ["word\nhello\n", "end,start\n2,1\n"])
+def test_words_without_their_start_and_end_are_refused(workspace, folder, text):
+    (folder / "words.csv").write_text(text)
     with pytest.raises(Refusal, match="start and end"):
         evaluate(workspace, folder, ["cuts"])
