@@ -11,11 +11,6 @@ import numpy as np
 from ... import delete_section
 from ...audio import Samples
 from ...errors import Refusal
-<<<<<<< Updated upstream
-from ...textfiles import read_text
-=======
-from ...tools import delete_section
->>>>>>> Stashed changes
 from .bench import Bench
 
 _WORD_EDGE_S = 0.04  # this close to a word's start or end is between words
