@@ -1,4 +1,4 @@
-"""What stock madmom hears in renders of unseen programs: beat F and chords right, in percent.
+"""What stock madmom finds in renders of unseen programs: beat F and chords right, in percent.
 
 The score engine's audio, and its round trip through the VAE and the vocoder, show what there is to
 reach. A render from shuffled controls, scored against the true program, shows what chance gives.
@@ -12,19 +12,19 @@ import numpy as np
 from ...program import Program
 from ...progress import Progress, silent
 from ...renderer.diffusion import Model
-from ..madmom_reference import Heard, analysis_of
-from .conditions import played, round_trip, sampled, unseen_programs
+from ..madmom_reference import Accuracy, accuracy_of
+from .conditions import round_trip, sampled, score_render, unseen_programs
 
 
 def faithfulness(
     model: Model, count: int, seed: int = 0, progress: Progress = silent
-) -> dict[str, dict[str, Heard]]:
+) -> dict[str, dict[str, Accuracy]]:
     """The mean over `count` programs, by kind of audio and then by meter."""
     programs = unseen_programs(count, seed)
-    scores: dict[str, dict[str, list[Heard]]] = defaultdict(lambda: defaultdict(list))
+    scores: dict[str, dict[str, list[Accuracy]]] = defaultdict(lambda: defaultdict(list))
     for done, program in enumerate(programs):
-        progress(done / count, "Listening to renders")
-        source = played(program)
+        progress(done / count, "Analysing renders")
+        source = score_render(program)
         kinds = {
             "score engine": source,
             "round trip": round_trip(source, model),
@@ -32,9 +32,9 @@ def faithfulness(
             "shuffled controls": sampled(shuffled(program, programs[done - 1]), model),
         }
         for kind, audio in kinds.items():
-            scores[kind][program.meter].append(analysis_of(program, audio))
+            scores[kind][program.meter].append(accuracy_of(program, audio))
     return {
-        kind: {meter: Heard(*np.mean(heard, 0).tolist()) for meter, heard in by_meter.items()}
+        kind: {meter: Accuracy(*np.mean(rows, 0).tolist()) for meter, rows in by_meter.items()}
         for kind, by_meter in scores.items()
     }
 

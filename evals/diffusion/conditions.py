@@ -27,13 +27,13 @@ def unseen_programs(count: int, seed: int) -> list[Program]:
 
 
 def sampled(program: Program, model: Model, *, without: Part | None = None) -> Audio:
-    """A first render, which starts from noise and hears no other audio."""
+    """A first render, which starts from noise and is given no other audio."""
     task = RenderTask(program, Layout.of(program, RATE, 1))
     engine = DiffusionEngine(task, model, without=without)
     return Audio(engine.render(0, task.layout.length).samples, RATE)
 
 
-def played(program: Program) -> Audio:
+def score_render(program: Program) -> Audio:
     task = RenderTask(program, Layout.of(program, RATE, 2))
     return Audio(ScoreEngine(task).render(0, task.layout.length).samples, RATE)
 

@@ -1,6 +1,6 @@
 """How alike a motif and its return sound, with and without the memory, as `variation` rises.
 
-Likeness is the correlation of the two sections' log mels, after each bin's mean is taken off so
+Similarity is the correlation of the two sections' log mels, after each bin's mean is taken off so
 that a shared timbre counts for nothing. The sections have the same chords and groove, which alone
 make them somewhat alike.
 """
@@ -24,7 +24,7 @@ _MOTIF_BARS, _INTERLUDE_BARS = 3, 2
 def recurrence(
     model: Model, count: int, seed: int = 0, progress: Progress = silent
 ) -> dict[str, list[float]]:
-    """The likeness in each of `count` programs, by condition."""
+    """The similarity in each of `count` programs, by condition."""
     conditions: dict[str, tuple[int, Part | None]] = {
         f"memory, variation {level}": (level, None) for level in VARIATIONS
     }
@@ -39,7 +39,7 @@ def recurrence(
 
 
 def ordered_count(found: dict[str, list[float]]) -> int:
-    """In how many programs the memory raises the likeness, and each rise in variation lowers it."""
+    """In how many programs the memory raises the similarity, and more variation lowers it."""
     *by_variation, without_memory = np.array(list(found.values()))
     falls = (np.diff(by_variation, axis=0) < 0).all(0)
     return int((falls & (by_variation[0] > without_memory)).sum())

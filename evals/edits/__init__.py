@@ -1,4 +1,4 @@
-"""Whether edits of real recordings are heard, clean, exact and local."""
+"""Whether edits of real recordings are audible, clean, exact and local."""
 
 from .harness import PARTS, Report, evaluate
 

@@ -11,74 +11,75 @@ from ...audio import Audio, Samples
 from ...audio.dsp.fades import correlation
 from ...audio.dsp.levels import decibels, rms
 from ...program import Chord, parse_harmony, parse_key
-from ..madmom_reference import chords_heard
-from .bench import Bench, Trial
+from ..madmom_reference import recognize_chords
+from .opened_song import OpenedSong, RenderedEdit
 
 FIT_LENGTHS_S = (30, 45, 60, 277)
 _BAND_S = 0.25
 _TEMPO_FACTOR = 1.15
 
 
-class Measure(NamedTuple):
+class Check(NamedTuple):
     name: str
     value: float
     is_met: bool
 
 
-def fits_of(bench: Bench) -> Iterator[Measure]:
+def fits_of(opened: OpenedSong) -> Iterator[Check]:
     for seconds in FIT_LENGTHS_S:
-        trial = bench.trial(fit_duration, seconds)
-        error_s = abs(len(trial.samples) / bench.rate - seconds)
-        yield Measure("fit: error (s), at most 0.05", error_s, error_s <= 0.05)
-        yield Measure("fit: search time (s), under 2", trial.edit_s, trial.edit_s < 2)
+        result = opened.try_edit(fit_duration, seconds)
+        error_s = abs(len(result.samples) / opened.rate - seconds)
+        yield Check("fit: error (s), at most 0.05", error_s, error_s <= 0.05)
+        yield Check("fit: search time (s), under 2", result.edit_s, result.edit_s < 2)
 
 
-def fields_of(bench: Bench) -> Iterator[Measure]:
-    row, rate = bench.middle, bench.rate
-    span = bench.window(row.first_bar, row.last_bar)
-    before, trials = bench.source[span], list[Trial]()
+def fields_of(opened: OpenedSong) -> Iterator[Check]:
+    row, rate = opened.middle, opened.rate
+    span = opened.window(row.first_bar, row.last_bar)
+    before, results = opened.source[span], list[RenderedEdit]()
 
     def edited(tool: Callable[..., object], *arguments: object) -> Samples:
-        trials.append(trial := bench.trial(tool, *arguments))
-        return trial.samples[span.start : span.stop + len(trial.samples) - len(bench.source)]
+        results.append(result := opened.try_edit(tool, *arguments))
+        return result.samples[span.start : span.stop + len(result.samples) - len(opened.source)]
 
     def with_field(field: str, value: object) -> Samples:
         return edited(set_attribute, row.first_bar, row.last_bar, field, value)
 
     drop_db = _level_db(before) - _level_db(with_field("energy", "-3"))
-    yield Measure("energy -3: drop (dB), at least 2", drop_db, drop_db >= 2)
+    yield Check("energy -3: drop (dB), at least 2", drop_db, drop_db >= 2)
     rise_db = _level_db(with_field("energy", "+2")) - _level_db(before)
-    yield Measure("energy +2: rise (dB), above 0", rise_db, rise_db > 0)
+    yield Check("energy +2: rise (dB), above 0", rise_db, rise_db > 0)
 
-    bars = bench.program.bars[row.first_bar - 1 : row.last_bar]
+    bars = opened.program.bars[row.first_bar - 1 : row.last_bar]
     tempo = round(bars[0].tempo * _TEMPO_FACTOR)
     error_s = abs(len(with_field("tempo", tempo)) / rate - sum(b.beats for b in bars) * 60 / tempo)
-    yield Measure("tempo: length error (s), at most 0.05", error_s, error_s <= 0.05)
+    yield Check("tempo: length error (s), at most 0.05", error_s, error_s <= 0.05)
 
     old, new = _chroma(before, rate), _chroma(with_field("transpose", 2), rate)
     shift = max(range(12), key=lambda steps: np.vdot(np.roll(old, steps, axis=0), new))
-    yield Measure("transpose 2: chroma shift, 2", shift, shift == 2)
+    yield Check("transpose 2: chroma shift, 2", shift, shift == 2)
 
     drop_db = _percussive_db(before) - _percussive_db(with_field("groove", "none"))
-    yield Measure("groove none: percussive share drop (dB), at least 4", drop_db, drop_db >= 4)
+    yield Check("groove none: percussive share drop (dB), at least 4", drop_db, drop_db >= 4)
 
-    chord = _foreign_chord(bench)
-    heard = chords_heard(Audio(with_field("harmony", chord.name()), rate))
-    share = sum(stop - start for start, stop, found in heard if found == chord) / heard[-1][1]
-    yield Measure("foreign chord: share heard, at least 0.6", share, share >= 0.6)
+    chord = _foreign_chord(opened)
+    chords = recognize_chords(Audio(with_field("harmony", chord.name()), rate))
+    share = sum(stop - start for start, stop, found in chords if found == chord) / chords[-1][1]
+    yield Check("foreign chord: share recognized, at least 0.6", share, share >= 0.6)
 
     new_motif = edited(retag_section, row.number, "new")
-    gap_db, alike = abs(_level_db(new_motif) - _level_db(before)), correlation(new_motif, before)
-    yield Measure("new motif: level gap (dB), at most 3", gap_db, gap_db <= 3)
-    yield Measure("new motif: correlation with the old, under 0.5", alike, alike < 0.5)
+    gap_db = abs(_level_db(new_motif) - _level_db(before))
+    similarity = correlation(new_motif, before)
+    yield Check("new motif: level gap (dB), at most 3", gap_db, gap_db <= 3)
+    yield Check("new motif: correlation with the old, under 0.5", similarity, similarity < 0.5)
 
     band = round(_BAND_S * rate)
-    for trial in trials:
-        is_local = bench.is_local(trial, slice(span.start - band, span.stop + band))
-        peak = float(np.abs(trial.samples[span.start : span.start + len(before) * 3 // 4]).max())
-        yield Measure("identical outside the mask", is_local, is_local)
-        yield Measure("peak inside the edit, under 1", peak, peak < 1)
-        yield Measure("render time (s), under 3", trial.render_s, trial.render_s < 3)
+    for result in results:
+        is_local = opened.is_local(result, slice(span.start - band, span.stop + band))
+        peak = float(np.abs(result.samples[span.start : span.start + len(before) * 3 // 4]).max())
+        yield Check("identical outside the mask", is_local, is_local)
+        yield Check("peak inside the edit, under 1", peak, peak < 1)
+        yield Check("render time (s), under 3", result.render_s, result.render_s < 3)
 
 
 def _level_db(samples: Samples) -> float:
@@ -97,10 +98,10 @@ def _percussive_db(samples: Samples) -> float:
     return float(10 * np.log10((percussive**2).sum() / ((harmonic + percussive) ** 2).sum()))
 
 
-def _foreign_chord(bench: Bench) -> Chord:
+def _foreign_chord(opened: OpenedSong) -> Chord:
     """The major chord nearest a tritone from the key's tonic that the song does not have."""
     known = {
-        (c.root, c.minor) for bar in bench.program.bars for c in parse_harmony(bar.harmony) if c
+        (c.root, c.minor) for bar in opened.program.bars for c in parse_harmony(bar.harmony) if c
     }
-    roots = [(parse_key(bench.program.key).tonic + step) % 12 for step in (6, 1, 8, 3, 11, 4)]
+    roots = [(parse_key(opened.program.key).tonic + step) % 12 for step in (6, 1, 8, 3, 11, 4)]
     return Chord(next((root for root in roots if (root, False) not in known), roots[0]))

@@ -1,4 +1,4 @@
-"""Every measure of edits, over a folder of recordings."""
+"""Every check of edits, over a folder of recordings."""
 
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -11,8 +11,8 @@ from ...program import Value
 from ...progress import Progress, silent
 from ...tools.core.result import Result
 from ...tools.replies.render_text import POOR_JOIN_SCORE
-from .bench import Bench
-from .fields import Measure, fields_of, fits_of
+from .fields import Check, fields_of, fits_of
+from .opened_song import OpenedSong
 from .word_cuts import Cut, cuts_of, plot_worst
 
 PARTS = ("cuts", "fits", "fields")
@@ -43,24 +43,24 @@ def evaluate(
     paths = sorted(path for path in folder.rglob("*") if path.suffix.lower() in AUDIO_SUFFIXES)
     if not paths or set(parts) - set(PARTS):
         raise Refusal(f"Give a folder with recordings in it, and parts among {', '.join(PARTS)}.")
-    measures: dict[str, list[tuple[str, Measure]]] = {}
+    checks: dict[str, list[tuple[str, Check]]] = {}
     all_cuts: list[Cut] = []
     for done, path in enumerate(paths):
         name = path.relative_to(folder).as_posix()
         progress(done / len(paths), name)
-        bench = Bench(workspace, path)
+        opened = OpenedSong(workspace, path)
         # Fits go first, so that their time is that of a song just opened.
-        found = [*fits_of(bench)] if "fits" in parts else []
-        found += fields_of(bench) if "fields" in parts else []
-        cuts = [*cuts_of(bench)] if "cuts" in parts else []
-        for measure in [*found, *(measure for cut in cuts for measure in _of_cut(cut))]:
-            measures.setdefault(measure.name, []).append((name, measure))
+        found = [*fits_of(opened)] if "fits" in parts else []
+        found += fields_of(opened) if "fields" in parts else []
+        cuts = [*cuts_of(opened)] if "cuts" in parts else []
+        for check in [*found, *(check for cut in cuts for check in _of_cut(cut))]:
+            checks.setdefault(check.name, []).append((name, check))
         all_cuts += cuts
-        delete_song(workspace, bench.song)
+        delete_song(workspace, opened.song)
     if plot:
         plot_worst(all_cuts, plot)
 
-    rows = tuple(_row(name, results) for name, results in measures.items())
+    rows = tuple(_row(name, results) for name, results in checks.items())
     lines = [f"{'':54}{'met':>9}{'mean':>9}{'least':>9}{'most':>9}"] + [
         f"{r.measure:54}{f'{r.met}/{r.cases}':>9}{r.mean:9.3f}{r.least:9.3f}{r.most:9.3f}"
         for r in rows
@@ -68,20 +68,20 @@ def evaluate(
     return Report(rows=rows, text="\n".join(lines))
 
 
-def _of_cut(cut: Cut) -> Iterator[Measure]:
-    yield from (Measure("cut point inside a word", inside, not inside) for inside in cut.in_word)
+def _of_cut(cut: Cut) -> Iterator[Check]:
+    yield from (Check("cut point inside a word", inside, not inside) for inside in cut.in_word)
     for inside in cut.bar_line_in_word:
-        yield Measure("the same, if cut on the bar line", inside, not inside)
-    yield Measure("delete: identical beyond a bar of the join", cut.is_local, cut.is_local)
-    yield Measure(
+        yield Check("the same, if cut on the bar line", inside, not inside)
+    yield Check("delete: identical beyond a bar of the join", cut.is_local, cut.is_local)
+    yield Check(
         "delete: length error (s), at most 0.15", cut.length_error_s, cut.length_error_s <= 0.15
     )
-    yield Measure("delete: join score, with no warning", cut.score, cut.score >= POOR_JOIN_SCORE)
+    yield Check("delete: join score, with no warning", cut.score, cut.score >= POOR_JOIN_SCORE)
 
 
-def _row(name: str, results: list[tuple[str, Measure]]) -> Row:
-    values = [float(measure.value) for _, measure in results]
-    missed_on = [song for song, measure in results if not measure.is_met]
+def _row(name: str, results: list[tuple[str, Check]]) -> Row:
+    values = [float(check.value) for _, check in results]
+    missed_on = [song for song, check in results if not check.is_met]
     return Row(
         measure=name,
         met=len(results) - len(missed_on),

@@ -11,7 +11,7 @@ import numpy as np
 from ... import delete_section
 from ...audio import Samples
 from ...errors import Refusal
-from .bench import Bench
+from .opened_song import OpenedSong
 
 _WORD_EDGE_S = 0.04  # this close to a word's start or end is between words
 _EXCERPT_S = 2
@@ -29,9 +29,9 @@ class Cut(NamedTuple):
     rate: int
 
 
-def cuts_of(bench: Bench) -> Iterator[Cut]:
+def cuts_of(opened: OpenedSong) -> Iterator[Cut]:
     """Delete each section but the first and the last."""
-    words = _words(bench.path.with_name("words.csv"))
+    words = _words(opened.path.with_name("words.csv"))
 
     def in_word(*times_s: float) -> list[bool]:
         if words is None:
@@ -39,20 +39,20 @@ def cuts_of(bench: Bench) -> Iterator[Cut]:
         starts, ends = words[:, 0] + _WORD_EDGE_S, words[:, 1] - _WORD_EDGE_S
         return [bool(((starts < time_s) & (time_s < ends)).any()) for time_s in times_s]
 
-    for row in bench.sections[1:-1]:
-        trial = bench.trial(delete_section, row.number)
-        (join,) = trial.render.joins
-        at, reach = round(join.time_s * bench.rate), _EXCERPT_S * bench.rate
-        removed_s = (len(bench.source) - len(trial.samples)) / bench.rate
+    for row in opened.sections[1:-1]:
+        result = opened.try_edit(delete_section, row.number)
+        (join,) = result.render.joins
+        at, margin = round(join.time_s * opened.rate), _EXCERPT_S * opened.rate
+        removed_s = (len(opened.source) - len(result.samples)) / opened.rate
         yield Cut(
-            title=f"{bench.path.parent.name} without {row.name}",
+            title=f"{opened.path.parent.name} without {row.name}",
             score=join.score,
             in_word=in_word(join.leaves_source_s, join.rejoins_source_s),
             bar_line_in_word=in_word(row.start, row.end),
-            is_local=bench.is_local(trial, bench.window(row.first_bar - 1, row.last_bar + 1)),
+            is_local=opened.is_local(result, opened.window(row.first_bar - 1, row.last_bar + 1)),
             length_error_s=abs(removed_s - (row.end - row.start)),
-            excerpt=trial.samples[max(0, at - reach) : at + reach].mean(1, keepdims=True),
-            rate=bench.rate,
+            excerpt=result.samples[max(0, at - margin) : at + margin].mean(1, keepdims=True),
+            rate=opened.rate,
         )
 
 

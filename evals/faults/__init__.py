@@ -1,5 +1,5 @@
-"""Whether acknowledged edits survive kills and crowds."""
+"""Whether acknowledged edits survive crashes and load."""
 
-from .harness import survey
+from .harness import evaluate
 
-__all__ = ["survey"]
+__all__ = ["evaluate"]

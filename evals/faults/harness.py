@@ -1,4 +1,4 @@
-"""Both trials, on a library of their own."""
+"""The crash test and the load test, on a library of their own."""
 
 import tempfile
 from pathlib import Path
@@ -11,7 +11,7 @@ from .crashes import after_kills
 from .load import under_load
 
 
-def survey(kills: int, load_s: float, progress: Progress = silent) -> Figures:
+def evaluate(kills: int, load_s: float, progress: Progress = silent) -> Figures:
     figures: dict[str, float] = {}
     with tempfile.TemporaryDirectory() as name:
         home = Path(name)
@@ -21,6 +21,6 @@ def survey(kills: int, load_s: float, progress: Progress = silent) -> Figures:
         if kills:
             figures |= after_kills(home, songs[0], recording, kills, part_of(progress, 0, 0.6))
         if load_s:
-            progress(0.6, "Crowding the server")
+            progress(0.6, "Putting the server under load")
             figures |= under_load(home, songs[1:], load_s)
     return Figures.of(figures)

@@ -40,7 +40,7 @@ def under_load(home: Path, songs: list[str], seconds: float) -> dict[str, float]
                 else:
                     await session.call("render_song", song=song)
 
-    async def crowd(url: str) -> None:
+    async def run_clients(url: str) -> None:
         async with anyio.create_task_group() as group:
             for number in range(_CLIENTS):
                 group.start_soon(work, url, number, time.monotonic() + seconds)
@@ -52,7 +52,7 @@ def under_load(home: Path, songs: list[str], seconds: float) -> dict[str, float]
             first_line = server.stderr.readline() if server.stderr else ""
             if not (address := re.search(r"http://\S+/mcp", first_line)):
                 raise Refusal(f"The server did not start: {first_line}")
-            anyio.run(crowd, address[0])
+            anyio.run(run_clients, address[0])
         finally:
             server.kill()
 

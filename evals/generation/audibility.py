@@ -1,4 +1,4 @@
-"""Whether stock madmom hears the program in the score engine's renders of every style."""
+"""Whether stock madmom finds the program in the score engine's renders of every style."""
 
 import random
 from collections.abc import Iterator
@@ -9,10 +9,10 @@ from ...audio import Audio
 from ...program import Chord, Key, Program
 from ...renderer.interface import Layout, RenderTask
 from ...renderer.score import STYLES, ScoreEngine
-from ..madmom_reference import Heard, analysis_of
+from ..madmom_reference import Accuracy, accuracy_of
 
 RATE = 44_100
-_CLIP_S = 24
+_EXCERPT_S = 24
 
 # The tempos at which each style is usually played: its slowest, and its fastest.
 _TEMPOS = {
@@ -41,7 +41,7 @@ _MINOR_CHORDS = (Chord(0, "m"), Chord(3), Chord(5, "m"), Chord(7), Chord(8), Cho
 
 def on_renders(seed: int) -> dict[str, float]:
     programs = list(style_programs(seed))
-    beat_f, chords, chord_time = np.transpose([hear(program) for program in programs])
+    beat_f, chords, chord_time = np.transpose([render_accuracy(program) for program in programs])
     worst = programs[beat_f.argmin()]
     return {
         "renders": len(programs),
@@ -67,7 +67,7 @@ def verse_and_chorus(
 ) -> Program:
     key = Key(rng.randrange(12), rng.random() < 0.5)
     tonic, *others = _MINOR_CHORDS if key.minor else _MAJOR_CHORDS
-    count = 2 * round(_CLIP_S * tempo / 60 / beats / 4)
+    count = 2 * round(_EXCERPT_S * tempo / 60 / beats / 4)
     bars = []
     for level in (rng.randint(3, 5), rng.randint(6, 8)):
         chords = [
@@ -84,7 +84,7 @@ def verse_and_chorus(
     return Program.model_validate({**song, "sections": sections, "bars": bars})
 
 
-def hear(program: Program) -> Heard:
+def render_accuracy(program: Program) -> Accuracy:
     layout = Layout.of(program, RATE, 2)
     audio = Audio(ScoreEngine(RenderTask(program, layout)).render(0, layout.length).samples, RATE)
-    return analysis_of(program, audio)
+    return accuracy_of(program, audio)

@@ -12,7 +12,7 @@ Figures = dict[str, float]
 _PLAIN: dict[str, Callable[[], Figures]] = {
     "validity": lambda: validity.sampled_validity(1000),
     "following": prompt_following.on_requests,
-    "cuts": lambda: video_cuts.on_made_videos(20),
+    "cuts": lambda: video_cuts.on_synthetic_videos(20),
     "hearing": lambda: audibility.on_renders(seed=2),
     "locality": lambda: locality.edits_on_generated_songs(4),
 }

@@ -16,7 +16,7 @@ from ...training.planner.prompt_examples import musiccaps
 from .held_out_prompts import REQUESTS
 
 _SEEDS = 3
-_MOST_CAPTIONS = 200
+_MAX_CAPTIONS = 200
 _LENGTH_S = 40
 _ASPECTS = {
     "slow": {"slow tempo"},
@@ -29,7 +29,7 @@ _ASPECTS = {
 
 
 def judged(expectation: str, program: Program) -> tuple[str, bool]:
-    """The trait that an expectation concerns, and whether the program meets it."""
+    """The attribute that an expectation concerns, and whether the program meets it."""
     tempo = median(bar.tempo for bar in program.bars)
     energy = fmean(bar.energy for bar in program.bars)
     minor, groove = parse_key(program.key).minor, main_groove(program)
@@ -52,7 +52,7 @@ def on_requests() -> dict[str, float]:
 
 def on_musiccaps(corpora: Path) -> dict[str, float]:
     """People's captions, judged by their own aspects. The captions often use the same words."""
-    return _shares(list(_captions(corpora))[:_MOST_CAPTIONS])
+    return _shares(list(_captions(corpora))[:_MAX_CAPTIONS])
 
 
 def _captions(corpora: Path) -> Iterator[tuple[str, list[str]]]:
@@ -65,7 +65,7 @@ def _shares(cases: Iterable[tuple[str, list[str]]]) -> dict[str, float]:
     met: dict[str, list[bool]] = defaultdict(list)
     for seed, (text, wanted) in enumerate(cases):
         program = plan(text, seconds=_LENGTH_S, seed=seed).program
-        for trait, is_met in (judged(expectation, program) for expectation in wanted):
-            met[trait].append(is_met)
+        for attribute, is_met in (judged(expectation, program) for expectation in wanted):
+            met[attribute].append(is_met)
             met["all"].append(is_met)
-    return {trait: 100 * fmean(met[trait]) for trait in sorted(met)}
+    return {attribute: 100 * fmean(met[attribute]) for attribute in sorted(met)}

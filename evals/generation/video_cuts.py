@@ -1,4 +1,4 @@
-"""Whether sections start on the cuts of videos that are made here, and energy follows motion."""
+"""Whether sections start on the cuts of synthetic videos, and energy follows motion."""
 
 import tempfile
 from collections.abc import Sequence
@@ -46,7 +46,7 @@ def _scene(rng: np.random.Generator) -> np.ndarray:
     return np.clip(scene, 0, 255).astype(np.uint8)
 
 
-def on_made_videos(count: int) -> dict[str, float]:
+def on_synthetic_videos(count: int) -> dict[str, float]:
     """Each has 3 to 8 shots of 2 to 12 s. Every second one comes with a text prompt too."""
     rng = np.random.default_rng(0)
     met, agreements = [], []

@@ -1,4 +1,4 @@
-"""Finding the kept audio in an edited file, and measuring how far two stretches differ."""
+"""Finding the kept audio in an edited file, and measuring how far two excerpts differ."""
 
 from collections.abc import Collection, Iterator
 from itertools import groupby
@@ -9,11 +9,11 @@ from scipy.signal import correlate
 from ...audio import Audio, Samples
 from ...program import Change, Program
 from ...renderer import Layout
-from .features import FRAMES_PER_S, RATE, Features, signal_of
+from .features import FRAMES_PER_S, RATE, SpectralFeatures, signal_of
 
 _SEARCH_S = 0.025
 _PROBE_S = 1
-_WINDOW_REACH_S = 0.1
+_WINDOW_MARGIN_S = 0.1
 
 
 def in_one_format(before: Audio, after: Audio) -> tuple[Audio, Audio]:
@@ -30,7 +30,7 @@ def excerpt(audio: Audio, start_sample: int, stop_sample: int) -> Samples:
     return np.pad(inside, ((min(early, missing), max(0, missing - early)), (0, 0)))
 
 
-def kept_stretches(
+def kept_excerpts(
     before: Audio,
     after: Audio,
     program: Program,
@@ -65,23 +65,23 @@ def change_db_s(before: Samples, after: Samples, rate: int, gain: float) -> floa
     differing = np.flatnonzero((before != after).any(1))
     if not len(differing):
         return 0
-    reach = round(_WINDOW_REACH_S * rate)
-    near = slice(max(0, differing[0] - reach), differing[-1] + reach)
-    old, new = (Features(gain * signal_of(Audio(side[near], rate))) for side in (before, after))
+    margin = round(_WINDOW_MARGIN_S * rate)
+    near = slice(max(0, differing[0] - margin), differing[-1] + margin)
+    old, new = (SpectralFeatures(gain * signal_of(Audio(s[near], rate))) for s in (before, after))
     return float(np.abs(new.mel_db - old.mel_db).mean(1).sum()) / FRAMES_PER_S
 
 
 def _best_match(wanted: Samples, audio: Audio, start_sample: int) -> Samples:
-    """The stretch of `audio` near `start_sample` that best fits the loudest second of `wanted`."""
+    """The excerpt of `audio` near `start_sample` that best fits the loudest second of `wanted`."""
     in_place = excerpt(audio, start_sample, start_sample + len(wanted))
     if np.array_equal(in_place, wanted):
         return in_place
-    reach, length = round(_SEARCH_S * audio.rate), min(len(wanted), _PROBE_S * audio.rate)
+    margin, length = round(_SEARCH_S * audio.rate), min(len(wanted), _PROBE_S * audio.rate)
     offset = min(int(np.abs(wanted[:, 0]).argmax()), len(wanted) - length)
     probe = wanted[offset : offset + length, 0].astype(float)
-    first = start_sample + offset - reach
-    around = excerpt(audio, first, first + length + 2 * reach)[:, 0].astype(float)
+    first = start_sample + offset - margin
+    around = excerpt(audio, first, first + length + 2 * margin)[:, 0].astype(float)
     energies = np.r_[0, np.cumsum(around**2)]
     errors = energies[length:] - energies[:-length] - 2 * correlate(around, probe, "valid")
-    found = start_sample + int(errors.argmin()) - reach
+    found = start_sample + int(errors.argmin()) - margin
     return excerpt(audio, found, found + len(wanted))

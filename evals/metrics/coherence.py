@@ -1,7 +1,7 @@
 """Structure Coherence Score (SCS): how well music is organized, judged from the audio alone.
 
 SCS is the mean of five sub-scores. Each is from 0 to 100, on the beats, sections and motifs that
-induction hears. Audio in which it finds no beat scores 0 on all.
+induction estimates. Audio in which it finds no beat scores 0 on all.
 
 beat        How closely onsets gather on the beat's halves, thirds or quarters, whichever is best:
             the length of the mean of their phases as unit vectors, weighted by strength.
@@ -25,13 +25,13 @@ from scipy.ndimage import median_filter
 from ...program import Program, bar_times
 from .embeddings import bar_embeddings
 from .features import Onsets
-from .prepared_audio import Analysis
+from .prepared_audio import PreparedAudio
 
 _SUBDIVISIONS = (2, 3, 4)
 _TEMPO_CURVE_BEATS = 9
 _UNSTEADY_SHARE = 0.1
-_BOUNDARY_REACH_BARS = 4
-_MOST_LAG_BARS = 2
+_BOUNDARY_CONTEXT_BARS = 4
+_MAX_LAG_BARS = 2
 
 
 class Coherence(NamedTuple):
@@ -43,15 +43,15 @@ class Coherence(NamedTuple):
     cohesion: float
 
 
-def structure_coherence(analysis: Analysis) -> Coherence:
-    if (heard := analysis.heard) is None:
+def structure_coherence(prepared: PreparedAudio) -> Coherence:
+    if (induced := prepared.induced) is None:
         return Coherence(0, 0, 0, 0, 0, 0)
-    program, lines_s = heard.program, bar_times(heard.program)
-    beats_s = np.array([*heard.beat_times, lines_s[-1]])
-    bars = bar_embeddings(analysis.features, lines_s)
+    program, lines_s = induced.program, bar_times(induced.program)
+    beats_s = np.array([*induced.beat_times, lines_s[-1]])
+    bars = bar_embeddings(prepared.features, lines_s)
     similarity = bars @ bars.T
     shares = (
-        _beat_coupling(analysis.features.onsets, beats_s),
+        _beat_coupling(prepared.features.onsets, beats_s),
         _tempo_stability(beats_s),
         _boundary_clarity(similarity, program),
         _recurrence(similarity, program),
@@ -61,9 +61,9 @@ def structure_coherence(analysis: Analysis) -> Coherence:
     return Coherence(fmean(scores), *scores)
 
 
-def return_likeness(analysis: Analysis, program: Program) -> float:
-    """The recurrence sub-score on a form that is given, so that none can be misheard."""
-    bars = bar_embeddings(analysis.features, bar_times(program))
+def return_similarity(prepared: PreparedAudio, program: Program) -> float:
+    """The recurrence sub-score on a form that is given, and so free of errors of induction."""
+    bars = bar_embeddings(prepared.features, bar_times(program))
     return 100 * float(np.clip(_recurrence(bars @ bars.T, program), 0, 1))
 
 
@@ -71,9 +71,9 @@ def _beat_coupling(onsets: Onsets, beats_s: np.ndarray) -> float:
     inside = (beats_s[0] <= onsets.times_s) & (onsets.times_s < beats_s[-1])
     if not inside.any():
         return 0
-    places_beats = np.interp(onsets.times_s[inside], beats_s, np.arange(len(beats_s)))
-    turns = np.exp(2j * np.pi * np.outer(_SUBDIVISIONS, places_beats))
-    return np.abs(np.average(turns, axis=1, weights=onsets.strengths_db[inside])).max()
+    positions_beats = np.interp(onsets.times_s[inside], beats_s, np.arange(len(beats_s)))
+    phasors = np.exp(2j * np.pi * np.outer(_SUBDIVISIONS, positions_beats))
+    return np.abs(np.average(phasors, axis=1, weights=onsets.strengths_db[inside])).max()
 
 
 def _tempo_stability(beats_s: np.ndarray) -> float:
@@ -86,8 +86,8 @@ def _boundary_clarity(similarity: np.ndarray, program: Program) -> float:
     contrasts = []
     for span in program.spans[1:]:
         line = span.start - 1
-        before = slice(max(0, line - _BOUNDARY_REACH_BARS), line)
-        after = slice(line, line + _BOUNDARY_REACH_BARS)
+        before = slice(max(0, line - _BOUNDARY_CONTEXT_BARS), line)
+        after = slice(line, line + _BOUNDARY_CONTEXT_BARS)
         within = np.r_[_pairs(similarity[before, before]), _pairs(similarity[after, after])]
         if len(within):
             contrasts.append(np.clip(within.mean() - similarity[before, after].mean(), 0, 1))
@@ -100,8 +100,8 @@ def _recurrence(similarity: np.ndarray, program: Program) -> float:
         introduction = program.span(program.occurrences(section.motif)[0])
         if span != introduction:
             block = similarity[_rows(span), _rows(introduction)]
-            reach = min(_MOST_LAG_BARS, min(block.shape) // 4)
-            returns.append(max(block.diagonal(lag).mean() for lag in range(-reach, reach + 1)))
+            max_lag = min(_MAX_LAG_BARS, min(block.shape) // 4)
+            returns.append(max(block.diagonal(lag).mean() for lag in range(-max_lag, max_lag + 1)))
     return fmean(returns or [0])
 
 

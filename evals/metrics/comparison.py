@@ -16,20 +16,21 @@ class Moment(NamedTuple):
 
 
 class Comparison:
-    """A program beside what was heard, at the middle of each of its beats.
+    """A program beside the one that was induced, at the middle of each of its beats.
 
-    A beat at which nothing was heard counts as wrong.
+    A beat that the induced program does not cover counts as wrong.
     """
 
     def __init__(
         self,
         program: Program,
-        heard: Program | None,
+        induced: Program | None,
         bars: Iterable[int] | None = None,
-        heard_from_s: float = 0,
+        induced_from_s: float = 0,
     ) -> None:
         times_s = _beat_middles_s(program, bars)
-        wanted, found = _moments_at(program, times_s), _moments_at(heard, times_s - heard_from_s)
+        wanted = _moments_at(program, times_s)
+        found = _moments_at(induced, times_s - induced_from_s)
         self.pairs = [(a, b) for a, b in zip(wanted, found, strict=True) if a and b]
         self.beat_count = len(times_s)
 
@@ -64,14 +65,14 @@ def _moments_at(program: Program | None, times_s: np.ndarray) -> list[Moment | N
     if program is None:
         return [None] * len(times_s)
     sections = [number for number, span in enumerate(program.spans, 1) for _ in span]
-    places_bars = np.interp(times_s, bar_times(program), range(len(sections) + 1), -1, -1)
+    positions_bars = np.interp(times_s, bar_times(program), range(len(sections) + 1), -1, -1)
 
-    def moment(place_bars: float) -> Moment | None:
-        if not 0 <= place_bars < len(sections):
+    def moment(position_bars: float) -> Moment | None:
+        if not 0 <= position_bars < len(sections):
             return None
-        bar = program.bars[int(place_bars)]
+        bar = program.bars[int(position_bars)]
         chords = parse_harmony(bar.harmony)
-        chord = chords[int(place_bars % 1 * len(chords))]
-        return Moment(sections[int(place_bars)], bar, chord and (chord.root, chord.minor))
+        chord = chords[int(position_bars % 1 * len(chords))]
+        return Moment(sections[int(position_bars)], bar, chord and (chord.root, chord.minor))
 
-    return [moment(place_bars) for place_bars in places_bars]
+    return [moment(position_bars) for position_bars in positions_bars]

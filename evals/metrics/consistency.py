@@ -2,7 +2,7 @@
 
 Each is from 0 to 100, and silence scores 0.
 
-CRA  Chord recognition accuracy: the share of a program's beats at which induction hears the right
+CRA  Chord recognition accuracy: the share of a program's beats at which induction finds the right
      root and third.
 PCH  The overlap of two pitch-class histograms. Each is the summed chroma above its weakest class,
      since drums and noise fill all twelve alike.
@@ -17,33 +17,33 @@ import numpy as np
 
 from ...program import Program
 from .comparison import Comparison
-from .prepared_audio import Analysis
+from .prepared_audio import PreparedAudio
 
 _SHORTEST_INTERVAL_S = 0.05
 _INTERVAL_STEPS, _STEPS_PER_OCTAVE = 16, 3
 
 
-def chord_accuracy(analysis: Analysis, program: Program) -> float:
-    return 100 * Comparison(program, analysis.heard and analysis.heard.program).harmony
+def chord_accuracy(prepared: PreparedAudio, program: Program) -> float:
+    return 100 * Comparison(program, prepared.induced and prepared.induced.program).harmony
 
 
-def pitch_class_overlap(first: Analysis, second: Analysis) -> float:
+def pitch_class_overlap(first: PreparedAudio, second: PreparedAudio) -> float:
     return _overlap(_pitch_classes(first), _pitch_classes(second))
 
 
-def onset_interval_overlap(first: Analysis, second: Analysis) -> float:
+def onset_interval_overlap(first: PreparedAudio, second: PreparedAudio) -> float:
     return _overlap(_intervals(first), _intervals(second))
 
 
-def _pitch_classes(analysis: Analysis) -> np.ndarray:
-    totals = analysis.features.chroma.sum(0, dtype=float)
+def _pitch_classes(prepared: PreparedAudio) -> np.ndarray:
+    totals = prepared.features.chroma.sum(0, dtype=float)
     return totals - totals.min()
 
 
-def _intervals(analysis: Analysis) -> np.ndarray:
-    intervals_s = np.diff(analysis.features.onsets.times_s)
-    places = _STEPS_PER_OCTAVE * np.log2(intervals_s / _SHORTEST_INTERVAL_S)
-    distances = places.clip(0, _INTERVAL_STEPS)[:, None] - np.arange(_INTERVAL_STEPS + 1)
+def _intervals(prepared: PreparedAudio) -> np.ndarray:
+    intervals_s = np.diff(prepared.features.onsets.times_s)
+    positions = _STEPS_PER_OCTAVE * np.log2(intervals_s / _SHORTEST_INTERVAL_S)
+    distances = positions.clip(0, _INTERVAL_STEPS)[:, None] - np.arange(_INTERVAL_STEPS + 1)
     return np.maximum(0, 1 - np.abs(distances)).sum(0)
 
 

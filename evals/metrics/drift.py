@@ -21,8 +21,8 @@ from ...audio import Audio
 from ...errors import Refusal
 from ...program import Change, Operation, Program, apply_all
 from ...renderer import cuts
-from .alignment import change_db_s, in_one_format, kept_stretches
-from .prepared_audio import Analysis, checked
+from .alignment import change_db_s, in_one_format, kept_excerpts
+from .prepared_audio import PreparedAudio, checked
 
 _BAND_S = 0.25
 
@@ -35,13 +35,13 @@ class Drift(NamedTuple):
 
 
 def drift(
-    original: Analysis, edited: Audio, program: Program, operations: Sequence[Operation]
+    original: PreparedAudio, edited: Audio, program: Program, operations: Sequence[Operation]
 ) -> Drift:
     """`program` describes `original`, and `operations` lead from it to `edited`."""
     before, after = in_one_format(original.audio, checked(edited))
     change = _with_cuts_in_the_footprint(program, operations)
     total_db_s, changed_samples, compared_s = 0.0, 0, 0.0
-    for was, now in kept_stretches(before, after, program, change, change.trace.footprint, _BAND_S):
+    for was, now in kept_excerpts(before, after, program, change, change.trace.footprint, _BAND_S):
         if count := int((was != now).any(1).sum()):
             total_db_s += change_db_s(was, now, before.rate, original.gain)
         changed_samples += count

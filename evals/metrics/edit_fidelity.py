@@ -21,11 +21,11 @@ from typing import NamedTuple
 from ...audio import Audio
 from ...errors import Refusal
 from ...program import Operation, Program, apply_all, as_spans
-from .alignment import change_db_s, in_one_format, kept_stretches
+from .alignment import change_db_s, in_one_format, kept_excerpts
 from .consistency import onset_interval_overlap, pitch_class_overlap
 from .constraints import constraints_met
-from .prepared_audio import Analysis, checked
-from .region import Edit, Region
+from .prepared_audio import PreparedAudio, checked
+from .region import EditPair, Region
 
 
 class EditFidelity(NamedTuple):
@@ -39,7 +39,7 @@ class EditFidelity(NamedTuple):
 
 
 def edit_fidelity(
-    before: Analysis, after: Audio, program: Program, operations: Sequence[Operation]
+    before: PreparedAudio, after: Audio, program: Program, operations: Sequence[Operation]
 ) -> EditFidelity:
     """`program` describes `before`, and `operations` lead from it to `after`."""
     change = apply_all(program, operations)
@@ -47,14 +47,14 @@ def edit_fidelity(
     if not footprint:
         raise Refusal("These operations change no bar's sound. Give at least one edit that does.")
     old, new = in_one_format(before.audio, checked(after))
-    edit = Edit(before, old, new, program, change)
-    regions = [Region(edit, range(first, last + 1)) for first, last in as_spans(footprint)]
+    pair = EditPair(before, old, new, program, change)
+    regions = [Region(pair, range(first, last + 1)) for first, last in as_spans(footprint)]
 
     inside = sum(region.change_db_s for region in regions)
-    kept = kept_stretches(old, new, program, change, footprint)
+    kept = kept_excerpts(old, new, program, change, footprint)
     outside = sum(change_db_s(was, now, old.rate, before.gain) for was, now in kept)
     local = 100 * inside / (inside + outside) if inside else 0
-    constraints = {name: 100 * share for name, share in constraints_met(edit, regions).items()}
+    constraints = {name: 100 * share for name, share in constraints_met(pair, regions).items()}
     realized = fmean(constraints.values())
 
     weights = [len(region.bars) for region in regions]
@@ -63,7 +63,7 @@ def edit_fidelity(
         realized=realized,
         local=local,
         cra=fmean([100 * region.compared(region.bars).harmony for region in regions], weights),
-        pch=fmean([pitch_class_overlap(region.sound, before) for region in regions], weights),
-        ioi=fmean([onset_interval_overlap(region.sound, before) for region in regions], weights),
+        pch=fmean([pitch_class_overlap(region.prepared, before) for region in regions], weights),
+        ioi=fmean([onset_interval_overlap(region.prepared, before) for region in regions], weights),
         constraints=constraints,
     )

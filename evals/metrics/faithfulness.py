@@ -1,13 +1,13 @@
 """Plan Faithfulness (PF): how well the program induced from some audio agrees with a given one.
 
 PF is the mean of form, motif and attributes. All are from 0 to 100. The two programs are compared
-at the middle of each beat of the given one, and a beat at which nothing is heard counts as wrong.
+at the middle of each beat of the given one, and a beat that the other lacks counts as wrong.
 
 form        The mean of three: the smaller count of sections over the larger; the F-measure of the
             boundaries, within 1 s; and the share of beats with the right section type.
 motif       Among pairs of beats in different sections: the share of those with one motif that are
-            heard with one, times the share of those with two that are heard with two. The second
-            factor is ours. Without it, audio that never changes would be perfect.
+            induced with one, times the share of those with two that are induced with two. The
+            second factor is ours. Without it, audio that never changes would be perfect.
 attributes  The mean of five. Harmony is the share of beats with the right root and third, and
             groove the share with the right groove. Energy, density and variation score 1 at the
             right level and 0 from five steps off. The loudness has been normalized, so energies
@@ -24,7 +24,7 @@ from mir_eval.util import match_events
 
 from ...program import Program, bar_times
 from .comparison import Comparison
-from .prepared_audio import Analysis
+from .prepared_audio import PreparedAudio
 
 _BOUNDARY_WINDOW_S = 1.0
 _WRONG_STEPS = 5
@@ -42,24 +42,24 @@ class Faithfulness(NamedTuple):
     variation: float
 
 
-def plan_faithfulness(analysis: Analysis, program: Program) -> Faithfulness:
-    heard = analysis.heard and analysis.heard.program
-    beats = Comparison(program, heard)
-    if heard is None or not beats.pairs:
+def plan_faithfulness(prepared: PreparedAudio, program: Program) -> Faithfulness:
+    induced = prepared.induced and prepared.induced.program
+    beats = Comparison(program, induced)
+    if induced is None or not beats.pairs:
         return Faithfulness(*[0] * len(Faithfulness._fields))
     levels = [_level(beats, field) for field in ("energy", "density", "variation")]
     attributes = [beats.harmony, beats.groove, *levels]
-    parts = [_form(beats, program, heard), _motif(beats, program, heard), fmean(attributes)]
+    parts = [_form(beats, program, induced), _motif(beats, program, induced), fmean(attributes)]
     return Faithfulness(*(100 * share for share in (fmean(parts), *parts, *attributes)))
 
 
-def _form(beats: Comparison, program: Program, heard: Program) -> float:
-    fewer, more = sorted((len(program.sections), len(heard.sections)))
-    wanted_s, found_s = _boundaries_s(program), _boundaries_s(heard)
+def _form(beats: Comparison, program: Program, induced: Program) -> float:
+    fewer, more = sorted((len(program.sections), len(induced.sections)))
+    wanted_s, found_s = _boundaries_s(program), _boundaries_s(induced)
     matches = len(match_events(wanted_s, found_s, _BOUNDARY_WINDOW_S))
     boundary_f = 2 * matches / (len(wanted_s) + len(found_s)) if more > 1 else 1
     types = beats.share(
-        program.sections[wanted.section - 1].type == heard.sections[found.section - 1].type
+        program.sections[wanted.section - 1].type == induced.sections[found.section - 1].type
         for wanted, found in beats.pairs
     )
     return fmean((fewer / more, boundary_f, types))
@@ -69,12 +69,13 @@ def _boundaries_s(program: Program) -> np.ndarray:
     return np.array(bar_times(program))[[span.start - 1 for span in program.spans[1:]]]
 
 
-def _motif(beats: Comparison, program: Program, heard: Program) -> float:
-    counts = np.zeros((len(program.sections), len(heard.motifs)))
+def _motif(beats: Comparison, program: Program, induced: Program) -> float:
+    counts = np.zeros((len(program.sections), len(induced.motifs)))
     for wanted, found in beats.pairs:
-        counts[wanted.section - 1, heard.motifs.index(heard.sections[found.section - 1].motif)] += 1
+        motif = induced.sections[found.section - 1].motif
+        counts[wanted.section - 1, induced.motifs.index(motif)] += 1
     lengths = [sum(program.bars[bar - 1].beats for bar in span) for span in program.spans]
-    # For each two sections: their pairs of beats, and those heard with one motif and with two.
+    # For each two sections: their pairs of beats, and those induced with one motif and with two.
     pairs, as_one = np.outer(lengths, lengths), counts @ counts.T
     as_two = np.outer(counts.sum(1), counts.sum(1)) - as_one
 

@@ -1,4 +1,4 @@
-"""What the measures take from a signal: mel power, chroma and onsets, every 10.7 ms."""
+"""What the metrics take from a signal: mel power, chroma and onsets, every 10.7 ms."""
 
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -20,9 +20,9 @@ _BLOCK_SAMPLES = 2048 * _HOP_SAMPLES  # 22 s; the STFT of a whole hour would tak
 _LOWEST_MEL_HZ = 30
 _CHROMA_HZ = (190, 2500)  # lower down, a bin is wider than a semitone
 _FLOOR_POWER = 1e-7  # 70 dB under a full-scale sine
-_RISE_FRAMES = 2
+_FLUX_LAG_FRAMES = 2
 _ONSET_GAP_FRAMES = 5  # 53 ms
-_LEAST_ONSET_DB = 0.5
+_MIN_ONSET_DB = 0.5
 
 
 class Onsets(NamedTuple):
@@ -30,7 +30,7 @@ class Onsets(NamedTuple):
     strengths_db: np.ndarray
 
 
-class Features:
+class SpectralFeatures:
     def __init__(self, signal: np.ndarray) -> None:
         """`signal` is mono at `RATE`. Frame n is centred on time n / FRAMES_PER_S."""
         padded = np.pad(signal.astype(np.float32), _WINDOW_SAMPLES // 2)
@@ -50,18 +50,18 @@ class Features:
         self.mel_db = 10 * np.log10(self.mel_power + _FLOOR_POWER)
 
     @cached_property
-    def rises_db(self) -> np.ndarray:
-        """(frames, MEL_BANDS): how much each band has grown in 21 ms."""
-        earlier = self.mel_db[np.maximum(0, np.arange(len(self.mel_db)) - _RISE_FRAMES)]
+    def flux_db(self) -> np.ndarray:
+        """(frames, MEL_BANDS): the spectral flux, or how much each band has grown in 21 ms."""
+        earlier = self.mel_db[np.maximum(0, np.arange(len(self.mel_db)) - _FLUX_LAG_FRAMES)]
         return np.maximum(0, self.mel_db - earlier)
 
     @cached_property
     def onsets(self) -> Onsets:
-        """The peaks of the mean rise. A peak's strength is its prominence."""
+        """The peaks of the mean flux. A peak's strength is its prominence."""
         frames, peaks = find_peaks(
-            self.rises_db.mean(1),
+            self.flux_db.mean(1),
             distance=_ONSET_GAP_FRAMES,
-            prominence=_LEAST_ONSET_DB,
+            prominence=_MIN_ONSET_DB,
             wlen=4 * _ONSET_GAP_FRAMES,
         )
         return Onsets(frames / FRAMES_PER_S, peaks["prominences"])

@@ -1,4 +1,4 @@
-"""Each measure by name, on files."""
+"""Each metric by name, on files."""
 
 import json
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ from .drift import drift
 from .edit_fidelity import edit_fidelity
 from .faithfulness import plan_faithfulness
 from .frechet import Embedding, frechet_distance, log_mel_statistics
-from .prepared_audio import Analysis
+from .prepared_audio import PreparedAudio
 
 _USAGES = {
     "scs": "AUDIO",
@@ -54,19 +54,19 @@ def measure_files(
     if embedding:
         raise Refusal(f"{name} takes no --embedding. Only frechet does.")
 
-    first = _analysis(paths[0])
+    first = _prepared(paths[0])
     if program is None:
         if name == "scs":
             return structure_coherence(first)._asdict()
         overlap = pitch_class_overlap if name == "pch" else onset_interval_overlap
-        return {name: overlap(first, _analysis(paths[1]))}
+        return {name: overlap(first, _prepared(paths[1]))}
     planned = Program.model_validate(_json_part(program, "program"))
     if operations is None:
         if name == "cra":
             return {name: chord_accuracy(first, planned)}
         return plan_faithfulness(first, planned)._asdict()
     compare = edit_fidelity if name == "efs" else drift
-    edited = _analysis(paths[1]).audio
+    edited = _prepared(paths[1]).audio
     return compare(first, edited, planned, _operations(operations, planned))._asdict()
 
 
@@ -80,10 +80,10 @@ def audio_files(path: Path) -> list[Path]:
     return found
 
 
-def _analysis(path: Path) -> Analysis:
+def _prepared(path: Path) -> PreparedAudio:
     audio = decode(path)
     try:
-        return Analysis(audio)
+        return PreparedAudio(audio)
     except Refusal as refusal:
         raise Refusal(f"{path}: {refusal}") from None
 
@@ -112,7 +112,7 @@ def _operations(path: Path, program: Program) -> list[Operation]:
 def _frechet(sets: Sequence[Path], embedding: str | None) -> dict[str, Any]:
     embed = _imported(embedding) if embedding else log_mel_statistics
     first, second = (
-        np.vstack([embed(_analysis(path).signal) for path in audio_files(where)]) for where in sets
+        np.vstack([embed(_prepared(path).signal) for path in audio_files(where)]) for where in sets
     )
     name = embedding or log_mel_statistics.__name__
     return {"frechet": frechet_distance(first, second), "embedding": name}

@@ -4,8 +4,8 @@ A Gaussian is fitted to the embeddings of each set, and the distance is
 |m1 - m2|² + trace(C1 + C2 - 2 (C1 C2)^½), in the embedding's units, squared. It is biased upwards
 on few rows, so compare only sets of one size.
 
-The embedding that comes with it is `log_mel_statistics`. It hears tone and its movement, and no
-melody or harmony. The distance is FAD (Kilgour et al., 2019) only on VGGish, and the paper's FD
+The embedding that comes with it is `log_mel_statistics`. It captures timbre and its movement, and
+no melody or harmony. The distance is FAD (Kilgour et al., 2019) only on VGGish, and the paper's FD
 only on PANNs. Neither is shipped; any function of the type `Embedding` can stand in.
 """
 
@@ -14,10 +14,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ...errors import Refusal
-from .features import FRAMES_PER_S, MEL_BANDS, Features
+from .features import FRAMES_PER_S, MEL_BANDS, SpectralFeatures
 
 Embedding = Callable[[np.ndarray], np.ndarray]
-"""Takes `Analysis.signal`, which is mono at 24 kHz, and gives an array of (rows, values)."""
+"""Takes `PreparedAudio.signal`, which is mono at 24 kHz, and gives an array of (rows, values)."""
 
 _ROW_FRAMES = round(0.96 * FRAMES_PER_S)
 _ROW_BANDS = 16
@@ -25,7 +25,7 @@ _ROW_BANDS = 16
 
 def log_mel_statistics(signal: np.ndarray) -> np.ndarray:
     """A row for each 0.96 s: the mean and the standard deviation of 16 mel bands, in decibels."""
-    mel_db = Features(signal).mel_db
+    mel_db = SpectralFeatures(signal).mel_db
     whole = mel_db[: len(mel_db) - len(mel_db) % _ROW_FRAMES]
     bands_db = whole.reshape(-1, _ROW_FRAMES, _ROW_BANDS, MEL_BANDS // _ROW_BANDS).mean(3)
     return np.hstack([bands_db.mean(1), bands_db.std(1)])

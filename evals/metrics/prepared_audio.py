@@ -8,14 +8,14 @@ from pyloudnorm import Meter
 from ... import induction
 from ...audio import Audio
 from ...errors import Refusal
-from .features import RATE, Features, signal_of
+from .features import RATE, SpectralFeatures, signal_of
 
 _TARGET_LUFS = -16
 SHORTEST_S = 1
 
 
-class Analysis:
-    """Measures that are given the same analysis share its work, which is done on first use."""
+class PreparedAudio:
+    """Metrics that are given the same instance share its work, which is done on first use."""
 
     def __init__(self, audio: Audio, *, gain: float | None = None) -> None:
         """With `gain`, the audio is scaled by that and not to the common loudness."""
@@ -34,15 +34,15 @@ class Analysis:
         return self._unscaled * np.float32(self.gain)
 
     @cached_property
-    def features(self) -> Features:
-        return Features(self.signal)
+    def features(self) -> SpectralFeatures:
+        return SpectralFeatures(self.signal)
 
     @cached_property
-    def heard(self) -> induction.Induction | None:
-        """What induction hears, unaided. None where it finds no beat."""
-        return self.heard_at(None, None)
+    def induced(self) -> induction.Induction | None:
+        """What induction finds with no hints. None where it finds no beat."""
+        return self.induced_at(None, None)
 
-    def heard_at(self, tempo: float | None, meter: str | None) -> induction.Induction | None:
+    def induced_at(self, tempo: float | None, meter: str | None) -> induction.Induction | None:
         try:
             return induction.induce(Audio(self.signal[:, None], RATE), tempo=tempo, meter=meter)
         except Refusal:

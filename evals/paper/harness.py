@@ -20,11 +20,11 @@ from ...progress import Progress, silent
 from ...tools.core.result import Result
 from .. import metrics
 from ..metrics.files import audio_files
-from . import experiments, figures
+from . import experiments, measure
 from .experiments import Outcome
 from .plots import plot
-from .run_cache import Cache
-from .song_sets import Composed, Recorded, Song
+from .run_cache import RunCache
+from .song_sets import ComposedSong, EvalSong, RecordedSong
 from .tables import Row, Trial, markdown, rows_of
 
 ENGINES = ("recording", "score", "diffusion")
@@ -34,7 +34,7 @@ Name = TypeVar("Name")
 
 
 class Experiment(NamedTuple):
-    run: Callable[[Song, random.Random], Iterator[Outcome]]
+    run: Callable[[EvalSong, random.Random], Iterator[Outcome]]
     songs: dict[str, int]
     """For each engine that takes part, how many songs each seed has by default."""
 
@@ -71,7 +71,7 @@ def evaluate(
         raise Refusal("The recording engine needs songs to edit. Give a folder of recordings.")
     parts, seeds = _chosen("part", parts, list(PARTS)), _chosen("seed", seeds, SEEDS)
     engines = _chosen("engine", engines, ENGINES if recordings else ENGINES[1:])
-    cache, left_out = Cache(folder), list[str]()
+    cache, left_out = RunCache(folder), list[str]()
     paths = _recordings_in(recordings) if recordings else {}
     work = [
         (engine, len(SEEDS) * turn + seed, part)
@@ -116,18 +116,18 @@ def _recordings_in(folder: Path) -> dict[str, Path]:
     return {name: named[name] for name in sorted(named, key=lambda n: zlib.crc32(os.fsencode(n)))}
 
 
-def _song(engine: str, number: int, paths: dict[str, Path], cache: Cache) -> Song:
+def _song(engine: str, number: int, paths: dict[str, Path], cache: RunCache) -> EvalSong:
     if engine != "recording":
-        return Composed(number, engine, cache)
+        return ComposedSong(number, engine, cache)
     name = list(paths)[number]
-    return Recorded(paths[name], name, cache)
+    return RecordedSong(paths[name], name, cache)
 
 
-def _reference(paths: dict[str, Path], cache: Cache, left_out: list[str]) -> np.ndarray | None:
+def _reference(paths: dict[str, Path], cache: RunCache, left_out: list[str]) -> np.ndarray | None:
     """The embedding of all the recordings, from which the Fréchet distance is taken."""
 
     def embedded(path: Path) -> list[list[float]]:
-        return figures.rows_of(metrics.Analysis(decode(path)))
+        return measure.rows_of(metrics.PreparedAudio(decode(path)))
 
     rows = []
     for name, path in paths.items():

@@ -24,9 +24,9 @@ def plot(part: str, rows: Sequence[Row], path: Path) -> None:
     figure.suptitle(f"{title} (means and 95% intervals)")
     for index, name in enumerate(shown):
         axes = figure.add_subplot(down, _PANELS_ACROSS, index + 1, title=columns[name])
-        for place, engine in enumerate(engines):
+        for position, engine in enumerate(engines):
             own = [row for row in rows if row.engine == engine and name in row.figures]
-            offset = _ENGINE_SPACING * (place - (len(engines) - 1) / 2)
+            offset = _ENGINE_SPACING * (position - (len(engines) - 1) / 2)
             axes.errorbar(
                 [row.figures[name].value for row in own],
                 [conditions.index(row.condition) + offset for row in own],

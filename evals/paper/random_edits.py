@@ -104,10 +104,10 @@ KINDS: dict[str, Callable[[Scope, random.Random], Operation]] = {
 
 
 def _section(scope: Scope, rng: random.Random) -> int:
-    def unfitness(number: int) -> tuple[int, float]:
+    def distance(number: int) -> tuple[int, float]:
         return abs(scope.program.sections[number - 1].bars - scope.section_bars), rng.random()
 
-    return min(scope.sections, key=unfitness)
+    return min(scope.sections, key=distance)
 
 
 def _unlike(program: Program, number: int, rng: random.Random) -> Section | None:

@@ -1,7 +1,7 @@
 """What a run has done so far. Every file is written whole, so processes may share the folder.
 
 `renders/` holds programs and audio, by what was asked for. `analyses/` holds figures, by the audio
-that they are of, and by the versions of induction and of the measures.
+that they are of, and by the versions of induction and of the metrics.
 """
 
 import hashlib
@@ -23,7 +23,7 @@ def digest(*identity: object) -> str:
     return hashlib.sha256(to_json(identity)).hexdigest()[:24]
 
 
-class Cache:
+class RunCache:
     def __init__(self, folder: Path) -> None:
         self.renders = folder / "renders"
         self._analyses = folder / "analyses" / f"{induction.VERSION}-{metrics.VERSION}"

@@ -19,43 +19,43 @@ from ...renderer.retarget import RecordingJumpCosts, fit
 from ...tools.songs.renders import recording_of
 from ..generation.held_out_prompts import REQUESTS
 from ..metrics.features import RATE
-from .run_cache import Cache
-from .takes import Player, Take
+from .rendered import EngineSetup, RenderedSong
+from .run_cache import RunCache
 
 if TYPE_CHECKING:
     from ...renderer.diffusion import Part
 
 USUAL_LENGTH_S = 60
 
-_FEWEST_SECTIONS = 4
-_MOST_DRAWS = 100
+_MIN_SECTIONS = 4
+_MAX_DRAWS = 100
 
 
-class Song(Protocol):
+class EvalSong(Protocol):
     @property
     def name(self) -> str: ...
 
-    def of_length(self, seconds: float) -> Take: ...
+    def of_length(self, seconds: float) -> RenderedSong: ...
 
-    def to_edit(self) -> Take: ...
+    def to_edit(self) -> RenderedSong: ...
 
 
 @dataclass(frozen=True)
-class Composed:
+class ComposedSong:
     """One of the model-written requests, as the planner composes it."""
 
     number: int
     engine: str
-    cache: Cache
+    cache: RunCache
 
     @property
     def name(self) -> str:
         return random.Random(0).sample(list(REQUESTS), len(REQUESTS))[self.number % len(REQUESTS)]
 
-    def of_length(self, seconds: float) -> Take:
-        return Take.first(self.player(), self.program(seconds))
+    def of_length(self, seconds: float) -> RenderedSong:
+        return RenderedSong.first(self.setup(), self.program(seconds))
 
-    def to_edit(self) -> Take:
+    def to_edit(self) -> RenderedSong:
         return self.of_length(USUAL_LENGTH_S)
 
     def program(self, seconds: float, form: str = "") -> Program:
@@ -64,55 +64,55 @@ class Composed:
             self.cache.made("planner", request, partial(planned, *request))
         )
 
-    def player(self, without: "Part | None" = None) -> Player:
+    def setup(self, without: "Part | None" = None) -> EngineSetup:
         load, save = partial(self.cache.load, self.engine), partial(self.cache.save, self.engine)
         backend = backend_for(cast(EngineName, self.engine), RATE, 1, load, save)
         if without:
             backend = replace(backend, engine_for=partial(backend.engine_for, without=without))  # pyright: ignore[reportCallIssue]
-        return Player(self.engine, self.cache, lambda *_: backend, without)
+        return EngineSetup(self.engine, self.cache, lambda *_: backend, without)
 
 
 def planned(prompt: str, seconds: float, number: int) -> Program:
     """The planner's first draw that has a return, and enough sections for every kind of edit."""
     from ...planner.plan import plan
 
-    for seed in range(number * _MOST_DRAWS, (number + 1) * _MOST_DRAWS):
+    for seed in range(number * _MAX_DRAWS, (number + 1) * _MAX_DRAWS):
         program = plan(prompt, seconds=seconds, seed=seed).program
-        if len(program.sections) >= max(_FEWEST_SECTIONS, len(program.motifs) + 1):
+        if len(program.sections) >= max(_MIN_SECTIONS, len(program.motifs) + 1):
             return program
-    raise Refusal(f"No plan of {seconds} s had {_FEWEST_SECTIONS} sections and a return.")
+    raise Refusal(f"No plan of {seconds} s had {_MIN_SECTIONS} sections and a return.")
 
 
 @dataclass(frozen=True)
-class Recorded:
+class RecordedSong:
     """A recording, as it is opened. It takes other lengths by being fitted."""
 
     path: Path
     name: str
-    cache: Cache
+    cache: RunCache
 
-    def of_length(self, seconds: float) -> Take:
+    def of_length(self, seconds: float) -> RenderedSong:
         whole = self._whole()
 
         def fitting() -> list[Operation]:
-            ear = RecordingJumpCosts(Splicer(self._recording, whole.program, whole.lineage))
-            return fit(whole.program, seconds, ear)
+            jump_costs = RecordingJumpCosts(Splicer(self._recording, whole.program, whole.lineage))
+            return fit(whole.program, seconds, jump_costs)
 
         operations = self.cache.made("recording", (whole.audio_id, whole.program, seconds), fitting)
         return whole.edited(TypeAdapter(list[Operation]).validate_python(operations))
 
-    def to_edit(self) -> Take:
+    def to_edit(self) -> RenderedSong:
         whole = self._whole()
-        if len(whole.program.sections) < _FEWEST_SECTIONS:
-            raise Refusal(f"It has fewer than {_FEWEST_SECTIONS} sections.")
+        if len(whole.program.sections) < _MIN_SECTIONS:
+            raise Refusal(f"It has fewer than {_MIN_SECTIONS} sections.")
         return whole
 
-    def _whole(self) -> Take:
+    def _whole(self) -> RenderedSong:
         program, audio = self._recording.program, self._recording.audio
         layout = Layout.of(program, audio.rate, audio.channels)
         render = Render(layout=layout, pieces=(Piece(self._source_name, 0, layout.length),))
-        player = Player("recording", self.cache, self._backend)
-        return Take(player, program, Trace.identity(len(program.bars)), render)
+        setup = EngineSetup("recording", self.cache, self._backend)
+        return RenderedSong(setup, program, Trace.identity(len(program.bars)), render)
 
     def _backend(self, program: Program, lineage: Trace) -> RenderBackend:
         splicer, audio = Splicer(self._recording, program, lineage), self._recording.audio

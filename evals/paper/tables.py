@@ -37,14 +37,14 @@ class Heading(NamedTuple):
 
 
 _FRECHET = {"frechet": "Fréchet, log mel"}
-_LIKENESS = {"likeness": "return likeness"}
+_SIMILARITY = {"likeness": "return similarity"}
 _PF = {"pf": "PF", "form": "form", "motif": "motif", "attributes": "attributes"}
 _SUB_SCORES = {name: name for name in ("beat", "tempo", "boundary", "recurrence", "cohesion")}
 HEADINGS = {
     "coherence": Heading(
         "Coherence by length",
         "length",
-        {"scs": "SCS", **_SUB_SCORES, **_LIKENESS, "pf": "PF", **_FRECHET},
+        {"scs": "SCS", **_SUB_SCORES, **_SIMILARITY, "pf": "PF", **_FRECHET},
     ),
     "programs": Heading(
         "Faithfulness to the true program",
@@ -71,8 +71,8 @@ HEADINGS = {
         "Ablations: each part is switched off, and none is retrained",
         "without",
         {"scs": "SCS", "scs_change": "SCS change", "pf": "PF", "pf_change": "PF change"}
-        | {"efs": "EFS", "efs_change": "EFS change", **_LIKENESS}
-        | {"likeness_change": "likeness change", **_FRECHET},
+        | {"efs": "EFS", "efs_change": "EFS change", **_SIMILARITY}
+        | {"likeness_change": "similarity change", **_FRECHET},
     ),
 }
 

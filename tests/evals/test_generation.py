@@ -20,12 +20,12 @@ def test_sampled_programs_are_valid_and_as_long_as_asked():
     assert figures["valid"] == figures["within 1 s"] == 12
 
 
-def test_madmom_hears_the_program():
-    heard = audibility.hear(
+def test_madmom_finds_the_program():
+    accuracy = audibility.render_accuracy(
         audibility.verse_and_chorus("pop", "backbeat", 112, 3, random.Random(0))
     )
-    assert heard.beat_f >= 97
-    assert heard.chords >= 95
+    assert accuracy.beat_f >= 97
+    assert accuracy.chords >= 95
 
 
 def test_the_five_operations_change_their_masks_and_nothing_else():

@@ -1,4 +1,4 @@
-"""The experiments on short songs. Induction is replaced by one that hears the test song."""
+"""The experiments on short songs. Induction is replaced by one that knows the test song."""
 
 import json
 import random
@@ -7,7 +7,7 @@ import pytest
 
 from musicweaver import induction
 from musicweaver.errors import Refusal
-from musicweaver.evals.paper import evaluate, experiments, harness, song_sets, takes
+from musicweaver.evals.paper import evaluate, experiments, harness, rendered, song_sets
 from musicweaver.evals.paper.corruption import randomized, shuffled
 from musicweaver.evals.paper.intervals import Estimate, estimate
 from musicweaver.evals.paper.random_edits import KINDS, Scope
@@ -47,15 +47,15 @@ def test_nothing_drifts_and_the_results_are_written(tmp_path, recording_path):
     assert (tmp_path / "drift.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_a_new_listener_hears_the_cached_renders(tmp_path, monkeypatch, no_plots):
+def test_a_new_induction_analyses_the_cached_renders(tmp_path, monkeypatch, no_plots):
     def trials():
         return evaluate(tmp_path, parts=["programs"], engines=["score"], seeds=[0], songs=1).trials
 
     first = trials()
     assert [trial.condition for trial in first] == ["true", "shuffled", "random"]
-    monkeypatch.setattr(takes, "project", None)
-    heard = induction.induce().but(program=SHORT, beat_times=[n / 4 for n in range(40)])
-    monkeypatch.setattr(induction, "induce", lambda *_, **__: heard)
+    monkeypatch.setattr(rendered, "project", None)
+    induced = induction.induce().but(program=SHORT, beat_times=[n / 4 for n in range(40)])
+    monkeypatch.setattr(induction, "induce", lambda *_, **__: induced)
     assert trials() == first
     monkeypatch.setattr(induction, "VERSION", induction.VERSION + 1)
     assert trials()[0].figures["pf"] == 100 > first[0].figures["pf"]

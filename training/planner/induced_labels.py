@@ -33,15 +33,16 @@ def recorded_songs(
 
 def _labelled(path: Path, title: str, cache: Path) -> LabelledSong:
     has_video = probe(path).has_video
-    heard = _induced(path, cache)
-    sure, caption = heard.confidence, path.with_suffix(".txt")
+    analysis = _induced(path, cache)
+    confidence, caption = analysis.confidence, path.with_suffix(".txt")
+    per_section = zip(confidence.boundaries, confidence.types, strict=True)
     return LabelledSong(
         title,
-        heard.program,
-        section_confidence=[a * b for a, b in zip(sure.boundaries, sure.types, strict=True)],
-        chord_confidence=sure.chords,
-        level_confidence=sure.grid,
-        grid_confidence=sure.grid,
+        analysis.program,
+        section_confidence=[boundary * kind for boundary, kind in per_section],
+        chord_confidence=confidence.chords,
+        level_confidence=confidence.grid,
+        grid_confidence=confidence.grid,
         caption=_caption(caption) if caption.is_file() else "",
         video=video_features(read_footage(path, _LONGEST_VIDEO_S)) if has_video else None,
     )
@@ -59,8 +60,8 @@ def _caption(path: Path) -> str:
 def _induced(path: Path, cache: Path) -> induction.Induction:
     with path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()
-    kept = cache / f"{digest}-{induction.VERSION}.json"
-    if not kept.is_file():
-        with replacing(kept) as scratch:
+    cached = cache / f"{digest}-{induction.VERSION}.json"
+    if not cached.is_file():
+        with replacing(cached) as scratch:
             scratch.write_text(induction.induce(decode(path)).model_dump_json())
-    return induction.Induction.model_validate_json(kept.read_text())
+    return induction.Induction.model_validate_json(cached.read_text())

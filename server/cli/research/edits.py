@@ -17,9 +17,7 @@ def eval_edits(
     ],
     part: Annotated[list[str] | None, typer.Option(help="Only cuts, fits or fields.")] = None,
     plot: Annotated[Path | None, typer.Option(help="Draw the ten worst joins in this PNG.")] = None,
-    cache: Annotated[
-        Path | None, typer.Option(help="Keep what was heard here, for a rerun.")
-    ] = None,
+    cache: Annotated[Path | None, typer.Option(help="Keep the analyses here, for a rerun.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Cut, fit and rework every recording in a folder, and measure the results."""
@@ -56,20 +54,20 @@ def eval_faults(
     ] = 60,
     as_json: JsonFlag = False,
 ) -> None:
-    """Kill a writer at random moments, then crowd a server, and count what is lost."""
-    from ....evals.faults import survey
+    """Kill a writer at random moments, then put a server under load; count what is lost."""
+    from ....evals.faults import evaluate
 
     with progress_bar() as progress:
-        report = survey(kills, load_seconds, progress)
+        report = evaluate(kills, load_seconds, progress)
     show(report, as_json=as_json)
 
 
 def train_voice(
     instrumentals: Annotated[Path, typer.Argument(help="A folder of music with no singing.")],
-    work: Annotated[Path, typer.Argument(help="Keeps the material and the state, to resume from.")],
+    work: Annotated[Path, typer.Argument(help="Keeps the data and checkpoint, to resume from.")],
     steps: Annotated[int, typer.Option(min=1)] = 2000,
 ) -> None:
-    """Train the network that finds the singer. It needs the `train` extra."""
+    """Train the singing voice detector. It needs the `train` extra."""
     from ....training.voice.train import train
 
     with progress_bar() as progress:

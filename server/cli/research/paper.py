@@ -29,7 +29,7 @@ def eval_paper(
 ) -> None:
     """Run the paper's experiments on each engine, and print their tables in Markdown.
 
-    The figures are not comparable with the paper's, whose songs, listener and formulas differ.
+    The figures are not comparable with the paper's, whose songs, analysis and formulas differ.
     """
     from ....evals.paper import evaluate
 

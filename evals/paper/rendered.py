@@ -11,40 +11,40 @@ from typing import Self
 from ...audio import Audio
 from ...program import Change, Operation, Program, Trace, apply_all
 from ...renderer import Render, RenderBackend, project
-from ..metrics import Analysis
-from .run_cache import Cache, digest
+from ..metrics import PreparedAudio
+from .run_cache import RunCache, digest
 
 
 @dataclass(frozen=True)
-class Player:
+class EngineSetup:
     """An engine, set up for one song."""
 
     engine: str
-    cache: Cache
+    cache: RunCache
     backend_for: Callable[[Program, Trace], RenderBackend]
     """Takes the program to render, and its lineage."""
     variant: str | None = None
 
 
 @dataclass(frozen=True)
-class Take:
-    player: Player
+class RenderedSong:
+    setup: EngineSetup
     program: Program
     lineage: Trace
     render: Render
 
     @classmethod
-    def first(cls, player: Player, program: Program) -> Self:
+    def first(cls, setup: EngineSetup, program: Program) -> Self:
         lineage = Trace.identity(len(program.bars))
-        return cls(player, program, lineage, _rendered(player, program, lineage, None, lineage))
+        return cls(setup, program, lineage, _rendered(setup, program, lineage, None, lineage))
 
-    def edited(self, operations: Sequence[Operation]) -> "Take":
+    def edited(self, operations: Sequence[Operation]) -> "RenderedSong":
         return self.after(apply_all(self.program, operations))
 
-    def after(self, change: Change) -> "Take":
+    def after(self, change: Change) -> "RenderedSong":
         lineage = self.lineage.then(change.trace)
-        render = _rendered(self.player, change.program, lineage, self.render, change.trace)
-        return Take(self.player, change.program, lineage, render)
+        render = _rendered(self.setup, change.program, lineage, self.render, change.trace)
+        return RenderedSong(self.setup, change.program, lineage, render)
 
     @property
     def audio_id(self) -> str:
@@ -52,21 +52,20 @@ class Take:
 
     @property
     def audio(self) -> Audio:
-        layout, backend = self.render.layout, self.player.backend_for(self.program, self.lineage)
-
+        layout, backend = self.render.layout, self.setup.backend_for(self.program, self.lineage)
         return Audio(backend.track(self.render).read(0, layout.length), layout.rate)
 
     @cached_property
-    def analysis(self) -> Analysis:
-        return Analysis(self.audio)
+    def prepared(self) -> PreparedAudio:
+        return PreparedAudio(self.audio)
 
 
 def _rendered(
-    player: Player, program: Program, lineage: Trace, previous: Render | None, trace: Trace
+    setup: EngineSetup, program: Program, lineage: Trace, previous: Render | None, trace: Trace
 ) -> Render:
     def render() -> Render:
-        return project(program, previous, trace, player.backend_for(program, lineage))
+        return project(program, previous, trace, setup.backend_for(program, lineage))
 
     ordered = trace.bar_map, sorted(trace.remade), lineage.bar_map
-    identity = player.variant, program, previous, ordered
-    return Render.model_validate(player.cache.made(player.engine, identity, render))
+    identity = setup.variant, program, previous, ordered
+    return Render.model_validate(setup.cache.made(setup.engine, identity, render))

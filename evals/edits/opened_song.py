@@ -15,14 +15,14 @@ from ...tools.render import RenderResult
 _EDITED_BARS = 8
 
 
-class Trial(NamedTuple):
+class RenderedEdit(NamedTuple):
     samples: Samples
     render: RenderResult
     edit_s: float
     render_s: float
 
 
-class Bench:
+class OpenedSong:
     def __init__(self, workspace: Workspace, path: Path) -> None:
         self.workspace, self.path = workspace, path
         self.song = open_recording(workspace, str(path)).song
@@ -49,7 +49,7 @@ class Bench:
             *(round(self.bar_times_s[line] * self.rate) for line in (first_bar - 1, last_bar))
         )
 
-    def trial(self, tool: Callable[..., object], *arguments: object) -> Trial:
+    def try_edit(self, tool: Callable[..., object], *arguments: object) -> RenderedEdit:
         began = time.perf_counter()
         tool(self.workspace, self.song, *arguments)
         edited = time.perf_counter()
@@ -58,11 +58,11 @@ class Bench:
         samples = decode(Path(render.path)).samples
         Path(render.path).unlink()
         undo(self.workspace, self.song)
-        return Trial(samples, render, edited - began, rendered - edited)
+        return RenderedEdit(samples, render, edited - began, rendered - edited)
 
-    def is_local(self, trial: Trial, mask: slice) -> bool:
+    def is_local(self, result: RenderedEdit, mask: slice) -> bool:
         """Whether all of the source before `mask`, and all after it, is in the render."""
         before, after = self.source[: max(0, mask.start)], self.source[mask.stop :]
-        return np.array_equal(trial.samples[: len(before)], before) and np.array_equal(
-            trial.samples[len(trial.samples) - len(after) :], after
+        return np.array_equal(result.samples[: len(before)], before) and np.array_equal(
+            result.samples[len(result.samples) - len(after) :], after
         )
