@@ -2,4 +2,4 @@
 
 
 class Refusal(Exception):
-    """A request that cannot be met. The message names the cause and the way on."""
+    """A request that cannot be met. The message names the cause and the remedy."""

@@ -15,11 +15,11 @@ _log = logging.getLogger(__name__)
 
 
 def load_pretrained(
-    loader: Any, name: str, way_on: str, progress: Progress = silent, **options: Any
+    loader: Any, name: str, remedy: str, progress: Progress = silent, **options: Any
 ) -> Any:
     """From the disk if it is there, so that only the first use needs the network.
 
-    `loader` is a class of transformers, and `way_on` says what can be done without the model.
+    `loader` is a class of transformers, and `remedy` says what can be done without the model.
     """
     import transformers
 
@@ -38,5 +38,5 @@ def load_pretrained(
     except Exception as error:  # The hub's client raises its HTTP library's errors unwrapped.
         raise Refusal(
             f"The model {name} is needed once, and could not be downloaded "
-            f"({type(error).__name__}). Check the network and the name, then try again. {way_on}"
+            f"({type(error).__name__}). Check the network and the name, then try again. {remedy}"
         ) from error

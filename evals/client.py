@@ -1,4 +1,4 @@
-"""A real MCP client of a real server process, for the measures that go through the door."""
+"""A real MCP client of a real server process, for the measures that use it as a user would."""
 
 import os
 import sys

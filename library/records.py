@@ -31,7 +31,7 @@ class Song(Value):
     recording: SourceFile | None = None
     video: SourceFile | None = None
     analysis: str | None = None
-    """The key of what induction heard in the recording."""
+    """The key of induction's analysis of the recording."""
 
     @property
     def source_files(self) -> dict[str, SourceFile]:

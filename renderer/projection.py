@@ -106,7 +106,7 @@ def project(
         calibration=task.calibration,
         changed=tuple(united(changed)),
         notes=tuple(dict.fromkeys(notes)),
-        unrealized=tuple(dict.fromkeys([*unrealized, *_unheard(trace, layout, changed)])),
+        unrealized=tuple(dict.fromkeys([*unrealized, *_unchanged(trace, layout, changed)])),
         joins=tuple(joins),
     )
 
@@ -170,7 +170,7 @@ def _differences(made: Samples, kept: Samples, rate: int) -> list[Window]:
     return [Window(int(start), int(stop)) for start, stop in zip(starts, stops, strict=True)]
 
 
-def _unheard(trace: Trace, layout: Layout, changed: list[Window]) -> Iterator[str]:
+def _unchanged(trace: Trace, layout: Layout, changed: list[Window]) -> Iterator[str]:
     for first, last in as_spans(trace.remade):
         start, stop = layout.window(first, last)
         if not any(window.start < stop and start < window.stop for window in changed):

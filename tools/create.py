@@ -22,7 +22,7 @@ from .describe import SongDescription, description
 from .replies.edit_text import listed
 
 MAX_PROGRAM_S = 3600
-_HEARD_S = 360  # of a reference: enough for its tempo, key and groove
+_ANALYSED_S = 360  # of a reference: enough for its tempo, key and groove
 _NAME_WORDS, _NAME_CHARACTERS = 5, 60
 _MOST_LISTED_CUTS = 12
 _FRESH_SEEDS = 1_000_000
@@ -95,7 +95,7 @@ def create_song(
         # A second over the limit is enough to tell that the video is too long.
         footage = read_footage(video_path, seconds or MAX_SECONDS + 1, part_of(progress, 0, 0.4))
     if audio_path:
-        reference = _heard(audio_path, part_of(progress, 0.4, 0.8))
+        reference = _analysed(audio_path, part_of(progress, 0.4, 0.8))
 
     progress(0.8, "Composing")
     from ..planner.plan import plan  # loads torch, so only once the files have proved readable
@@ -140,12 +140,12 @@ def _given_program(fields: dict[str, Any], seed: int | None) -> Program:
     return program
 
 
-def _heard(path: Path, progress: Progress) -> induction.Induction:
+def _analysed(path: Path, progress: Progress) -> induction.Induction:
     if (probe(path).duration_s or 0) > induction.MAX_DURATION_S:
         hours = induction.MAX_DURATION_S // 3600
         raise Refusal(f"{path} lasts over {hours} hours. Give an excerpt of it.")
     recording = decode(path, part_of(progress, 0, 0.1))
-    opening = replace(recording, samples=recording.samples[: _HEARD_S * recording.rate])
+    opening = replace(recording, samples=recording.samples[: _ANALYSED_S * recording.rate])
     return induction.induce(opening, progress=part_of(progress, 0.1, 1))
 
 

@@ -91,8 +91,8 @@ def list_songs(
     total = workspace.library.song_count()
     lines = [_song_line(row) for row in rows]
     if len(rows) < total:
-        way_on = "`containing` or `limit`" if len(rows) == limit else "`containing`"
-        lines.append(f"{len(rows)} of {total} songs. Change {way_on} for others.")
+        remedy = "`containing` or `limit`" if len(rows) == limit else "`containing`"
+        lines.append(f"{len(rows)} of {total} songs. Change {remedy} for others.")
     text = "\n".join(lines) or "The library is empty. Call open_recording or create_song."
     return SongList(songs=rows, total=total, text=text)
 
@@ -128,8 +128,8 @@ def description(
     workspace: Workspace, song: Song, *, full: bool = False, number: int | None = None
 ) -> SongDescription:
     revision = workspace.library.revision(song, number)
-    program, heard = revision.program, analysis_of(workspace, song)
-    unsure = doubts(revision, heard)
+    program, analysis = revision.program, analysis_of(workspace, song)
+    unsure = doubts(revision, analysis)
     rows = _section_rows(program, unsure)
     tempo = round(median(bar.tempo for bar in program.bars), 1)
     lines = [
@@ -152,7 +152,7 @@ def description(
     if not full:
         return described
     return described.but(
-        program=program, bar_times=bar_times(program), beat_times=beat_times(revision, heard)
+        program=program, bar_times=bar_times(program), beat_times=beat_times(revision, analysis)
     )
 
 

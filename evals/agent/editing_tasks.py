@@ -96,8 +96,10 @@ def _no_drums(outcome: Outcome) -> None:
     version, verse = outcome.written_to("talk-over.wav"), span_of("verse 1")
     version.expect_changed_only_in(verse)
 
-    def drums_share(take: Version) -> float:
-        stems = separate(take.samples(verse[0] + _BAR_S, verse[0] + 3 * _BAR_S), take.song.rate)
+    def drums_share(version: Version) -> float:
+        stems = separate(
+            version.samples(verse[0] + _BAR_S, verse[0] + 3 * _BAR_S), version.song.rate
+        )
         return rms(stems.drums) / rms(stems.pitched)
 
     change_db = decibels(drums_share(version) / drums_share(version.original))

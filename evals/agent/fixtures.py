@@ -39,20 +39,20 @@ def _open_as(
     starts_s: dict[str, float] | None = None,
     types: dict[str, SectionType] | None = None,
 ) -> None:
-    """Open the song and, whatever form was heard, give it the true one but for these mistakes."""
+    """Open the song and, whatever form was found, give it the true one but for these mistakes."""
     song = workspace.library.song(open_recording(workspace, str(folder / SONG)).song)
-    heard = workspace.library.revision(song).program
+    analysis = workspace.library.revision(song).program
     wrong_starts_s = {find_section(PIECE, name): at_s for name, at_s in (starts_s or {}).items()}
     wrong_types: dict[int, SectionType] = {
         find_section(PIECE, name): kind for name, kind in (types or {}).items()
     }
 
-    if merges := [Step(op="merge_sections", section=1)] * (len(heard.sections) - 1):
+    if merges := [Step(op="merge_sections", section=1)] * (len(analysis.sections) - 1):
         apply_edits(workspace, song.id, merges)
     splits = []
     for number in range(2, len(PIECE.sections) + 1):
         start_s = wrong_starts_s.get(number, span_of(str(number))[0])
-        splits.append(Step(op="split_section", bar=line_nearest(heard, start_s)))
+        splits.append(Step(op="split_section", bar=line_nearest(analysis, start_s)))
     apply_edits(workspace, song.id, splits)
 
     split = workspace.library.revision(song).program

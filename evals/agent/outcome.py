@@ -18,7 +18,7 @@ from .checks import Unmet, expect
 from .media import Span
 
 BAR_LINE_ERROR_S = 0.6
-"""How far a heard bar line may be from the true one: about a beat."""
+"""How far a detected bar line may be from the true one: about a beat."""
 _CODEC_PADDING_S = 0.06
 _MOST_CODEC_NOISE = 0.1  # of the song's power
 

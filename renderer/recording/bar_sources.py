@@ -10,7 +10,7 @@ from typing import Literal
 from ...program import Bar, Program, Trace, parse_harmony, transposed_harmony
 from .source import Recording
 
-_MOST_DONORS_HEARD = 6  # each costs a listen for the voice
+_MOST_DONORS_CHECKED = 6  # each costs a run of the voice detector
 _MOST_ENERGY_STEPS_APART = 2
 _SUNG_SHARE = 0.12
 
@@ -19,9 +19,9 @@ Role = Literal["own", "first occurrence", "chord donor", "backing", "drum donor"
 
 @dataclass(frozen=True)
 class BarSource:
-    source: int
-    """A bar of the recording."""
-    heard: Bar
+    number: int
+    """Of a bar of the recording."""
+    recorded_as: Bar
     """What that bar sounds like, once transposed. Where the program differs, it is reworked."""
     role: Role
     """`backing` and `drum donor` bars lie under new material."""
@@ -32,21 +32,21 @@ class BarSource:
 
 
 def assign_sources(recording: Recording, program: Program, lineage: Trace) -> list[BarSource]:
-    takes: list[BarSource] = []
+    bar_sources: list[BarSource] = []
     numbered = enumerate(lineage.bar_map, 1)
     for is_new, group in groupby(numbered, lambda item: item[1] is None):
         numbers = [number for number, _ in group]
         if is_new:
-            takes += _under_new_material(recording, [program.bars[n - 1] for n in numbers])
+            bar_sources += _under_new_material(recording, [program.bars[n - 1] for n in numbers])
         else:
-            takes += [_own_take(recording, program, lineage, number) for number in numbers]
-    _follow_first_occurrences(program, takes)
-    _borrow_chords(recording, program, takes)
-    return takes
+            bar_sources += [_own_source(recording, program, lineage, number) for number in numbers]
+    _follow_first_occurrences(program, bar_sources)
+    _borrow_chords(recording, program, bar_sources)
+    return bar_sources
 
 
 def edited_runs(
-    program: Program, takes: Sequence[BarSource], field: str
+    program: Program, bar_sources: Sequence[BarSource], field: str
 ) -> Iterator[tuple[range, float]]:
     """Spans of bars on which a level was edited, each with its mean change.
 
@@ -56,7 +56,8 @@ def edited_runs(
     for span in program.spans:
         for _, group in groupby(span, lambda n: getattr(program.bars[n - 1], field)):
             changes = {
-                n: getattr(program.bars[n - 1], field) - getattr(takes[n - 1].heard, field)
+                n: getattr(program.bars[n - 1], field)
+                - getattr(bar_sources[n - 1].recorded_as, field)
                 for n in group
             }
             if edited := [n for n, change in changes.items() if change]:
@@ -68,46 +69,50 @@ def same_chords(bar: Bar, other: Bar) -> bool:
     return parse_harmony(bar.harmony) == parse_harmony(other.harmony)
 
 
-def _own_take(recording: Recording, program: Program, lineage: Trace, number: int) -> BarSource:
+def _own_source(recording: Recording, program: Program, lineage: Trace, number: int) -> BarSource:
     origin = lineage.bar_map[number - 1]
     assert origin
-    heard = recording.program.bars[origin - 1]
+    recorded_as = recording.program.bars[origin - 1]
     if number in lineage.relabelled:
-        heard = heard.but(**lineage.relabelled[number])
+        recorded_as = recorded_as.but(**lineage.relabelled[number])
     said_again = number in lineage.restated.get("groove", ())
-    if said_again and heard.groove == program.bars[number - 1].groove == "none":
+    if said_again and recorded_as.groove == program.bars[number - 1].groove == "none":
         # Whoever takes the drums out of a bar that is said to have none is hearing some.
-        heard = heard.but(groove="backbeat")
+        recorded_as = recorded_as.but(groove="backbeat")
     if shift := program.bars[number - 1].transpose:
-        heard = heard.but(transpose=shift, harmony=transposed_harmony(heard.harmony, shift))
-    return BarSource(origin, heard, "own")
+        recorded_as = recorded_as.but(
+            transpose=shift, harmony=transposed_harmony(recorded_as.harmony, shift)
+        )
+    return BarSource(origin, recorded_as, "own")
 
 
-def _follow_first_occurrences(program: Program, takes: list[BarSource]) -> None:
+def _follow_first_occurrences(program: Program, bar_sources: list[BarSource]) -> None:
     """A return with less variation opens with more of its motif's first occurrence."""
-    for run, change in list(edited_runs(program, takes, "variation")):
+    for run, change in list(edited_runs(program, bar_sources, "variation")):
         section = program.section_at(run.start)
         first = program.occurrences(program.sections[section - 1].motif)[0]
         if change > 0 or first == section:
             continue
-        share = -change / fmean(takes[n - 1].heard.variation for n in run)
+        share = -change / fmean(bar_sources[n - 1].recorded_as.variation for n in run)
         models = program.span(first)
         for number in run[: ceil(share * len(run) - 1e-9)]:
             model = models[(number - program.span(section).start) % len(models)]
-            take, own = takes[model - 1], takes[number - 1]
-            if take.heard.beats == own.heard.beats and not take.is_new:
-                takes[number - 1] = replace(own, source=take.source, role="first occurrence")
+            bar_source, own = bar_sources[model - 1], bar_sources[number - 1]
+            if bar_source.recorded_as.beats == own.recorded_as.beats and not bar_source.is_new:
+                bar_sources[number - 1] = replace(
+                    own, number=bar_source.number, role="first occurrence"
+                )
 
 
-def _borrow_chords(recording: Recording, program: Program, takes: list[BarSource]) -> None:
+def _borrow_chords(recording: Recording, program: Program, bar_sources: list[BarSource]) -> None:
     """A bar with no singing can become one that has the chord. A sung one keeps its words."""
-    for index, (bar, take) in enumerate(zip(program.bars, takes, strict=True)):
-        if same_chords(bar, take.heard) or _is_sung(recording, take.source):
+    for index, (bar, bar_source) in enumerate(zip(program.bars, bar_sources, strict=True)):
+        if same_chords(bar, bar_source.recorded_as) or _is_sung(recording, bar_source.number):
             continue
-        if donor := _chord_donor(recording, bar, takes[index - 1].source if index else 0):
+        if donor := _chord_donor(recording, bar, bar_sources[index - 1].number if index else 0):
             energy = recording.program.bars[donor - 1].energy
-            heard = take.heard.but(harmony=bar.harmony, energy=energy)
-            takes[index] = BarSource(donor, heard, "chord donor")
+            recorded_as = bar_source.recorded_as.but(harmony=bar.harmony, energy=energy)
+            bar_sources[index] = BarSource(donor, recorded_as, "chord donor")
 
 
 def _under_new_material(recording: Recording, bars: Sequence[Bar]) -> list[BarSource]:
@@ -130,7 +135,7 @@ def _chord_donor(recording: Recording, bar: Bar, previous_source: int) -> int | 
         and (donor.beats, donor.groove) == (bar.beats, bar.groove)
         and abs(donor.energy - bar.energy) <= _MOST_ENERGY_STEPS_APART
     }
-    nearest = sorted(distances, key=distances.__getitem__)[:_MOST_DONORS_HEARD]
+    nearest = sorted(distances, key=distances.__getitem__)[:_MOST_DONORS_CHECKED]
     return next((number for number in nearest if not _is_sung(recording, number)), None)
 
 
@@ -139,7 +144,7 @@ def _drum_donors(recording: Recording, bars: Sequence[Bar]) -> list[BarSource]:
     recorded = recording.program.bars
     count = min(len(bars), len(recorded))
 
-    def unlikeness(first: int) -> float:
+    def distance(first: int) -> float:
         return sum(
             20 * (donor.beats != bar.beats)
             + 4 * (donor.groove != bar.groove)
@@ -148,7 +153,7 @@ def _drum_donors(recording: Recording, bars: Sequence[Bar]) -> list[BarSource]:
             for donor, bar in zip(recorded[first : first + count], bars, strict=False)
         )
 
-    first = min(range(len(recorded) - count + 1), key=unlikeness)
+    first = min(range(len(recorded) - count + 1), key=distance)
     return [BarSource(first + 1 + n % count, bar, "drum donor") for n, bar in enumerate(bars)]
 
 

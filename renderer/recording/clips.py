@@ -48,14 +48,14 @@ class Clip:
 
 
 def plan_clips(
-    recording: Recording, program: Program, takes: Sequence[BarSource], layout: Layout
+    recording: Recording, program: Program, bar_sources: Sequence[BarSource], layout: Layout
 ) -> list[Clip]:
     """Clips in order, from the lead-in to the tail."""
     source_lines = recording.layout.bar_lines
     first, last, count = program.bars[0], program.bars[-1], len(program.bars)
     clips = [Clip(range(1, 1), layout.bar_lines[0], source_lines[0], semitones=first.transpose)]
-    for run in _runs(recording, program, takes):
-        sources = range(takes[run[0] - 1].source, takes[run[-1] - 1].source + 1)
+    for run in _runs(recording, program, bar_sources):
+        sources = range(bar_sources[run[0] - 1].number, bar_sources[run[-1] - 1].number + 1)
         wanted = np.array(layout.bar_lines[run[0] - 1 : run.stop])
         recorded = np.array(source_lines[sources[0] - 1 : sources.stop])
         bar, source_bar = program.bars[run[0] - 1], recording.program.bars[sources[0] - 1]
@@ -66,18 +66,20 @@ def plan_clips(
     return [*clips, Clip(tail, layout.bar_lines[-1], source_lines[-1], semitones=last.transpose)]
 
 
-def _runs(recording: Recording, program: Program, takes: Sequence[BarSource]) -> Iterator[range]:
+def _runs(
+    recording: Recording, program: Program, bar_sources: Sequence[BarSource]
+) -> Iterator[range]:
     """Spans that run on through the recording and are treated alike in time and pitch."""
 
-    def treatment(number: int) -> tuple[int, int, bool, int]:
-        bar, source = program.bars[number - 1], takes[number - 1].source
+    def processing(number: int) -> tuple[int, int, bool, int]:
+        bar, source = program.bars[number - 1], bar_sources[number - 1].number
         recorded = recording.program.bars[source - 1]
         alone = number if bar.beats != recorded.beats else 0
         return source - number, bar.transpose, bar.tempo == recorded.tempo, alone
 
-    kinds = [treatment(number) for number in range(1, len(takes) + 1)]
+    kinds = [processing(number) for number in range(1, len(bar_sources) + 1)]
     starts = [1] + [n for n, (a, b) in enumerate(pairwise(kinds), 2) if a != b]
-    return (range(start, stop) for start, stop in pairwise([*starts, len(takes) + 1]))
+    return (range(start, stop) for start, stop in pairwise([*starts, len(bar_sources) + 1]))
 
 
 def _clips_of(

@@ -1,6 +1,6 @@
 """Making each field of a bar heard, where it differs from what the recording has.
 
-A treatment finds its spans, each with a setting, and gives the passage's new samples and a note on
+An effect finds its spans, each with a setting, and gives the passage's new samples and a note on
 how they were made. The voice goes through untouched, unless the bars are new material, or their
 swing changes.
 """
@@ -35,20 +35,22 @@ Spans = Iterator[tuple[range, float]]
 SpanFinder = Callable[[Program, Sequence[BarSource]], Spans]
 
 
-class Treatment(NamedTuple):
+class Effect(NamedTuple):
     spans: SpanFinder
     apply: Callable[[Passage, float], tuple[Samples, str]]
     fade_s: float = 0.04
 
 
 def _where(setting: Callable[[Bar, BarSource], float | None]) -> SpanFinder:
-    return lambda program, takes: _spans(map(setting, program.bars, takes))
+    return lambda program, bar_sources: _spans(map(setting, program.bars, bar_sources))
 
 
 def _edited(field: str) -> SpanFinder:
-    def find(program: Program, takes: Sequence[BarSource]) -> Spans:
-        changes = {n: change for run, change in edited_runs(program, takes, field) for n in run}
-        return _spans(changes.get(number) for number in range(1, len(takes) + 1))
+    def find(program: Program, bar_sources: Sequence[BarSource]) -> Spans:
+        changes = {
+            n: change for run, change in edited_runs(program, bar_sources, field) for n in run
+        }
+        return _spans(changes.get(number) for number in range(1, len(bar_sources) + 1))
 
     return find
 
@@ -65,11 +67,14 @@ def _spans(settings: Iterable[float | None]) -> Spans:
 
 def _compose(passage: Passage, _: float) -> tuple[Samples, str]:
     level = passage.level(passage.samples)
-    takes, recorded = passage.takes, passage.splicer.recording.program.bars
-    if all(take.role == "backing" for take in takes):
+    bar_sources, recorded = passage.bar_sources, passage.splicer.recording.program.bars
+    if all(bar_source.role == "backing" for bar_source in bar_sources):
         mix = passage.samples + passage.played({"melody"}, _NEW_TUNE_SHARE * level)
         note = "new material: a synthesized tune over this song's own instrumental bars"
-    elif all(recorded[take.source - 1].groove == take.heard.groove != "none" for take in takes):
+    elif all(
+        recorded[bar_source.number - 1].groove == bar_source.recorded_as.groove != "none"
+        for bar_source in bar_sources
+    ):
         mix = passage.stems.drums + passage.played({"bass", "chords", "melody"}, level)
         note = "new material: synthesized instruments over this song's own drums, with no voice"
     else:
@@ -93,9 +98,9 @@ def _level_for_energy(passage: Passage) -> float:
     )
 
 
-def _groove_setting(bar: Bar, take: BarSource) -> float | None:
+def _groove_setting(bar: Bar, bar_source: BarSource) -> float | None:
     """Bars share a span if they all lose their drums, all swing, or all are straight."""
-    if bar.groove == take.heard.groove:
+    if bar.groove == bar_source.recorded_as.groove:
         return None
     return {"none": 0, "shuffle": 1}.get(bar.groove, 2)
 
@@ -111,10 +116,10 @@ def _change_density(passage: Passage, steps: float) -> tuple[Samples, str]:
 
 
 def _vary(passage: Passage, steps: float) -> tuple[Samples, str]:
-    """Less variation is a matter of casting, and done by now."""
+    """Less variation is a matter of which bars are played, and done by now."""
     if steps > 0:
         return _with_added(passage, {"melody"}, steps), "a synthesized counter-melody varies it"
-    followed = any(take.role == "first occurrence" for take in passage.takes)
+    followed = any(bar_source.role == "first occurrence" for bar_source in passage.bar_sources)
     return (
         passage.samples,
         "follows the motif's first occurrence, words included" if followed else "",
@@ -133,18 +138,18 @@ def _change_energy(passage: Passage, steps: float) -> tuple[Samples, str]:
     return brightened * 10 ** (energy_gain_db(steps) / 20), ""
 
 
-TREATMENTS = (
-    Treatment(_where(lambda bar, take: bar.energy if take.is_new else None), _compose),
-    Treatment(
-        _where(lambda bar, take: None if same_chords(bar, take.heard) else 1),
+EFFECTS = (
+    Effect(_where(lambda bar, bar_source: bar.energy if bar_source.is_new else None), _compose),
+    Effect(
+        _where(lambda bar, bar_source: None if same_chords(bar, bar_source.recorded_as) else 1),
         lambda passage, _: reharmonized(passage),
     ),
-    Treatment(
+    Effect(
         _where(_groove_setting),
         lambda passage, _: regrooved(passage),
     ),
-    Treatment(_edited("density"), _change_density),
-    Treatment(_edited("variation"), _vary),
-    Treatment(_edited("energy"), _change_energy, fade_s=0.18),
+    Effect(_edited("density"), _change_density),
+    Effect(_edited("variation"), _vary),
+    Effect(_edited("energy"), _change_energy, fade_s=0.18),
 )
 """In the order in which they are applied."""

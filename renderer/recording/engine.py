@@ -1,4 +1,4 @@
-"""Splice, treat each edited field, then mend the song's two ends."""
+"""Splice, apply each edited field's effect, then mend the song's two ends."""
 
 from bisect import bisect_left, bisect_right
 
@@ -9,14 +9,14 @@ from ...progress import part_of
 from ..interface import Patch, RenderTask
 from ..mask import Window
 from .buffer import SampleBuffer
-from .effects import TREATMENTS, Treatment
+from .effects import EFFECTS, Effect
 from .intro_outro import fade_cut_tail, give_ending, give_start
 from .passage import MARGIN_S, Passage
 from .patch_edges import hand_over
 from .splicer import Splicer
 from .vocal_overhangs import keep_overhangs
 
-_ATTACK_LEAD_S = 0.01  # a treatment is fully in, or out, before the downbeat's attack
+_ATTACK_LEAD_S = 0.01  # an effect is fully in, or out, before the downbeat's attack
 
 
 class RecordingEngine:
@@ -37,8 +37,8 @@ class RecordingEngine:
         start, stop = min(start, start_sample) - margin, max(stop, stop_sample) + margin
 
         buffer, joins = self._splicer.splice(layout, start, stop, part_of(progress, 0, 0.5))
-        notes = [note for treatment in TREATMENTS for note in self._treat(buffer, bars, treatment)]
-        borrowed = [n for n in bars if self._splicer.takes[n - 1].role == "chord donor"]
+        notes = [note for effect in EFFECTS for note in self._apply_effect(buffer, bars, effect)]
+        borrowed = [n for n in bars if self._splicer.bar_sources[n - 1].role == "chord donor"]
         notes += self._noted(borrowed, "the chord comes from other bars of this song")
         keep_overhangs(buffer, self._splicer, layout, bars)
         self._mend_ends(buffer, bars)
@@ -49,12 +49,12 @@ class RecordingEngine:
             notes=tuple(notes),
         )
 
-    def _treat(self, buffer: SampleBuffer, bars: range, treatment: Treatment) -> list[str]:
+    def _apply_effect(self, buffer: SampleBuffer, bars: range, effect: Effect) -> list[str]:
         layout = self._task.layout
         margin, lead = round(MARGIN_S * layout.rate), round(_ATTACK_LEAD_S * layout.rate)
-        fade = round(treatment.fade_s * layout.rate)
+        fade = round(effect.fade_s * layout.rate)
         bars_by_note: dict[str, list[int]] = {}
-        for span, setting in treatment.spans(self._task.program, self._splicer.takes):
+        for span, setting in effect.spans(self._task.program, self._splicer.bar_sources):
             numbers = range(max(span.start, bars.start), min(span.stop, bars.stop))
             if not numbers:
                 continue
@@ -62,14 +62,14 @@ class RecordingEngine:
             start, stop = layout.window(numbers[0], numbers[-1])
             samples = buffer.read(start - margin, stop + margin)
             passage = Passage(self._splicer, layout, numbers, start - margin, samples)
-            treated, note = treatment.apply(passage, setting)
-            if treated is not samples:
-                # A first bar with no lead-in to fade through starts treated; so a last one ends.
+            processed, note = effect.apply(passage, setting)
+            if processed is not samples:
+                # A first bar with no lead-in to fade through starts processed; so a last one ends.
                 ending = stop + fade >= layout.length
                 kept = slice(margin - lead - fade, None if ending else -margin - lead)
-                treated = limited(treated, layout.rate)[kept]
-                gain = plateau(len(treated), fade, 0 if ending else fade)
-                buffer.blend(start - lead - fade, treated, gain)
+                processed = limited(processed, layout.rate)[kept]
+                gain = plateau(len(processed), fade, 0 if ending else fade)
+                buffer.blend(start - lead - fade, processed, gain)
             bars_by_note.setdefault(note, []).extend(numbers)
         return [
             n for note, numbers in bars_by_note.items() if note for n in self._noted(numbers, note)

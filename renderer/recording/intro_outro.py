@@ -20,7 +20,9 @@ _SUNG = 0.35
 _ATTACK_S, _SOFT_ENTRY_S = 0.015, 0.2
 _LEAST_RING_S = 1.0
 _LAST_HIT_S = 0.4
-_HIT_LEAD_S = 0.12  # the recording takes over before the seam between the last bar and the tail
+_HIT_LEAD_S = (
+    0.12  # the recording takes over before the crossfade between the last bar and the tail
+)
 _SOUNDING_SHARE = 0.03  # 30 dB under the last bar
 _END_FADES_S = (0.3, 1.5)
 
@@ -51,7 +53,7 @@ def give_start(buffer: SampleBuffer, splicer: Splicer, layout: Layout) -> None:
 def give_ending(buffer: SampleBuffer, splicer: Splicer, layout: Layout) -> None:
     """Stop on the recording's own last chord if that still sounds in the tail: the tail goes on
     past the band, and would swell up after any other ending. Else make one that dies away."""
-    line, end = layout.window(len(splicer.takes), len(splicer.takes))
+    line, end = layout.window(len(splicer.bar_sources), len(splicer.bar_sources))
     start = line + round((1 - _BAND_BARS) * (end - line))
     room = min(layout.length - end, round(_BAND_BARS * (end - line)))
     last_bar, tail = buffer.read(start, end), buffer.read(end, end + room)
@@ -59,8 +61,8 @@ def give_ending(buffer: SampleBuffer, splicer: Splicer, layout: Layout) -> None:
     if has_room and min(map(rms, np.array_split(tail, 2))) > _SOUNDING_SHARE * rms(last_bar):
         hit = min(len(last_bar), round(_LAST_HIT_S * layout.rate))
         ending = np.concatenate([last_bar, tail])
-        last_heard = faded_at_both_ends(last_bar[-hit:], hit // 8)
-        ending[-hit - room :] += ring(np.pad(last_heard, ((0, room), (0, 0))), layout.rate)
+        last_sound = faded_at_both_ends(last_bar[-hit:], hit // 8)
+        ending[-hit - room :] += ring(np.pad(last_sound, ((0, room), (0, 0))), layout.rate)
     else:
         ending = _dying_away(last_bar, room, splicer, layout.rate)
         ending[len(last_bar) :] += tail * fade_in(room)
@@ -70,7 +72,7 @@ def give_ending(buffer: SampleBuffer, splicer: Splicer, layout: Layout) -> None:
 def _dying_away(last_bar: Samples, room: int, splicer: Splicer, rate: int) -> Samples:
     """Let the next downbeat ring out if there is room; else fade the last bar into a ring."""
     recording, hit = splicer.recording, round(_LAST_HIT_S * rate)
-    last, has_room = len(splicer.takes), room >= _LEAST_RING_S * rate
+    last, has_room = len(splicer.bar_sources), room >= _LEAST_RING_S * rate
     source_end = _source_window(splicer, last)[1]
     voice = recording.frames(source_end, 0, int(hit / recording.frame_samples)).voice
     if _is_in_tune(splicer, last) and has_room and voice.max() < _SUNG:
@@ -90,13 +92,13 @@ def _dying_away(last_bar: Samples, room: int, splicer: Splicer, rate: int) -> Sa
 
 
 def _source_window(splicer: Splicer, bar: int) -> tuple[int, int]:
-    source = splicer.lineage.bar_map[bar - 1] or splicer.takes[bar - 1].source
+    source = splicer.lineage.bar_map[bar - 1] or splicer.bar_sources[bar - 1].number
     return splicer.recording.layout.window(source, source)
 
 
 def _is_in_tune(splicer: Splicer, bar: int) -> bool:
     """Whether what the recording has around `bar` still goes with it."""
-    return not (splicer.takes[bar - 1].is_new or splicer.program.bars[bar - 1].transpose)
+    return not (splicer.bar_sources[bar - 1].is_new or splicer.program.bars[bar - 1].transpose)
 
 
 def fade_cut_tail(buffer: SampleBuffer, layout: Layout) -> None:

@@ -15,19 +15,19 @@ from .source import Recording, VoiceFrames
 
 _WORD_FRAMES = 5  # 80 ms
 _PHRASE_FRAMES = 31  # 0.5 s: a breath between phrases is better than a gap between words
-_LIKENESS_FRAMES = 19  # 0.3 s
+_SIMILARITY_FRAMES = 19  # 0.3 s
 _ATTACK_FRAMES = 4
 _STEP_FRAMES = 10
 _VOICE_BANDS = slice(15, 85)  # 320 Hz to 3 kHz
 _AUDIBLE_DB = 45  # under the loudest band; differences below that are masked
-_PLAINLY_UNLIKE_DB = 14
-_WALL_DB = 8  # a greater gap in level between the sides is heard as a wall
+_PLAIN_DIFFERENCE_DB = 14
+_LEVEL_GAP_DB = 8  # a greater gap in level between the sides is plainly heard
 _WEIGHTS = {
     "word": 1.0,
     "phrase": 0.6,
     "loud_db": 0.02,
-    "unlike": 0.6,
-    "wall_db": 0.06,
+    "distance": 0.6,
+    "gap_db": 0.06,
     "far_s": 0.08,
 }
 
@@ -60,20 +60,20 @@ def choose_join(
     loud_db = sum(
         uniform_filter1d(_level_db(s.bands_db[:, _VOICE_BANDS]), _WORD_FRAMES) for s in sides
     )
-    difference_db = uniform_filter1d(np.abs(outgoing - incoming).mean(1), _LIKENESS_FRAMES)
-    unlike = difference_db / _PLAINLY_UNLIKE_DB
+    difference_db = uniform_filter1d(np.abs(outgoing - incoming).mean(1), _SIMILARITY_FRAMES)
+    distance = difference_db / _PLAIN_DIFFERENCE_DB
     # Quiet is a good place to cut, but not if only one side has fallen silent.
     leaving_db, joining_db = (
-        uniform_filter1d(_level_db(s.bands_db), _LIKENESS_FRAMES) for s in sides
+        uniform_filter1d(_level_db(s.bands_db), _SIMILARITY_FRAMES) for s in sides
     )
-    wall_db = np.maximum(0, np.abs(leaving_db - joining_db) - _WALL_DB)
+    gap_db = np.maximum(0, np.abs(leaving_db - joining_db) - _LEVEL_GAP_DB)
     offsets = np.arange(-before - margin, after + margin + 1)
     cost = (
         _WEIGHTS["word"] * np.asarray(word)
         + _WEIGHTS["phrase"] * np.asarray(phrase)
         + _WEIGHTS["loud_db"] * np.asarray(loud_db)
-        + _WEIGHTS["unlike"] * unlike
-        + _WEIGHTS["wall_db"] * wall_db
+        + _WEIGHTS["distance"] * distance
+        + _WEIGHTS["gap_db"] * gap_db
         + _WEIGHTS["far_s"] * np.abs(offsets) * recording.frame_samples / recording.rate
     )
     best = margin + int(cost[margin:-margin].argmin())
@@ -96,7 +96,7 @@ def choose_join(
         offset_samples=round(offsets[best] * recording.frame_samples),
         fade_samples=round(fade_s * recording.rate),
         step_db=float(step_db),
-        score=float(max(0, 1 - unlike[best] * (0.75 + in_word))),
+        score=float(max(0, 1 - distance[best] * (0.75 + in_word))),
     )
 
 

@@ -1,4 +1,4 @@
-"""Some bars of the spliced song, as a treatment sees them, and the parts that can be added."""
+"""Some bars of the spliced song, as an effect sees them, and the parts that can be added."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -36,8 +36,8 @@ class Passage:
         return [self.splicer.program.bars[number - 1] for number in self.numbers]
 
     @property
-    def takes(self) -> list[BarSource]:
-        return [self.splicer.takes[number - 1] for number in self.numbers]
+    def bar_sources(self) -> list[BarSource]:
+        return [self.splicer.bar_sources[number - 1] for number in self.numbers]
 
     @cached_property
     def lines(self) -> list[int]:
@@ -51,10 +51,10 @@ class Passage:
     def beats(self) -> list[float]:
         """The recording's own beats and then their end, as places in `samples`."""
         places = []
-        for bar, take, start, stop in zip(
-            self.bars, self.takes, self.lines, self.lines[1:], strict=False
+        for bar, bar_source, start, stop in zip(
+            self.bars, self.bar_sources, self.lines, self.lines[1:], strict=False
         ):
-            shares = beat_shares(bar, self.splicer.recording.beat_shares[take.source - 1])
+            shares = beat_shares(bar, self.splicer.recording.beat_shares[bar_source.number - 1])
             places += [start + share * (stop - start) for share in shares]
         return [*places, self.lines[-1]]
 

@@ -14,7 +14,7 @@ def regrooved(passage: Passage) -> tuple[Samples, str]:
         return passage.samples - drums, ""
     level = max(passage.level(drums), _LEAST_DRUM_SHARE * passage.level(passage.samples))
     # With no drums to take out, the separated attacks are the other instruments' own.
-    had_drums = any(take.heard.groove != "none" for take in passage.takes)
+    had_drums = any(bar_source.recorded_as.groove != "none" for bar_source in passage.bar_sources)
     rest = passage.samples - drums if had_drums else passage.samples
     note = "the drums are synthesized"
 

@@ -24,8 +24,10 @@ def reharmonized(passage: Passage) -> tuple[Samples, str]:
     fade, context = round(_FADE_S * rate), round(_CONTEXT_S * rate)
     tuning_cents = passage.splicer.recording.tuning_cents
     pitched = np.zeros_like(stems.pitched)
-    for bar, take, lines in zip(passage.bars, passage.takes, pairwise(passage.lines), strict=True):
-        chords, shift = parse_harmony(bar.harmony), _shift(take.heard, bar)
+    for bar, bar_source, lines in zip(
+        passage.bars, passage.bar_sources, pairwise(passage.lines), strict=True
+    ):
+        chords, shift = parse_harmony(bar.harmony), _shift(bar_source.recorded_as, bar)
         edges = np.linspace(*lines, len(chords) + 1).astype(int)
         for chord, (start, stop) in zip(chords, pairwise(edges), strict=True):
             if chord is None:
@@ -51,9 +53,9 @@ def reharmonized(passage: Passage) -> tuple[Samples, str]:
     return mix * min(1, whole / max(passage.level(mix), 1e-9)), note
 
 
-def _shift(heard: Bar, wanted: Bar) -> int:
+def _shift(recorded_as: Bar, wanted: Bar) -> int:
     """The semitones that take one chord's root to the other's; 0 if either bar has several."""
-    match parse_harmony(heard.harmony), parse_harmony(wanted.harmony):
+    match parse_harmony(recorded_as.harmony), parse_harmony(wanted.harmony):
         case (Chord(root=old),), (Chord(root=new),):
             return (new - old + 6) % 12 - 6
         case _:

@@ -22,7 +22,7 @@ _TUNING_EXCERPT_S = 20
 
 class VoiceFrames(NamedTuple):
     voice: NDArray[np.floating]
-    """The chance that a word is being sung."""
+    """The probability that a word is being sung."""
     bands_db: NDArray[np.floating]
     """Shape (frames, bands)."""
 
@@ -35,7 +35,7 @@ class Recording:
         beat_shares: Sequence[Sequence[float]],
         blocks: dict[int, VoiceFrames] | None = None,
     ) -> None:
-        """`program` is what induction heard, and `beat_shares` where each bar's beats fall in it.
+        """`program` is what induction found, and `beat_shares` where each bar's beats fall in it.
         `blocks` is a cache that may be shared with other instances for the same recording."""
         self.audio = audio
         self.program = program

@@ -12,14 +12,14 @@ from .splicer import Splicer
 _REACH_BARS = 0.45
 _SUNG = 0.5
 _WORD_FRAMES = 7
-_DISTANCE_COST = 0.15  # for the whole reach, against the chance of a voice
+_DISTANCE_COST = 0.15  # for the whole reach, against the probability of a voice
 _FADE_S, _OVERLAP_S = 0.1, 0.2
 
 
 def keep_overhangs(buffer: SampleBuffer, splicer: Splicer, layout: Layout, bars: range) -> None:
-    for bar in (bar for bar in bars if splicer.takes[bar - 1].is_new):
+    for bar in (bar for bar in bars if splicer.bar_sources[bar - 1].is_new):
         for neighbour in (bar - 1, bar + 1):
-            if 1 <= neighbour <= len(splicer.takes) and splicer.is_plain(neighbour):
+            if 1 <= neighbour <= len(splicer.bar_sources) and splicer.is_plain(neighbour):
                 _overhang(buffer, splicer, layout, bar, neighbour)
 
 
@@ -29,7 +29,7 @@ def _overhang(
     """Play the recording on past `neighbour` and into `bar`, as far as the singer's next breath."""
     recording, goes_on = splicer.recording, neighbour < bar
     start, stop = layout.window(bar, bar)
-    source = splicer.takes[neighbour - 1].source
+    source = splicer.bar_sources[neighbour - 1].number
     source_line = recording.layout.window(source, source)[goes_on]
     reach = int(_REACH_BARS * (stop - start) / recording.frame_samples)
     voice = recording.frames(source_line, reach, reach).voice

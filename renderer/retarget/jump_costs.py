@@ -24,7 +24,7 @@ class JumpCosts:
     def __init__(self, program: Program) -> None:
         self.program = program
 
-    def unlikeness(self) -> NDArray[np.floating]:
+    def distances(self) -> NDArray[np.floating]:
         """For each pair of bars, from 0 if one could pass for the other to about 1."""
         bars = self.program.bars
         motifs = [s.motif for s in self.program.sections for _ in range(s.bars)]
@@ -44,7 +44,7 @@ class JumpCosts:
         )
 
     def join_score(self, leaves_bar: int, rejoins_bar: int) -> float:
-        """A closer and dearer listen to one jump, from 0 to 1."""
+        """A finer and slower score of one jump, from 0 to 1."""
         return 1.0
 
     def ring_s(self) -> float:
@@ -56,15 +56,15 @@ class RecordingJumpCosts(JumpCosts):
     def __init__(self, splicer: Splicer) -> None:
         super().__init__(splicer.program)
         self._recording = splicer.recording
-        self._sources = [take.source for take in splicer.takes]
+        self._sources = [bar_source.number for bar_source in splicer.bar_sources]
 
-    def unlikeness(self) -> NDArray[np.floating]:
+    def distances(self) -> NDArray[np.floating]:
         spectra = np.stack([self._spectra_db(source) for source in self._sources])
         spectra = np.maximum(spectra, spectra.max() - _AUDIBLE_DB)
         spectra -= spectra.mean(0)
         squares = (spectra**2).sum(1)
         distances = np.sqrt(np.maximum(0, squares[:, None] + squares - 2 * spectra @ spectra.T))
-        return 0.7 * distances / max(float(np.median(distances)), 1e-6) + 0.3 * super().unlikeness()
+        return 0.7 * distances / max(float(np.median(distances)), 1e-6) + 0.3 * super().distances()
 
     def join_score(self, leaves_bar: int, rejoins_bar: int) -> float:
         layout = self._recording.layout
@@ -77,10 +77,10 @@ class RecordingJumpCosts(JumpCosts):
         recording = self._recording
         tail = recording.audio.samples[recording.layout.bar_lines[-1] :]
         step, silent = round(_TAIL_STEP_S * recording.rate), _SILENT_SHARE * rms(recording.excerpt)
-        heard = [
+        audible = [
             at + step for at in range(0, len(tail), step) if rms(tail[at : at + step]) > silent
         ]
-        return min(self.program.tail_s, max(heard, default=0) / recording.rate)
+        return min(self.program.tail_s, max(audible, default=0) / recording.rate)
 
     def _spectra_db(self, source: int) -> NDArray[np.floating]:
         """A few snapshots across the bar, in one row."""

@@ -30,7 +30,7 @@ from .jump_costs import JumpCosts
 _LEAST_RUN_BARS = {4: 0.0, 2: 1.0}
 """The fewest bars between jumps and at each end, and what allowing so few costs."""
 _LAST_RESORT = {1: 0.0}  # for a length that no such route has without a stretch that is heard
-_MOST_LISTENS = 6
+_MOST_SCORED_JOINS = 6
 _MOST_JUMP_POINTS = 300
 _LONGEST_S, _LONGEST_FACTOR = 600, 4
 
@@ -43,7 +43,7 @@ _SHORT_VERSION_S = 45  # in a longer one, what a bar is counts for less
 
 _MOST_SILENCE_S = 2.0
 _LEAST_RING_SHARE = 0.6
-_UNHEARD_STRETCH, _HEARD_STRETCH, _MOST_STRETCH = 0.01, 0.05, 0.15
+_INAUDIBLE_STRETCH, _AUDIBLE_STRETCH, _MOST_STRETCH = 0.01, 0.05, 0.15
 _STRETCH_COST = 0.3  # at the edge of hearing; it grows with the square
 _TAIL_COST = 0.12  # for each second of silence, or of ring that is cut
 _EXACT_S = 0.005
@@ -60,7 +60,7 @@ class Plan(NamedTuple):
 def fit(
     program: Program,
     seconds: float,
-    ear: JumpCosts,
+    cost_model: JumpCosts,
     progress: Progress = silent,
     *,
     keep: Collection[int] = (),
@@ -71,10 +71,10 @@ def fit(
     """
     if abs(duration_s(program) - seconds) < _EXACT_S:
         return []
-    ring_s = ear.ring_s()
+    ring_s = cost_model.ring_s()
     shortest_s, longest_s = _reachable(program, ring_s)
     plan = (
-        _best_plan(program, seconds, ear, ring_s, keep, progress)
+        _best_plan(program, seconds, cost_model, ring_s, keep, progress)
         if shortest_s <= seconds <= longest_s
         else None
     )
@@ -105,21 +105,21 @@ def _reachable(program: Program, ring_s: float) -> tuple[float, float]:
 def _best_plan(
     program: Program,
     seconds: float,
-    ear: JumpCosts,
+    cost_model: JumpCosts,
     ring_s: float,
     keep: Collection[int],
     progress: Progress,
 ) -> Plan | None:
-    """Jumps are costed roughly at first. Those of the best route get a closer listen, which may
+    """Jumps are costed roughly at first. Those of the best route are then scored finely, which may
     make another route the best."""
-    jump_costs, bar_costs = _jump_costs(program, ear), _bar_costs(program, seconds)
+    jump_costs, bar_costs = _jump_costs(program, cost_model), _bar_costs(program, seconds)
     if keep and seconds < duration_s(program):
         bar_costs[[bar - 1 for bar in keep]] = _KEPT_BAR_COST
         jump_costs[np.tril_indices_from(jump_costs)] = np.inf  # or it would loop them
     scores: dict[tuple[int, int], float] = {}
     runs = _LEAST_RUN_BARS | ({1: _SINGLE_BAR_COST} if keep else {})
     while True:
-        progress(len(scores) / (_MOST_LISTENS + 1), "Searching for cuts")
+        progress(len(scores) / (_MOST_SCORED_JOINS + 1), "Searching for cuts")
         plans = [
             plan._replace(cost=plan.cost + extra_cost)
             for run, extra_cost in runs.items()
@@ -127,23 +127,23 @@ def _best_plan(
         ]
         best = min(plans, key=attrgetter("cost")) if plans else None
         if runs is not _LAST_RESORT and (
-            best is None or abs(best.stretch_s) > _HEARD_STRETCH * seconds
+            best is None or abs(best.stretch_s) > _AUDIBLE_STRETCH * seconds
         ):
             runs = _LAST_RESORT
             continue
         jumps = [(a[-1], b[0]) for a, b in pairwise(best.route if best else [])]
-        unheard = next((jump for jump in jumps if jump not in scores), None)
-        if unheard is None or len(scores) == _MOST_LISTENS:
+        unscored = next((jump for jump in jumps if jump not in scores), None)
+        if unscored is None or len(scores) == _MOST_SCORED_JOINS:
             return best
-        scores[unheard] = ear.join_score(*unheard)
-        jump_costs[unheard[0] - 1, unheard[1] - 1] += _POOR_JOIN_COST * (
-            _EXPECTED_SCORE - scores[unheard]
+        scores[unscored] = cost_model.join_score(*unscored)
+        jump_costs[unscored[0] - 1, unscored[1] - 1] += _POOR_JOIN_COST * (
+            _EXPECTED_SCORE - scores[unscored]
         )
 
 
-def _jump_costs(program: Program, ear: JumpCosts) -> Costs:
+def _jump_costs(program: Program, cost_model: JumpCosts) -> Costs:
     """The cost of going from the end of bar [row] to the start of bar [column], from 0."""
-    unlike, count = ear.unlikeness(), len(program.bars)
+    distance, count = cost_model.distances(), len(program.bars)
     places = np.concatenate([np.arange(section.bars) for section in program.sections])
     kinds = np.array([section.type for section in program.sections for _ in range(section.bars)])
     due, taken = np.arange(1, count)[:, None], np.arange(1, count)
@@ -153,7 +153,7 @@ def _jump_costs(program: Program, ear: JumpCosts) -> Costs:
         _JUMP_COST
         + _POOR_JOIN_COST * (1 - _EXPECTED_SCORE)
         # The bar that comes should be like the one that was due, and so should the bars before.
-        + (unlike[1:, 1:] + unlike[:-1, :-1]) / 2
+        + (distance[1:, 1:] + distance[:-1, :-1]) / 2
         + _OFF_PHRASE_COST * (places[due] % 4 != places[taken] % 4)
         + _MID_SECTION_COST * (np.sign(places[due]) + np.sign(places[taken]))
         + _SHORT_LOOP_COST * (back & (due - taken < 8))
@@ -250,7 +250,7 @@ def _closed(
     stretch = abs(left_s - tail_s) / bars_s
     if stretch > _MOST_STRETCH:
         return None
-    cost = _STRETCH_COST * (stretch / _UNHEARD_STRETCH) ** 2 + _TAIL_COST * abs(tail_s - ring_s)
+    cost = _STRETCH_COST * (stretch / _INAUDIBLE_STRETCH) ** 2 + _TAIL_COST * abs(tail_s - ring_s)
     return cost, left_s - tail_s
 
 
@@ -260,7 +260,7 @@ def _stretching(program: Program, stretch_s: float) -> list[Operation]:
         return []
     from_end_s = np.cumsum([bar.duration_s for bar in reversed(program.bars)])
     count = min(
-        len(from_end_s), int(np.searchsorted(from_end_s, abs(stretch_s) / _UNHEARD_STRETCH)) + 1
+        len(from_end_s), int(np.searchsorted(from_end_s, abs(stretch_s) / _INAUDIBLE_STRETCH)) + 1
     )
     factor = float(from_end_s[count - 1] / (from_end_s[count - 1] + stretch_s))
     return scale_tempo(program, len(program.bars) - count + 1, len(program.bars), factor)

@@ -25,7 +25,7 @@ def demo(
             _step("Synthesizing a short piece to work on")
             song = write_demo_song(folder)
 
-        _step(f"Listening to {song}")
+        _step(f"Analysing {song}")
         with progress_bar() as progress:
             opened = open_recording(workspace, str(song), progress=progress)
         show(opened)

@@ -86,7 +86,7 @@ def _library() -> str:
         return f"{workspace.home}: {workspace.library.song_count()} songs, {free >> 30} GB free"
 
 
-def _listening() -> str:
+def _induction() -> str:
     import numpy as np
 
     from ...audio import Audio
@@ -97,8 +97,8 @@ def _listening() -> str:
     chord = sum(np.sin(2 * np.pi * hz * time_s) for hz in (262, 330, 392))
     noise = np.random.default_rng(0).normal(size=len(time_s))
     beats = (chord + noise) * np.exp(-12 * (time_s % (60 / tempo))) / 8
-    heard = induce(Audio(beats.astype(np.float32)[:, None], rate), tempo=tempo, meter="4/4")
-    return f"madmom's models and ours hear {len(heard.program.bars)} bars in a test signal"
+    analysis = induce(Audio(beats.astype(np.float32)[:, None], rate), tempo=tempo, meter="4/4")
+    return f"madmom's models and ours find {len(analysis.program.bars)} bars in a test signal"
 
 
 def _weights() -> str:
@@ -181,7 +181,7 @@ CHECKS = {
     "audio formats": Check(_formats),
     "library": Check(_library),
     "shipped weights": Check(_weights),
-    "listening": Check(_listening),
+    "listening": Check(_induction),
     "SoundFont": Check(_soundfont),
     "device": Check(_device, slow=True),
     "editor's model": Check(_editor, needed=False),

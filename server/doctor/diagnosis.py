@@ -62,7 +62,7 @@ def _finding(name: str, check: Check) -> Finding:
         return Finding(name, "ok", check.run())
     except Lacking as lack:
         return _failure(name, *lack.args)
-    except Refusal as refusal:  # It names its own way on.
+    except Refusal as refusal:  # It names its own remedy.
         return _failure(name, str(refusal), None)
     except Exception as error:
         detail = " ".join(f"{type(error).__name__}: {error}".split())

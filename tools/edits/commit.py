@@ -35,7 +35,7 @@ def revise(
     """Store the edit that `operations_for` makes of the current revision."""
     library = workspace.library
     song = library.song(song_id)
-    heard = analysis_of(workspace, song)
+    analysis = analysis_of(workspace, song)
     while True:
         base = library.revision(song)
         if base_revision is not None:
@@ -58,7 +58,7 @@ def revise(
         lines = [
             head,
             shortened(summary),
-            *(loudness_if_changed(heard.program, base, change) if heard else ()),
+            *(loudness_if_changed(analysis.program, base, change) if analysis else ()),
             *sections_if_changed(base.program, change.program),
             *context.notes,
         ]

@@ -1,4 +1,4 @@
-"""How sections look on a timeline: the same in every door."""
+"""How sections look on a timeline: the same in every interface."""
 
 # Light enough for black text.
 SECTION_COLOURS = {

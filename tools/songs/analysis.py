@@ -1,4 +1,4 @@
-"""What induction heard in a recording, carried over to the song as it now stands."""
+"""Induction's analysis of a recording, carried over to the song as it now stands."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -31,20 +31,20 @@ def _parsed(data: str) -> Induction:
     return Induction.model_validate_json(data)
 
 
-def recorded_shares(heard: Induction) -> list[list[float]]:
+def recorded_shares(analysis: Induction) -> list[list[float]]:
     """For each bar of the recording, how far through it each of its beats falls."""
-    lines = bar_times(heard.program)
-    firsts = accumulate((bar.beats for bar in heard.program.bars), initial=0)
+    lines = bar_times(analysis.program)
+    firsts = accumulate((bar.beats for bar in analysis.program.bars), initial=0)
     return [
         [0.0]
-        + [(t - start) / bar.duration_s for t in heard.beat_times[first + 1 : first + bar.beats]]
-        for bar, start, first in zip(heard.program.bars, lines, firsts, strict=False)
+        + [(t - start) / bar.duration_s for t in analysis.beat_times[first + 1 : first + bar.beats]]
+        for bar, start, first in zip(analysis.program.bars, lines, firsts, strict=False)
     ]
 
 
-def beat_times(revision: Revision, heard: Induction | None) -> list[float]:
+def beat_times(revision: Revision, analysis: Induction | None) -> list[float]:
     """A recorded bar keeps its own timing; the beats of any other are even."""
-    recorded = recorded_shares(heard) if heard else []
+    recorded = recorded_shares(analysis) if analysis else []
     times = []
     program, origins = revision.program, revision.lineage.bar_map
     for bar, origin, start in zip(program.bars, origins, bar_times(program), strict=False):
@@ -53,12 +53,12 @@ def beat_times(revision: Revision, heard: Induction | None) -> list[float]:
     return times
 
 
-def doubts(revision: Revision, heard: Induction | None) -> Doubts:
+def doubts(revision: Revision, analysis: Induction | None) -> Doubts:
     """A doubt stands for as long as the song still says what induction said, unconfirmed."""
     program, origins = revision.program, revision.lineage.bar_map
-    if heard is None:
+    if analysis is None:
         return Doubts(False, [()] * len(program.sections))
-    induced, confidence = heard.program, heard.confidence
+    induced, confidence = analysis.program, analysis.confidence
     index_by_start = {span.start: index for index, span in enumerate(induced.spans)}
     sections = []
     for section, span in zip(program.sections, program.spans, strict=True):

@@ -66,14 +66,16 @@ def track_of(workspace: Workspace, song: Song, render: Render) -> Track:
 def recording_of(workspace: Workspace, song: Song) -> "Recording":
     from ...renderer.recording import Recording
 
-    heard = analysis_of(workspace, song)
-    assert heard and song.analysis
+    analysis = analysis_of(workspace, song)
+    assert analysis and song.analysis
     audio = Audio(workspace.library.audio.load(song, SOURCE_ARRAY), song.rate, song.depth)
-    return Recording(audio, heard.program, recorded_shares(heard), _frames_heard(song.analysis))
+    return Recording(
+        audio, analysis.program, recorded_shares(analysis), _voice_frames(song.analysis)
+    )
 
 
 @lru_cache(maxsize=8)
-def _frames_heard(analysis: str) -> "dict[int, VoiceFrames]":
+def _voice_frames(analysis: str) -> "dict[int, VoiceFrames]":
     """What the engine has measured of a recording so far, kept from one call to the next."""
     return {}
 
