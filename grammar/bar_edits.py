@@ -44,13 +44,15 @@ def level_edit(field: BarField) -> Callable[[Draft, Slots], None]:
         value = slots["value"]
         if value == "same":
             value = str(median_low(_source_values(draft, slots, field)))
-        way, _, size = value.partition(" ")
+        direction, _, size = value.partition(" ")
         for span in _target(draft, slots):
-            if way in ("up", "down"):
+            if direction in ("up", "down"):
                 steps = int(size) if size.isdigit() else _LEVEL_STEPS[size]
-                draft.apply(adjust(draft.program, span[0], span[-1], field, _sign(way) * steps))
-            elif way in ("rise", "fall"):
-                _set(draft, span, field, _level_ramp(draft.program, span, field, _sign(way)))
+                draft.apply(
+                    adjust(draft.program, span[0], span[-1], field, _sign(direction) * steps)
+                )
+            elif direction in ("rise", "fall"):
+                _set(draft, span, field, _level_ramp(draft.program, span, field, _sign(direction)))
             elif 0 <= int(value) <= MAX_LEVEL:
                 _set(draft, span, field, [int(value)])
             else:
@@ -66,15 +68,17 @@ def tempo(draft: Draft, slots: Slots) -> None:
     for span in _target(draft, slots):
         program, first, last = draft.program, span[0], span[-1]
         match value.split():
-            case [way, percent, "percent"]:
-                draft.apply(scale_tempo(program, first, last, 1 + _sign(way) * int(percent) / 100))
-            case [way, bpm] if bpm.isdigit():
-                draft.apply(adjust(program, first, last, "tempo", _sign(way) * int(bpm)))
-            case ["up" | "down" as way, *size]:
-                share = _sign(way) * _TEMPO_SHARES["".join(size)]
+            case [direction, percent, "percent"]:
+                draft.apply(
+                    scale_tempo(program, first, last, 1 + _sign(direction) * int(percent) / 100)
+                )
+            case [direction, bpm] if bpm.isdigit():
+                draft.apply(adjust(program, first, last, "tempo", _sign(direction) * int(bpm)))
+            case ["up" | "down" as direction, *size]:
+                share = _sign(direction) * _TEMPO_SHARES["".join(size)]
                 draft.apply(scale_tempo(program, first, last, 1 + share))
-            case ["rise" | "fall" as way]:
-                _set(draft, span, "tempo", _tempo_ramp(program, span, _sign(way)))
+            case ["rise" | "fall" as direction]:
+                _set(draft, span, "tempo", _tempo_ramp(program, span, _sign(direction)))
             case _ if MIN_TEMPO <= float(value) <= MAX_TEMPO:
                 _set(draft, span, "tempo", [float(value)])
             case _:
@@ -110,12 +114,12 @@ def chords(draft: Draft, slots: Slots) -> None:
 
 
 def pitch(draft: Draft, slots: Slots) -> None:
-    way, _, size = slots["value"].partition(" ")
+    direction, _, size = slots["value"].partition(" ")
     for span in _target(draft, slots):
-        if way in ("up", "down"):
-            semitones = _sign(way) * int(size or _USUAL_KEY_CHANGE)
+        if direction in ("up", "down"):
+            semitones = _sign(direction) * int(size or _USUAL_KEY_CHANGE)
         else:
-            semitones = _way_to_key(draft.program, span, way)
+            semitones = _semitones_to_key(draft.program, span, direction)
         draft.apply(transpose(draft.program, span[0], span[-1], semitones))
 
 
@@ -123,7 +127,7 @@ def _target(draft: Draft, slots: Slots) -> Sequence[range]:
     # With no section in mind, "make it louder" is about the song.
     words = "song" if slots["place"] == "it" and not draft.finder.focus else slots["place"]
     spans = draft.find(words).spans
-    draft.focus = [draft.hold(span) for span in spans]
+    draft.focus = [draft.ids_of(span) for span in spans]
     return spans
 
 
@@ -138,8 +142,8 @@ def _set(draft: Draft, span: range, field: BarField, values: Sequence[FieldValue
     draft.apply([SetAttribute(first_bar=span[0], last_bar=span[-1], field=field, value=value)])
 
 
-def _sign(way: str) -> int:
-    return 1 if way in ("up", "rise") else -1
+def _sign(direction: str) -> int:
+    return 1 if direction in ("up", "rise") else -1
 
 
 def _level_ramp(program: Program, span: range, field: str, sign: int) -> list[int]:
@@ -176,7 +180,7 @@ def _chord_name(name: str, key: Key) -> str:
     return name
 
 
-def _way_to_key(program: Program, span: range, name: str) -> int:
+def _semitones_to_key(program: Program, span: range, name: str) -> int:
     """The shortest way to the key `name`, in semitones."""
     wanted, home = parse_key(name), parse_key(program.key)
     if name.endswith(("m", "maj")) and wanted.minor != home.minor:

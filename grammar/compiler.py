@@ -12,7 +12,7 @@ from .grounding import check_grounding
 from .language import parse
 from .normalize import normalize
 from .readers import Reader, Repair
-from .resolver import CHOICES, Edit, Fitter, Reply, resolve
+from .resolver import CHOICES, Fitter, Reply, ResolvedEdit, resolve
 
 MAX_REQUEST_CHARS = 500
 _YES = re.compile(r"(y|yes|yeah|yep|ok|okay|sure|right|correct|do it|go ahead)(,? please)?")
@@ -77,7 +77,7 @@ def compile_request(
         if violations and (reading.doubtful or isinstance(outcome, Reply)):
             break  # the first violation explains more than a second guess would
         result = _presented(program, outcome)
-        if reading.doubtful and isinstance(outcome, Edit):
+        if reading.doubtful and isinstance(outcome, ResolvedEdit):
             result = _offered(result, replace(memory, offer=clauses))
         return replace(result, attempts=tuple(attempts))
     return Compilation("question", str(violations[0]), memory, attempts=tuple(attempts))
@@ -101,7 +101,7 @@ def _is_latin(words: str) -> bool:
     return sum(char.isascii() for char in letters) > 0.7 * len(letters)
 
 
-def _presented(program: Program, outcome: Edit | Reply) -> Compilation:
+def _presented(program: Program, outcome: ResolvedEdit | Reply) -> Compilation:
     if isinstance(outcome, Reply):
         return Compilation("question", outcome.message, outcome.memory, topic=outcome.topic)
     count = len(outcome.operations)

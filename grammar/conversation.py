@@ -34,7 +34,9 @@ class Memory:
     """A doubtful reading that "yes" would accept."""
 
 
-def spelled_out(clauses: Sequence[Clause], program: Program, memory: Memory) -> tuple[Clause, ...]:
+def expand_references(
+    clauses: Sequence[Clause], program: Program, memory: Memory
+) -> tuple[Clause, ...]:
     """`clauses`, with those that lean on earlier turns replaced by what they stand for."""
     result: list[Clause] = []
     for clause in clauses:
@@ -83,8 +85,8 @@ def _further(trend: Sequence[tuple[str, bool]], *, onward: bool) -> list[Clause]
         raise Question("More or less of what: energy, density, variation or tempo, and where?")
     clauses = []
     for field, rose in trend:
-        way, size = "up" if rose == onward else "down", "little" if field == "tempo" else "1"
-        clauses.append(Clause(field, {"value": f"{way} {size}", "place": "it"}))
+        direction, size = "up" if rose == onward else "down", "little" if field == "tempo" else "1"
+        clauses.append(Clause(field, {"value": f"{direction} {size}", "place": "it"}))
     return clauses
 
 
@@ -107,7 +109,7 @@ def _chosen(answer: str, finder: Finder) -> list[int]:
     words = f"one {answer}" if _SIDE.match(answer) else answer  # "after the bridge"
     place = finder.find(words)
     numbers = finder.sections(place)
-    return [n for n in numbers if n in finder.among] if place.doubt else numbers
+    return [n for n in numbers if n in finder.among] if place.ambiguity else numbers
 
 
 def _filled(clause: Clause, question: Question, sections: list[int]) -> Clause:

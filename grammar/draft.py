@@ -25,8 +25,8 @@ from .errors import AlreadyRemoved, Question, Violation
 from .language import CLOCK
 from .places import Finder, Place
 
-Held = tuple[int, ...]
-"""The identities of a stretch of bars. They stay true while other edits shift the numbers."""
+BarIds = tuple[int, ...]
+"""The identities of a stretch of bars. They stay valid while other edits shift the numbers."""
 
 _POINTS_BACK = re.compile(r"\b(it|that)\b|^song$")
 
@@ -36,7 +36,7 @@ class Draft:
         self.original = program
         self._editing = Editing(program)
         self.operations: list[Operation] = []
-        self.focus: list[Held] = [tuple(span) for span in focus]
+        self.focus: list[BarIds] = [tuple(span) for span in focus]
         """What "it" means: the bars that the last edit made or changed."""
         self._identities = list(range(1, len(program.bars) + 1))
         self._unused_identities = count(len(program.bars) + 1)
@@ -62,25 +62,25 @@ class Draft:
                 span = before.span(operation.section)
                 del self._identities[span.start - 1 : span.stop - 1]
 
-    def move(self, held: Held, before: int) -> None:
+    def move(self, ids: BarIds, before: int) -> None:
         """Move a section. Its copy takes over its identity, so later clauses can still name it."""
-        self.apply([InsertSection(before=before, copy_of=self.section(held))])
-        copy = self.hold(self.program.span(before))
-        self.apply([DeleteSection(section=self.section(held))])
-        inherited = dict(zip(copy, held, strict=True))
+        self.apply([InsertSection(before=before, copy_of=self.section(ids))])
+        copy = self.ids_of(self.program.span(before))
+        self.apply([DeleteSection(section=self.section(ids))])
+        inherited = dict(zip(copy, ids, strict=True))
         self._identities = [inherited.get(identity, identity) for identity in self._identities]
 
-    def hold(self, span: range) -> Held:
+    def ids_of(self, span: range) -> BarIds:
         return tuple(self._identities[span.start - 1 : span.stop - 1])
 
-    def spans(self, stretches: Iterable[Held]) -> tuple[range, ...]:
+    def spans(self, stretches: Iterable[BarIds]) -> tuple[range, ...]:
         """Where these bars are now. Those that have gone are left out."""
         numbers = {identity: bar for bar, identity in enumerate(self._identities, 1)}
-        runs = (as_spans(numbers[i] for i in held if i in numbers) for held in stretches)
+        runs = (as_spans(numbers[i] for i in ids if i in numbers) for ids in stretches)
         return tuple(range(first, last + 1) for run in runs for first, last in run)
 
-    def section(self, held: Held) -> int:
-        return self.program.section_at(self.spans([held])[0].start)
+    def section(self, ids: BarIds) -> int:
+        return self.program.section_at(self.spans([ids])[0].start)
 
     @property
     def finder(self) -> Finder:
@@ -90,7 +90,7 @@ class Draft:
         """The bars that `words` name, as they are numbered now."""
         if not self.operations or (_POINTS_BACK.search(words) and self.finder.focus):
             return self.finder.find(words)
-        old_focus = [held for held in self.focus if max(held) <= len(self.original.bars)]
+        old_focus = [ids for ids in self.focus if max(ids) <= len(self.original.bars)]
         finder = Finder(self.original, tuple(range(min(h), max(h) + 1) for h in old_focus))
         try:
             place = finder.find(words)
@@ -100,7 +100,7 @@ class Draft:
             except Violation:
                 raise problem from None
         just_made = self.finder.focus
-        if place.doubt and just_made and set(just_made) < set(self._candidates_now(words)):
+        if place.ambiguity and just_made and set(just_made) < set(self._candidates_now(words)):
             return Place(just_made)  # "add a verse and make the verse quiet"
         return self._surviving(place)
 
@@ -114,14 +114,14 @@ class Draft:
         spans = self.spans(tuple(span) for span in place.spans)
         if not spans:
             raise AlreadyRemoved("One edit names a part that an earlier edit removes.")
-        return Place(spans, place.doubt if len(spans) > 1 else None)
+        return Place(spans, place.ambiguity if len(spans) > 1 else None)
 
-    def carve(self, place: Place) -> list[Held]:
+    def split_out(self, place: Place) -> list[BarIds]:
         """The sections that make up `place`, split off first where it covers only part of one."""
         for span in place.spans:
             self.start_section_at(span.start)
             self.start_section_at(span.stop)
-        return [self.hold(self.program.span(n)) for n in self.finder.sections(place)]
+        return [self.ids_of(self.program.span(n)) for n in self.finder.sections(place)]
 
     def start_section_at(self, bar: int) -> int:
         """The section that starts at `bar`; one past the last for the bar after the song."""

@@ -2,7 +2,7 @@
 
 
 class Violation(Exception):
-    """The reading breaks a condition. The model hears `condition` and may repair it once."""
+    """The reading breaks a condition. The model is given `condition` and may repair it once."""
 
     def __init__(self, condition: str, advice: str = "") -> None:
         super().__init__(f"{condition} {advice}".strip())

@@ -30,7 +30,7 @@ def delete(draft: Draft, slots: Slots) -> None:
         raise
     if len(place.bars) == len(draft.program.bars):
         raise Violation("A song needs at least one section.", "Name the sections to remove.")
-    draft.focus = [draft.hold(span) for span in place.spans]
+    draft.focus = [draft.ids_of(span) for span in place.spans]
     _remove(draft, place)
 
 
@@ -44,7 +44,7 @@ def insert(draft: Draft, slots: Slots) -> None:
         before = draft.start_section_at(bar)
         fields = {"type": slots["type"], "bars": slots.get("bars"), "motif": motif}
         draft.apply([InsertSection.model_validate({"before": before, **fields})])
-        made.append(draft.hold(draft.program.span(before)))
+        made.append(draft.ids_of(draft.program.span(before)))
         motif = draft.program.sections[before - 1].motif
     draft.focus = made[::-1]
 
@@ -52,15 +52,15 @@ def insert(draft: Draft, slots: Slots) -> None:
 def replace(draft: Draft, slots: Slots) -> None:
     keeps_tune = slots.get("source") == "it"  # "make the bridge a solo on the same tune"
     motif = None if keeps_tune else _motif(draft, slots)
-    draft.focus = draft.carve(draft.find(slots["place"]).certain())
-    kinds = {draft.program.sections[draft.section(held) - 1].type for held in draft.focus}
+    draft.focus = draft.split_out(draft.find(slots["place"]).certain())
+    kinds = {draft.program.sections[draft.section(ids) - 1].type for ids in draft.focus}
     if kinds == {slots["type"]} and not motif and "bars" not in slots:
         raise Violation(
             f"That is already a section of the type {slots['type']}.",
             "Ask for another type, or for new material in it.",
         )
-    for held in draft.focus:
-        number = draft.section(held)
+    for ids in draft.focus:
+        number = draft.section(ids)
         if keeps_tune:
             motif = draft.program.sections[number - 1].motif
         fields = {"section": number, "type": slots["type"], "motif": motif}
@@ -73,9 +73,9 @@ def replace(draft: Draft, slots: Slots) -> None:
 def retag(draft: Draft, slots: Slots) -> None:
     """Several sections that get new material get the same, so they still rhyme with each other."""
     motif = _motif(draft, slots) or NEW_MOTIF
-    draft.focus = draft.carve(draft.find(slots["place"]).certain())
-    for held in draft.focus:
-        number = draft.section(held)
+    draft.focus = draft.split_out(draft.find(slots["place"]).certain())
+    for ids in draft.focus:
+        number = draft.section(ids)
         if draft.program.sections[number - 1].motif != motif:
             draft.apply([RetagSection(section=number, motif=motif)])
             motif = draft.program.sections[number - 1].motif
@@ -87,20 +87,20 @@ def repeat(draft: Draft, slots: Slots) -> None:
         raise Violation(f"A section can be played 2 to {MAX_PLAYS} times in a row.")
     place = draft.find(slots["place"])
     if "position" in slots:
-        if not draft.focus and not place.doubt:  # "play the solo again straight after it"
-            draft.focus = [draft.hold(span) for span in place.spans]
+        if not draft.focus and not place.ambiguity:  # "play the solo again straight after it"
+            draft.focus = [draft.ids_of(span) for span in place.spans]
         gaps = draft.gaps(slots["position"])
         place = _nearest_alike(draft, place, gaps[0])
-        sources = draft.carve(place)
+        sources = draft.split_out(place)
         blocks = [(sources, bar) for bar in gaps]
     else:
-        blocks = [(draft.carve(Place((s,))), s.stop) for s in place.certain().spans]
+        blocks = [(draft.split_out(Place((s,))), s.stop) for s in place.certain().spans]
     made = []
     for sources, bar in reversed(blocks):
         before = draft.start_section_at(bar)
-        for held in reversed(sources * copies):
-            draft.apply([InsertSection(before=before, copy_of=draft.section(held))])
-            made.append(draft.hold(draft.program.span(before)))
+        for ids in reversed(sources * copies):
+            draft.apply([InsertSection(before=before, copy_of=draft.section(ids))])
+            made.append(draft.ids_of(draft.program.span(before)))
     draft.focus = made[::-1]
 
 
@@ -113,17 +113,17 @@ def move(draft: Draft, slots: Slots) -> None:
     gaps = draft.gaps(position or "at unclear")
     if len(gaps) > 1:
         raise draft.where()
-    draft.focus = draft.carve(place)
+    draft.focus = draft.split_out(place)
     before = draft.start_section_at(gaps[0])
-    for held in draft.focus:
-        if before not in (draft.section(held), draft.section(held) + 1):
-            draft.move(held, before)
-        before = draft.section(held) + 1
+    for ids in draft.focus:
+        if before not in (draft.section(ids), draft.section(ids) + 1):
+            draft.move(ids, before)
+        before = draft.section(ids) + 1
 
 
 def swap(draft: Draft, slots: Slots) -> None:
     places = [draft.find(slots[name]).certain() for name in ("place", "other")]
-    pair = [held for place in places for held in draft.carve(place)]
+    pair = [ids for place in places for ids in draft.split_out(place)]
     if len(set(pair)) != 2 or len(pair) != 2:
         raise Violation("A swap takes two different sections.", "Name one on each side.")
     earlier, later = sorted(pair, key=draft.section)
@@ -138,28 +138,28 @@ def resize(draft: Draft, slots: Slots) -> None:
     """A section shrinks from its end, and grows by going round again from its start."""
     place = draft.find(slots["place"]).certain()
     if slots["value"] in ("up", "down"):
-        draft.focus = [draft.hold(span) for span in place.spans]
+        draft.focus = [draft.ids_of(span) for span in place.spans]
         if len(place.bars) == len(draft.program.bars):
             raise Question('How long should the song be? Say, for one, "make it 2:30".')
         raise Question(f"How many bars long should it be? It has {len(place.spans[0])} now.")
     resized = []
-    for held in draft.carve(place):
-        number, bars = draft.section(held), _new_length(len(held), slots["value"])
+    for ids in draft.split_out(place):
+        number, bars = draft.section(ids), _new_length(len(ids), slots["value"])
         first = draft.program.span(number).start
-        if bars < len(held):
-            _remove(draft, Place((range(first + bars, first + len(held)),)))
-        elif bars > len(held):
-            draft.apply([InsertSection(before=number + 1, copy_of=number, bars=bars - len(held))])
+        if bars < len(ids):
+            _remove(draft, Place((range(first + bars, first + len(ids)),)))
+        elif bars > len(ids):
+            draft.apply([InsertSection(before=number + 1, copy_of=number, bars=bars - len(ids))])
             if slots["value"].isdigit():  # "make it 12 bars" speaks of one section
                 draft.apply([MergeSections(section=number)])
-        resized.append(draft.hold(range(first, first + bars)))
+        resized.append(draft.ids_of(range(first, first + bars)))
     draft.focus = resized
 
 
 def relabel(draft: Draft, slots: Slots) -> None:
-    draft.focus = draft.carve(draft.find(slots["place"]).certain())
-    for held in draft.focus:
-        fields = {"section": draft.section(held), "type": slots["type"]}
+    draft.focus = draft.split_out(draft.find(slots["place"]).certain())
+    for ids in draft.focus:
+        fields = {"section": draft.section(ids), "type": slots["type"]}
         draft.apply([RelabelSection.model_validate(fields)])
 
 
@@ -170,7 +170,7 @@ def split(draft: Draft, slots: Slots) -> None:
     else:
         bars = [span[len(span) // 2] for span in draft.find(slots["place"]).certain().spans]
     draft.apply(SplitSection(bar=bar) for bar in bars)
-    draft.focus = [draft.hold(draft.program.span(draft.program.section_at(bar))) for bar in bars]
+    draft.focus = [draft.ids_of(draft.program.span(draft.program.section_at(bar))) for bar in bars]
 
 
 def merge(draft: Draft, slots: Slots) -> None:
@@ -178,14 +178,14 @@ def merge(draft: Draft, slots: Slots) -> None:
     if len(numbers) < 2 or numbers[-1] - numbers[0] >= len(numbers):
         raise Violation("A merge takes sections that follow each other.", "Name two neighbours.")
     draft.apply(MergeSections(section=numbers[0]) for _ in numbers[1:])
-    draft.focus = [draft.hold(draft.program.span(numbers[0]))]
+    draft.focus = [draft.ids_of(draft.program.span(numbers[0]))]
 
 
 def _remove(draft: Draft, place: Place) -> None:
     """Delete bars. A section that loses its middle is joined up again."""
-    wholes = [draft.hold(draft.program.span(n)) for n in draft.finder.sections(place)]
-    for held in reversed(draft.carve(place)):
-        draft.apply([DeleteSection(section=draft.section(held))])
+    wholes = [draft.ids_of(draft.program.span(n)) for n in draft.finder.sections(place)]
+    for ids in reversed(draft.split_out(place)):
+        draft.apply([DeleteSection(section=draft.section(ids))])
     for whole in wholes:
         numbers = draft.finder.sections(Place(draft.spans([whole])))
         draft.apply(MergeSections(section=numbers[0]) for _ in numbers[1:])
@@ -199,23 +199,23 @@ def _motif(draft: Draft, slots: Slots) -> str | None:
     numbers = draft.finder.sections(place)
     motifs = {draft.program.sections[n - 1].motif for n in numbers}
     if len(motifs) > 1:
-        raise place.doubt or draft.finder.which(source, numbers)
+        raise place.ambiguity or draft.finder.which(source, numbers)
     return motifs.pop()
 
 
 def _nearest_alike(draft: Draft, place: Place, bar: int) -> Place:
     """Any chorus will do for "bring the chorus back at the end", so long as all are alike."""
     first, *others = (draft.program.sections[n - 1] for n in draft.finder.sections(place))
-    if place.doubt and all(other == first for other in others):
+    if place.ambiguity and all(other == first for other in others):
         return Place((min(place.spans, key=lambda span: abs(span.stop - bar)),))
     return place.certain()
 
 
 def _new_length(bars: int, value: str) -> int:
-    way, _, amount = value.partition(" ")
+    direction, _, amount = value.partition(" ")
     lengths = {"half": bars // 2, "double": 2 * bars}
     if amount:
-        length = bars + int(amount) if way == "up" else bars - int(amount)
+        length = bars + int(amount) if direction == "up" else bars - int(amount)
     else:
         length = lengths[value] if value in lengths else int(value)
     if length < 1:

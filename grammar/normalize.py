@@ -40,7 +40,7 @@ _DURATION = re.compile(
 )
 
 
-def _slips(word: str) -> set[str]:
+def _typos(word: str) -> set[str]:
     """`word` with two letters swapped, or one doubled or dropped; never at its start."""
     swapped = {word[:i] + word[i + 1] + word[i] + word[i + 2 :] for i in range(1, len(word) - 1)}
     doubled = {word[:i] + word[i] + word[i:] for i in range(1, len(word))}
@@ -56,7 +56,7 @@ _KEYWORDS = [
     "chords", "louder", "quieter", "shuffle", "halftime",
 ]  # fmt: skip
 _WORDS_NEAR_KEYWORDS = {"into", "bride", "fist", "grove", "cords", "inert"}
-_SLIPS = {slip: word for word in _KEYWORDS for slip in _slips(word)}
+_TYPOS = {typo: word for word in _KEYWORDS for typo in _typos(word)}
 
 
 def normalize(request: str) -> str:
@@ -65,7 +65,7 @@ def normalize(request: str) -> str:
     text = " ".join(text.split())
     text = _CAPITAL_ARTICLE.sub("a ", "".join(filter(str.isprintable, text)))
     text = re.sub(r"[\w#]+(?:/[A-G][#b]?\b)?", _lower_unless_music, text)
-    text = re.sub("[a-z]+", lambda word: _SLIPS.get(word[0], word[0]), text)
+    text = re.sub("[a-z]+", lambda word: _TYPOS.get(word[0], word[0]), text)
     text = in_digits(text, apart_from=["one"])  # as often a pronoun as a number
     text = re.sub(r"\b(\d\d?)(?:st|nd|rd|th)\b", _ordinal_word, text)
     text = _DURATION.sub(_clock, text.replace("half a minute", "30 seconds"))

@@ -31,18 +31,18 @@ _ROUNDING_S = 0.5  # times are shown to the second, so "1:30" may name a bar tha
 
 @dataclass(frozen=True)
 class Place:
-    """Spans of bars. With a `doubt`, the words fit each span and do not say which is meant."""
+    """Spans of bars. With a `ambiguity`, the words fit each span and do not say which is meant."""
 
     spans: tuple[range, ...]
-    doubt: Question | None = None
+    ambiguity: Question | None = None
 
     @property
     def bars(self) -> set[int]:
         return {bar for span in self.spans for bar in span}
 
     def certain(self) -> "Place":
-        if self.doubt:
-            raise self.doubt
+        if self.ambiguity:
+            raise self.ambiguity
         return self
 
 
@@ -55,14 +55,14 @@ class Finder:
     among: tuple[int, ...] = ()
 
     def find(self, words: str) -> Place:
-        for joint, combine in (
+        for separator, combine in (
             (" except ", self._except),
             (" and ", self._and),
             (" of ", self._of),
             (" through ", self._through),
         ):
-            if joint in words:
-                return combine(*words.split(joint, 1))
+            if separator in words:
+                return combine(*words.split(separator, 1))
         head, *rest = _RELATION.split(words)
         relations = list(zip(rest[::2], rest[1::2], strict=True))
         return self._related(words, head, relations) if relations else self._term(head)
@@ -94,7 +94,7 @@ class Finder:
         first = self.find(left)
         second = replace(self, focus=first.spans).find(right)
         spans = sorted({*first.spans, *second.spans}, key=lambda span: span.start)
-        return Place(tuple(spans), first.doubt or second.doubt)
+        return Place(tuple(spans), first.ambiguity or second.ambiguity)
 
     def _of(self, left: str, right: str) -> Place:
         whole = self.find(right)
@@ -132,7 +132,7 @@ class Finder:
         else:
             end = self.find(right)
             ahead = [span for span in end.spans if span[-1] >= first]
-            last = ahead[0][-1] if end.doubt and ahead else max(end.bars)
+            last = ahead[0][-1] if end.ambiguity and ahead else max(end.bars)
         if first > last:
             raise Violation("That stretch ends before it starts.", "Name its earlier end first.")
         return Place((range(first, last + 1),))
@@ -170,7 +170,7 @@ class Finder:
             raise self._missing(f"The song has no {_spoken(kind, pick)}.")
         # "The verse with no drums" speaks of one, and "the sections with no drums" of all.
         one_meant = not pick or (pick == "drumless" and kind != "section")
-        return self._place(chosen, doubtful=words if one_meant else "")
+        return self._place(chosen, ambiguous_words=words if one_meant else "")
 
     def _of_kind(self, kind: str) -> list[int]:
         sections = self.program.sections
@@ -242,8 +242,8 @@ class Finder:
             chosen = [n for n in fitting if gaps[n] == min(gaps.values())]
         if not chosen:
             raise self._missing(f"The song has no {words.replace(' all', '')}.")
-        several_meant = pick or any(len(a.spans) > 1 and not a.doubt for _, a in anchors)
-        return self._place(chosen, doubtful="" if several_meant else words)
+        several_meant = pick or any(len(a.spans) > 1 and not a.ambiguity for _, a in anchors)
+        return self._place(chosen, ambiguous_words="" if several_meant else words)
 
     def _gap(self, section: int, relation: str, anchor: Place) -> int | None:
         """Bars from `section` to the nearest span of `anchor` to which it stands in `relation`."""
@@ -278,10 +278,12 @@ class Finder:
 
         return [n for n in fitting if n not in marks and enclosed(n)]
 
-    def _place(self, sections: Iterable[int], doubtful: str = "") -> Place:
+    def _place(self, sections: Iterable[int], ambiguous_words: str = "") -> Place:
         numbers, spans = list(sections), self.program.spans
-        doubt = self.which(doubtful, numbers) if doubtful and len(numbers) > 1 else None
-        return Place(tuple(spans[n - 1] for n in numbers), doubt)
+        ambiguity = (
+            self.which(ambiguous_words, numbers) if ambiguous_words and len(numbers) > 1 else None
+        )
+        return Place(tuple(spans[n - 1] for n in numbers), ambiguity)
 
     def _seconds(self, time: str) -> int:
         length_s = duration_s(self.program)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from ..errors import Refusal
 from ..program import GROOVES, Change, Operation, Program, duration_s, section_names
 from . import bar_edits, form_edits
-from .conversation import Memory, OpenQuestion, spelled_out, trend_of
+from .conversation import Memory, OpenQuestion, expand_references, trend_of
 from .draft import Draft
 from .errors import Question, Violation
 from .language import Clause, Slots
@@ -63,7 +63,7 @@ _REPLIES = {
 
 
 @dataclass(frozen=True)
-class Edit:
+class ResolvedEdit:
     operations: tuple[Operation, ...]
     change: Change
     memory: Memory
@@ -80,10 +80,10 @@ class Reply:
 
 def resolve(
     program: Program, clauses: Sequence[Clause], memory: Memory, fitter: Fitter | None = None
-) -> Edit | Reply:
+) -> ResolvedEdit | Reply:
     """Raises `Violation` if any clause breaks a condition; no part of the script is kept then."""
     try:
-        script = spelled_out(clauses, program, memory)
+        script = expand_references(clauses, program, memory)
     except Question as question:
         return Reply(str(question), memory)
     draft = Draft(program, memory.focus)
@@ -105,7 +105,7 @@ def resolve(
         return Reply(message, replace(memory, focus=focus, open_question=None))
     nudged = all(clause.verb in ("more", "less") for clause in clauses)
     trend = memory.trend if nudged else trend_of(program, change, focus)
-    return Edit(tuple(draft.operations), change, Memory(focus, script, trend))
+    return ResolvedEdit(tuple(draft.operations), change, Memory(focus, script, trend))
 
 
 def _run(draft: Draft, clause: Clause, fitter: Fitter | None) -> None:
@@ -116,9 +116,9 @@ def _run(draft: Draft, clause: Clause, fitter: Fitter | None) -> None:
         raise Question(
             "Fitting to a length is not available here. Name the sections to cut or add."
         )
-    way, _, time = clause.slots["value"].rpartition(" ")
+    direction, _, time = clause.slots["value"].rpartition(" ")
     length_s, given_s = duration_s(draft.program), clock_seconds(time)
-    target_s = {"": given_s, "up": length_s + given_s, "down": length_s - given_s}[way]
+    target_s = {"": given_s, "up": length_s + given_s, "down": length_s - given_s}[direction]
     draft.apply(fitter(draft.program, target_s, tuple(draft.operations)))
     draft.focus = []
 

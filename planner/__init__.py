@@ -1,7 +1,7 @@
 """Prompt (text, video, audio) to program.
 
-`planning.plan` composes and `footage.read_footage` reads a video for it. They are imported from
-their modules, because importing this package must not load torch.
+`plan.plan` composes and `video_analysis.read_footage` reads a video for it. They are imported
+from their modules, because importing this package must not load torch.
 """
 
 from .limits import MAX_SECONDS, MIN_SECONDS, checked_seconds

@@ -1,4 +1,4 @@
-"""What the network is told of each kind of prompt. The pretrained encoders stay frozen."""
+"""The network's input features for each kind of prompt. The pretrained encoders stay frozen."""
 
 import math
 from collections.abc import Sequence
@@ -11,14 +11,14 @@ import torch
 
 from ..pretrained import PICTURE_MODEL, TEXT_MODEL, load_pretrained
 from ..program import GROOVES, Program, parse_key
-from .video_analysis import Footage
+from .video_analysis import VideoAnalysis
 from .vocabulary import METERS, meter_class
 
 EMBEDDING_SIZE = 384
 _MOVEMENT_SIZE = 5
 MODALITY_SIZES = (EMBEDDING_SIZE, EMBEDDING_SIZE + _MOVEMENT_SIZE, 4 + len(METERS) + len(GROOVES))
 
-_WORDS_PER_PIECE, _MOST_PIECES = 120, 16  # a long prompt is read in pieces, which are averaged
+_WORDS_PER_PIECE, _MAX_PIECES = 120, 16  # a long prompt is read in pieces, which are averaged
 _TEXT_BATCH = 64
 _TEXT_SCALE = 8.0  # brings a unit vector's entries near the size that the layers expect
 _IMAGENET_MEAN, _IMAGENET_STD = (0.485, 0.456, 0.406), (0.229, 0.224, 0.225)
@@ -51,7 +51,7 @@ def text_features(text: str) -> np.ndarray:
         " ".join(words[start : start + _WORDS_PER_PIECE])
         for start in range(0, len(words), _WORDS_PER_PIECE)
     ]
-    spread = pieces[:: math.ceil(len(pieces) / _MOST_PIECES)]
+    spread = pieces[:: math.ceil(len(pieces) / _MAX_PIECES)]
     return _TEXT_SCALE * _unit(embed_texts(spread).mean(axis=0))
 
 
@@ -76,7 +76,7 @@ def embed_texts(texts: Sequence[str]) -> np.ndarray:
     return _TEXT_SCALE * _unit(embeddings)
 
 
-def video_features(footage: Footage) -> np.ndarray:
+def video_features(footage: VideoAnalysis) -> np.ndarray:
     cuts_per_minute = 60 * len(footage.cuts_s) / footage.duration_s
     motion = float(footage.motion.mean())
     movement = movement_features(motion, cuts_per_minute, footage.brightness, footage.saturation)
@@ -101,7 +101,7 @@ def embed_pictures(pictures: np.ndarray) -> np.ndarray:
 
 
 def audio_features(program: Program) -> np.ndarray:
-    """A summary of the program that induction heard in a recording."""
+    """A summary of the program that was induced from a recording."""
     bars = program.bars
     return np.array(
         [
@@ -124,5 +124,5 @@ def _unit(vectors: np.ndarray) -> np.ndarray:
 def _pretrained(kind: str, name: str) -> Any:
     import transformers
 
-    way_on = "A song can still be made from a `program`."
-    return load_pretrained(getattr(transformers, kind), name, way_on)
+    remedy = "A song can still be made from a `program`."
+    return load_pretrained(getattr(transformers, kind), name, remedy)

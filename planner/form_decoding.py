@@ -16,7 +16,7 @@ _INTRO, _VERSE, _PRECHORUS, _CHORUS, _BRIDGE, _SOLO, _BREAK, _OUTRO = range(len(
 _LINKS = (_INTRO, _PRECHORUS, _BREAK, _OUTRO)  # short sections, which a song cannot consist of
 _LONGEST_LINK_BARS, _LONGEST_BARS = 8, 16
 _PHRASE_BARS = 4
-_MOST_CONTEXT = 32
+_CONTEXT_SECTIONS = 32
 
 
 def decode_form(
@@ -36,7 +36,7 @@ def decode_form(
         remaining = bar_count - done
         budget = next((cut - done for cut in cuts if cut > done), remaining)
         steps.append(v.form_input(form, remaining))
-        hidden = decoder(torch.tensor([steps[-_MOST_CONTEXT:]]), controls, fused)[0, -1]
+        hidden = decoder(torch.tensor([steps[-_CONTEXT_SECTIONS:]]), controls, fused)[0, -1]
 
         kinds = _allowed_types(form, budget, remaining, bar_count)
         kinds = {kind for kind in kinds if SECTION_TYPES[kind] not in unwanted} or {_VERSE}
@@ -49,8 +49,8 @@ def decode_form(
 
         logits = decoder.length_logits(hidden, chosen, slots[slot], torch.tensor(budget))
         lengths = _allowed_lengths(kind, budget, bar_count)
-        heard = {kind, *(section.type for section in form)}
-        if kind in (_PRECHORUS, _BRIDGE) or _CHORUS not in heard:  # leave a chorus two phrases
+        types = {kind, *(section.type for section in form)}
+        if kind in (_PRECHORUS, _BRIDGE) or _CHORUS not in types:  # leave a chorus two phrases
             lengths = [n for n in lengths if remaining - n >= 2 * _PHRASE_BARS] or lengths[:1]
         bars = 1 + draw(logits, rng, _TEMPERATURE, [length - 1 for length in lengths])
         form.append(FormToken(kind, slot or 1 + len({section.motif for section in form}), bars))
@@ -69,9 +69,9 @@ def with_sections(form: Sequence[FormToken], wanted: Collection[SectionType]) ->
             if other in types[:index] or (other in _LINKS and SECTION_TYPES[other] not in wanted)
         ]
         middle = [index for index in spare if 0 < index < len(form) - 1]
-        places = {_INTRO: [0], _OUTRO: [len(form) - 1]}.get(kind, middle or spare)
-        if kind not in types and places and len(form) > 1:
-            index = min(places, key=lambda place: abs(place - 2 * len(form) / 3))
+        positions = {_INTRO: [0], _OUTRO: [len(form) - 1]}.get(kind, middle or spare)
+        if kind not in types and positions and len(form) > 1:
+            index = min(positions, key=lambda position: abs(position - 2 * len(form) / 3))
             form[index] = FormToken(kind, 1 + max(s.motif for s in form), form[index].bars)
     return v.renumbered(form)
 

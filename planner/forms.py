@@ -11,7 +11,7 @@ from ..program import SECTION_TYPES, Chord, Key, SectionType
 from .vocabulary import FormToken
 
 
-class Part(NamedTuple):
+class FormPart(NamedTuple):
     type: SectionType
     motif: int  # from 1, in order of introduction
     bars: int | None = None  # if the prompt states them
@@ -19,7 +19,7 @@ class Part(NamedTuple):
 
 BLUES_BARS = 12
 _BLUES_ROOTS = (0, 0, 0, 0, 5, 5, 0, 0, 7, 5, 0, 7)  # semitones above the tonic
-_MOST_PARTS = 26
+_MAX_PARTS = 26
 _LONGEST_ROUND_BARS = 32  # of a verse and a chorus together
 
 _LETTER_FORMS = {
@@ -40,29 +40,32 @@ _SECTION_LIST = re.compile(
 _VERSE_CHORUS = re.compile("verse[-–/ ]chorus")
 
 
-class Form(NamedTuple):
-    parts: tuple[Part, ...] = ()
-    goes_round: bool = False
+class NamedForm(NamedTuple):
+    parts: tuple[FormPart, ...] = ()
+    repeats: bool = False
     """Whether it is a pattern that a long song plays more often, and not at greater length."""
 
 
-def named_form(prompt: str, text: str) -> Form:
+def named_form(prompt: str, text: str) -> NamedForm:
     """From letters ("AABA"), a name ("rondo") or a list of sections. `text` is in lower case."""
     lists = (re.findall(_ITEM, found[0]) for found in _SECTION_LIST.finditer(text))
-    items = max(lists, key=len, default=[])[:_MOST_PARTS]
+    items = max(lists, key=len, default=[])[:_MAX_PARTS]
     listed = [kind for _, kind in items]
     if len(listed) >= 3 or {"verse", "chorus"} == set(listed):
         parts = tuple(
-            Part(kind, _number(kind, listed), int(bars) if bars else None) for bars, kind in items
+            FormPart(kind, _number(kind, listed), int(bars) if bars else None)
+            for bars, kind in items
         )
         is_pattern = listed == ["verse", "chorus"] and _VERSE_CHORUS.search(text)
-        return Form(2 * parts, goes_round=True) if is_pattern else Form(parts)
-    letters = _letters(prompt, text)[:_MOST_PARTS]
+        return NamedForm(2 * parts, repeats=True) if is_pattern else NamedForm(parts)
+    letters = _letters(prompt, text)[:_MAX_PARTS]
     kinds: list[SectionType] = ["verse", "chorus", "bridge"]
     if letters.count("B") == 1 and letters.endswith("A") and "C" not in letters:
         kinds = ["verse", "bridge"]  # the middle of AABA is its bridge
     numbers = [_number(letter, letters) for letter in letters]
-    return Form(tuple(Part(kinds[n - 1] if n <= len(kinds) else "solo", n) for n in numbers))
+    return NamedForm(
+        tuple(FormPart(kinds[n - 1] if n <= len(kinds) else "solo", n) for n in numbers)
+    )
 
 
 def without_section_lists(prompt: str) -> str:
@@ -86,15 +89,15 @@ def _number(item: str, items: Sequence[str]) -> int:
     return 1 + list(dict.fromkeys(items)).index(item)
 
 
-def usual_bars(parts: Sequence[Part]) -> list[int]:
+def usual_bars(parts: Sequence[FormPart]) -> list[int]:
     links = ("intro", "prechorus", "break", "outro")
     return [part.bars or (4 if part.type in links else 8) for part in parts]
 
 
-def laid_out(form: Form, bar_count: int, cuts: Sequence[int]) -> list[FormToken]:
+def laid_out(form: NamedForm, bar_count: int, cuts: Sequence[int]) -> list[FormToken]:
     """The parts in their usual proportions and in whole phrases. Boundaries move to `cuts`."""
     parts = form.parts
-    if form.goes_round:
+    if form.repeats:
         parts = parts[:2] * max(2, math.ceil(bar_count / _LONGEST_ROUND_BARS))
     if bar_count < len(parts):
         raise Refusal(
@@ -117,7 +120,7 @@ def laid_out(form: Form, bar_count: int, cuts: Sequence[int]) -> list[FormToken]
     ]
 
 
-def _lengths(parts: Sequence[Part], bar_count: int) -> list[int]:
+def _lengths(parts: Sequence[FormPart], bar_count: int) -> list[int]:
     """Stated lengths stand if they leave the other parts room. Those share what is left."""
     free = [part for part in parts if not part.bars]
     left = bar_count - sum(part.bars or 0 for part in parts)

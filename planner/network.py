@@ -18,8 +18,8 @@ from .features import MODALITY_SIZES
 WIDTH = 96
 CONTEXT_BARS = 24  # bars that the attribute decoder attends to; its inputs recall older ones
 _HEADS, _LAYERS, _FUSED_TOKENS, _DROPOUT = 4, 2, 3, 0.1
-# By modality. Without strong noise on the text, the network learns the captions' own words by
-# heart and guesses wildly at any others.
+# By modality. Without strong noise on the text, the network overfits the captions' own words
+# and generalizes badly to any others.
 _INPUT_NOISE = (0.45, 0.03, 0.05)
 _SHIPPED = Path(__file__).with_name("weights") / "planner.safetensors"
 
@@ -46,12 +46,12 @@ class SummedEmbedding(nn.Module):
 class Noise(nn.Module):
     """Adds Gaussian noise, in training only."""
 
-    def __init__(self, spread: float) -> None:
+    def __init__(self, std: float) -> None:
         super().__init__()
-        self.spread = spread
+        self.std = std
 
     def forward(self, features: Tensor) -> Tensor:
-        return features + self.spread * torch.randn_like(features) if self.training else features
+        return features + self.std * torch.randn_like(features) if self.training else features
 
 
 class Fusion(nn.Module):
@@ -60,8 +60,8 @@ class Fusion(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.projections = nn.ModuleList(
-            nn.Sequential(Noise(spread), _mlp(size, 256, _FUSED_TOKENS * WIDTH))
-            for size, spread in zip(MODALITY_SIZES, _INPUT_NOISE, strict=True)
+            nn.Sequential(Noise(std), _mlp(size, 256, _FUSED_TOKENS * WIDTH))
+            for size, std in zip(MODALITY_SIZES, _INPUT_NOISE, strict=True)
         )
         self.queries = nn.Parameter(torch.zeros(_FUSED_TOKENS, WIDTH))
         self.norm = nn.LayerNorm(WIDTH)
@@ -86,7 +86,7 @@ class SongHeads(nn.Module):
         self.knots = _mlp(size, 64, v.TEMPO_KNOTS)
 
     def forward(self, trait: str, fused: Tensor, style: Tensor) -> Tensor:
-        """Logits (B, classes). Every head but the style's own is told the style."""
+        """Logits (B, classes). Every head but the style's own is conditioned on the style."""
         prompt = fused.flatten(1)
         return self.heads[trait](prompt if trait == "style" else prompt + self.style(style))
 

@@ -19,11 +19,11 @@ from .form_decoding import decode_form, with_sections
 from .forms import BLUES_BARS, blues_form, laid_out, usual_bars, without_section_lists
 from .limits import MAX_SECONDS, checked_seconds
 from .network import PlannerNetwork
-from .prompt_constraints import Wishes, read_wishes
+from .prompt_constraints import PromptConstraints, read_constraints
 from .song_attributes import Traits, decide_traits
 from .timeline import Timeline
-from .to_program import following_motion, written_program
-from .video_analysis import Footage
+from .to_program import build_program, following_motion
+from .video_analysis import VideoAnalysis
 
 CUT_TOLERANCE_S = 0.1
 _SHORTEST_ENDING_S = 1.4
@@ -41,7 +41,7 @@ class Plan:
 def plan(
     text: str = "",
     *,
-    footage: Footage | None = None,
+    footage: VideoAnalysis | None = None,
     reference: Induction | None = None,
     seconds: float | None = None,
     seed: int = 0,
@@ -49,8 +49,8 @@ def plan(
     """A valid program for any of the three prompts. `seconds` overrides a length in the text."""
     if not (text.strip() or footage or reference):
         raise Refusal("There is nothing to compose from. Give a prompt, a video or audio.")
-    wishes = read_wishes(text)
-    seconds = _length(seconds, wishes, footage)
+    stated = read_constraints(text)
+    seconds = _length(seconds, stated, footage)
     features = PromptFeatures(
         text_features(without_section_lists(text).strip() or text) if text.strip() else None,
         video_features(footage) if footage else None,
@@ -61,31 +61,30 @@ def plan(
     fused = network.fusion(*stacked([features]))
     rng = np.random.default_rng([abs(seed), seed < 0])
 
-    traits = decide_traits(network, fused, wishes, reference.program if reference else None, rng)
+    traits = decide_traits(network, fused, stated, reference.program if reference else None, rng)
     last_cut_s = (seconds or 0) - _SHORTEST_ENDING_S
     cuts_s = [cut_s for cut_s in footage.main_cuts_s if cut_s <= last_cut_s] if footage else []
-    is_blues = wishes.twelve_bar or (
-        traits.style == "blues" and not cuts_s and not wishes.form.parts
+    is_blues = stated.twelve_bar or (
+        traits.style == "blues" and not cuts_s and not stated.form.parts
     )
-    grid = _timeline(traits, wishes, seconds, cuts_s, is_blues=is_blues, lent=reference is not None)
-
+    grid = _timeline(traits, stated, seconds, cuts_s, is_blues=is_blues, has_audio=bool(reference))
     count = len(grid.bars)
     if is_blues:
         form = blues_form(count)
-    elif wishes.form.parts:
-        form = laid_out(wishes.form, count, grid.cuts)
+    elif stated.form.parts:
+        form = laid_out(stated.form, count, grid.cuts)
     else:
-        unwanted = wishes.without_sections
+        unwanted = stated.without_sections
         form = decode_form(network.form, fused, traits.controls, count, grid.cuts, unwanted, rng)
-        form = with_sections(form, wishes.with_sections)
+        form = with_sections(form, stated.with_sections)
     beats = [beats for beats, _ in grid.bars]
     tokens = decode_bars(network.attributes, fused, traits, form, beats, rng)
-    program = written_program(traits, wishes, grid, form, tokens, is_blues=is_blues, seed=seed)
+    program = build_program(traits, stated, grid, form, tokens, is_blues=is_blues, seed=seed)
     if footage:
         program = following_motion(program, footage, traits.energy)
     if seconds and seconds - duration_s(program) > _EXACT_S:  # whole bars at a stated tempo
         program = program.but(tail_s=round(seconds - duration_s(program), 4))
-    return Plan(program, (*wishes.unfollowed, *_shortfalls(program, wishes, seconds, cuts_s)))
+    return Plan(program, (*stated.unfollowed, *_shortfalls(program, stated, seconds, cuts_s)))
 
 
 def planner_network() -> PlannerNetwork:
@@ -98,59 +97,61 @@ def _loaded(path: str | None) -> PlannerNetwork:
     return PlannerNetwork.load(Path(path).expanduser() if path else None)
 
 
-def _length(seconds: float | None, wishes: Wishes, footage: Footage | None) -> float | None:
+def _length(
+    seconds: float | None, stated: PromptConstraints, footage: VideoAnalysis | None
+) -> float | None:
     if seconds is not None:
         return checked_seconds(seconds, "`seconds` is")
-    if wishes.seconds is not None:
-        return checked_seconds(wishes.seconds, "The prompt asks for")
+    if stated.seconds is not None:
+        return checked_seconds(stated.seconds, "The prompt asks for")
     return checked_seconds(footage.duration_s, "The video lasts at least") if footage else None
 
 
 def _timeline(
     traits: Traits,
-    wishes: Wishes,
+    stated: PromptConstraints,
     seconds: float | None,
     cuts_s: list[float],
     *,
     is_blues: bool,
-    lent: bool,
+    has_audio: bool,
 ) -> Timeline:
-    """A stated tempo never gives. One that is `lent` by a reference gives only to meet cuts."""
+    """A stated tempo is never adjusted, and one taken from a reference only to meet cuts."""
     beats, tempo, knots = traits.beats, traits.tempo, traits.tempo_knots
     if seconds is None:
-        count = sum(usual_bars(wishes.form.parts)) or traits.bars
-        if wishes.bars is not None:
-            count = wishes.bars
+        count = sum(usual_bars(stated.form.parts)) or traits.bars
+        if stated.bars is not None:
+            count = stated.bars
             checked_seconds(count * beats * 60 / tempo, f"{count} bars at this tempo last")
         elif is_blues:
             count = BLUES_BARS * max(1, round(count / BLUES_BARS))
         return timeline.of_bars(
             min(count, int(MAX_SECONDS * tempo / 60 / beats)), beats, tempo, knots
         )
-    whole_bars = wishes.meter is not None
-    if wishes.tempo or (lent and not cuts_s):
+    whole_bars = stated.meter is not None
+    if stated.tempo or (has_audio and not cuts_s):
         return timeline.at_tempo(seconds, cuts_s, beats, tempo, whole_bars=whole_bars)
     if cuts_s:
         return timeline.on_cuts(seconds, cuts_s, beats, tempo, whole_bars=whole_bars)
-    phrase_bars = BLUES_BARS if is_blues else 4 * len(wishes.form.parts) or 4
+    phrase_bars = BLUES_BARS if is_blues else 4 * len(stated.form.parts) or 4
     return timeline.of_length(seconds, beats, tempo, knots, phrase_bars)
 
 
 def _shortfalls(
-    program: Program, wishes: Wishes, seconds: float | None, cuts_s: list[float]
+    program: Program, stated: PromptConstraints, seconds: float | None, cuts_s: list[float]
 ) -> Iterator[str]:
     length = clock(duration_s(program))
     if seconds and (over_s := duration_s(program) - seconds) > _EXACT_S:
         yield f"To keep its tempo, it is {over_s:.1f} s too long. fit_duration makes it exact."
-    if wishes.seconds is not None and abs(wishes.seconds - duration_s(program)) > 1:
-        yield f"The prompt says {clock(wishes.seconds)}, but `seconds` decides: {length}."
-    if wishes.bars is not None and wishes.bars != len(program.bars):
-        yield f"It has {len(program.bars)} bars and not {wishes.bars}, to last {length}."
-    parts = zip(wishes.form.parts, program.sections, strict=False)
+    if stated.seconds is not None and abs(stated.seconds - duration_s(program)) > 1:
+        yield f"The prompt says {clock(stated.seconds)}, but `seconds` decides: {length}."
+    if stated.bars is not None and stated.bars != len(program.bars):
+        yield f"It has {len(program.bars)} bars and not {stated.bars}, to last {length}."
+    parts = zip(stated.form.parts, program.sections, strict=False)
     if resized := [part.type for part, section in parts if part.bars not in (None, section.bars)]:
         yield f"To last {length}, these do not have the stated bars: {', '.join(resized)}."
     types = {section.type for section in program.sections}
-    if missing := [kind for kind in wishes.with_sections if kind not in types]:
+    if missing := [kind for kind in stated.with_sections if kind not in types]:
         yield f"The form has no room for: {', '.join(missing)}. Add it with insert_section."
     times_s = bar_times(program)
     starts_s = np.array([times_s[span.start - 1] for span in program.spans])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..errors import Refusal
 from ..program import MAX_TEMPO, MIN_TEMPO, SECTION_TYPES, Chord, Groove, SectionType, parse_harmony
 from ..renderer.score import LEADS
-from .forms import Form, named_form, without_section_lists
+from .forms import NamedForm, named_form, without_section_lists
 from .prompt_numbers import stated_bars, stated_meter, stated_seconds, stated_tempo, with_digits
 
 _NO = r"\b(?:no|not|non|without|never|nor|avoid|less)(?: (?:too|very|an?|any|so|the|in|in a))?[ -]"
@@ -75,11 +75,11 @@ _KEY_ALONE = re.compile(
 )
 _CHORD = r"[A-G][#b]?(?:maj7|m7|sus[24]|dim|m|7)?"
 _PROGRESSION = re.compile(rf"(?<![\w#]){_CHORD}(?:(?:, | ?[-–|] ?| ){_CHORD}(?![\w#])){{2,15}}")
-_NO_FORM = Form()
+_NO_FORM = NamedForm()
 
 
 @dataclass(frozen=True)
-class Wishes:
+class PromptConstraints:
     tempo: float | None = None
     pace: tuple[int, int] | None = None
     """The range of tempos that a word such as "slow" allows."""
@@ -92,14 +92,14 @@ class Wishes:
     groove: Groove | None = None
     lead: str | None = None
     chords: tuple[Chord, ...] = ()
-    form: Form = _NO_FORM
+    form: NamedForm = _NO_FORM
     twelve_bar: bool = False
     with_sections: tuple[SectionType, ...] = ()
     without_sections: tuple[SectionType, ...] = ()
     unfollowed: tuple[str, ...] = ()
 
 
-def read_wishes(prompt: str) -> Wishes:
+def read_constraints(prompt: str) -> PromptConstraints:
     prompt = " ".join(prompt.split())
     text = with_digits(prompt).replace("pre-chorus", "prechorus").replace("pre chorus", "prechorus")
     tempo = stated_tempo(text)
@@ -115,7 +115,7 @@ def read_wishes(prompt: str) -> Wishes:
         home = next((chord for chord in chords if minor in (None, chord.minor)), chords[0])
         tonic, minor = Chord(home.root).name(), home.minor
     leads = _leads(affirmed)
-    return Wishes(
+    return PromptConstraints(
         tempo=tempo,
         pace=next((span for words, span in _PACES.items() if _says(words, affirmed)), None),
         seconds=stated_seconds(text),

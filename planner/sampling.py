@@ -1,11 +1,11 @@
-"""Draws a class from the network's logits."""
+"""Nucleus sampling of a class from the network's logits."""
 
 from collections.abc import Collection
 
 import numpy as np
 from torch import Tensor
 
-_NUCLEUS = 0.92  # the least likely classes, which together have the rest, are never drawn
+_TOP_P = 0.92  # the least likely classes, which together have the rest, are never drawn
 
 
 def draw(
@@ -19,8 +19,8 @@ def draw(
     scores = logits.flatten().double().numpy()[classes]
     if temperature == 0:
         return int(classes[scores.argmax()])
-    chances = np.exp((scores - scores.max()) / temperature)
-    order = np.argsort(-chances, kind="stable")
-    before = np.cumsum(chances[order]) - chances[order]
-    chances[order[before >= _NUCLEUS * chances.sum()]] = 0
-    return int(rng.choice(classes, p=chances / chances.sum()))
+    probabilities = np.exp((scores - scores.max()) / temperature)
+    order = np.argsort(-probabilities, kind="stable")
+    before = np.cumsum(probabilities[order]) - probabilities[order]
+    probabilities[order[before >= _TOP_P * probabilities.sum()]] = 0
+    return int(rng.choice(classes, p=probabilities / probabilities.sum()))

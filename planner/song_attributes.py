@@ -9,12 +9,12 @@ import torch
 from ..program import GROOVES, Groove, Key, Program, commonest, is_compound, parse_key
 from . import vocabulary as v
 from .network import PlannerNetwork
-from .prompt_constraints import Wishes
+from .prompt_constraints import PromptConstraints
 from .sampling import draw
 
 _TEMPERATURE, _TEMPO_TEMPERATURE = 0.45, 0.8
-_LEAST_CURVE = 0.12  # a smaller change of tempo over the song is played as steady
-_FEWEST_SECONDS, _MOST_SECONDS = 75, 210  # of a song whose length is left to the network
+_MIN_TEMPO_CHANGE = 0.12  # a smaller change of tempo over the song is played as steady
+_MIN_FREE_SECONDS, _MAX_FREE_SECONDS = 75, 210  # of a song whose length is left to the network
 
 
 @dataclass(frozen=True)
@@ -39,13 +39,13 @@ class Traits:
 
     @property
     def controls(self) -> torch.Tensor:
-        """What the decoders are told, in the order of `vocabulary.CONTROLS`."""
+        """The decoders' conditioning, in the order of `vocabulary.CONTROLS`."""
         grid = (v.meter_class(self.meter), v.tempo_class(self.tempo))
         return torch.tensor([[*grid, self.key.minor, GROOVES.index(self.groove), self.energy]])
 
 
 def beats_of(meter: str) -> int:
-    """The beats that are tapped: two in 6/8."""
+    """The beats that are counted: two in 6/8."""
     count = int(meter.partition("/")[0])
     return count // 3 if is_compound(meter) else count
 
@@ -59,7 +59,7 @@ def main_groove(program: Program) -> Groove:
 def decide_traits(
     network: PlannerNetwork,
     fused: torch.Tensor,
-    wishes: Wishes,
+    stated: PromptConstraints,
     reference: Program | None,
     rng: np.random.Generator,
 ) -> Traits:
@@ -69,7 +69,7 @@ def decide_traits(
     def logits(trait: str) -> torch.Tensor:
         return network.song(trait, fused, torch.tensor([style]))
 
-    slowest, fastest = wishes.pace or (0, np.inf)
+    slowest, fastest = stated.pace or (0, np.inf)
     tempos = np.flatnonzero((slowest <= v.TEMPOS) & (fastest >= v.TEMPOS)).tolist()
     tempo = float(round(v.TEMPOS[draw(logits("tempo"), rng, _TEMPO_TEMPERATURE, tempos)]))
     meter = v.METERS[draw(logits("meter"), rng, _TEMPERATURE)]
@@ -79,25 +79,25 @@ def decide_traits(
     knots = network.song.tempo_knots(fused)[0].numpy()
 
     if reference:
-        heard_tempo = round(median(bar.tempo for bar in reference.bars), 1)
-        tempo = heard_tempo if slowest <= heard_tempo <= fastest else tempo
+        reference_tempo = round(median(bar.tempo for bar in reference.bars), 1)
+        tempo = reference_tempo if slowest <= reference_tempo <= fastest else tempo
         meter, key, groove = reference.meter, parse_key(reference.key), main_groove(reference)
         energy = round((energy + fmean(bar.energy for bar in reference.bars)) / 2)
-    key = Key(key.tonic, key.minor if wishes.minor is None else wishes.minor)
+    key = Key(key.tonic, key.minor if stated.minor is None else stated.minor)
     tonic, mode = str(key).split()
-    meter, tempo = wishes.meter or meter, wishes.tempo or tempo
-    steady = wishes.tempo or reference or np.ptp(knots) < _LEAST_CURVE
+    meter, tempo = stated.meter or meter, stated.tempo or tempo
+    steady = stated.tempo or reference or np.ptp(knots) < _MIN_TEMPO_CHANGE
 
     bar_s = beats_of(meter) * 60 / tempo
     bars = v.BARS_PER_CLASS * draw(network.song("bars", fused, unknown), rng, 1.0)
-    bars = float(np.clip(bars, _FEWEST_SECONDS / bar_s, _MOST_SECONDS / bar_s))
+    bars = float(np.clip(bars, _MIN_FREE_SECONDS / bar_s, _MAX_FREE_SECONDS / bar_s))
     return Traits(
         style=v.STYLE_NAMES[style],
         meter=meter,
         tempo=tempo,
         tempo_knots=np.zeros_like(knots) if steady else knots,
-        key_name=f"{wishes.tonic or tonic} {mode}",
-        groove=wishes.groove or groove,
+        key_name=f"{stated.tonic or tonic} {mode}",
+        groove=stated.groove or groove,
         energy=energy,
         bars=4 * max(1, round(bars / 4)),
     )

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..program import MAX_BARS, MAX_BEATS, MAX_TEMPO, MIN_TEMPO, bounded_tempo
 
-_MOST_BEND = 0.07  # the share by which a tempo may give, so that phrases come out whole
-_MOST_ERROR_S = 0.9
+_MAX_BEND = 0.07  # the share by which a tempo may be adjusted, so that phrases come out whole
+_MAX_ERROR_S = 0.9
 _SEARCHED_TEMPOS = np.linspace(-0.12, 0.12, 49)  # as logarithms, around the planned tempo
 _ODD_BAR_COST = 0.08**2  # a short bar is as bad as bending the tempo by this much
 _RULED_OUT = 1e3  # finite, so that the least bad way is taken where there is no good one
@@ -32,11 +32,11 @@ def of_bars(count: int, beats: int, tempo: float, knots: np.ndarray) -> Timeline
 def of_length(
     seconds: float, beats: int, tempo: float, knots: np.ndarray, phrase_bars: int = 4
 ) -> Timeline:
-    """Whole phrases if the tempo need only give a little for them, and the length exactly."""
+    """Whole phrases if the tempo need only change a little for them, and the length exactly."""
     exact = seconds * tempo / 60 / beats
     counts = [max(unit, unit * round(exact / unit)) for unit in (phrase_bars, 4, 2, 1)]
-    most_bend = _MOST_BEND * (2 if phrase_bars > 4 else 1)
-    count = next((n for n in counts if abs(math.log(n / exact)) <= most_bend), counts[-1])
+    max_bend = _MAX_BEND * (2 if phrase_bars > 4 else 1)
+    count = next((n for n in counts if abs(math.log(n / exact)) <= max_bend), counts[-1])
     draft = of_bars(count, beats, tempo, knots)
     stretch = sum(beats * 60 / bar_tempo for _, bar_tempo in draft.bars) / seconds
     if not MIN_TEMPO <= tempo * stretch <= MAX_TEMPO:
@@ -56,7 +56,7 @@ def at_tempo(
     marks = {unit * round(cut_s / beat_s / unit) for cut_s in cuts_s}
     starts = [0, *sorted(mark for mark in marks if 0 < mark <= end - beats)]
     rounded_end = starts[-1] + beats * max(1, round((seconds / beat_s - starts[-1]) / beats))
-    if abs(rounded_end * beat_s - seconds) <= _MOST_ERROR_S:
+    if abs(rounded_end * beat_s - seconds) <= _MAX_ERROR_S:
         end = rounded_end
     return _joined([(stop - start, tempo) for start, stop in pairwise([*starts, end])], beats)
 

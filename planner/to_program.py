@@ -10,22 +10,22 @@ from ..program import GROOVES, MAX_LEVEL, SECTION_TYPES, Bar, Chord, Program, Se
 from ..renderer.score import style_label
 from . import vocabulary as v
 from .forms import blues_chord
-from .prompt_constraints import Wishes
+from .prompt_constraints import PromptConstraints
 from .song_attributes import Traits
 from .timeline import Timeline
-from .video_analysis import Footage
+from .video_analysis import VideoAnalysis
 from .vocabulary import BarToken, FormToken
 
 _SEVENTH_STYLES = ("jazz", "latin", "hiphop", "funk")
 _DOMINANT_SEVENTH_STYLES = ("waltz", "classical", "lullaby")
-_LEAST_MOTION_RANGE = 0.1  # a video that varies less leaves the dynamics to the form
+_MIN_MOTION_RANGE = 0.1  # a video that varies less leaves the dynamics to the form
 _MOTION_PHRASE_BARS = 4
-_MOST_LEVEL = MAX_LEVEL - 1  # so that "more" is always possible
+_MAX_PLANNED_LEVEL = MAX_LEVEL - 1  # so that "more" is always possible
 
 
-def written_program(
+def build_program(
     traits: Traits,
-    wishes: Wishes,
+    stated: PromptConstraints,
     timeline: Timeline,
     form: Sequence[FormToken],
     tokens: Sequence[BarToken],
@@ -35,12 +35,14 @@ def written_program(
 ) -> Program:
     key, density = traits.key, round(2.6 + 0.45 * traits.energy)
     bars = []
-    for token, place, (beats, tempo) in zip(tokens, v.bar_places(form), timeline.bars, strict=True):
+    for token, position, (beats, tempo) in zip(
+        tokens, v.bar_positions(form), timeline.bars, strict=True
+    ):
         is_last = len(bars) == len(tokens) - 1
-        if wishes.chords and not is_last:
-            chords = [wishes.chords[place.offset % len(wishes.chords)]]
+        if stated.chords and not is_last:
+            chords = [stated.chords[position.offset % len(stated.chords)]]
         elif is_blues:
-            chords = [blues_chord(key, 1 if is_last else place.bars_left)]
+            chords = [blues_chord(key, 1 if is_last else position.bars_left)]
         else:
             triads = [v.triad(chord, key) for chord in token[:2] if chord != v.NO_CHORD_YET]
             chords = [_coloured(chord, traits) for chord in dict.fromkeys(triads)]
@@ -49,10 +51,10 @@ def written_program(
                 beats=beats,
                 tempo=tempo,
                 harmony=" ".join(chord.name(key) for chord in chords),
-                groove=wishes.groove or GROOVES[token.groove],
+                groove=stated.groove or GROOVES[token.groove],
                 energy=_level(traits.energy + token.energy - v.MAX_OFFSET),
                 density=_level(density + token.density - v.MAX_OFFSET, least=2),
-                variation=token.variation if place.earlier_occurrences else 0,
+                variation=token.variation if position.earlier_occurrences else 0,
             )
         )
     return Program(
@@ -63,12 +65,12 @@ def written_program(
             for kind, motif, length in form
         ),
         bars=tuple(bars),
-        style=style_label(traits.style, None if wishes.lead == traits.style else wishes.lead),
+        style=style_label(traits.style, None if stated.lead == traits.style else stated.lead),
         seed=seed,
     )
 
 
-def following_motion(program: Program, footage: Footage, usual_energy: int) -> Program:
+def following_motion(program: Program, footage: VideoAnalysis, usual_energy: int) -> Program:
     """`program` with each phrase as loud and as full as the picture under it is lively."""
     times_s = list(accumulate((bar.duration_s for bar in program.bars), initial=0.0))
     motion = np.zeros(len(program.bars))
@@ -76,10 +78,10 @@ def following_motion(program: Program, footage: Footage, usual_energy: int) -> P
         for first in range(span.start - 1, span.stop - 1, _MOTION_PHRASE_BARS):
             stop = min(first + _MOTION_PHRASE_BARS, span.stop - 1)
             motion[first:stop] = footage.motion_between(times_s[first], times_s[stop])
-    if np.ptp(motion) < _LEAST_MOTION_RANGE:
+    if np.ptp(motion) < _MIN_MOTION_RANGE:
         return program
     reach = min(3.0, 1 + 4 * float(np.ptp(motion)))
-    middle = float(np.clip(usual_energy, 1 + reach, _MOST_LEVEL - reach))
+    middle = float(np.clip(usual_energy, 1 + reach, _MAX_PLANNED_LEVEL - reach))
     energies = np.interp(motion, (motion.min(), motion.max()), (middle - reach, middle + reach))
     bars = [
         bar.but(energy=_level(round(energy)), density=_level(round(1.5 + 0.7 * energy), least=2))
@@ -101,4 +103,4 @@ def _coloured(chord: Chord, traits: Traits) -> Chord:
 
 
 def _level(value: int, least: int = 1) -> int:
-    return min(_MOST_LEVEL, max(least, value))
+    return min(_MAX_PLANNED_LEVEL, max(least, value))

@@ -15,12 +15,12 @@ from ..errors import Refusal
 from ..progress import Progress, silent
 
 PICTURE_PIXELS = 224
-_MOST_PICTURES = 8
+_MAX_PICTURES = 8
 _THUMBNAIL = {"width": 48, "height": 32, "format": "rgb24", "interpolation": "AREA"}
 _SHORTEST_FRAME_S = 1 / 65  # faster video is thinned out
 
 # A cut is a change between two frames that is large, and stands out from the changes around it.
-_LEAST_PIXEL_CHANGE, _LEAST_COLOUR_CHANGE = 0.03, 0.15
+_MIN_PIXEL_CHANGE, _MIN_COLOUR_CHANGE = 0.03, 0.15
 _STANDS_OUT, _NEIGHBOUR_FRAMES = 2.0, 7
 _FLASH_FRAMES = 3
 
@@ -32,7 +32,7 @@ _STILL, _FRANTIC = 0.002, 0.15  # the mean change of a pixel over that lag
 
 
 @dataclass(frozen=True)
-class Footage:
+class VideoAnalysis:
     duration_s: float
     cuts_s: tuple[float, ...]
     main_cuts_s: tuple[float, ...]
@@ -49,11 +49,11 @@ class Footage:
         return float(np.interp(np.linspace(start_s, stop_s, 64), self.times_s, self.motion).mean())
 
 
-def read_footage(path: Path, most_s: float, progress: Progress = silent) -> Footage:
-    """The first `most_s` seconds of the video."""
+def read_footage(path: Path, max_s: float, progress: Progress = silent) -> VideoAnalysis:
+    """The first `max_s` seconds of the video."""
     times, small, pictures = [], [], []
     stop_s, picture_every_s = 0.0, 0.5
-    for time_s, frame_s, frame in _frames(path, most_s, progress):
+    for time_s, frame_s, frame in _frames(path, max_s, progress):
         stop_s = time_s + frame_s
         if times and time_s - times[-1] < _SHORTEST_FRAME_S:
             continue
@@ -63,16 +63,16 @@ def read_footage(path: Path, most_s: float, progress: Progress = silent) -> Foot
             pictures.append(
                 frame.to_ndarray(width=PICTURE_PIXELS, height=PICTURE_PIXELS, format="rgb24")
             )
-            if len(pictures) > _MOST_PICTURES:  # the length is not known yet, so thin out as we go
+            if len(pictures) > _MAX_PICTURES:  # the length is not known yet, so thin out as we go
                 pictures, picture_every_s = pictures[::2], 2 * picture_every_s
     if len(times) < 2:
         raise Refusal(f"{path} has no moving picture that can be read. Give a video, such as MP4.")
 
-    times_s, thumbnails, duration_s = np.array(times), np.array(small), min(stop_s, most_s)
+    times_s, thumbnails, duration_s = np.array(times), np.array(small), min(stop_s, max_s)
     strengths = _cuts(thumbnails)
     cuts = {float(times_s[frame]): strength for frame, strength in strengths.items()}
     sample = thumbnails[:: max(1, len(thumbnails) // 200)] / 255
-    return Footage(
+    return VideoAnalysis(
         duration_s=duration_s,
         cuts_s=tuple(cuts),
         main_cuts_s=_main_cuts(cuts, duration_s),
@@ -85,7 +85,7 @@ def read_footage(path: Path, most_s: float, progress: Progress = silent) -> Foot
 
 
 def _frames(
-    path: Path, most_s: float, progress: Progress
+    path: Path, max_s: float, progress: Progress
 ) -> Iterator[tuple[float, float, av.VideoFrame]]:
     """Each frame with its time from the first, and its length."""
     with open_media(path) as container:
@@ -95,13 +95,13 @@ def _frames(
         stream = streams[0]
         stream.thread_type = "AUTO"
         usual_s = 1 / float(stream.average_rate or stream.guessed_rate or 25)
-        expected_s = min(most_s, (container.duration or 0) / av.time_base or most_s)
+        expected_s = min(max_s, (container.duration or 0) / av.time_base or max_s)
         first_s = None
         try:
             for index, frame in enumerate(container.decode(stream)):
                 time_s = index * usual_s if frame.pts is None else frame.time
                 first_s = time_s if first_s is None else first_s
-                if time_s - first_s >= most_s:
+                if time_s - first_s >= max_s:
                     return
                 if index % 50 == 0:
                     progress(min(1.0, (time_s - first_s) / expected_s), "Watching the video")
@@ -141,8 +141,8 @@ def _stands_out(changes: np.ndarray, least: float) -> np.ndarray:
 def _cuts(thumbnails: np.ndarray) -> dict[int, float]:
     """The first frame of each shot after the first, with the strength of the cut."""
     pixels, colours = _pixel_change(thumbnails, 1), _colour_change(thumbnails)
-    found = _stands_out(pixels, _LEAST_PIXEL_CHANGE) | (
-        _stands_out(colours, _LEAST_COLOUR_CHANGE) & (pixels >= _LEAST_PIXEL_CHANGE)
+    found = _stands_out(pixels, _MIN_PIXEL_CHANGE) | (
+        _stands_out(colours, _MIN_COLOUR_CHANGE) & (pixels >= _MIN_PIXEL_CHANGE)
     )
     cuts = {}
     for frame in (np.flatnonzero(found) + 1).tolist():

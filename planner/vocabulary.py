@@ -64,8 +64,8 @@ BAR_CLASSES = BarToken(
 _BEFORE_THE_SONG = BarToken(NO_CHORD_YET, NO_CHORD_YET, 0, MAX_OFFSET, MAX_OFFSET, 0)
 
 
-class BarPlace(NamedTuple):
-    """A bar's place in the form."""
+class BarPosition(NamedTuple):
+    """A bar's position in the form."""
 
     type: int
     offset: int  # from the start of its section
@@ -134,36 +134,36 @@ def renumbered(form: Sequence[FormToken]) -> list[FormToken]:
     return [section._replace(motif=1 + motifs.index(section.motif)) for section in form]
 
 
-def bar_places(form: Sequence[FormToken]) -> list[BarPlace]:
-    places: list[BarPlace] = []
+def bar_positions(form: Sequence[FormToken]) -> list[BarPosition]:
+    positions: list[BarPosition] = []
     spans: dict[int, list[range]] = {}
     for number, (kind, motif, bars) in enumerate(form, 1):
         earlier = spans.setdefault(motif, [])
-        span = range(len(places), len(places) + bars)
+        span = range(len(positions), len(positions) + bars)
         for index in range(bars):
             source = earlier[0][index % len(earlier[0])] if earlier else None
             last = int(number == len(form))
-            places.append(BarPlace(kind, index, bars - 1 - index, len(earlier), last, source))
+            positions.append(BarPosition(kind, index, bars - 1 - index, len(earlier), last, source))
         earlier.append(span)
-    return places
+    return positions
 
 
-def bar_input(place: BarPlace, before: Sequence[BarToken]) -> list[int]:
+def bar_input(position: BarPosition, before: Sequence[BarToken]) -> list[int]:
     """What the attribute decoder is shown when it predicts the bar after `before`."""
 
     def ago(bars: int) -> BarToken:
         return before[-bars] if len(before) >= bars else _BEFORE_THE_SONG
 
-    source = _BEFORE_THE_SONG if place.source is None else before[place.source]
+    source = _BEFORE_THE_SONG if position.source is None else before[position.source]
     return [
         source.chord,
         source.second_chord,
         ago(1).second_chord,
         *(ago(bars).chord for bars in (1, 2, 4, 8)),
         *ago(1)[2:],
-        place.type,
-        place.offset % 16,
-        min(place.bars_left, 11),
-        min(place.earlier_occurrences, 3),
-        place.in_last_section,
+        position.type,
+        position.offset % 16,
+        min(position.bars_left, 11),
+        min(position.earlier_occurrences, 3),
+        position.in_last_section,
     ]

@@ -1,4 +1,4 @@
-"""Finding the singer in a mix, with a small network."""
+"""Singing voice detection in a mix, with a small network."""
 
 from .detector import FRAME_S, Voice, find_voice
 

@@ -23,7 +23,7 @@ class Voice:
     """Frame n is centred on n × `FRAME_S`."""
 
     activity: Floats
-    """For each frame, the chance that a word is being sung."""
+    """For each frame, the probability that a word is being sung."""
     share: Floats
     """For each frame and band, how much of the power is the voice's."""
     power: Floats
@@ -46,12 +46,12 @@ def find_voice(samples: Samples, rate: int) -> Voice:
         context = min(start, _CONTEXT_FRAMES)
         chunk = features[:, start - context : start + _CHUNK_FRAMES + _CONTEXT_FRAMES]
         outputs.append(forward(chunk, _weights())[context : context + _CHUNK_FRAMES])
-    chances = expit(np.concatenate(outputs))
-    return Voice(chances[:, 0], chances[:, 1:], power.sum(0))
+    probabilities = expit(np.concatenate(outputs))
+    return Voice(probabilities[:, 0], probabilities[:, 1:], power.sum(0))
 
 
 def forward(features: Floats, weights: dict[str, Floats]) -> Floats:
-    """Logits of shape (frames, 1 + bands). It mirrors `training.network.VoiceNetwork`."""
+    """Logits of shape (frames, 1 + bands). It mirrors the torch `VoiceNetwork` of training."""
 
     def layer(name: str, x: Floats, stride: int = 1, dilation: int = 1) -> Floats:
         return _convolved(x, weights[f"{name}.weight"], stride, dilation) + weights[f"{name}.bias"]
@@ -72,18 +72,20 @@ def forward(features: Floats, weights: dict[str, Floats]) -> Floats:
 def _convolved(x: Floats, kernel: Floats, band_stride: int, time_dilation: int) -> Floats:
     """`x` is (frames, bands, in) and `kernel` is (out, in, frames, bands), as torch keeps it."""
     outputs, _, height, width = kernel.shape
-    reach = time_dilation * (height // 2)
-    padded = np.pad(x, ((reach, reach), (width // 2, width // 2), (0, 0)))
-    taps = np.concatenate(
+    padding = time_dilation * (height // 2)
+    padded = np.pad(x, ((padding, padding), (width // 2, width // 2), (0, 0)))
+    patches = np.concatenate(
         [
             padded[t : t + len(x), b : b + x.shape[1] : band_stride]
-            for t in range(0, 2 * reach + 1, time_dilation)
+            for t in range(0, 2 * padding + 1, time_dilation)
             for b in range(width)
         ],
         axis=-1,
     )
-    flat = taps.reshape(-1, taps.shape[-1]) @ kernel.transpose(2, 3, 1, 0).reshape(-1, outputs)
-    return flat.reshape(*taps.shape[:2], outputs)
+    flat = patches.reshape(-1, patches.shape[-1]) @ kernel.transpose(2, 3, 1, 0).reshape(
+        -1, outputs
+    )
+    return flat.reshape(*patches.shape[:2], outputs)
 
 
 @cache

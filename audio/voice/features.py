@@ -1,4 +1,4 @@
-"""What the voice network sees: mel bands of the middle and of the side of a stereo mix."""
+"""The voice network's features: mel bands of the mid and side channels of a stereo mix."""
 
 from functools import cache
 
@@ -25,20 +25,20 @@ def band_edges_hz() -> Floats:
 
 
 def band_power(samples: Samples) -> Floats:
-    """Shape (2, frames, bands): middle, then side. `samples` are at `RATE`."""
+    """Shape (2, frames, bands): mid, then side. `samples` are at `RATE`."""
     left, right = samples[:, 0], samples[:, min(1, samples.shape[1] - 1)]
-    middle = (left + right) / 2 + (samples[:, 2] if samples.shape[1] > 4 else 0)  # a centre speaker
-    spectrogram = stft(np.stack([middle, (left - right) / 2], axis=1), WINDOW_SAMPLES, HOP_SAMPLES)
+    mid = (left + right) / 2 + (samples[:, 2] if samples.shape[1] > 4 else 0)  # a centre speaker
+    spectrogram = stft(np.stack([mid, (left - right) / 2], axis=1), WINDOW_SAMPLES, HOP_SAMPLES)
     return (spectrogram.real**2 + spectrogram.imag**2) @ _filters()
 
 
 def network_input(power: Floats) -> Floats:
     """Log power against the level of the second around it, and how far each band is to the side."""
-    middle, side = power[..., 0, :, :], power[..., 1, :, :]
-    level = uniform_filter1d(middle.mean(-1, keepdims=True), _LEVEL_FRAMES, axis=-2)
+    mid, side = power[..., 0, :, :], power[..., 1, :, :]
+    level = uniform_filter1d(mid.mean(-1, keepdims=True), _LEVEL_FRAMES, axis=-2)
     floor = 1e-5 * np.abs(level) + 1e-7
-    loudness = np.log((middle + floor) / floor) / 4 - 2
-    return np.stack([loudness, 2 * np.sqrt(side / (middle + side + floor)) - 0.5], axis=-3)
+    loudness = np.log((mid + floor) / floor) / 4 - 2
+    return np.stack([loudness, 2 * np.sqrt(side / (mid + side + floor)) - 0.5], axis=-3)
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Three kinds of language model behind one seam. None is imported until it is asked for."""
+"""Three kinds of language model behind one interface. None is imported until it is asked for."""
 
 import os
 import threading
@@ -54,7 +54,7 @@ def _local_reader(
         from .hf_causal import CausalReader
 
         return CausalReader(name, progress, constrained=constrained)
-    from .t5 import SHIPPED_ADAPTER, TunedReader
+    from .t5 import SHIPPED_ADAPTER, T5Reader
 
     adapter = (name or SHIPPED_ADAPTER) if fine_tuned else None
-    return TunedReader(adapter, progress, constrained=constrained)
+    return T5Reader(adapter, progress, constrained=constrained)

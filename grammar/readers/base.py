@@ -20,7 +20,7 @@ class Reading:
     """Any text at all: the validator trusts none of it. Empty for a reply that was unusable."""
     confidence: float | None = None
     doubtful: bool = False
-    """The model thinks this too unlikely to act on without asking."""
+    """The confidence is too low to act on without asking."""
 
 
 class Reader(Protocol):

@@ -26,9 +26,9 @@ def load_language_model(
     loader: Any, name: str, progress: Progress, **options: Any
 ) -> tuple[Any, Any]:
     """A model and its tokenizer."""
-    way_on = "The typed tools, such as delete_section and set_attribute, work without it."
-    model = load_pretrained(loader, name, way_on, progress, **options)
-    return model.eval(), load_pretrained(_WholeTokenizer, name, way_on, progress)
+    remedy = "The typed tools, such as delete_section and set_attribute, work without it."
+    model = load_pretrained(loader, name, remedy, progress, **options)
+    return model.eval(), load_pretrained(_WholeTokenizer, name, remedy, progress)
 
 
 class _WholeTokenizer:
@@ -42,7 +42,7 @@ class _WholeTokenizer:
         return tokenizer
 
 
-class Decoder:
+class GreedyDecoder:
     """Greedy decoding. Beam search does not work under outlines' constraint."""
 
     def __init__(
@@ -61,9 +61,9 @@ class Decoder:
         }
         self._lock = threading.Lock()
 
-    def __call__(self, prompt: Any, most_tokens: int) -> Reading:
+    def __call__(self, prompt: Any, max_tokens: int) -> Reading:
         with self._lock, torch.inference_mode():
-            text = self._generate(prompt, max_new_tokens=most_tokens, **self._greedy)
+            text = self._generate(prompt, max_new_tokens=max_tokens, **self._greedy)
             # A script that was cut off may still parse, and would then be half an edit.
             finished = self._scorer.last_token == self._end_token
             confidence = math.exp(self._scorer.log_probability)
@@ -71,7 +71,7 @@ class Decoder:
 
 
 class _Scorer(OutlinesLogitsProcessor):
-    """Applies the constraint, and sums how likely the model itself found each token taken.
+    """Applies the constraint, and sums the unconstrained log probability of each token taken.
 
     It does the masking itself, since outlines' kernel for that needs `torch.compile`, which would
     hold up the first request by seconds even when it is turned off.

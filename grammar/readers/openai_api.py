@@ -31,11 +31,11 @@ from ...errors import Refusal
 from ...program import Program
 from ..language import script_from_json, script_schema
 from .base import Reading, Repair
-from .prompt import briefing, turn
+from .prompt import system_prompt, user_prompt
 
 TIMEOUT_S = 60.0
-MOST_TRIES = 4
-JOB_TIMEOUT_S = 150.0
+MAX_TRIES = 4
+RETRY_DEADLINE_S = 150.0
 """No retry starts later than this, however long the server asks us to wait."""
 
 _BACKOFF = wait_exponential(multiplier=0.5) + wait_random(0, 0.5)
@@ -66,14 +66,14 @@ class EndpointReader:
     def read(self, request: str, program: Program, repair: Repair | None = None) -> Reading:
         chat = Chat(
             [
-                {"role": "system", "content": briefing(program) + _AS_JSON},
-                {"role": "user", "content": turn(request, repair)},
+                {"role": "system", "content": system_prompt(program) + _AS_JSON},
+                {"role": "user", "content": user_prompt(request, repair)},
             ]
         )
         retrying = Retrying(
             retry=retry_if_exception(lambda error: isinstance(error, APIError) and error.retryable),
             wait=_wait_s,
-            stop=stop_after_attempt(MOST_TRIES) | stop_before_delay(JOB_TIMEOUT_S),
+            stop=stop_after_attempt(MAX_TRIES) | stop_before_delay(RETRY_DEADLINE_S),
             reraise=True,
         )
         try:

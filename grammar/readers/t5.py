@@ -15,8 +15,8 @@ from ...program import Program
 from ...progress import Progress
 from ..normalize import normalize
 from .base import Reading, Repair
-from .clause_split import completed
-from .constrained import Decoder, load_language_model
+from .clause_split import with_lost_clauses
+from .constrained import GreedyDecoder, load_language_model
 
 SHIPPED_ADAPTER = Path(__file__).parents[1] / "weights" / "adapter.safetensors"
 MIN_CONFIDENCE = 0.25
@@ -29,7 +29,7 @@ def model_input(words: str, repair: Repair | None) -> str:
     return f"{words} | tried: {repair.script} | {repair.condition}" if repair else words
 
 
-class TunedReader:
+class T5Reader:
     def __init__(
         self, adapter: str | Path | None, progress: Progress, *, constrained: bool
     ) -> None:
@@ -40,15 +40,17 @@ class TunedReader:
         if adapter:
             _merge(model, tensors)
             model.lm_head = _ScriptHead(model.lm_head, tokens)
-        self._decode = Decoder(model, tokenizer, constrained=constrained, tokens={*tokens.tolist()})
+        self._decode = GreedyDecoder(
+            model, tokenizer, constrained=constrained, tokens={*tokens.tolist()}
+        )
 
     def read(self, request: str, program: Program, repair: Repair | None = None) -> Reading:
         words = normalize(request)
         reading = self._read(words, repair)
-        return reading if repair else completed(words, reading, self._read)
+        return reading if repair else with_lost_clauses(words, reading, self._read)
 
     def _read(self, words: str, repair: Repair | None = None) -> Reading:
-        reading = self._decode(model_input(words, repair), most_tokens=24 + len(words) // 2)
+        reading = self._decode(model_input(words, repair), max_tokens=24 + len(words) // 2)
         enough = MIN_REPAIR_CONFIDENCE if repair else MIN_CONFIDENCE
         return replace(reading, doubtful=(reading.confidence or 0) < enough)
 

@@ -22,7 +22,7 @@ FILE_NAME = "renderer.safetensors"
 SHIPPED = Path(__file__).with_name("weights") / FILE_NAME
 
 _CONFIG_KEY = "musicweaver.renderer"
-_WAY_ON = f"Set {SETTING} to a folder that `musicweaver train renderer` wrote."
+_REMEDY = f"Set {SETTING} to a folder that `musicweaver train renderer` wrote."
 
 
 class Model(nn.Module):
@@ -47,7 +47,7 @@ def load_checkpoint(device: torch.device, path: Path | None = None) -> Model:
     path = path or Path(os.environ.get(SETTING) or SHIPPED).expanduser()
     path = path / FILE_NAME if path.is_dir() else path
     if not path.is_file():
-        raise Refusal(f"There is no renderer checkpoint at {path}. {_WAY_ON}")
+        raise Refusal(f"There is no renderer checkpoint at {path}. {_REMEDY}")
     return _loaded(path, path.stat().st_mtime_ns, device)
 
 
@@ -76,21 +76,21 @@ def _loaded(path: Path, modified_ns: int, device: torch.device) -> Model:
         tensors, metadata = read_tensors(path)
         config = Config.model_validate_json(metadata[_CONFIG_KEY])
     except Refusal as refusal:
-        raise Refusal(f"{refusal} {_WAY_ON}") from None
+        raise Refusal(f"{refusal} {_REMEDY}") from None
     except KeyError:
-        raise Refusal(f"{path} is not a renderer checkpoint. {_WAY_ON}") from None
+        raise Refusal(f"{path} is not a renderer checkpoint. {_REMEDY}") from None
     except ValidationError as error:
         reason = explain(error)
-        raise Refusal(f"The configuration in {path} is unusable: {reason}. {_WAY_ON}") from None
+        raise Refusal(f"The configuration in {path} is unusable: {reason}. {_REMEDY}") from None
 
     with torch.device("meta"):  # nothing is allocated until the shapes are known to match
         model = Model(config)
     wanted = {name: tensor.shape for name, tensor in model.state_dict().items()}
     for name in sorted(wanted.keys() | tensors.keys()):
         if name not in tensors or tensors[name].shape != wanted.get(name):
-            raise Refusal(f"{path} does not match its configuration, at {name!r:.80}. {_WAY_ON}")
+            raise Refusal(f"{path} does not match its configuration, at {name!r:.80}. {_REMEDY}")
         if not tensors[name].isfinite().all():
-            raise Refusal(f"{path} holds weights that are not numbers, at {name}. {_WAY_ON}")
+            raise Refusal(f"{path} holds weights that are not numbers, at {name}. {_REMEDY}")
     placed = {name: tensor.to(device, torch.float32) for name, tensor in tensors.items()}
     model.load_state_dict(placed, assign=True)
     return model.eval().requires_grad_(False)

@@ -7,11 +7,11 @@ from torch import Tensor
 
 from .mel import log_mel
 from .nn.config import FRAME_SAMPLES
-from .nn.vae import REACH_FRAMES, MelVAE
+from .nn.vae import RECEPTIVE_RADIUS_FRAMES, MelVAE
 from .vocoder import Vocoder
 
 _BLOCK_FRAMES = 256  # 11 s
-_OVERLAP_FRAMES = REACH_FRAMES + 4
+_OVERLAP_FRAMES = RECEPTIVE_RADIUS_FRAMES + 4
 
 
 def encoded(vae: MelVAE, waveform: Tensor) -> Tensor:

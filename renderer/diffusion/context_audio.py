@@ -25,7 +25,7 @@ class KeptAudio:
         return self._track.read(*window)
 
     def waveform(self, frames: range, gain: float) -> Tensor:
-        """As the model hears it: mono, at its own rate, and with `gain` taken off."""
+        """The model's input: mono, at the model's rate, and with `gain` taken off."""
         waveform, rate = np.zeros(len(frames) * FRAME_SAMPLES, np.float32), self._layout.rate
         if self._track is not None:
             kept = self._track.read(self.sample_at(frames.start), self.sample_at(frames.stop))

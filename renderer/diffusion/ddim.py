@@ -22,8 +22,8 @@ def projected_ddim(
     """
     editable = mask[..., None, None].to(kept)
     latent = kept.lerp(noise, editable)
-    ladder = torch.linspace(STEPS, 0, step_count + 1, device=kept.device).round()
-    for steps, next_steps in pairwise(ladder[:, None].expand(-1, len(kept))):
+    timesteps = torch.linspace(STEPS, 0, step_count + 1, device=kept.device).round()
+    for steps, next_steps in pairwise(timesteps[:, None].expand(-1, len(kept))):
         alpha, sigma = signal_and_noise(steps)
         clean = denoise(latent, steps)
         proposal = noised(clean, (latent - alpha * clean) / sigma, next_steps)

@@ -1,4 +1,4 @@
-"""Choosing a device and its precision, and taking turns on it."""
+"""Choosing a device and its precision, and running one render at a time on it."""
 
 import os
 import threading
@@ -13,7 +13,7 @@ from ...progress import Progress
 SETTING = "MUSICWEAVER_DEVICE"
 
 _POLL_S = 0.2
-_turns: dict[torch.device, threading.Lock] = {}
+_locks: dict[torch.device, threading.Lock] = {}
 
 
 def chosen_device() -> torch.device:
@@ -47,19 +47,19 @@ def mixed_precision(device: torch.device) -> torch.autocast:
 
 
 @contextmanager
-def turn_on(device: torch.device, progress: Progress) -> Iterator[None]:
+def device_lock(device: torch.device, progress: Progress) -> Iterator[None]:
     """Waits until no other render of this process is on `device`. The wait can be cancelled."""
-    turn = _turns.setdefault(device, threading.Lock())
-    while not turn.acquire(timeout=_POLL_S):
+    lock = _locks.setdefault(device, threading.Lock())
+    while not lock.acquire(timeout=_POLL_S):
         progress(0, f"Waiting for another render on {device}")
     try:
         yield
     finally:
-        turn.release()
+        lock.release()
 
 
 @contextmanager
-def refusing_when_full(device: torch.device, way_on: str) -> Iterator[None]:
+def refusing_out_of_memory(device: torch.device, remedy: str) -> Iterator[None]:
     """Turns running out of memory, which each device reports in its own way, into a refusal."""
     try:
         yield
@@ -68,4 +68,4 @@ def refusing_when_full(device: torch.device, way_on: str) -> Iterator[None]:
         full = isinstance(error, MemoryError | torch.OutOfMemoryError)
         if not full and not any(sign in str(error).lower() for sign in signs):
             raise
-        raise Refusal(f"The device {device} ran out of memory. {way_on}") from None
+        raise Refusal(f"The device {device} ran out of memory. {remedy}") from None

@@ -12,14 +12,14 @@ from ..mask import ATTRIBUTE_BAND_S, Window
 from .checkpoint import Model, load_checkpoint
 from .codec import decoded, encoded
 from .context_audio import KeptAudio
-from .devices import SETTING, chosen_device, refusing_when_full, turn_on
+from .devices import SETTING, chosen_device, device_lock, refusing_out_of_memory
 from .gaps import CROSSFADE_S, gaps_in, remade_windows, surroundings
-from .inpainter import Canvas, Inpainter
-from .level_match import levelled, rounded_off
+from .inpainter import Inpainter, LatentWindow
+from .level_match import level_matched, soft_clipped
 from .mel import RATE, linear_mel, resampled
 from .nn.ablation import Part
 from .nn.config import FRAME_SAMPLES, FRAMES_PER_S
-from .nn.controls import Timeline
+from .nn.controls import FrameTimeline
 from .nn.memory import MOTIF_BARS, MotifBank
 from .vocoder import Vocoder, griffin_lim
 
@@ -27,7 +27,7 @@ _GAIN = "diffusion_gain"
 _GAINS = (0.02, 3.0)
 _ENDING_S = 0.2
 _RECALLED_OCCURRENCES = 3
-_WHEN_FULL = f"The song is unchanged. Free some, or set {SETTING} to another device."
+_OUT_OF_MEMORY_REMEDY = f"The song is unchanged. Free some, or set {SETTING} to another device."
 
 
 class DiffusionEngine:
@@ -40,10 +40,10 @@ class DiffusionEngine:
         without: Part | None = None,
     ) -> None:
         device = model.device if model else chosen_device()
-        with refusing_when_full(device, _WHEN_FULL):
+        with refusing_out_of_memory(device, _OUT_OF_MEMORY_REMEDY):
             self._model = model or load_checkpoint(device)
         self._task, self._vocoder, self._kept = task, vocoder, KeptAudio(task)
-        self._timeline = Timeline(task.program, task.layout, without)
+        self._timeline = FrameTimeline(task.program, task.layout, without)
         self._bank = (
             None if without == "motif memory" else MotifBank(self._model.denoiser.projector)
         )
@@ -57,8 +57,8 @@ class DiffusionEngine:
     def render(self, start_sample: int, stop_sample: int) -> Patch:
         task, layout, device = self._task, self._task.layout, self._model.device
         with (
-            refusing_when_full(device, _WHEN_FULL),
-            turn_on(device, task.progress),
+            refusing_out_of_memory(device, _OUT_OF_MEMORY_REMEDY),
+            device_lock(device, task.progress),
             torch.no_grad(),
         ):
             if _GAIN not in task.calibration:
@@ -79,21 +79,21 @@ class DiffusionEngine:
         around = surroundings(gap, self._task, reach)
         frames, target = self._kept.frames(around), self._kept.frames(gap)
         waveform = self._kept.waveform(frames, self._task.calibration[_GAIN])
-        canvas = Canvas(frames, target, self._encoded_around(waveform, frames, target))
+        window = LatentWindow(frames, target, self._encoded_around(waveform, frames, target))
         for section, _ in self._inpainter.sections_in(target):
             self._recall_from_kept(section)
-        self._inpainter.fill(canvas, self._advance)
+        self._inpainter.fill(window, self._advance)
 
         # The crossfades lie in audio that the vocoder keeps, so their two sides are in phase.
         fade = min(round(CROSSFADE_S * rate), len(samples) // 2)
-        rise, fall = fade * (around.start < gap.start), fade * (gap.stop < around.stop)
+        fade_in, fade_out = fade * (around.start < gap.start), fade * (gap.stop < around.stop)
         origin = self._kept.sample_at(frames.start)
         first, last = (
-            round((at - origin) * RATE / rate) for at in (gap.start + rise, gap.stop - fall)
+            round((at - origin) * RATE / rate) for at in (gap.start + fade_in, gap.stop - fade_out)
         )
         unknown = slice(first, last)
         waveform = decoded(
-            self._model.vae, self._vocoder, canvas.latent, waveform, unknown, self._advance
+            self._model.vae, self._vocoder, window.latent, waveform, unknown, self._advance
         )
         if not waveform.isfinite().all():
             raise Refusal(
@@ -101,8 +101,8 @@ class DiffusionEngine:
             )
         padded = np.pad(waveform.numpy() * self._task.calibration[_GAIN], (0, FRAME_SAMPLES))
         made = resampled(padded, RATE, rate)[gap.start - origin : gap.stop - origin]
-        made = rounded_off(levelled(made, gap, self._task))
-        share = plateau(len(samples), rise, fall)
+        made = soft_clipped(level_matched(made, gap, self._task))
+        share = plateau(len(samples), fade_in, fade_out)
         samples *= 1 - share
         samples += share * made[:, None]
 
@@ -124,12 +124,14 @@ class DiffusionEngine:
         motif_id, spans = task.program.sections[section - 1].motif, task.program.spans
         if self._bank is None or task.kept is None or motif_id in self._bank:
             return
-        heard = [
+        kept_sections = [
             number
             for number in task.program.occurrences(motif_id)
             if not task.remade.issuperset(spans[number - 1][:MOTIF_BARS])
         ]
-        nearest = sorted(heard, key=lambda number: abs(number - section))[:_RECALLED_OCCURRENCES]
+        nearest = sorted(kept_sections, key=lambda number: abs(number - section))[
+            :_RECALLED_OCCURRENCES
+        ]
         for number in sorted(nearest):
             bars = spans[number - 1][:MOTIF_BARS]
             frames = self._kept.frames(task.layout.window(bars[0], bars[-1]))
@@ -152,11 +154,11 @@ class DiffusionEngine:
             last += 1
         frames = self._kept.frames(task.layout.window(first, last))[: config.pass_frames]
         recorded = encoded(self._model.vae, self._kept.waveform(frames, gain=1))
-        canvas = Canvas(frames, frames, torch.zeros_like(recorded))
+        window = LatentWindow(frames, frames, torch.zeros_like(recorded))
         Inpainter(self._model, self._timeline, self._style, None).fill(
-            canvas, lambda _: self._advance()
+            window, lambda _: self._advance()
         )
-        mels = linear_mel(self._model.vae.decode(torch.stack([recorded, canvas.latent])))
+        mels = linear_mel(self._model.vae.decode(torch.stack([recorded, window.latent])))
         return float((mels[0].norm() / (mels[1].norm() + 1e-9)).clamp(*_GAINS))
 
     def _advance(self, frames: float = 0) -> None:

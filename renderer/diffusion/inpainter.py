@@ -16,7 +16,7 @@ from .ddim import Denoiser, projected_ddim
 from .devices import mixed_precision
 from .nn.ablation import Part
 from .nn.config import FRAMES_PER_S
-from .nn.controls import Timeline, batched
+from .nn.controls import FrameTimeline, batched
 from .nn.memory import Motif, MotifBank
 from .schedule import denoised
 
@@ -24,7 +24,7 @@ _SHORTEST_PART_FRAMES = 12  # a band that reaches into a section is made with it
 
 
 @dataclass(frozen=True)
-class Canvas:
+class LatentWindow:
     """The latent of some of a song's frames. All of it is kept but the `gap`."""
 
     frames: range
@@ -49,7 +49,7 @@ class Inpainter:
     def __init__(
         self,
         model: Model,
-        timeline: Timeline,
+        timeline: FrameTimeline,
         style: int,
         bank: MotifBank | None,
         without: Part | None = None,
@@ -67,32 +67,32 @@ class Inpainter:
         for start, stop in pairwise([gap.start, *cuts, gap.stop]):
             yield timeline.section_at((start + stop) // 2), range(start, stop)
 
-    def fill(self, canvas: Canvas, on_step: Callable[[float], None]) -> None:
-        """Samples the gap in place. `on_step` is told how many frames each step stood for."""
+    def fill(self, window: LatentWindow, on_step: Callable[[float], None]) -> None:
+        """Samples the gap in place. `on_step` is given how many frames each step stood for."""
         longest = self._model.config.pass_frames - 2 * self.context_frames
-        for section, part in self.sections_in(canvas.gap):
+        for section, part in self.sections_in(window.gap):
             count = math.ceil(len(part) / longest)
             edges = [part.start + len(part) * index // count for index in range(count + 1)]
             for start, stop in pairwise(edges):
-                self._sample(canvas, range(start, stop), section, on_step)
+                self._sample(window, range(start, stop), section, on_step)
             if self._bank is not None:
                 whole = self._timeline.frames_of(section)
                 made = range(max(part.start, whole.start), min(part.stop, whole.stop))
                 self._bank.store(
-                    self._motif_id(section), canvas.at(made), self._timeline.slots(made)
+                    self._motif_id(section), window.at(made), self._timeline.slots(made)
                 )
 
     def _sample(
-        self, canvas: Canvas, target: range, section: int, on_step: Callable[[float], None]
+        self, window: LatentWindow, target: range, section: int, on_step: Callable[[float], None]
     ) -> None:
         """One pass: `target`, after what is known before it, and before any that is known after."""
         config = self._model.config
-        start = max(canvas.frames.start, target.start - self.context_frames)
-        future = self.context_frames if target.stop == canvas.gap.stop else 0
-        stop = min(canvas.frames.stop, target.stop + future)
+        start = max(window.frames.start, target.start - self.context_frames)
+        future = self.context_frames if target.stop == window.gap.stop else 0
+        stop = min(window.frames.stop, target.stop + future)
         view = range(start, stop + (start - stop) % config.patch_frames)
         padding = (0, 0, 0, 0, 0, view.stop - stop)  # to whole patches
-        kept = functional.pad(canvas.at(range(start, stop)), padding)[None]
+        kept = functional.pad(window.at(range(start, stop)), padding)[None]
         mask = torch.tensor([[frame in target or frame >= stop for frame in view]]).to(kept.device)
 
         identity = repr((self._timeline.program.seed, self._motif_id(section), target.start))
@@ -100,16 +100,16 @@ class Inpainter:
         noise = config.temperature * torch.randn(kept.shape, generator=generator).to(kept.device)
         denoise = self._denoiser(view, mask, section)
         if self._without == "hard mask":
-            mask = mask * canvas.soft_mask(view)
+            mask = mask * window.soft_mask(view)
         for latent in projected_ddim(denoise, kept, mask, noise, config.sampling_steps):
-            canvas.at(target).copy_(latent[0, target.start - start : target.stop - start])
+            window.at(target).copy_(latent[0, target.start - start : target.stop - start])
             on_step(len(target) / config.sampling_steps)
 
     def _denoiser(self, view: range, mask: Tensor, section: int) -> Denoiser:
-        """With guidance, the batch has a second row that is not told the beat and the chords."""
+        """With guidance, the batch has a second row without the beat and chord conditioning."""
         network, guidance = self._model.denoiser, self._model.config.guidance
-        told = self._timeline.conditions(view, section, self._style)
-        rows = [told] if guidance == 1 else [told, told.unguided()]
+        guided = self._timeline.conditions(view, section, self._style)
+        rows = [guided] if guidance == 1 else [guided, guided.unguided()]
         conditions = batched(rows, mask.device)
 
         def for_each_row(tensor: Tensor) -> Tensor:
@@ -121,7 +121,7 @@ class Inpainter:
         def denoise(latent: Tensor, steps: Tensor) -> Tensor:
             latent, steps = for_each_row(latent), for_each_row(steps)
             with mixed_precision(mask.device):
-                belief = network(
+                prior = network(
                     latent,
                     steps,
                     for_each_row(mask),
@@ -129,7 +129,7 @@ class Inpainter:
                     motif,
                     global_path=self._without != "global path",
                 )
-            clean = denoised(latent, belief, steps)
+            clean = denoised(latent, prior, steps)
             return clean[-1:] + guidance * (clean[:1] - clean[-1:])
 
         return denoise

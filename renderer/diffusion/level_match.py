@@ -14,12 +14,12 @@ from ..interface import RenderTask
 from ..mask import Window
 from .gaps import CROSSFADE_S
 
-_MOST_CORRECTION_DB = 6
+_MAX_CORRECTION_DB = 6
 _PEER_BARS = 8
 _KNEE = 0.8  # above this, peaks are rounded off
 
 
-def levelled(signal: np.ndarray, gap: Window, task: RenderTask) -> np.ndarray:
+def level_matched(signal: np.ndarray, gap: Window, task: RenderTask) -> np.ndarray:
     """`signal`, which is the gap's, with one gain on each run of remade bars of one energy."""
     bars, lines = task.program.bars, task.layout.bar_lines
     inside = [n for n in range(1, len(lines)) if gap.start < lines[n] and lines[n - 1] < gap.stop]
@@ -33,7 +33,7 @@ def levelled(signal: np.ndarray, gap: Window, task: RenderTask) -> np.ndarray:
         correction_db = 0.0
         if energy is not None and (wanted_db := _kept_level_db(task, energy, run[0])) is not None:
             correction_db = wanted_db - decibels(rms(signal[max(0, start) : stop]))
-        gain = 10 ** (np.clip(correction_db, -_MOST_CORRECTION_DB, _MOST_CORRECTION_DB) / 20)
+        gain = 10 ** (np.clip(correction_db, -_MAX_CORRECTION_DB, _MAX_CORRECTION_DB) / 20)
         knots += [start, stop - ramp]
         gains += [gain, gain]
     if set(gains) <= {1}:
@@ -56,7 +56,7 @@ def _kept_level_db(task: RenderTask, energy: int, near_bar: int) -> float | None
     return float(np.median(levels_db))
 
 
-def rounded_off(signal: np.ndarray) -> np.ndarray:
+def soft_clipped(signal: np.ndarray) -> np.ndarray:
     """`signal`, with its peaks bent to stay under full scale. It is changed in place."""
     peaks, room = np.abs(signal) > _KNEE, 0.99 - _KNEE
     excess = np.abs(signal[peaks]) - _KNEE

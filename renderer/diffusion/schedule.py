@@ -8,7 +8,7 @@ from torch import Tensor
 STEPS = 1000
 
 
-class Belief(NamedTuple):
+class LatentPrior(NamedTuple):
     """A Gaussian over the clean latent, which the network predicts in place of the noise."""
 
     mean: Tensor
@@ -26,12 +26,12 @@ def noised(clean: Tensor, noise: Tensor, steps: Tensor) -> Tensor:
     return alpha * clean + sigma * noise
 
 
-def denoised(noisy: Tensor, belief: Belief, steps: Tensor) -> Tensor:
-    """The mean of the clean latent, given the belief and `noisy`.
+def denoised(noisy: Tensor, prior: LatentPrior, steps: Tensor) -> Tensor:
+    """The mean of the clean latent, given `prior` and `noisy`.
 
     This is Bayes' rule, so the network spends nothing on carrying its input through to its output.
     """
     alpha, sigma = signal_and_noise(steps)
-    variance = torch.exp(belief.log_variance.clamp(-10, 6) - 2)
-    trust = alpha * variance / (alpha**2 * variance + sigma**2)
-    return belief.mean + trust * (noisy - alpha * belief.mean)
+    variance = torch.exp(prior.log_variance.clamp(-10, 6) - 2)
+    gain = alpha * variance / (alpha**2 * variance + sigma**2)
+    return prior.mean + gain * (noisy - alpha * prior.mean)

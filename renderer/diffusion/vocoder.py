@@ -25,8 +25,8 @@ class Vocoder(Protocol):
 def griffin_lim(log_mels: Tensor, waveform: Tensor, known: Tensor) -> Tensor:
     """Fast Griffin-Lim. Known samples are put back each round, so new phases grow out of theirs."""
     magnitudes = _magnitudes(linear_mel(torch.cat([log_mels, log_mels[-1:]])))
-    turns = torch.rand(magnitudes.shape, generator=torch.Generator().manual_seed(0))
-    spectrum = torch.polar(magnitudes, 2 * torch.pi * turns.to(magnitudes.device))
+    phases = torch.rand(magnitudes.shape, generator=torch.Generator().manual_seed(0))
+    spectrum = torch.polar(magnitudes, 2 * torch.pi * phases.to(magnitudes.device))
     previous = torch.zeros_like(spectrum)
     for _ in range(_ITERATIONS):
         consistent = stft(torch.where(known, waveform, istft(spectrum)))

@@ -8,7 +8,7 @@ import numpy as np
 from ...audio.dsp.limiter import BLOCK_SAMPLES
 from ...program import Program
 from ..interface import Patch, RenderTask
-from .arrange.bar_context import places
+from .arrange.bar_context import bar_contexts
 from .arrange.ending import landing_beats
 from .arrange.performance import played_bar
 from .arrange.style_choice import band, named_style, style_name
@@ -69,26 +69,28 @@ class ScoreEngine:
         last_bar = min(len(program.bars), bisect_left(lines, stop_sample))
         notes = [
             note
-            for number, place in places(program, self._style, range(first_bar, last_bar + 1))
+            for number, context in bar_contexts(
+                program, self._style, range(first_bar, last_bar + 1)
+            )
             for note in played_bar(
-                place,
+                context,
                 (lines[number - 1] / layout.rate, lines[number] / layout.rate),
                 ends_song=number == len(program.bars),
             )
         ]
-        return mixed(notes, start_sample, stop_sample, rate=layout.rate, room=self._style.room)
+        return mixed(notes, start_sample, stop_sample, rate=layout.rate, reverb=self._style.reverb)
 
     def _fade_ending(self, samples: np.ndarray, start_sample: int) -> None:
         """Lets the last chord die away by the last sample, in place."""
         program, layout = self._task.program, self._task.layout
         count = len(program.bars)
-        ((_, place),) = places(program, self._style, range(count, count + 1))
+        ((_, context),) = bar_contexts(program, self._style, range(count, count + 1))
         bar_start, bar_stop = layout.window(count, count)
-        landing = bar_start + (bar_stop - bar_start) * landing_beats(place) / place.beats
+        landing = bar_start + (bar_stop - bar_start) * landing_beats(context) / context.beats
         fade_start = round(landing + _HELD_SHARE * (layout.length - landing))
         faded = np.arange(max(fade_start, start_sample), start_sample + len(samples))
-        progress = (faded - fade_start) / (layout.length - fade_start)
-        samples[len(samples) - len(faded) :] *= np.cos(progress[:, None] * np.pi / 2) ** 2
+        ramp = (faded - fade_start) / (layout.length - fade_start)
+        samples[len(samples) - len(faded) :] *= np.cos(ramp[:, None] * np.pi / 2) ** 2
 
     def _remarks(self) -> tuple[str, ...]:
         asked = self._task.program.style
@@ -126,19 +128,19 @@ def play_parts(
     style = band(program, style_name(program))
     notes: list[PlayedNote] = []
     first_beat = 0
-    for _, place in places(program, style, bars):
-        times_s = list(beat_times_s[first_beat : first_beat + place.bar.beats + 1])
-        notes += played_bar(place, times_s, parts=parts)
-        first_beat += place.bar.beats
+    for _, context in bar_contexts(program, style, bars):
+        times_s = list(beat_times_s[first_beat : first_beat + context.bar.beats + 1])
+        notes += played_bar(context, times_s, parts=parts)
+        first_beat += context.bar.beats
     length = round((beat_times_s[-1] + _PARTS_RING_S) * rate)
-    mix = mixed(notes, 0, length, rate=rate, room=style.room, tuning_cents=tuning_cents)
+    mix = mixed(notes, 0, length, rate=rate, reverb=style.reverb, tuning_cents=tuning_cents)
     ring = round(_PARTS_RING_S * rate / 2)
     mix[:, -ring:] *= np.linspace(1, 0, ring)
     return np.ascontiguousarray(mix.T) * np.float32(_PARTS_GAIN)
 
 
 def _limiter_window(start_sample: int, stop_sample: int) -> tuple[int, int]:
-    """The window with the limiter's reach on each side, on the song's own grid of blocks."""
+    """The window with the limiter's look-ahead on each side, on the song's own grid of blocks."""
     return (
         start_sample - start_sample % BLOCK_SAMPLES - LIMITER_REACH_SAMPLES,
         stop_sample + -stop_sample % BLOCK_SAMPLES + LIMITER_REACH_SAMPLES,

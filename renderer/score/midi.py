@@ -8,7 +8,7 @@ from typing import Any
 import mido
 
 from ...program import Program, bar_times, commonest, is_compound, parse_key, section_names
-from .arrange.bar_context import places
+from .arrange.bar_context import bar_contexts
 from .arrange.performance import played_bar
 from .arrange.style_choice import band
 from .engine import settled_style
@@ -28,7 +28,7 @@ def write_midi(
 ) -> None:
     """A track for each player, and one with tempo, meter, key and section markers.
 
-    With the calibration of the song's renders, the band is the one heard in them.
+    With the calibration of the song's renders, the band is the one that plays in them.
     """
     style = band(program, settled_style(program, calibration or {}))
     numerator, unit = map(int, program.meter.split("/"))
@@ -44,8 +44,8 @@ def write_midi(
     names = dict(zip((span.start for span in program.spans), section_names(program), strict=True))
     players: dict[tuple[str, Instrument], list[_Placed]] = defaultdict(list)
     times_s, tick, previous = bar_times(program), 0, None
-    for number, place in places(program, style, range(1, len(program.bars) + 1)):
-        bar, start_s = place.bar, times_s[number - 1]
+    for number, context in bar_contexts(program, style, range(1, len(program.bars) + 1)):
+        bar, start_s = context.bar, times_s[number - 1]
         if previous is None or bar.beats != previous.beats:
             count = bar.beats * units_per_beat
             meter = mido.MetaMessage("time_signature", numerator=count, denominator=unit)
@@ -57,7 +57,7 @@ def write_midi(
             conductor.append((tick, mido.MetaMessage("marker", text=names[number])))
         ticks_per_s = beat_ticks * bar.tempo / 60
         last = number == len(program.bars)
-        for note in played_bar(place, times_s[number - 1 : number + 1], ends_song=last):
+        for note in played_bar(context, times_s[number - 1 : number + 1], ends_song=last):
             start = tick + round((note.start_s - start_s) * ticks_per_s)
             if note.instrument.is_drums:
                 kit = Instrument(note.instrument.program, is_drums=True)

@@ -14,7 +14,7 @@ class Instrument:
     level_db: float = 0.0  # every note is first brought to one loudness, whatever the font
     pan: float = 0.0  # -1 is left, 1 is right
     release_s: float = 0.2
-    room: float = 1.0  # how much of it goes to the reverb
+    reverb: float = 1.0  # its send level
     is_drums: bool = False
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from musicweaver.grammar import Reading
-from musicweaver.grammar.readers.clause_split import completed
+from musicweaver.grammar.readers.clause_split import with_lost_clauses
 
 ALONE = {
     "solo gone": "delete solo",
@@ -21,7 +21,9 @@ ALONE = {
 
 
 def second_look(words, script):
-    return completed(words, Reading(script, 0.8), lambda p: Reading(ALONE.get(p, "ask vague"), 1))
+    return with_lost_clauses(
+        words, Reading(script, 0.8), lambda p: Reading(ALONE.get(p, "ask vague"), 1)
+    )
 
 
 @pytest.mark.parametrize(

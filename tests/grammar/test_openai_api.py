@@ -159,7 +159,7 @@ def test_a_time_out_is_retried(server, monkeypatch):
     [
         (failure(401), 1, "OPENAI_API_KEY"),
         (failure(404), 1, "some-model"),
-        (failure(500), openai_api.MOST_TRIES, "HTTP 500"),
+        (failure(500), openai_api.MAX_TRIES, "HTTP 500"),
         (failure(429, Retry_After="3600"), 1, "HTTP 429"),
     ],
 )

@@ -1,8 +1,8 @@
 import pytest
 
 from musicweaver.errors import Refusal
-from musicweaver.planner.forms import Form, without_section_lists
-from musicweaver.planner.prompt_constraints import read_wishes
+from musicweaver.planner.forms import NamedForm, without_section_lists
+from musicweaver.planner.prompt_constraints import read_constraints
 
 
 @pytest.mark.parametrize(
@@ -61,7 +61,7 @@ from musicweaver.planner.prompt_constraints import read_wishes
         ("with a solo violin", {"with_sections": (), "lead": "violin"}),
         ("over Am F C G", {"tonic": "A", "minor": True}),
         ("an instrumental, no vocals", {"unfollowed": ()}),
-        ("disco like ABBA", {"form": Form()}),
+        ("disco like ABBA", {"form": NamedForm()}),
         ("trap with heavy 808s", {"seconds": None}),
         ("a ballad at 72, in D minor", {"tempo": 72}),
         ("a drop at 45 seconds", {"tempo": None}),
@@ -69,8 +69,8 @@ from musicweaver.planner.prompt_constraints import read_wishes
     ],
 )
 def test_what_is_stated_is_read(prompt, stated):
-    wishes = read_wishes(prompt)
-    assert {name: getattr(wishes, name) for name in stated} == stated
+    constraints = read_constraints(prompt)
+    assert {name: getattr(constraints, name) for name in stated} == stated
 
 
 @pytest.mark.parametrize(
@@ -86,9 +86,9 @@ def test_what_is_stated_is_read(prompt, stated):
     ],
 )
 def test_a_named_form_is_read(prompt, form):
-    wishes = read_wishes(prompt)
-    assert " ".join(f"{kind}{motif}" for kind, motif, _ in wishes.form.parts) == form
-    assert not wishes.chords
+    constraints = read_constraints(prompt)
+    assert " ".join(f"{kind}{motif}" for kind, motif, _ in constraints.form.parts) == form
+    assert not constraints.chords
 
 
 @pytest.mark.parametrize(
@@ -101,12 +101,12 @@ def test_a_named_form_is_read(prompt, form):
     ],
 )
 def test_what_cannot_be_made_is_named(prompt, word):
-    assert word in read_wishes(prompt).unfollowed[0]
+    assert word in read_constraints(prompt).unfollowed[0]
 
 
 def test_an_impossible_tempo_is_refused():
     with pytest.raises(Refusal, match="30 to 300"):
-        read_wishes("at 900 bpm")
+        read_constraints("at 900 bpm")
 
 
 def test_a_list_of_sections_is_kept_from_the_text_encoder():

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from musicweaver.planner import timeline
-from musicweaver.planner.forms import Form, Part, laid_out, named_form
+from musicweaver.planner.forms import FormPart, NamedForm, laid_out, named_form
 
 seconds, beats = st.floats(3, 600), st.integers(2, 7)
 
@@ -40,7 +40,7 @@ def test_every_cut_gets_a_bar_line(shots_s, count, tempo, whole_bars):
 
 @given(st.integers(1, 9), st.integers(9, 200), st.sets(st.integers(1, 8)))
 def test_a_named_form_tiles_any_length(parts, bar_count, cuts):
-    form = laid_out(Form((Part("verse", 1),) * parts), bar_count, sorted(cuts))
+    form = laid_out(NamedForm((FormPart("verse", 1),) * parts), bar_count, sorted(cuts))
     assert len(form) == parts
     assert sum(section.bars for section in form) == bar_count
     assert min(section.bars for section in form) >= 1

@@ -14,8 +14,8 @@ from musicweaver.errors import Refusal
 from musicweaver.progress import Cancelled
 from musicweaver.renderer.diffusion import load_checkpoint
 from musicweaver.renderer.diffusion.checkpoint import read_tensors
-from musicweaver.training.diffusion import RECIPES, Labels, Run, loop, train
-from musicweaver.training.diffusion.corpus import Corpus
+from musicweaver.training.diffusion import RECIPES, Run, corpus, loop, train
+from musicweaver.training.diffusion.corpus import Corpus, Labels
 from musicweaver.training.diffusion.objectives import Denoising, Songs
 from support.songs import RATE, band, program_of
 
@@ -24,8 +24,13 @@ RECIPE = RECIPES["micro"]._replace(songs=0, vae_steps=2, steps=6)
 LOOPBACK = "127.0.0.1"
 
 
-def label(audio):
-    return Labels(program=PROGRAM, confidence=(1, 1, 0.5, 0.5))
+@pytest.fixture(scope="module", autouse=True)
+def _on_the_cpu_with_known_labels():
+    labels = Labels(program=PROGRAM, confidence=(1, 1, 0.5, 0.5))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("MUSICWEAVER_DEVICE", "cpu")
+        patch.setattr(corpus, "induced_labels", lambda _: labels)
+        yield
 
 
 @pytest.fixture(scope="module")
@@ -39,11 +44,9 @@ def recordings(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory, recordings):
-    run = Run(tmp_path_factory.mktemp("run"), "micro", RECIPE, recordings=(recordings, label))
+    run = Run(tmp_path_factory.mktemp("run"), "micro", RECIPE, recordings=recordings)
     lines = []
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("MUSICWEAVER_DEVICE", "cpu")
-        train(run, lines.append)
+    train(run, lines.append)
     return run, lines
 
 
@@ -74,9 +77,10 @@ def test_a_resumed_run_ends_on_exactly_the_same_state(finished, tmp_path, monkey
     assert states[0][1] == states[1][1]
 
 
-def test_confidence_weighs_the_loss_and_every_weight_is_trained(finished, model, tmp_path):
+def test_confidence_weighs_the_loss_and_every_weight_is_trained(finished, tmp_path):
     folder = shutil.copytree(finished[0].folder / "corpus", tmp_path / "corpus")
     paths = sorted(folder.glob("*.json"))
+    model = load_checkpoint(torch.device("cpu"), finished[0].folder)
     objective = Denoising(type(model.denoiser)(model.config))
     objective.network.load_state_dict(model.denoiser.state_dict())
 

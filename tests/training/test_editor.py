@@ -8,7 +8,7 @@ from musicweaver.errors import Refusal
 from musicweaver.grammar.readers.t5 import SHIPPED_ADAPTER
 from musicweaver.training.editor import finetune
 from musicweaver.training.editor.difficulty import Difficulty
-from musicweaver.training.editor.lora import Adapted, adapter_tensors
+from musicweaver.training.editor.lora import LoraLinear, adapter_tensors
 from musicweaver.training.editor.repairs import draw_repair
 from musicweaver.training.editor.templates import Phrase, Templates
 
@@ -45,7 +45,7 @@ def test_requests_that_keep_failing_are_drawn_more():
 def test_an_adapter_has_the_output_and_gradients_of_its_merged_matrix():
     torch.manual_seed(0)
     linear = torch.nn.Linear(6, 5, bias=False)
-    adapted = Adapted(linear, torch.float32)
+    adapted = LoraLinear(linear, torch.float32)
     torch.nn.init.normal_(adapted.up)
     x = torch.randn(2, 3, 6, requires_grad=True)
     merged = linear.weight + adapted.scale * adapted.up @ adapted.down

@@ -1,7 +1,6 @@
 """Training the diffusion renderer, on recordings or on songs that the score engine plays."""
 
-from .corpus import Labeller, Labels
 from .programs import random_program
 from .train import RECIPES, Run, train
 
-__all__ = ["RECIPES", "Labeller", "Labels", "Run", "random_program", "train"]
+__all__ = ["RECIPES", "Run", "random_program", "train"]

@@ -13,6 +13,7 @@ import torch
 from ...atomic import replacing
 from ...audio import Audio, decode, mono
 from ...errors import Refusal
+from ...induction import induce
 from ...program import Program, Value
 from ...renderer.diffusion.mel import RATE, log_mel, resampled
 from ...renderer.interface import Layout, RenderTask
@@ -34,9 +35,6 @@ class Labels(Value):
     """For each bar, from 0 to 1. It weighs that bar's share of the loss."""
 
 
-Labeller = Callable[[Audio], Labels]
-
-
 @dataclass(frozen=True)
 class Source:
     """A song that may not have been prepared yet."""
@@ -51,16 +49,16 @@ def synthetic_sources(count: int) -> Iterator[Source]:
         yield Source(f"{SYNTHETIC_PREFIX}{index:06}", f"song {index}", partial(_played, index))
 
 
-def recorded_sources(folder: Path, labeller: Labeller) -> Iterator[Source]:
+def recorded_sources(folder: Path) -> Iterator[Source]:
     """Every file under `folder`. One that has changed since it was prepared gets a new name."""
     if not folder.is_dir():
         raise Refusal(f"{folder} is not a folder. Give one that holds audio files.")
     for path in sorted(folder.rglob("[!.]*")):
         if path.is_file():
-            title, facts = path.relative_to(folder).as_posix(), path.stat()
-            identity = repr((title, facts.st_size, facts.st_mtime_ns)).encode()
+            title, stat = path.relative_to(folder).as_posix(), path.stat()
+            identity = repr((title, stat.st_size, stat.st_mtime_ns)).encode()
             name = f"file-{hashlib.sha256(identity).hexdigest()[:16]}"
-            yield Source(name, title, partial(_labelled, path, labeller))
+            yield Source(name, title, partial(_labelled, path))
 
 
 class Corpus:
@@ -97,9 +95,15 @@ class Corpus:
         return self._folder / f"{name}.{suffix}"
 
 
-def _labelled(path: Path, labeller: Labeller) -> tuple[Audio, Labels]:
+def induced_labels(audio: Audio) -> Labels:
+    analysis = induce(audio)
+    confidence = [analysis.confidence.grid * chord for chord in analysis.confidence.chords]
+    return Labels(program=analysis.program, confidence=tuple(confidence))
+
+
+def _labelled(path: Path) -> tuple[Audio, Labels]:
     audio = decode(path)
-    return audio, labeller(audio)
+    return audio, induced_labels(audio)
 
 
 def _played(index: int) -> tuple[Audio, Labels]:

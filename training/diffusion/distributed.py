@@ -14,7 +14,9 @@ from ...renderer.diffusion.devices import chosen_device
 
 Item = TypeVar("Item")
 
-_PATIENCE = timedelta(hours=24)  # one process may be labelling long after the others are done
+_BARRIER_TIMEOUT = timedelta(
+    hours=24
+)  # one process may be labelling long after the others are done
 
 
 @dataclass(frozen=True)
@@ -24,14 +26,14 @@ class Cluster:
     size: int = 1
 
     @property
-    def leads(self) -> bool:
+    def is_main(self) -> bool:
         """Whether this is the process that writes the run's files."""
         return self.rank == 0
 
-    def share(self, items: Sequence[Item]) -> Sequence[Item]:
+    def shard(self, items: Sequence[Item]) -> Sequence[Item]:
         return items[self.rank :: self.size]
 
-    def wait(self) -> None:
+    def barrier(self) -> None:
         if self.size > 1:
             distributed.barrier()
 
@@ -53,7 +55,9 @@ def joined_cluster() -> Iterator[Cluster]:
         torch.cuda.set_device(device)
     else:
         device = torch.device("cpu")
-    distributed.init_process_group("nccl" if device.type == "cuda" else "gloo", timeout=_PATIENCE)
+    distributed.init_process_group(
+        "nccl" if device.type == "cuda" else "gloo", timeout=_BARRIER_TIMEOUT
+    )
     try:
         yield Cluster(device, distributed.get_rank(), distributed.get_world_size())
     finally:

@@ -25,7 +25,7 @@ from .distributed import Cluster
 from .objectives import Denoising, Reconstruction, Songs
 
 _WARMUP_STEPS = 50
-_COOLING_SHARE = 0.4  # the rate is level until then, so a run can be lengthened without harm
+_DECAY_SHARE = 0.4  # the rate is level until then, so a run can be lengthened without harm
 _SAVE_EVERY_S = 120
 _VALIDATE_EVERY_STEPS = 200
 _VALIDATION_BATCHES = 8
@@ -39,11 +39,11 @@ class Stage:
     steps: int
     batch: int
     """Examples in each process."""
-    rate: float
+    learning_rate: float
     seed: int
 
 
-class Point(NamedTuple):
+class CurvePoint(NamedTuple):
     """One point of the curves. The validation loss is that of the averaged weights."""
 
     step: int
@@ -60,7 +60,7 @@ class Trainer:
         self, objective: Reconstruction | Denoising, stage: Stage, folder: Path, cluster: Cluster
     ) -> None:
         self.stage, self.step = stage, 0
-        self.curve: list[Point] = []
+        self.curve: list[CurvePoint] = []
         self.averaged = copy.deepcopy(objective).to(cluster.device).requires_grad_(False)
         self._objective = objective.to(cluster.device)
         self._cluster = cluster
@@ -72,7 +72,7 @@ class Trainer:
         if self._path.exists():
             self._resume()
 
-    def train(self, training: Songs, validation: Songs, progress: Progress) -> Iterator[Point]:
+    def train(self, training: Songs, validation: Songs, progress: Progress) -> Iterator[CurvePoint]:
         """Runs to the stage's last step, and gives each new point of the curves."""
         stage, cluster = self.stage, self._cluster
         parallel = DistributedDataParallel(self._objective) if cluster.size > 1 else self._objective
@@ -91,9 +91,9 @@ class Trainer:
             due = self.step % _VALIDATE_EVERY_STEPS == 0 or self.step == stage.steps
             if due:
                 losses = float(np.mean(self._losses)), self._validation_loss(validation)
-                self.curve.append(Point(self.step, *losses))
+                self.curve.append(CurvePoint(self.step, *losses))
                 self._losses.clear()
-            if cluster.leads and (due or time.monotonic() - saved_s > _SAVE_EVERY_S):
+            if cluster.is_main and (due or time.monotonic() - saved_s > _SAVE_EVERY_S):
                 self._save()
                 saved_s = time.monotonic()
             if due:
@@ -106,9 +106,11 @@ class Trainer:
             self._scaler.unscale_(optimizer)
         nn.utils.clip_grad_norm_(self._objective.parameters(), 1.0)
         left = 1 - self.step / self.stage.steps
-        rate = self.stage.rate * min(1, (self.step + 1) / _WARMUP_STEPS, left / _COOLING_SHARE)
+        learning_rate = self.stage.learning_rate * min(
+            1, (self.step + 1) / _WARMUP_STEPS, left / _DECAY_SHARE
+        )
         for optimizer in self._optimizers:
-            optimizer.param_groups[0]["lr"] = rate
+            optimizer.param_groups[0]["lr"] = learning_rate
             self._scaler.step(optimizer)
             optimizer.zero_grad()
         self._scaler.update()
@@ -133,17 +135,17 @@ class Trainer:
         for number, optimizer in enumerate(self._optimizers):
             for index, state in optimizer.state_dict()["state"].items():
                 tensors |= {f"optimizer.{number}.{index}.{key}": state[key] for key in state}
-        facts = {"step": self.step, "curve": self.curve, "losses": self._losses}
-        facts["scaler"] = self._scaler.state_dict()
-        write_tensors(self._path, tensors, {"training": json.dumps(facts)})
+        fields = {"step": self.step, "curve": self.curve, "losses": self._losses}
+        fields["scaler"] = self._scaler.state_dict()
+        write_tensors(self._path, tensors, {"training": json.dumps(fields)})
 
     def _resume(self) -> None:
         tensors, metadata = read_tensors(self._path)
-        facts = json.loads(metadata["training"])
-        self.step, self._losses = facts["step"], facts["losses"]
-        self.curve = [Point(*point) for point in facts["curve"]]
-        if facts["scaler"]:
-            self._scaler.load_state_dict(facts["scaler"])
+        fields = json.loads(metadata["training"])
+        self.step, self._losses = fields["step"], fields["losses"]
+        self.curve = [CurvePoint(*point) for point in fields["curve"]]
+        if fields["scaler"]:
+            self._scaler.load_state_dict(fields["scaler"])
         states = [optimizer.state_dict() for optimizer in self._optimizers]
         for name in [name for name in tensors if name.startswith("optimizer.")]:
             _, number, index, key = name.split(".")

@@ -10,7 +10,7 @@ from torch import Tensor, nn
 
 from ...renderer.diffusion.mel import RATE
 from ...renderer.diffusion.nn.config import FRAMES_PER_S, MELS_PER_FRAME
-from ...renderer.diffusion.nn.controls import Conditions, Timeline, batched
+from ...renderer.diffusion.nn.controls import Conditions, FrameTimeline, batched
 from ...renderer.diffusion.nn.dit import GLDiT
 from ...renderer.diffusion.nn.memory import BAR_SLOTS, Motif, pooled
 from ...renderer.diffusion.nn.vae import MelVAE
@@ -89,8 +89,8 @@ class Denoising(nn.Module):
         latent = torch.where(batch.mask[..., None, None], noisy, batch.clean)
 
         motif = self.network.projector(Motif(batch.memory, batch.filled))
-        belief = self.network(latent, steps, batch.mask, batched(conditions, device), motif)
-        error = (denoised(latent, belief, steps) - batch.clean) / signal_and_noise(steps)[1]
+        prior = self.network(latent, steps, batch.mask, batched(conditions, device), motif)
+        error = (denoised(latent, prior, steps) - batch.clean) / signal_and_noise(steps)[1]
         weighted = error.square().mean((2, 3)) * batch.mask * batch.confidence
         return weighted.sum() / batch.mask.sum()
 
@@ -102,9 +102,9 @@ class Denoising(nn.Module):
         latent = songs.corpus.frames(name, LATENT)
         clean, frames = _crop(latent, config.pass_frames, rng)
 
-        most_context = len(frames) // 3
-        past = rng.integers(most_context) * (rng.random() < _SHARE_WITH_PAST)
-        future = rng.integers(most_context) * (rng.random() < _SHARE_WITH_FUTURE)
+        max_context = len(frames) // 3
+        past = rng.integers(max_context) * (rng.random() < _SHARE_WITH_PAST)
+        future = rng.integers(max_context) * (rng.random() < _SHARE_WITH_FUTURE)
         mask = torch.zeros(len(frames), dtype=torch.bool)
         mask[past : len(frames) - future] = True
         in_song = np.array(frames) < len(latent)
@@ -120,7 +120,7 @@ class Denoising(nn.Module):
 
 
 def _memory(
-    timeline: Timeline, latent: np.ndarray, section: int, rng: np.random.Generator
+    timeline: FrameTimeline, latent: np.ndarray, section: int, rng: np.random.Generator
 ) -> Motif:
     """Another occurrence of the section's motif. An edit may leave any of its bars out."""
     program = timeline.program
@@ -128,16 +128,18 @@ def _memory(
     frames = range(0)
     if others and rng.random() < _SHARE_WITH_MEMORY:
         frames = timeline.frames_of(int(rng.choice(others)))
-    heard = torch.from_numpy(latent[frames.start : frames.stop].astype(np.float32))
-    motif = pooled(heard, timeline.slots(frames[: len(heard)]))
+    occurrence = torch.from_numpy(latent[frames.start : frames.stop].astype(np.float32))
+    motif = pooled(occurrence, timeline.slots(frames[: len(occurrence)]))
     kept_bars = torch.from_numpy(rng.random(len(motif.filled) // BAR_SLOTS) > 0.05)
     return motif._replace(filled=motif.filled & kept_bars.repeat_interleave(BAR_SLOTS))
 
 
 @lru_cache(maxsize=4096)
-def _labels(corpus: Corpus, name: str) -> tuple[Timeline, np.ndarray]:
+def _labels(corpus: Corpus, name: str) -> tuple[FrameTimeline, np.ndarray]:
     labels = corpus.labels(name)
-    return Timeline(labels.program, Layout.of(labels.program, RATE, 1)), np.array(labels.confidence)
+    return FrameTimeline(labels.program, Layout.of(labels.program, RATE, 1)), np.array(
+        labels.confidence
+    )
 
 
 def _crop(song: np.ndarray, length: int, rng: np.random.Generator) -> tuple[Tensor, range]:

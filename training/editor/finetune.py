@@ -34,14 +34,14 @@ from .templates import Phrase
 BATCH = 20
 ROUND_STEPS = 48
 LEARNING_RATE = 1.5e-3
-CONTINUED_RATE = 8e-4  # the full rate would first undo much of what the adapter knows
+CONTINUED_LEARNING_RATE = 8e-4  # the full rate would first undo much of what the adapter knows
 WARMUP_STEPS = 30
 DECAY_SHARE = 0.6
 CANDIDATES_PER_EXAMPLE = 4
 REPAIR_SHARE = 0.02
 SHORT_STEPS = 500
 """The first steps take short requests only, which teach the words at half the cost."""
-_MOST_TOKENS, _MOST_SHORT_TOKENS = 56, 24
+_MAX_TOKENS, _MAX_SHORT_TOKENS = 56, 24
 _IGNORED = -100
 
 
@@ -69,23 +69,25 @@ def train(
         trainer.restore(checkpoint)
     elif start:
         trainer.start_from(start)
-    peak = CONTINUED_RATE if trainer.continued else LEARNING_RATE
+    peak = CONTINUED_LEARNING_RATE if trainer.continued else LEARNING_RATE
     while trainer.step < steps:
         losses: list[float] = []
         for batch in trainer.batches():
             if trainer.step < steps:
                 progress(trainer.step / steps, "Fine-tuning")
-                losses += trainer.learn(batch, peak * _rate_share(trainer.step, steps))
+                losses += trainer.train_step(batch, peak * _rate_share(trainer.step, steps))
         trainer.save(checkpoint, adapter)
-        sure = sum(loss < 0.7 for loss in losses) / len(losses)
-        log(f"step {trainer.step}: loss {sum(losses) / len(losses):.3f}, {sure:.0%} read rightly")
+        correct = sum(loss < 0.7 for loss in losses) / len(losses)
+        log(
+            f"step {trainer.step}: loss {sum(losses) / len(losses):.3f}, {correct:.0%} read rightly"
+        )
     if start and trainer.continued:
         with replacing(adapter) as scratch:
-            scratch.write_bytes(save(_halfway(read_adapter(start), trainer.tensors())))
+            scratch.write_bytes(save(_mean_adapter(read_adapter(start), trainer.tensors())))
     return adapter
 
 
-def _halfway(first: dict[str, Tensor], last: dict[str, Tensor]) -> dict[str, Tensor]:
+def _mean_adapter(first: dict[str, Tensor], last: dict[str, Tensor]) -> dict[str, Tensor]:
     """The mean of two adapters of one descent reads better than either: it forgets less."""
     tokens = torch.cat([first["tokens"], last["tokens"]]).unique()
     return {
@@ -129,8 +131,8 @@ class _Trainer:
         short = self.step < SHORT_STEPS and not self.continued
         repairs = [] if short else [draw_repair(rng) for _ in range(round(REPAIR_SHARE * count))]
         drawn = self._encoded([draw_request(rng) for _ in range(CANDIDATES_PER_EXAMPLE * count)])
-        most = _MOST_SHORT_TOKENS if short else _MOST_TOKENS
-        candidates = [example.phrase for example in drawn if len(example.source) <= most]
+        max_tokens = _MAX_SHORT_TOKENS if short else _MAX_TOKENS
+        candidates = [example.phrase for example in drawn if len(example.source) <= max_tokens]
         phrases = repairs + self.difficulty.hardest(candidates, count - len(repairs), rng)
         examples = sorted(self._encoded(phrases), key=lambda example: len(example.source))
         batches = []
@@ -140,7 +142,7 @@ class _Trainer:
         rng.shuffle(batches)
         return iter(batches)
 
-    def learn(self, batch: Sequence[_Example], rate: float) -> list[float]:
+    def train_step(self, batch: Sequence[_Example], learning_rate: float) -> list[float]:
         """One step. Gives each example's loss, from before the step."""
         source = _padded([example.source for example in batch])
         target = _padded([example.target for example in batch])
@@ -157,7 +159,7 @@ class _Trainer:
         losses = cross_entropy(logits, self.head_row[target], reduction="none").sum(1)
         losses.mean().backward()
         torch.nn.utils.clip_grad_norm_(self.weights.values(), 1.0, foreach=True)
-        self.optimizer.param_groups[0]["lr"] = rate
+        self.optimizer.param_groups[0]["lr"] = learning_rate
         self.optimizer.step()
         self.optimizer.zero_grad()
         self.step += 1
@@ -169,7 +171,7 @@ class _Trainer:
         state = {
             "weights": {name: weight.detach() for name, weight in self.weights.items()},
             "optimizer": self.optimizer.state_dict(),
-            "blame": self.difficulty.blame,
+            "blame": self.difficulty.feature_losses,
             "step": self.step,
             "continued": self.continued,
         }

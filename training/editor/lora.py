@@ -14,30 +14,30 @@ _FIRST_BLOCK = "encoder.block.0."
 _FROZEN = (_FIRST_BLOCK, "lm_head")
 
 
-class _AdaptedProduct(torch.autograd.Function):
+class _LoraProduct(torch.autograd.Function):
     """x (W + up·down)ᵀ, with W also held transposed, which makes the backward product faster."""
 
     @staticmethod
-    def forward(ctx: Any, x: Tensor, weight: Tensor, flipped: Tensor, down: Tensor, up: Tensor):  # noqa: ANN205
+    def forward(ctx: Any, x: Tensor, weight: Tensor, transposed: Tensor, down: Tensor, up: Tensor):  # noqa: ANN205
         narrow = x @ down.T
-        ctx.save_for_backward(x, narrow, flipped, down, up)
+        ctx.save_for_backward(x, narrow, transposed, down, up)
         return (x @ weight.T).addmm_(narrow, up.T)
 
     @staticmethod
     def backward(ctx: Any, *grads: Tensor):  # noqa: ANN205
         (grad,) = grads
-        x, narrow, flipped, down, up = ctx.saved_tensors
+        x, narrow, transposed, down, up = ctx.saved_tensors
         grad_narrow = grad @ up
-        grad_x = (grad @ flipped.T).addmm_(grad_narrow, down)
+        grad_x = (grad @ transposed.T).addmm_(grad_narrow, down)
         return grad_x, None, None, grad_narrow.T @ x, (narrow.T @ grad).T
 
 
-class Adapted(nn.Module):
+class LoraLinear(nn.Module):
     def __init__(self, linear: nn.Linear, dtype: torch.dtype) -> None:
         super().__init__()
         self.scale = _SCALE_PER_RMS * linear.weight.std().item()
         self.weight = linear.weight.detach().to(dtype)
-        self.flipped = self.weight.T.contiguous()
+        self.transposed = self.weight.T.contiguous()
         bound = linear.in_features**-0.5
         self.down = nn.Parameter(torch.empty(RANK, linear.in_features).uniform_(-bound, bound))
         self.up = nn.Parameter(torch.zeros(linear.out_features, RANK))
@@ -46,11 +46,11 @@ class Adapted(nn.Module):
         dtype = self.weight.dtype
         down, up = self.down.to(dtype), (self.up * self.scale).to(dtype)
         rows = x.flatten(0, -2).to(dtype)
-        product: Any = _AdaptedProduct.apply(rows, self.weight, self.flipped, down, up)
+        product: Any = _LoraProduct.apply(rows, self.weight, self.transposed, down, up)
         return product.unflatten(0, x.shape[:-1])
 
 
-def adapt(model: nn.Module) -> dict[str, Adapted]:
+def adapt(model: nn.Module) -> dict[str, LoraLinear]:
     """Freeze `model` and give its matrices adapters, in bfloat16 where the CPU has it."""
     dtype = cpu_precision()
     model.requires_grad_(False)
@@ -60,7 +60,7 @@ def adapt(model: nn.Module) -> dict[str, Adapted]:
         if name.endswith("layer_norm") or (name.startswith(_FIRST_BLOCK) and is_leaf):
             module.to(dtype)
         elif isinstance(module, nn.Linear) and not name.startswith(_FROZEN):
-            adapters[name] = Adapted(module, dtype)
+            adapters[name] = LoraLinear(module, dtype)
             model.set_submodule(name, adapters[name])
         elif name.endswith(".act"):  # within 0.001 of T5's own GELU, at a tenth of the cost
             model.set_submodule(name, nn.GELU())
@@ -68,14 +68,14 @@ def adapt(model: nn.Module) -> dict[str, Adapted]:
 
 
 @torch.no_grad()
-def load_adapter(adapters: dict[str, Adapted], tensors: dict[str, Tensor]) -> None:
+def load_adapter(adapters: dict[str, LoraLinear], tensors: dict[str, Tensor]) -> None:
     """The reverse of `adapter_tensors`."""
     for name, adapter in adapters.items():
         adapter.down.copy_(tensors[f"{name}.down"])
         adapter.up.copy_(tensors[f"{name}.up"].float() / adapter.scale)
 
 
-def adapter_tensors(adapters: dict[str, Adapted]) -> dict[str, Tensor]:
+def adapter_tensors(adapters: dict[str, LoraLinear]) -> dict[str, Tensor]:
     """For each matrix, the two factors whose product is added to it."""
     tensors = {}
     for name, adapter in adapters.items():

@@ -18,7 +18,7 @@ from ...program import SECTION_TYPES, Bar, Program
 from .requests import draw_request
 from .templates import Phrase
 
-_MOST_WORDS = 14
+_MAX_WORDS = 14
 _CHANGEABLE = re.compile(rf"\b({'|'.join(SECTION_TYPES)}|\d+|[A-G]\S*|before|after)\b")
 _BAR = Bar(beats=4, tempo=110, harmony="C", groove="backbeat", energy=5, density=5, variation=2)
 _FORMS = (
@@ -32,7 +32,7 @@ def draw_repair(rng: random.Random) -> Phrase:
     misread = rng.random() < 0.55
     while True:
         words, script = draw_request(rng)
-        if len(words.split()) > _MOST_WORDS:
+        if len(words.split()) > _MAX_WORDS:
             continue
         program = _song(rng.choice(_FORMS))
         attempt = _misread(script, rng) if misread else script
@@ -50,17 +50,17 @@ def _song(form: str) -> Program:
 
 
 def _misread(script: str, rng: random.Random) -> str:
-    slips = list(_CHANGEABLE.finditer(script))
-    if not slips:
+    changeable = list(_CHANGEABLE.finditer(script))
+    if not changeable:
         return script
-    slip = rng.choice(slips)
-    if slip[0].isdigit():
-        wrong = str(rng.randint(1, 2 * int(slip[0]) + 4))
-    elif slip[0] in ("before", "after"):
-        wrong = "before" if slip[0] == "after" else "after"
+    found = rng.choice(changeable)
+    if found[0].isdigit():
+        wrong = str(rng.randint(1, 2 * int(found[0]) + 4))
+    elif found[0] in ("before", "after"):
+        wrong = "before" if found[0] == "after" else "after"
     else:
-        wrong = rng.choice(SECTION_TYPES if slip[0].islower() else "ABCDEFG")
-    return script[: slip.start()] + wrong + script[slip.end() :]
+        wrong = rng.choice(SECTION_TYPES if found[0].islower() else "ABCDEFG")
+    return script[: found.start()] + wrong + script[found.end() :]
 
 
 def _broken_condition(program: Program, script: str, words: str) -> str:

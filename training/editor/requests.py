@@ -82,8 +82,8 @@ def _several_edits(rng: random.Random) -> Phrase:
         else:
             clause = templates.draw("edit" if kind < 0.96 else "refuse", rng)
         last = index == more - 1
-        joint = templates.draw("and", rng).words if last or rng.random() < 0.3 else ","
-        words, script = f"{words} {joint} {clause.words}", script + THEN + clause.meaning
+        separator = templates.draw("and", rng).words if last or rng.random() < 0.3 else ","
+        words, script = f"{words} {separator} {clause.words}", script + THEN + clause.meaning
     return Phrase(words, script)
 
 
@@ -111,5 +111,5 @@ def _mistype(words: str, rng: random.Random) -> str:
     at = rng.randrange(word.start() + 1, word.end() - 1)
     this, following = words[at], words[at + 1]
     neighbour = _KEYBOARD[_KEYBOARD.index(this) - 1].strip()
-    slips = [following + this, following + this, following, this * 2 + following]
-    return words[:at] + rng.choice([*slips, neighbour + following]) + words[at + 2 :]
+    typos = [following + this, following + this, following, this * 2 + following]
+    return words[:at] + rng.choice([*typos, neighbour + following]) + words[at + 2 :]

@@ -61,8 +61,8 @@ def _chords(rng: random.Random) -> Phrase:
         degrees = " ".join(rng.choices(_DEGREES, k=min(count, 4)))
         return Phrase(degrees, degrees)
     chords = [_chord(rng) for _ in range(count)]
-    last_joint = rng.choice([" "] * 8 + [" and ", " then ", ", then "])
-    words = " ".join(chords[:-1]) + last_joint + chords[-1]
+    last_separator = rng.choice([" "] * 8 + [" and ", " then ", ", then "])
+    words = " ".join(chords[:-1]) + last_separator + chords[-1]
     if rng.random() < 0.1:
         words = rng.choice([" to ", " then ", " / "]).join(chords)
     return Phrase(words.lower() if rng.random() < 0.06 else words, " ".join(chords))

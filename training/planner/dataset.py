@@ -79,24 +79,30 @@ def _prompt_of(song: LabelledSong) -> LabelledPrompt:
     tempo = v.TEMPOS[traits["tempo"]]
     pace = PACES[min(PACES, key=lambda span: abs(sum(span) / 2 - tempo))][0]
     mode = ("in a major key", "in a minor key")[traits["minor"]] if has_chords else ""
-    told = f"a {pace} {song.genre.lower() or 'popular'} song {mode}".strip()
-    heard = song.level_confidence if song.level_confidence > RULE_CONFIDENCE else 0.0
-    sure = {"minor": float(has_chords), "groove": heard, "energy": heard}
-    labels = {name: (value, sure.get(name, song.grid_confidence)) for name, value in traits.items()}
+    caption = f"a {pace} {song.genre.lower() or 'popular'} song {mode}".strip()
+    level_confidence = song.level_confidence if song.level_confidence > RULE_CONFIDENCE else 0.0
+    confidences = {
+        "minor": float(has_chords),
+        "groove": level_confidence,
+        "energy": level_confidence,
+    }
+    labels = {
+        name: (value, confidences.get(name, song.grid_confidence)) for name, value in traits.items()
+    }
     audio = audio_features(song.program)
     return LabelledPrompt(
-        labels, song.caption or told, song.video, audio, tempo_knots(song.program)
+        labels, song.caption or caption, song.video, audio, tempo_knots(song.program)
     )
 
 
 def _embedded(texts: list[str], cache: Path | None) -> np.ndarray:
     if cache is None:
         return embed_texts(texts)
-    kept = cache / f"{hashlib.sha256(repr(texts).encode()).hexdigest()}.npy"
-    if not kept.is_file():
-        with replacing(kept) as scratch, scratch.open("wb") as file:
+    path = cache / f"{hashlib.sha256(repr(texts).encode()).hexdigest()}.npy"
+    if not path.is_file():
+        with replacing(path) as scratch, scratch.open("wb") as file:
             np.save(file, embed_texts(texts))
-    return np.load(kept)
+    return np.load(path)
 
 
 class Batches:
@@ -146,11 +152,11 @@ class Batches:
             )
             return Prompted(features, caption.prompt)
         if kind == "audio":
-            return self._heard(song, video.features.video if rng.random() < 0.2 else None)
-        told = Prompted(PromptFeatures(song.own.features.text), song.own.prompt)
-        return {"text": caption, "song": told, "video": video}[kind]
+            return self._audio_prompt(song, video.features.video if rng.random() < 0.2 else None)
+        text_only = Prompted(PromptFeatures(song.own.features.text), song.own.prompt)
+        return {"text": caption, "song": text_only, "video": video}[kind]
 
-    def _heard(self, song: EncodedSong, video: np.ndarray | None) -> Prompted:
+    def _audio_prompt(self, song: EncodedSong, video: np.ndarray | None) -> Prompted:
         """A recording as the prompt. Its style is that of a caption with the same beat."""
         traits = {name: (value, 1.0) for name, (value, _) in song.own.prompt.traits.items()}
 
@@ -160,8 +166,8 @@ class Batches:
             gaps = {name: abs(theirs[name][0] - traits[name][0]) for name in weights}
             return sum(weights[n] * (min(g, 1) if weights[n] > 1 else g) for n, g in gaps.items())
 
-        alike = min(self._rng.choices(self._captions, k=40), key=distance)
-        prompt = LabelledPrompt({**traits, "style": alike.prompt.traits["style"]})
+        nearest = min(self._rng.choices(self._captions, k=40), key=distance)
+        prompt = LabelledPrompt({**traits, "style": nearest.prompt.traits["style"]})
         return Prompted(PromptFeatures(None, video, song.own.features.audio), prompt)
 
     def _some_modalities(self, own: Prompted) -> Prompted:
@@ -172,7 +178,7 @@ class Batches:
         return own._replace(features=self._rng.choice(options))
 
     def _prompt_for(self, song: EncodedSong) -> PromptFeatures:
-        """Mostly a stranger's prompt, so that the decoders bear prompts unlike the corpora's."""
+        """Mostly an unrelated prompt, so that the decoders generalize beyond the corpora's."""
         if song.is_captioned or self._rng.random() < 0.4:
             return self._some_modalities(song.own).features
         return self._rng.choice(self._rng.choice([self._captions] * 4 + [self._videos])).features

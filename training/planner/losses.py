@@ -16,7 +16,7 @@ from .dataset import EncodedSong, Prompted
 from .sequences import BarSteps, FormSteps
 
 FORM_FIELDS = ("type", "motif", "length")
-_NEIGHBOUR_BLUR = {"tempo": 0.8, "bars": 1.0}  # classes of an ordered trait share the credit
+_LABEL_SMOOTHING_STD = {"tempo": 0.8, "bars": 1.0}  # classes of an ordered trait share the credit
 
 
 class Loss(NamedTuple):
@@ -41,11 +41,11 @@ def song_losses(network: PlannerNetwork, batch: Sequence[Prompted]) -> dict[str,
     losses = {}
     for trait, classes in v.TRAITS.items():
         target, weights = labels(trait)
-        if blur := _NEIGHBOUR_BLUR.get(trait):
-            target = (-(((torch.arange(classes) - target[:, None]) / blur) ** 2) / 2).softmax(-1)
+        if std := _LABEL_SMOOTHING_STD.get(trait):
+            target = (-(((torch.arange(classes) - target[:, None]) / std) ** 2) / 2).softmax(-1)
         # No song in the corpora has a style, yet their lengths must serve every style.
-        told = torch.full_like(style, v.UNKNOWN_STYLE) if trait == "bars" else style
-        nats = cross_entropy(network.song(trait, fused, told), target, reduction="none")
+        given_style = torch.full_like(style, v.UNKNOWN_STYLE) if trait == "bars" else style
+        nats = cross_entropy(network.song(trait, fused, given_style), target, reduction="none")
         losses[f"song {trait}"] = Loss(nats @ weights, weights.sum())
     knots = torch.tensor(np.array([prompt.tempo_knots for _, prompt in batch])).float()
     error = mse_loss(network.song.tempo_knots(fused), knots, reduction="sum")

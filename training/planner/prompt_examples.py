@@ -134,10 +134,11 @@ def musiccaps_captions(folder: Path, rng: random.Random) -> Iterator[LabelledPro
         pace = next((pace for pace, words in PACES.items() if set(words) & set(aspects)), None)
         if sum(map(bool, (genre, mood, pace))) >= 2:
             traits = traits_of(genre, mood, None, pace, rng)
-            doubted = {
-                name: (c, _MUSICCAPS_CONFIDENCE * sure) for name, (c, sure) in traits.items()
+            discounted = {
+                name: (c, _MUSICCAPS_CONFIDENCE * confidence)
+                for name, (c, confidence) in traits.items()
             }
-            yield LabelledPrompt(doubted, caption)
+            yield LabelledPrompt(discounted, caption)
 
 
 def _named_in(aspects: list[str], meanings: Sequence[Meaning]) -> Meaning | None:

@@ -98,8 +98,8 @@ def bar_steps(song: LabelledSong) -> BarSteps:
     density = round(fmean(bar.density for bar in program.bars))
     tokens: list[BarToken] = []
     inputs = []
-    for bar, place in zip(program.bars, v.bar_places(form_tokens(program)), strict=True):
-        inputs.append(v.bar_input(place, tokens))
+    for bar, position in zip(program.bars, v.bar_positions(form_tokens(program)), strict=True):
+        inputs.append(v.bar_input(position, tokens))
         chords = parse_harmony(bar.harmony)
         first, second = (v.chord_class(chords[index], key) for index in (0, len(chords) // 2))
         tokens.append(
@@ -112,5 +112,8 @@ def bar_steps(song: LabelledSong) -> BarSteps:
                 variation=bar.variation,
             )
         )
-    weights = [(sure, sure, *[song.level_confidence] * 4) for sure in song.chord_confidence]
+    weights = [
+        (confidence, confidence, *[song.level_confidence] * 4)
+        for confidence in song.chord_confidence
+    ]
     return BarSteps(np.array(inputs), np.array(tokens), np.array(weights))

@@ -22,7 +22,7 @@ from ...program import (
 Split = Literal["train", "validation", "test"]
 RULE_CONFIDENCE = 0.3
 _USUAL_DENSITY = 5
-_GROOVE_LOTS: list[Groove] = [
+_GROOVE_CHOICES: list[Groove] = [
     "none",
     "four_on_floor",
     "halftime",
@@ -74,11 +74,11 @@ def arranged_bars(
 ) -> list[Bar]:
     """Bars of these (beats, tempo, harmony), with the dynamics that songs usually have.
 
-    No corpus labels groove, energy, density or variation. A song gets a groove and a level by
-    lot, and its sections differ by rule: choruses are fuller, intros and breaks lose the drums.
+    No corpus labels groove, energy, density or variation. A song gets a groove and a level at
+    random, and its sections differ by rule: choruses are fuller, intros and breaks lose the drums.
     """
     rng = random.Random(title)
-    groove: Groove = rng.choice(_GROOVE_LOTS)
+    groove: Groove = rng.choice(_GROOVE_CHOICES)
     level = rng.randint(2, 6) if groove == "none" else rng.randint(3, 8)
     bars: list[Bar] = []
     for number, section in enumerate(sections):

@@ -27,7 +27,7 @@ def drawn_videos(count: int, rng: random.Random) -> Iterator[LabelledPrompt]:
         pixels = pictures[index, ::16, ::16] / 255
         brightness, saturation = float(pixels.mean()), float(np.ptp(pixels, axis=-1).mean())
         motion, cuts_per_minute = rng.random(), rng.choice((0, 1, 1, 1)) * 50 ** rng.random()
-        # Real pictures lie far from drawn ones, so the network must bear any direction.
+        # Real pictures lie far from drawn ones, so the network must cope with any direction.
         look = embeddings[index] + noise.normal(0, 0.1 * rng.random(), embeddings.shape[1])
         movement = movement_features(motion, cuts_per_minute, brightness, saturation)
         energy = 2 + 5.5 * motion + min(1.5, cuts_per_minute / 15)

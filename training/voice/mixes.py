@@ -1,4 +1,4 @@
-"""Training material: singers and bands apart, as band power, and random mixes of the two."""
+"""Training data: vocal and accompaniment stems as mel power, and random mixes of the two."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -21,13 +21,13 @@ _CLIP_S, _CLIPS_A_FILE = 10, 5
 _SUNG_POWER = 0.02  # of a phrase's mean: 17 dB down, where a word has ended
 
 
-class Material(NamedTuple):
+class TrainingData(NamedTuple):
     singing: Floats
     sung: Floats
     bands: Floats
 
 
-def make_material(instrumentals: Sequence[Path], progress: Progress) -> Material:
+def make_training_data(instrumentals: Sequence[Path], progress: Progress) -> TrainingData:
     rng = np.random.default_rng(0)
     sentences = list(spoken_sentences(_SENTENCES_A_SPEAKER, rng))
     phrases, clips = [], []
@@ -42,16 +42,16 @@ def make_material(instrumentals: Sequence[Path], progress: Progress) -> Material
         for start in rng.integers(max(1, len(audio.samples) - length), size=_CLIPS_A_FILE):
             clip = audio.samples[start : start + length, [0, min(1, audio.channels - 1)]]
             clips.append(
-                _roughened(soxr.resample(clip, audio.rate * rng.uniform(0.85, 1.2), RATE), rng)
+                _augmented(soxr.resample(clip, audio.rate * rng.uniform(0.85, 1.2), RATE), rng)
             )
     singing, sung = zip(*phrases, strict=True)
-    return Material(np.concatenate(singing, 1), np.concatenate(sung), np.concatenate(clips, 1))
+    return TrainingData(np.concatenate(singing, 1), np.concatenate(sung), np.concatenate(clips, 1))
 
 
-def random_mix(material: Material, rng: np.random.Generator) -> tuple[Floats, Floats]:
+def random_mix(data: TrainingData, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """The network's input, and its target of shape (frames, 1 + bands)."""
 
-    def somewhere(power: Floats) -> slice:
+    def random_crop(power: Floats) -> slice:
         start = rng.integers(power.shape[1] - EXAMPLE_FRAMES)
         return slice(start, start + EXAMPLE_FRAMES)
 
@@ -59,17 +59,17 @@ def random_mix(material: Material, rng: np.random.Generator) -> tuple[Floats, Fl
         curve = np.interp(np.arange(BANDS), np.linspace(0, BANDS, 7), rng.normal(0, 0.7, 7))
         return power * np.exp(curve, dtype=np.float32)
 
-    band = equalized(material.bands[:, somewhere(material.bands)])
+    accompaniment = equalized(data.bands[:, random_crop(data.bands)])
     if rng.random() < 0.5:
-        band += rng.random() * equalized(material.bands[:, somewhere(material.bands)])
-    where, present = somewhere(material.singing), rng.random() < 0.85
-    voice = equalized(material.singing[:, where]) * present * 10 ** (rng.uniform(-9, 7) / 10)
+        accompaniment += rng.random() * equalized(data.bands[:, random_crop(data.bands)])
+    where, present = random_crop(data.singing), rng.random() < 0.85
+    voice = equalized(data.singing[:, where]) * present * 10 ** (rng.uniform(-9, 7) / 10)
     # Powers add only on average: the phases of two sounds in one band make the sum waver.
     waver = rng.uniform(-0.5, 0.5, voice.shape).astype(np.float32)
-    mix = voice + band + 2 * waver * np.sqrt(voice * band)
+    mix = voice + accompaniment + 2 * waver * np.sqrt(voice * accompaniment)
     mix[1] *= rng.choice([0, 0.2, 1, 1, 2])
-    share = voice[0] / (voice[0] + band[0] + 1e-9)
-    return network_input(mix), np.column_stack([material.sung[where] * present, share])
+    share = voice[0] / (voice[0] + accompaniment[0] + 1e-9)
+    return network_input(mix), np.column_stack([data.sung[where] * present, share])
 
 
 def _produced(takes: list[Floats], rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -84,12 +84,12 @@ def _produced(takes: list[Floats], rng: np.random.Generator) -> tuple[Floats, Fl
     lead = band_power(np.pad(takes[0], (0, rest))[:, None])[0].sum(1)
     # The analysis window smears a word by a frame on each side.
     sung = minimum_filter1d(lead > _SUNG_POWER * lead[: -rest // HOP_SAMPLES].mean(), 3)
-    power = band_power(_in_a_room(dry, rng))
+    power = band_power(_with_reverb(dry, rng))
     return power / _loudness(power[:, : -rest // HOP_SAMPLES]), sung.astype(np.float32)
 
 
-def _roughened(clip: Floats, rng: np.random.Generator) -> Floats:
-    """Synthesized music is too clean to stand for a band: add wow, drive, a room and hiss."""
+def _augmented(clip: Floats, rng: np.random.Generator) -> Floats:
+    """Synthesized music is too clean to stand for a band: add wow, drive, reverb and hiss."""
     if rng.random() < 0.5:
         wow = gaussian_filter1d(rng.normal(0, rng.uniform(5, 60), len(clip) // 160 + 2), 6)
         steps = np.arange(len(clip))
@@ -99,12 +99,12 @@ def _roughened(clip: Floats, rng: np.random.Generator) -> Floats:
     if rng.random() < 0.4:
         clip = np.tanh(clip * rng.uniform(0.3, 3))
     power = band_power(
-        _in_a_room(clip, rng) + rng.normal(0, 10 ** rng.uniform(-4, -1.5), clip.shape)
+        _with_reverb(clip, rng) + rng.normal(0, 10 ** rng.uniform(-4, -1.5), clip.shape)
     )
     return power / _loudness(power)
 
 
-def _in_a_room(dry: Floats, rng: np.random.Generator) -> Floats:
+def _with_reverb(dry: Floats, rng: np.random.Generator) -> Floats:
     length = round(rng.uniform(0.3, 2) * RATE)
     response = rng.normal(size=(length, 2)) * np.exp(-7 * np.arange(length) / length)[:, None]
     response *= 10 ** (rng.uniform(-24, -5) / 20) / np.linalg.norm(response, axis=0)

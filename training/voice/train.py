@@ -11,7 +11,7 @@ from ...audio.io.encode import AUDIO_SUFFIXES
 from ...errors import Refusal
 from ...progress import Progress, part_of
 from ..precision import cpu_autocast
-from .mixes import Material, make_material, random_mix
+from .mixes import TrainingData, make_training_data, random_mix
 from .network import VoiceNetwork
 
 _BATCH = 12
@@ -22,7 +22,7 @@ _SAVE_EVERY_STEPS = 250
 
 def train(instrumentals: Path, work: Path, steps: int, progress: Progress) -> Path:
     """Train on the music in `instrumentals`, which must have no singing. Returns the weights."""
-    material = _material(instrumentals, work / "material.npz", part_of(progress, 0, 0.2))
+    data = _cached_data(instrumentals, work / "material.npz", part_of(progress, 0, 0.2))
     torch.manual_seed(0)
     network = VoiceNetwork()
     optimizer = torch.optim.AdamW(network.parameters(), weight_decay=0.05)
@@ -36,7 +36,7 @@ def train(instrumentals: Path, work: Path, steps: int, progress: Progress) -> Pa
     for step in range(done + 1, steps + 1):
         schedule = min(step / _WARM_UP_STEPS, 1 - step / (steps + 1))
         optimizer.param_groups[0]["lr"] = _PEAK_LEARNING_RATE * schedule
-        loss = _loss(network, material, np.random.default_rng(step))
+        loss = _loss(network, data, np.random.default_rng(step))
         optimizer.zero_grad()
         loss.backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 1)
@@ -53,8 +53,8 @@ def train(instrumentals: Path, work: Path, steps: int, progress: Progress) -> Pa
     return weights_path
 
 
-def _loss(network: VoiceNetwork, material: Material, rng: np.random.Generator) -> torch.Tensor:
-    examples = [random_mix(material, rng) for _ in range(_BATCH)]
+def _loss(network: VoiceNetwork, data: TrainingData, rng: np.random.Generator) -> torch.Tensor:
+    examples = [random_mix(data, rng) for _ in range(_BATCH)]
     features, targets = (torch.from_numpy(np.stack(p)).float() for p in zip(*examples, strict=True))
     with cpu_autocast():
         logits = network(features)
@@ -62,12 +62,12 @@ def _loss(network: VoiceNetwork, material: Material, rng: np.random.Generator) -
     return losses[..., 0].mean() + 2 * losses[..., 1:].mean()
 
 
-def _material(instrumentals: Path, cache: Path, progress: Progress) -> Material:
+def _cached_data(instrumentals: Path, cache: Path, progress: Progress) -> TrainingData:
     if not cache.exists():
         paths = sorted(p for p in instrumentals.rglob("*") if p.suffix.lower() in AUDIO_SUFFIXES)
         if not paths:
             raise Refusal(f"{instrumentals} holds no audio. Give a folder of instrumental music.")
         with replacing(cache) as scratch, scratch.open("wb") as file:
-            np.savez(file, **make_material(paths, progress)._asdict())
+            np.savez(file, **make_training_data(paths, progress)._asdict())
     with np.load(cache) as stored:
-        return Material(**stored)
+        return TrainingData(**stored)

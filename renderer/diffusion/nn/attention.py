@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-HIDDEN = -1e4
+MASK_BIAS = -1e4
 """The bias of a key that must not be seen. It is finite in half precision."""
 
 
@@ -17,7 +17,7 @@ def sinusoids(positions: Tensor, width: int) -> Tensor:
     return torch.cat([angles.sin(), angles.cos()], -1)
 
 
-def nearness(queries: Tensor, keys: Tensor, heads: int, steepest: float) -> Tensor:
+def distance_bias(queries: Tensor, keys: Tensor, heads: int, steepest: float) -> Tensor:
     """A bias towards keys at near positions, steep in the first head and gentle in the last.
 
     (batch, queries), (batch, keys) -> (batch, heads, queries, keys)
@@ -72,7 +72,7 @@ class WindowedAttention(Attention):
 
         times = torch.arange(size, device=tokens.device)[None] // self.rows
         real = windows(tokens.new_ones(batch, count, 1)).mT[:, None]  # (windows, 1, 1, size)
-        bias = nearness(times, times, self.heads, steepest=0.7) + HIDDEN * (1 - real)
+        bias = distance_bias(times, times, self.heads, steepest=0.7) + MASK_BIAS * (1 - real)
         queries, keys_values = windows(self.query(tokens)), windows(self.key_value(tokens))
         mixed = attend(queries, keys_values, bias, self.heads).reshape(batch, -1, tokens.shape[2])
         return self.out(mixed[:, before : before + count])

@@ -38,7 +38,7 @@ class Config(Value):
 
     sampling_steps: Annotated[int, Field(ge=1, le=1000)]
     guidance: Annotated[float, Field(ge=1)] = 1
-    """How far sampling leans towards the beat and the chords. At 1 it does not."""
+    """The scale of classifier-free guidance on the beat and the chords. At 1 there is none."""
     temperature: Annotated[float, Field(gt=0, le=1)] = 1
     """The scale of the starting noise. Under 1, a small model's sound is plainer and cleaner."""
     styles: tuple[str, ...] = ()
@@ -49,7 +49,7 @@ class Config(Value):
         return self.bands * self.channels
 
     def style_number(self, style: str | None) -> int:
-        """From 1, or 0 for a style that the model has not heard."""
+        """From 1, or 0 for a style that the model was not trained on."""
         return self.styles.index(style) + 1 if style in self.styles else 0
 
     @model_validator(mode="after")

@@ -23,29 +23,29 @@ from .ablation import Part
 from .config import FRAMES_PER_S, MELS_PER_FRAME
 from .memory import BAR_SLOTS, MOTIF_BARS
 
-_PULSE_FEATURES = 4 * 2 * MELS_PER_FRAME + 12 + 16 + 4
+_PHASE_FEATURES = 4 * 2 * MELS_PER_FRAME + 12 + 16 + 4
 _HARMONY_FEATURES = 4 * 12 + 1
 _BAR_FEATURES = len(GROOVES) + len(SECTION_TYPES) + 4 + 2 * 4 + 6
-GUIDED_FEATURES = _PULSE_FEATURES + _HARMONY_FEATURES
+GUIDED_FEATURES = _PHASE_FEATURES + _HARMONY_FEATURES
 """The beat and the chords come first in the stream. Guidance is measured by hiding them."""
 CONTROL_FEATURES = GUIDED_FEATURES + _BAR_FEATURES
 PLAN_FEATURES = len(SECTION_TYPES) + 8
 
 _TEMPO_FEATURE = CONTROL_FEATURES - 5
 _FEATURES_OF: dict[Part | None, slice] = {
-    "phase control": slice(0, _PULSE_FEATURES),
-    "harmony control": slice(_PULSE_FEATURES, GUIDED_FEATURES),
+    "phase control": slice(0, _PHASE_FEATURES),
+    "harmony control": slice(_PHASE_FEATURES, GUIDED_FEATURES),
     "groove control": slice(GUIDED_FEATURES, GUIDED_FEATURES + len(GROOVES)),
     "tempo control": slice(_TEMPO_FEATURE, _TEMPO_FEATURE + 1),
 }
 
-_LEAD_S = 0.02  # a mel's window is centred, so it hears an onset this much early
+_LEAD_S = 0.02  # a mel's window is centred, so it shows an onset this much early
 _DECAYS_S = (0.03, 0.15)
 _PLAN_REACH_SECTIONS = 8
 
 
 class Conditions(NamedTuple):
-    """What the denoiser is told about a stretch of frames. Shapes leave out the batch."""
+    """The denoiser's conditioning for a stretch of frames. Shapes leave out the batch."""
 
     controls: Tensor  # (frames, CONTROL_FEATURES)
     bar: Tensor  # (frames,), counted from the stretch's first bar
@@ -66,7 +66,7 @@ def batched(examples: Sequence[Conditions], device: torch.device) -> Conditions:
     return Conditions(*(pad_sequence(list(field), batch_first=True).to(device) for field in fields))
 
 
-class Timeline:
+class FrameTimeline:
     """A program laid over latent frames. Frames may lie before the song's start or past its end."""
 
     def __init__(self, program: Program, layout: Layout, without: Part | None = None) -> None:
@@ -83,14 +83,14 @@ class Timeline:
 
     def bars_at(self, frames: range) -> np.ndarray:
         """The bar of each frame, counted from 0. Outside the bars, the nearest."""
-        return self._place(_mel_times_s(frames)[:, -1])[0]
+        return self._bars_and_phases(_mel_times_s(frames)[:, -1])[0]
 
     def section_at(self, frame: int) -> int:
         return int(self._section_of_bar[self.bars_at(range(frame, frame + 1))[0]]) + 1
 
     def slots(self, frames: range) -> Tensor:
         """Each frame's place in its motif: the bar of the section, and the half beat of the bar."""
-        bars, phases = self._place(_mel_times_s(frames)[:, -1])
+        bars, phases = self._bars_and_phases(_mel_times_s(frames)[:, -1])
         halves = np.minimum(BAR_SLOTS, [2 * self.program.bars[bar].beats for bar in bars])
         in_section = bars - self._first_bars[self._section_of_bar[bars]]
         return torch.from_numpy(in_section % MOTIF_BARS * BAR_SLOTS + (phases * halves).astype(int))
@@ -116,7 +116,7 @@ class Timeline:
             style=torch.tensor([style]),
         )
 
-    def _place(self, times_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _bars_and_phases(self, times_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The bar at each time, and the share of it that has passed."""
         lines_s = self._lines_s
         bars = np.clip(np.searchsorted(lines_s, times_s, "right") - 1, 0, len(lines_s) - 2)
@@ -146,8 +146,8 @@ class Timeline:
             index + 1 == self._first_bars[section + 1],
             1,  # frames outside the bars are all zeros
         ]
-        pulse = _pulse_features(bar, phases, len(chords))
-        return np.hstack([pulse, chords[sounding], np.tile(steady, (len(phases), 1))])
+        phase_features = _phase_features(bar, phases, len(chords))
+        return np.hstack([phase_features, chords[sounding], np.tile(steady, (len(phases), 1))])
 
     def _plan(self, current: int) -> Tensor:
         """A token for each section near `current`: what it is, where, and whether it recurs."""
@@ -177,7 +177,7 @@ def _mel_times_s(frames: range) -> np.ndarray:
     return mels.reshape(-1, MELS_PER_FRAME) / (FRAMES_PER_S * MELS_PER_FRAME) + _LEAD_S
 
 
-def _pulse_features(bar: Bar, phases: np.ndarray, chord_count: int) -> np.ndarray:
+def _phase_features(bar: Bar, phases: np.ndarray, chord_count: int) -> np.ndarray:
     """Beat and bar phase. Decays from each kind of onset place it to the mel, not to the frame."""
     beats = phases * bar.beats
     in_beat = beats % 1

@@ -6,8 +6,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from ..schedule import Belief
-from .attention import HIDDEN, Attention, WindowedAttention, attend, nearness, sinusoids
+from ..schedule import LatentPrior
+from .attention import MASK_BIAS, Attention, WindowedAttention, attend, distance_bias, sinusoids
 from .config import Config
 from .controls import CONTROL_FEATURES, PLAN_FEATURES, Conditions
 from .memory import SLOTS, Motif, MotifProjector
@@ -44,7 +44,9 @@ class GlobalLayer(nn.Module):
         first, second = self.adaln(context.step).chunk(2, -1)
         normed = _modulated(summary, first)
         summary = summary + self.attention(normed, normed, context.global_bias)
-        summary = summary + self.plan_attention(_normed(summary), context.plan, context.plan_bias)
+        summary = summary + self.plan_attention(
+            _layer_norm(summary), context.plan, context.plan_bias
+        )
         return summary + self.mlp(_modulated(summary, second))
 
 
@@ -61,10 +63,10 @@ class LocalLayer(nn.Module):
         self.mlp = _mlp(config)
 
     def forward(self, tokens: Tensor, summary: Tensor, context: Context) -> Tensor:
-        tokens = tokens + self.attention.within_windows(_normed(tokens))
+        tokens = tokens + self.attention.within_windows(_layer_norm(tokens))
 
-        queries, heads = self.cross.query(_normed(tokens)), self.cross.heads
-        whole = self.cross.key_value(torch.cat([_normed(summary), context.plan], 1))
+        queries, heads = self.cross.query(_layer_norm(tokens)), self.cross.heads
+        whole = self.cross.key_value(torch.cat([_layer_norm(summary), context.plan], 1))
         # One more slot, of zeros, takes the attention of patches whose own slot is empty.
         motif = functional.pad(self.motif_key_value(context.motif), (0, 0, 0, 1))
         recalled = context.recall * attend(queries, motif, context.motif_bias, heads)
@@ -82,13 +84,13 @@ class GLDiT(nn.Module):
         width, self.rows = config.width, config.bands // config.patch_bands
         patch_features = config.patch_frames * config.patch_bands * config.channels
         self.embed_patch = nn.Linear(patch_features, width)
-        self.row_positions = _learned(self.rows, width, spread=0.1)
+        self.row_positions = _learned(self.rows, width, std=0.1)
         self.embed_step = _embedder(width, width)
         self.embed_controls = _embedder(config.patch_frames * (CONTROL_FEATURES + 2), width)
-        self.embed_style = _learned(len(config.styles) + 1, width, spread=0.1)
+        self.embed_style = _learned(len(config.styles) + 1, width, std=0.1)
         self.mix_controls = _embedder(width, width)
         self.embed_plan = _embedder(PLAN_FEATURES, width)
-        self.memory_tokens = _learned(config.memory_tokens, width, spread=1)
+        self.memory_tokens = _learned(config.memory_tokens, width, std=1)
         self.projector = MotifProjector(config.frame_features, width)
         self.global_layers = nn.ModuleList(GlobalLayer(config) for _ in range(config.blocks))
         self.local_layers = nn.ModuleList(
@@ -105,15 +107,15 @@ class GLDiT(nn.Module):
         motif: Motif,
         *,
         global_path: bool = True,
-    ) -> Belief:
-        """What the clean latent is likely to be.
+    ) -> LatentPrior:
+        """A Gaussian over the clean latent.
 
         `latent` is (batch, frames, bands, channels): noisy at `steps` (batch,) where `mask`
         (batch, frames) is set, and clean elsewhere. Frames must make whole patches.
         """
         context = self._context(steps, mask, conditions, motif)
         if not global_path:
-            context.local_bias[..., : context.pooling.shape[1]] = HIDDEN
+            context.local_bias[..., : context.pooling.shape[1]] = MASK_BIAS
         tokens = self.embed_patch(self._patches(latent))  # (batch, patches, width)
         times = torch.arange(tokens.shape[1] // self.rows, device=latent.device)
         positions = 0.2 * sinusoids(times, self.config.width)[:, None] + self.row_positions
@@ -126,37 +128,39 @@ class GLDiT(nn.Module):
             summary = global_layer(summary + context.pooling @ tokens, context)
             tokens = local_layer(tokens, summary, context)
 
-        mean, log_variance = self.head(_normed(tokens)).float().chunk(2, -1)
-        return Belief(self._unpatched(mean), self._unpatched(log_variance))
+        mean, log_variance = self.head(_layer_norm(tokens)).float().chunk(2, -1)
+        return LatentPrior(self._unpatched(mean), self._unpatched(log_variance))
 
-    def _context(self, steps: Tensor, mask: Tensor, told: Conditions, motif: Motif) -> Context:
+    def _context(
+        self, steps: Tensor, mask: Tensor, conditions: Conditions, motif: Motif
+    ) -> Context:
         config, device = self.config, mask.device
         step = self.embed_step(sinusoids(steps / 10, config.width))[:, None]
-        recall = told.recall * motif.filled.gather(1, told.slot)
-        stream = torch.cat([told.controls, mask[..., None], recall[..., None]], 2)
+        recall = conditions.recall * motif.filled.gather(1, conditions.slot)
+        stream = torch.cat([conditions.controls, mask[..., None], recall[..., None]], 2)
         controls = self.embed_controls(stream.unflatten(1, (-1, config.patch_frames)).flatten(2))
-        controls = _normed(controls + self.embed_style[told.style] + step)
-        controls = _normed(controls + self.mix_controls(controls))
+        controls = _layer_norm(controls + self.embed_style[conditions.style] + step)
+        controls = _layer_norm(controls + self.mix_controls(controls))
 
-        bar, slot = self._per_patch(told.bar), self._per_patch(told.slot)
-        bars = torch.arange(told.is_bar.shape[1], device=device)[None]
+        bar, slot = self._per_patch(conditions.bar), self._per_patch(conditions.slot)
+        bars = torch.arange(conditions.is_bar.shape[1], device=device)[None]
         members = bars[..., None] == bar[:, None]  # (batch, bars, patches)
         pooling = members / members.sum(2, keepdim=True).clamp(min=1)
-        global_bias = functional.pad(HIDDEN * ~told.is_bar, (0, config.memory_tokens))
-        plan_bias = HIDDEN * ~told.plan.any(2)
+        global_bias = functional.pad(MASK_BIAS * ~conditions.is_bar, (0, config.memory_tokens))
+        plan_bias = MASK_BIAS * ~conditions.plan.any(2)
         local_bias = functional.pad(
-            nearness(bar, bars, config.heads, steepest=2),
+            distance_bias(bar, bars, config.heads, steepest=2),
             (0, config.memory_tokens + plan_bias.shape[1]),
         )
         slots = torch.arange(SLOTS, device=device)[None]
-        motif_bias = nearness(slot, slots, config.heads, steepest=4)
-        motif_bias = motif_bias + HIDDEN * ~motif.filled[:, None, None]
+        motif_bias = distance_bias(slot, slots, config.heads, steepest=4)
+        motif_bias = motif_bias + MASK_BIAS * ~motif.filled[:, None, None]
         return Context(
             step=functional.silu(step),
             controls=controls.repeat_interleave(self.rows, 1),
-            plan=self.embed_plan(told.plan),
+            plan=self.embed_plan(conditions.plan),
             motif=motif.tokens,
-            recall=self._per_patch(told.recall)[..., None],
+            recall=self._per_patch(conditions.recall)[..., None],
             pooling=functional.pad(pooling, (0, 0, 0, config.memory_tokens)),
             global_bias=global_bias[:, None, None],
             plan_bias=plan_bias[:, None, None],
@@ -178,17 +182,17 @@ class GLDiT(nn.Module):
         return grid.transpose(2, 3).reshape(len(patches), -1, config.bands, config.channels)
 
 
-def _normed(tokens: Tensor) -> Tensor:
+def _layer_norm(tokens: Tensor) -> Tensor:
     return functional.layer_norm(tokens, tokens.shape[-1:])
 
 
 def _modulated(tokens: Tensor, scale_and_shift: Tensor) -> Tensor:
     scale, shift = scale_and_shift.chunk(2, -1)
-    return torch.addcmul(shift, _normed(tokens).to(scale.dtype), 1 + scale)
+    return torch.addcmul(shift, _layer_norm(tokens).to(scale.dtype), 1 + scale)
 
 
-def _learned(count: int, width: int, spread: float) -> nn.Parameter:
-    reach = spread * 3**0.5
+def _learned(count: int, width: int, std: float) -> nn.Parameter:
+    reach = std * 3**0.5
     return nn.Parameter(torch.empty(count, width).uniform_(-reach, reach))
 
 

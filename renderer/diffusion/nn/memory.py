@@ -13,7 +13,7 @@ MOTIF_BARS = 8
 BAR_SLOTS = 8
 SLOTS = MOTIF_BARS * BAR_SLOTS
 
-_NEWCOMER_SHARE = 0.25  # of the moving average
+_EMA_WEIGHT = 0.25  # of the moving average
 
 
 class Motif(NamedTuple):
@@ -51,7 +51,7 @@ class MotifBank:
         return motif_id in self._motifs
 
     def retrieve(self, motif_id: str) -> Motif:
-        """A motif that has not been heard has no slot filled."""
+        """A motif that has not occurred yet has no slot filled."""
         if motif_id in self._motifs:
             return self._motifs[motif_id]
         tokens = self._projector.embed.weight.new_zeros(SLOTS, self._projector.width)
@@ -62,6 +62,6 @@ class MotifBank:
         old = self.retrieve(motif_id)
         device = old.tokens.device
         new: Motif = self._projector(pooled(latent.to(device), slots.to(device)))
-        share = torch.where(old.filled, _NEWCOMER_SHARE, 1.0) * new.filled
+        share = torch.where(old.filled, _EMA_WEIGHT, 1.0) * new.filled
         tokens = old.tokens + share[:, None] * (new.tokens - old.tokens)
         self._motifs[motif_id] = Motif(tokens, old.filled | new.filled)

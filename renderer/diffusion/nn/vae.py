@@ -10,7 +10,7 @@ from torch import Tensor, nn
 from ..mel import MEL_BINS
 from .config import MELS_PER_FRAME, Config
 
-REACH_FRAMES = 2
+RECEPTIVE_RADIUS_FRAMES = 2
 """How far the encoder, or the decoder, looks to each side."""
 
 _LATENT_RMS = 0.7
@@ -39,10 +39,10 @@ class MelVAE(nn.Module):
         centre = tiles.mean(0)
         covariance = torch.einsum("nbi,nbj->bij", tiles - centre, tiles - centre) / len(tiles)
         variances, vectors = torch.linalg.eigh(covariance)
-        spreads = variances[:, -self.channels :].clamp(min=1e-8).sqrt()
+        stds = variances[:, -self.channels :].clamp(min=1e-8).sqrt()
         vectors = vectors[..., -self.channels :]
         # Half whitened: loudness must not drown the fine structure, nor be lost among it.
-        gains = _LATENT_RMS / (spreads * spreads.mean()).sqrt()
+        gains = _LATENT_RMS / (stds * stds.mean()).sqrt()
         self.centre.copy_(centre)
         self.analysis.copy_(vectors * gains[:, None])
         self.synthesis.copy_((vectors / gains[:, None]).mT)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ....program import Chord
 from ..notes import Note
-from .bar_context import ChordSpan, Place
+from .bar_context import BarContext, ChordSpan
 from .patterns import Hit, hits, metric_weight
 from .style import Layer
 from .voicing import at_or_above, voiced
@@ -23,17 +23,18 @@ _CHORD_ACCENTS = {"X": 1.0, "x": 0.88, "u": 0.7}
 _STRUM_S = 0.009  # from one string to the next
 
 
-def bass_notes(place: Place) -> list[Note]:
-    layer, bar = place.style.bass, place.bar
+def bass_notes(context: BarContext) -> list[Note]:
+    layer, bar = context.style.bass, context.bar
     pattern = layer.pattern_at(bar.density)
-    if bar.groove not in ("none", place.style.home_groove) and bar.density >= 3:
+    if bar.groove not in ("none", context.style.home_groove) and bar.density >= 3:
         pattern = _BASS_OF_GROOVE[bar.groove]
     notes = []
-    for hit, chord, span in _over_chords(pattern, place, "R"):
-        ahead = place.next_chord if span == place.chords[-1] else place.span_at(span.stop_beats)[0]
+    for hit, chord, span in _over_chords(pattern, context, "R"):
+        is_last = span == context.chords[-1]
+        ahead = context.next_chord if is_last else context.span_at(span.stop_beats)[0]
         # A new chord is always met on its root.
         symbol = "R" if hit.start_beats == span.start_beats and hit.symbol != "r" else hit.symbol
-        pitch = _bass_pitch(symbol, chord, ahead, layer.lowest, place.key.scale)
+        pitch = _bass_pitch(symbol, chord, ahead, layer.lowest, context.key.scale)
         accent = 1.0 if symbol == "R" else 0.9 * metric_weight(hit.start_beats) ** 0.5
         notes.append(
             Note(layer.instrument, pitch, hit.start_beats, hit.length_beats * 0.94, accent)
@@ -41,8 +42,8 @@ def bass_notes(place: Place) -> list[Note]:
     return notes
 
 
-def chord_notes(place: Place) -> list[Note]:
-    return [note for layer in place.style.chords for note in _layer_notes(layer, place)]
+def chord_notes(context: BarContext) -> list[Note]:
+    return [note for layer in context.style.chords for note in _layer_notes(layer, context)]
 
 
 def bass_root(chord: Chord, lowest: int) -> int:
@@ -50,14 +51,14 @@ def bass_root(chord: Chord, lowest: int) -> int:
 
 
 def _over_chords(
-    pattern: str | None, place: Place, opening: str | None
+    pattern: str | None, context: BarContext, opening: str | None
 ) -> Iterator[tuple[Hit, Chord, ChordSpan]]:
     """The pattern's hits, cut at chord changes. A note held over a change is struck again.
 
     With `opening`, a change inside the bar that the pattern passes over gets a hit of that symbol.
     """
-    written = hits(pattern, place.beats, place.index % 4) if pattern else ()
-    for span in place.chords:
+    written = hits(pattern, context.beats, context.index % 4) if pattern else ()
+    for span in context.chords:
         chord, start, stop = span
         if chord is None or not written:
             continue
@@ -87,9 +88,9 @@ def _bass_pitch(
     return pitch - 12 if pitch > lowest + 16 else pitch
 
 
-def _layer_notes(layer: Layer, place: Place) -> Iterator[Note]:
-    opening = "x" if layer is place.style.chords[0] else None
-    played = list(_over_chords(layer.pattern_at(place.bar.density), place, opening))
+def _layer_notes(layer: Layer, context: BarContext) -> Iterator[Note]:
+    opening = "x" if layer is context.style.chords[0] else None
+    played = list(_over_chords(layer.pattern_at(context.bar.density), context, opening))
     ringing_until: dict[int, float] = {}
     for hit, chord, span in reversed(played):  # backwards, to know when each key is struck next
         pitches = _struck(hit.symbol, voiced(chord, layer.lowest, layer.voicing), layer)

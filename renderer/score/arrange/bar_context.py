@@ -31,7 +31,7 @@ class ChordSpan(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Place:
+class BarContext:
     bar: Bar
     section: Section
     index: int  # of the bar in its section, from 0
@@ -82,7 +82,9 @@ class Place:
         return random.Random(repr((self.seed, self.section.motif, *purpose)))
 
 
-def places(program: Program, style: Style, numbers: range) -> Iterator[tuple[int, Place]]:
+def bar_contexts(
+    program: Program, style: Style, numbers: range
+) -> Iterator[tuple[int, BarContext]]:
     """Each of the bars `numbers`, with its number."""
     compound = is_compound(program.meter)
     usual_shift = commonest([bar.transpose for bar in program.bars])
@@ -95,8 +97,10 @@ def places(program: Program, style: Style, numbers: range) -> Iterator[tuple[int
         for number in wanted:
             index = number - span.start
             ahead = parse_harmony(bars[index + 1].harmony)[0] if number + 1 in span else None
-            place = Place(bars[index], section, index, ahead, key, compound, style, program.seed)
-            yield number, place
+            context = BarContext(
+                bars[index], section, index, ahead, key, compound, style, program.seed
+            )
+            yield number, context
 
 
 def _home_key(song_key: Key, bars: Sequence[Bar], usual_shift: int) -> Key:

@@ -1,24 +1,24 @@
 """Fits a bar of a tune to its chords: the line nearest to the tune that agrees with them."""
 
 from ....program import Chord
-from .bar_context import Place
+from .bar_context import BarContext
 from .tune import TuneBar, TuneNote
 from .voicing import at_or_above
 
-_REACH = 4  # semitones that a note may move
+_MAX_MOVE = 4  # semitones that a note may move
 
 
-def fitted_pitches(notes: TuneBar, place: Place) -> list[int]:
+def fitted_pitches(notes: TuneBar, context: BarContext) -> list[int]:
     """A pitch for each note, by dynamic programming over the notes near the written ones.
 
     Long and strong notes take chord tones. Others may pass between them, and resolve by step.
     """
-    written = [_written_pitch(note.degree, place) for note in notes]
-    chords = [chord_under(note, place) for note in notes]
+    written = [_written_pitch(note.degree, context) for note in notes]
+    chords = [chord_under(note, context) for note in notes]
     lines: list[tuple[float, list[int]]] = [(0.0, [])]
     for index, (note, chord) in enumerate(zip(notes, chords, strict=True)):
-        scale = _chord_scale(chord, place)
-        nearby = range(written[index] - _REACH, written[index] + _REACH + 1)
+        scale = _chord_scale(chord, context)
+        nearby = range(written[index] - _MAX_MOVE, written[index] + _MAX_MOVE + 1)
         extended = []
         for pitch in (pitch for pitch in nearby if pitch % 12 in scale):
             own = 0.3 * abs(pitch - written[index])
@@ -31,32 +31,32 @@ def fitted_pitches(notes: TuneBar, place: Place) -> list[int]:
     return min(lines)[1]
 
 
-def middle_degree(place: Place) -> int:
+def middle_degree(context: BarContext) -> int:
     """The degree of the scale in the middle of the lead's range, so that every key lies well."""
-    return round((place.style.centre - _tonic_pitch(place)) * 7 / 12)
+    return round((context.style.centre - _tonic_pitch(context)) * 7 / 12)
 
 
-def chord_under(note: TuneNote, place: Place) -> Chord | None:
+def chord_under(note: TuneNote, context: BarContext) -> Chord | None:
     """A note that is held over a change just after it starts belongs to the new chord."""
-    return place.span_at(note.start_beats + (0.5 if note.length_beats > 0.5 else 0)).chord
+    return context.span_at(note.start_beats + (0.5 if note.length_beats > 0.5 else 0)).chord
 
 
-def _chord_scale(chord: Chord | None, place: Place) -> set[int]:
+def _chord_scale(chord: Chord | None, context: BarContext) -> set[int]:
     """The key's scale, in which the chord's foreign notes replace their neighbours."""
-    scale = set(place.key.scale)
+    scale = set(context.key.scale)
     tones = set(chord.pitch_classes) if chord else set()
     displaced = {(tone + side) % 12 for tone in tones - scale for side in (-1, 1)}
     return (scale - displaced) | tones
 
 
-def _written_pitch(degree: int, place: Place) -> int:
+def _written_pitch(degree: int, context: BarContext) -> int:
     octave, step = divmod(degree, 7)
-    pitch = at_or_above(place.home_key.scale[step], _tonic_pitch(place))
-    return pitch + 12 * octave + place.bar.transpose
+    pitch = at_or_above(context.home_key.scale[step], _tonic_pitch(context))
+    return pitch + 12 * octave + context.bar.transpose
 
 
-def _tonic_pitch(place: Place) -> int:
-    return at_or_above(place.home_key.tonic, place.style.centre - 11)
+def _tonic_pitch(context: BarContext) -> int:
+    return at_or_above(context.home_key.tonic, context.style.centre - 11)
 
 
 def _is_passing(pitch: int, chord: Chord | None) -> bool:

@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from ..notes import Instrument, Note
-from .bar_context import Place
+from .bar_context import BarContext
 from .patterns import hits, metric_weight
 from .style import Kit
 
@@ -88,20 +88,21 @@ _SLOW, _FAST = 92, 145  # tempos
 _LOUD = 7  # the energy from which a drummer opens up
 
 
-def drum_notes(place: Place) -> list[Note]:
-    if place.bar.groove == "none":
+def drum_notes(context: BarContext) -> list[Note]:
+    if context.bar.groove == "none":
         return []
-    kit = place.style.kit
-    fill = _fill(place)
-    fill_start = min((note.start_beats for note in fill), default=place.beats)
+    kit = context.style.kit
+    fill = _fill(context)
+    fill_start = min((note.start_beats for note in fill), default=context.beats)
     notes = [
         stroke(kit, drum, hit.start_beats, _accent(lane, hit.start_beats))
-        for lane, pattern in _lanes(place).items()
-        for hit in hits(pattern, place.beats, place.index % 4)
-        if int(hit.symbol) <= place.bar.density and (hit.start_beats < fill_start or lane == "kick")
-        for drum in _drums_for(lane, place)
+        for lane, pattern in _lanes(context).items()
+        for hit in hits(pattern, context.beats, context.index % 4)
+        if int(hit.symbol) <= context.bar.density
+        and (hit.start_beats < fill_start or lane == "kick")
+        for drum in _drums_for(lane, context)
     ]
-    return notes + fill + _crash(place)
+    return notes + fill + _crash(context)
 
 
 def stroke(kit: Kit, drum: str, start_beats: float, accent: float) -> Note:
@@ -113,36 +114,40 @@ def stroke(kit: Kit, drum: str, start_beats: float, accent: float) -> Note:
 @lru_cache(maxsize=512)
 def _instrument(program: int, kit_level_db: float, drum: str) -> Instrument:
     _, level_db, ring_s = _DRUMS[drum]
-    room = 0.1 if drum == "kick" else 0.6
-    return Instrument(program, kit_level_db + level_db, release_s=ring_s, room=room, is_drums=True)
+    reverb = 0.1 if drum == "kick" else 0.6
+    return Instrument(
+        program, kit_level_db + level_db, release_s=ring_s, reverb=reverb, is_drums=True
+    )
 
 
-def _lanes(place: Place) -> dict[str, str]:
-    kit, groove = place.style.kit, place.bar.groove
-    if kit.own_groove and groove == place.style.home_groove:
+def _lanes(context: BarContext) -> dict[str, str]:
+    kit, groove = context.style.kit, context.bar.groove
+    if kit.own_groove and groove == context.style.home_groove:
         return {**kit.own_groove, **kit.percussion}
-    lanes = {lane: place.random(lane).choice(options) for lane, options in _GROOVES[groove].items()}
-    if groove == "halftime" and place.beats < 4:
+    lanes = {
+        lane: context.random(lane).choice(options) for lane, options in _GROOVES[groove].items()
+    }
+    if groove == "halftime" and context.beats < 4:
         # The third written beat is not played in a short bar, so the snare takes every other bar.
         lanes["snare"] = ".... .... .... .... | 0... .... .... ...."
-    if groove == "halftime" and place.tempo > _FAST:
-        lanes["stick"] = ".... 0... .... 0..."  # or the song is heard at half its tempo
+    if groove == "halftime" and context.tempo > _FAST:
+        lanes["stick"] = ".... 0... .... 0..."  # or listeners hear the song at half its tempo
     return {**lanes, **kit.percussion}
 
 
-def _drums_for(lane: str, place: Place) -> tuple[str, ...]:
+def _drums_for(lane: str, context: BarContext) -> tuple[str, ...]:
     """What a lane is played on: the louder the bar, the bigger the sound."""
-    kit, energy = place.style.kit, place.bar.energy
+    kit, energy = context.style.kit, context.bar.energy
     if lane == "snare":
-        if place.bar.groove == "doubletime" and place.tempo < _SLOW:
+        if context.bar.groove == "doubletime" and context.tempo < _SLOW:
             return ("stick",)  # a full snare between the beats would be heard as the beat
         if energy < (_LOUD if kit.gentle else 4):
             return ("stick",)
         return ("snare", "clap") if kit.machine else ("snare",)
-    if lane == "open" and place.tempo < _SLOW:
+    if lane == "open" and context.tempo < _SLOW:
         return ("hat",)
-    lifted = place.section.type in ("chorus", "solo") and energy >= _LOUD
-    if lane == "hat" and lifted and not kit.machine and place.bar.groove != "four_on_floor":
+    lifted = context.section.type in ("chorus", "solo") and energy >= _LOUD
+    if lane == "hat" and lifted and not kit.machine and context.bar.groove != "four_on_floor":
         return ("ride", "hat")
     return (lane,)
 
@@ -152,16 +157,16 @@ def _accent(lane: str, start_beats: float) -> float:
     return max(weight, 0.85) if lane in ("kick", "snare", "stick", "open") else weight
 
 
-def _fill(place: Place) -> list[Note]:
+def _fill(context: BarContext) -> list[Note]:
     """A fill leads out of each section, and a short one out of each eight bars."""
-    if place.beats < 2 or not (place.closes_section or place.index % 8 == 7):
+    if context.beats < 2 or not (context.closes_section or context.index % 8 == 7):
         return []
-    kit = place.style.kit
+    kit = context.style.kit
     options = _MACHINE_FILLS if kit.machine else _GENTLE_FILLS if kit.gentle else _TOM_FILLS
-    building = place.bar.energy >= 6 or place.section.type == "prechorus"
-    fill_beats = 2 if place.closes_section and building and place.beats >= 4 else 1
-    steps = "".join(place.random("fill", place.index).choice(options).split()[-fill_beats:])
-    start = place.beats - fill_beats
+    building = context.bar.energy >= 6 or context.section.type == "prechorus"
+    fill_beats = 2 if context.closes_section and building and context.beats >= 4 else 1
+    steps = "".join(context.random("fill", context.index).choice(options).split()[-fill_beats:])
+    start = context.beats - fill_beats
     return [
         stroke(
             kit,
@@ -174,9 +179,9 @@ def _fill(place: Place) -> list[Note]:
     ]
 
 
-def _crash(place: Place) -> list[Note]:
-    kit, energy = place.style.kit, place.bar.energy
+def _crash(context: BarContext) -> list[Note]:
+    kit, energy = context.style.kit, context.bar.energy
     every_bars = 4 if energy >= 9 else 8
-    if place.index % every_bars or energy < (_LOUD if kit.gentle else 5):
+    if context.index % every_bars or energy < (_LOUD if kit.gentle else 5):
         return []
-    return [stroke(kit, "crash", 0, 1.0 if place.index == 0 else 0.8)]
+    return [stroke(kit, "crash", 0, 1.0 if context.index == 0 else 0.8)]

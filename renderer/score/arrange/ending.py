@@ -4,7 +4,7 @@ import math
 
 from ..notes import Note
 from .accompaniment import bass_root
-from .bar_context import Place
+from .bar_context import BarContext
 from .drums import stroke
 from .melody import closing_note
 from .voicing import voiced
@@ -12,24 +12,24 @@ from .voicing import voiced
 _RING_S = 0.45  # nothing is struck this close to the end
 
 
-def landing_beats(place: Place) -> float:
-    return place.chords[-1].start_beats
+def landing_beats(context: BarContext) -> float:
+    return context.chords[-1].start_beats
 
 
-def ended(parts: dict[str, list[Note]], place: Place) -> dict[str, list[Note]]:
+def ended(parts: dict[str, list[Note]], context: BarContext) -> dict[str, list[Note]]:
     """`parts` up to the last chord, and then that chord."""
-    landing = landing_beats(place)
-    final = _final_chord(place, landing)
+    landing = landing_beats(context)
+    final = _final_chord(context, landing)
     return {
         part: [note for note in notes if note.start_beats < landing] + final[part]
         for part, notes in parts.items()
     }
 
 
-def _final_chord(place: Place, landing: float) -> dict[str, list[Note]]:
-    style, chord, length = place.style, place.chords[-1].chord, place.beats - landing
-    parts = {"drums": [], "bass": [], "chords": [], "melody": [closing_note(place, landing)]}
-    if place.bar.groove != "none":
+def _final_chord(context: BarContext, landing: float) -> dict[str, list[Note]]:
+    style, chord, length = context.style, context.chords[-1].chord, context.beats - landing
+    parts = {"drums": [], "bass": [], "chords": [], "melody": [closing_note(context, landing)]}
+    if context.bar.groove != "none":
         cymbal = "ride" if style.kit.gentle else "crash"
         parts["drums"] = [stroke(style.kit, drum, landing, 1.0) for drum in ("kick", cymbal)]
     if chord is None:
@@ -40,16 +40,16 @@ def _final_chord(place: Place, landing: float) -> dict[str, list[Note]]:
     parts["chords"] = [
         Note(layer.instrument, pitch, landing, length, 0.95, 0.012 * order)
         for layer in style.chords
-        if layer.pattern_at(place.bar.density)
+        if layer.pattern_at(context.bar.density)
         for order, pitch in enumerate(voiced(chord, layer.lowest, layer.voicing))
     ]
     # The chord's notes climb on the beats that are left, so the pulse fades out and does not stop.
     climb = voiced(chord, style.centre - 5, "close")
-    for order, beat in enumerate(range(math.floor(landing) + 1, place.beats)[:6]):
-        if (place.beats - beat) * 60 / place.tempo >= _RING_S:
+    for order, beat in enumerate(range(math.floor(landing) + 1, context.beats)[:6]):
+        if (context.beats - beat) * 60 / context.tempo >= _RING_S:
             pitch = climb[order % len(climb)] + 12 * (order // len(climb))
             parts["chords"] += [
-                Note(style.chords[0].instrument, pitch + octave, beat, place.beats - beat, 1.05)
+                Note(style.chords[0].instrument, pitch + octave, beat, context.beats - beat, 1.05)
                 for octave in (-12, 0)
             ]
     return parts

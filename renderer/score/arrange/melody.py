@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from ..notes import Instrument, Note
-from .bar_context import Place
+from .bar_context import BarContext
 from .chord_fit import chord_under, fitted_pitches, middle_degree
 from .patterns import metric_weight
 from .tune import TUNE_BARS, TuneBar, TuneNote, tune
@@ -16,41 +16,41 @@ _OCTAVE_DENSITY = 10
 _HIGHEST_DOUBLED_ABOVE = 72  # a higher lead is doubled an octave below
 
 
-def melody_notes(place: Place) -> list[Note]:
-    notes = _tune_of(place)[-1 if place.closes_section else place.index % TUNE_BARS]
-    if place.section.type == "solo" and not place.closes_section:
+def melody_notes(context: BarContext) -> list[Note]:
+    notes = _tune_of(context)[-1 if context.closes_section else context.index % TUNE_BARS]
+    if context.section.type == "solo" and not context.closes_section:
         notes = _with_runs(notes)
-    notes = _varied(notes, place)
-    line = zip(notes, fitted_pitches(notes, place), strict=True)
+    notes = _varied(notes, context)
+    line = zip(notes, fitted_pitches(notes, context), strict=True)
     return [
         played
         for index, (note, pitch) in enumerate(line)
-        if index == 0 or not _left_out(note, place)
-        for played in _voices(note, pitch, place)
+        if index == 0 or not _left_out(note, context)
+        for played in _voices(note, pitch, context)
     ]
 
 
-def closing_note(place: Place, start_beats: float) -> Note:
+def closing_note(context: BarContext, start_beats: float) -> Note:
     """The note that the tune comes to rest on, held to the end of the bar."""
     note = TuneNote(
-        _tune_of(place)[-1][-1].degree, start_beats, max(place.beats - start_beats, 1.5)
+        _tune_of(context)[-1][-1].degree, start_beats, max(context.beats - start_beats, 1.5)
     )
-    (pitch,) = fitted_pitches((note,), place)
-    return Note(_player(place), pitch, start_beats, place.beats - start_beats, 0.95)
+    (pitch,) = fitted_pitches((note,), context)
+    return Note(_player(context), pitch, start_beats, context.beats - start_beats, 0.95)
 
 
-def _tune_of(place: Place) -> tuple[TuneBar, ...]:
-    motif, feel = place.section.motif, place.style.feel
-    return tune(place.seed, motif, feel, place.beats, middle_degree(place))
+def _tune_of(context: BarContext) -> tuple[TuneBar, ...]:
+    motif, feel = context.section.motif, context.style.feel
+    return tune(context.seed, motif, feel, context.beats, middle_degree(context))
 
 
-def _varied(notes: TuneBar, place: Place) -> TuneBar:
+def _varied(notes: TuneBar, context: BarContext) -> TuneBar:
     """One change for each step of `variation`, each on top of those before.
 
     The first few are a singer's liberties with the rhythm; the later ones rewrite the line.
     """
-    varied, rng = list(notes), place.random("variation", place.index)
-    for step in range(1, place.bar.variation + 1):
+    varied, rng = list(notes), context.random("variation", context.index)
+    for step in range(1, context.bar.variation + 1):
         index, side = int(rng.random() * len(varied)), rng.choice((-1, 1))
         degree, start, length = note = varied[index]
         if step in (1, 4, 7) and length >= 1:  # end the note with a neighbour
@@ -62,7 +62,7 @@ def _varied(notes: TuneBar, place: Place) -> TuneBar:
             varied[index] = TuneNote(degree, start + 0.5, length - 0.5)
         else:
             steps = 1 if step <= 3 else 2
-            height = degree - middle_degree(place)
+            height = degree - middle_degree(context)
             homeward = -1 if height >= 4 else 1 if height <= -3 else side
             varied[index] = note._replace(degree=degree + homeward * steps)
     return tuple(varied)
@@ -82,46 +82,46 @@ def _with_runs(notes: TuneBar) -> TuneBar:
     return (*running, notes[-1])
 
 
-def _left_out(note: TuneNote, place: Place) -> bool:
+def _left_out(note: TuneNote, context: BarContext) -> bool:
     """Thin textures keep only the tune's main notes."""
-    if place.section.type == "break" or place.bar.density == 0:
+    if context.section.type == "break" or context.bar.density == 0:
         return note.start_beats % 2 != 0 and note.length_beats <= 1
-    return place.bar.density == 1 and note.start_beats % 1 != 0 and note.length_beats < 1
+    return context.bar.density == 1 and note.start_beats % 1 != 0 and note.length_beats < 1
 
 
-def _player(place: Place) -> Instrument:
-    if place.section.type in ("intro", "solo", "bridge", "break"):
-        return place.style.second
-    return random.Random(repr((place.seed, "lead"))).choice(place.style.leads)
+def _player(context: BarContext) -> Instrument:
+    if context.section.type in ("intro", "solo", "bridge", "break"):
+        return context.style.second
+    return random.Random(repr((context.seed, "lead"))).choice(context.style.leads)
 
 
-def _voices(note: TuneNote, pitch: int, place: Place) -> Iterator[Note]:
-    chord = chord_under(note, place)
-    length = _sounding_length(note, pitch, place)
+def _voices(note: TuneNote, pitch: int, context: BarContext) -> Iterator[Note]:
+    chord = chord_under(note, context)
+    length = _sounding_length(note, pitch, context)
     # A singer leans on long notes and on high ones.
     accent = max(metric_weight(note.start_beats), min(1.0, note.length_beats)) ** 0.4
-    accent *= 0.96 + 0.008 * (pitch - place.bar.transpose - place.style.centre)
-    lead = Note(_player(place), pitch, note.start_beats, length, accent)
+    accent *= 0.96 + 0.008 * (pitch - context.bar.transpose - context.style.centre)
+    lead = Note(_player(context), pitch, note.start_beats, length, accent)
     yield lead
 
-    second = lead._replace(instrument=place.style.second)
-    in_chorus = place.section.type == "chorus" and place.bar.density >= 2
-    if in_chorus or place.bar.density >= _OCTAVE_DENSITY:
-        octave = 12 if place.style.centre <= _HIGHEST_DOUBLED_ABOVE else -12
+    second = lead._replace(instrument=context.style.second)
+    in_chorus = context.section.type == "chorus" and context.bar.density >= 2
+    if in_chorus or context.bar.density >= _OCTAVE_DENSITY:
+        octave = 12 if context.style.centre <= _HIGHEST_DOUBLED_ABOVE else -12
         yield second._replace(pitch=pitch + octave, accent=accent * _DOUBLING_ACCENT)
-    if place.bar.density >= _HARMONY_DENSITY and chord and pitch % 12 in chord.pitch_classes:
+    if context.bar.density >= _HARMONY_DENSITY and chord and pitch % 12 in chord.pitch_classes:
         below = next(p for p in range(pitch - 3, pitch - 15, -1) if p % 12 in chord.pitch_classes)
         yield second._replace(pitch=below, accent=accent * _HARMONY_ACCENT)
 
 
-def _sounding_length(note: TuneNote, pitch: int, place: Place) -> float:
+def _sounding_length(note: TuneNote, pitch: int, context: BarContext) -> float:
     """A held note stops where the next chord would clash with it."""
     stop = note.start_beats + note.length_beats
-    for chord, start, _ in place.chords:
+    for chord, start, _ in context.chords:
         if (
             note.start_beats + 0.5 < start < stop
             and chord
             and pitch % 12 not in chord.pitch_classes
         ):
             stop = start
-    return (stop - note.start_beats) * (0.98 if place.style.feel == "lyrical" else 0.9)
+    return (stop - note.start_beats) * (0.98 if context.style.feel == "lyrical" else 0.9)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..notes import PARTS, Note, PlayedNote
 from .accompaniment import bass_notes, chord_notes
-from .bar_context import Place
+from .bar_context import BarContext
 from .drums import drum_notes
 from .ending import ended
 from .melody import melody_notes
@@ -23,33 +23,33 @@ _TRIPLETS = ((0, 0.25, 0.5, 0.75, 1), (0, 1 / 3, 2 / 3, 5 / 6, 1))
 
 
 def played_bar(
-    place: Place,
+    context: BarContext,
     beat_times_s: Sequence[float],
     *,
     parts: Collection[str] = PARTS,
     ends_song: bool = False,
 ) -> Iterator[PlayedNote]:
     """The notes of one bar. `beat_times_s` are its beats and then its end, or just its two ends."""
-    written = {part: _PLAYERS[part](place) for part in PARTS if part in parts}
+    written = {part: _PLAYERS[part](context) for part in PARTS if part in parts}
     if ends_song:
-        written = ended(written, place)
-    grid = np.linspace(0, place.beats, len(beat_times_s))
-    force = _QUIETEST_VELOCITY + _VELOCITY_PER_ENERGY * place.bar.energy
+        written = ended(written, context)
+    grid = np.linspace(0, context.beats, len(beat_times_s))
+    base_velocity = _QUIETEST_VELOCITY + _VELOCITY_PER_ENERGY * context.bar.energy
 
     for part, all_notes in written.items():
-        notes = [note for note in all_notes if _is_playable(note, place, part)]
-        rng = place.random(part, place.section.type, place.index, *dict(place.bar).values())
-        edges = [(note.start_beats, _stop_beats(note, place, ends_song)) for note in notes]
-        times_s = np.interp(_felt(np.reshape(edges, (-1, 2)), place), grid, beat_times_s)
+        notes = [note for note in all_notes if _is_playable(note, context, part)]
+        rng = context.random(part, context.section.type, context.index, *dict(context.bar).values())
+        edges = [(note.start_beats, _stop_beats(note, context, ends_song)) for note in notes]
+        times_s = np.interp(_with_swing(np.reshape(edges, (-1, 2)), context), grid, beat_times_s)
         # Notes that are struck together share one error, as the fingers of a hand do.
         errors_s = {
-            start: rng.gauss(0, place.style.looseness_s) * (0.6 if part == "drums" else 1)
+            start: rng.gauss(0, context.style.jitter_s) * (0.6 if part == "drums" else 1)
             for start in sorted({note.start_beats for note in notes})
         }
         for note, (start_s, stop_s) in zip(notes, times_s.tolist(), strict=True):
             start_s = max(beat_times_s[0], start_s + errors_s[note.start_beats]) + note.late_s
-            velocity = force * note.accent * rng.gauss(1, _VELOCITY_SPREAD)
-            velocity *= _pulse_emphasis(note, place, part)
+            velocity = base_velocity * note.accent * rng.gauss(1, _VELOCITY_SPREAD)
+            velocity *= _pulse_emphasis(note, context, part)
             yield PlayedNote(
                 part,
                 note.instrument,
@@ -60,7 +60,7 @@ def played_bar(
             )
 
 
-def _pulse_emphasis(note: Note, place: Place, part: str) -> float:
+def _pulse_emphasis(note: Note, context: BarContext, part: str) -> float:
     """Keeps the written beat the one that is felt, where half or twice it would be as natural.
 
     At a slow tempo the notes between beats are played more lightly.
@@ -68,33 +68,33 @@ def _pulse_emphasis(note: Note, place: Place, part: str) -> float:
     if note.start_beats % 1 == 0:
         return 1.0
     lightest = _LIGHTEST_OFFBEATS[part]
-    return float(np.interp(place.tempo, _SLOW_TEMPOS, (lightest, 1.0)))
+    return float(np.interp(context.tempo, _SLOW_TEMPOS, (lightest, 1.0)))
 
 
-def _stop_beats(note: Note, place: Place, ends_song: bool) -> float:
+def _stop_beats(note: Note, context: BarContext, ends_song: bool) -> float:
     """Players lift just before a chord changes, so that the old one does not blur the new."""
     stop = note.start_beats + note.length_beats
-    change = place.span_at(stop - 0.01).stop_beats
-    if ends_song and change == place.beats:
+    change = context.span_at(stop - 0.01).stop_beats
+    if ends_song and change == context.beats:
         return stop
-    lift_beats = min(_LONGEST_LIFT_S, 0.04 + note.instrument.release_s / 2) * place.tempo / 60
+    lift_beats = min(_LONGEST_LIFT_S, 0.04 + note.instrument.release_s / 2) * context.tempo / 60
     return min(stop, max(change - lift_beats, note.start_beats + note.length_beats / 2))
 
 
-def _is_playable(note: Note, place: Place, part: str) -> bool:
+def _is_playable(note: Note, context: BarContext, part: str) -> bool:
     """Whether a note off the eighths has room at this tempo and in this feel."""
     offset = note.start_beats % 1
     if offset not in (0.25, 0.75) or part == "melody":
         return True
-    if any(note.start_beats == span.start_beats for span in place.chords):
+    if any(note.start_beats == span.start_beats for span in context.chords):
         return True
-    if place.swung:
+    if context.swung:
         return offset == 0.25  # it becomes the middle of the triplet
-    return place.tempo <= _FASTEST_SIXTEENTHS or note.accent >= 0.7
+    return context.tempo <= _FASTEST_SIXTEENTHS or note.accent >= 0.7
 
 
-def _felt(beats: np.ndarray, place: Place) -> np.ndarray:
+def _with_swing(beats: np.ndarray, context: BarContext) -> np.ndarray:
     whole, fraction = np.divmod(beats, 1)
-    lean = place.style.sixteenth_swing
+    lean = context.style.sixteenth_swing
     straight = (_TRIPLETS[0], (0, 0.25 + lean, 0.5, 0.75 + lean, 1))
-    return whole + np.interp(fraction, *(_TRIPLETS if place.swung else straight))
+    return whole + np.interp(fraction, *(_TRIPLETS if context.swung else straight))

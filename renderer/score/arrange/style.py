@@ -54,5 +54,5 @@ class Style:
     feel: Feel
     centre: int = 72  # the middle of the melody's range
     sixteenth_swing: float = 0.0  # in beats
-    looseness_s: float = 0.005
-    room: float = 0.2
+    jitter_s: float = 0.005
+    reverb: float = 0.2

@@ -9,11 +9,11 @@ def _lead(program: int, level_db: float = 0.0, release_s: float = 0.2) -> Instru
 
 
 def _second(program: int, level_db: float = -1.0, release_s: float = 0.25) -> Instrument:
-    return Instrument(program, level_db, pan=-0.2, release_s=release_s, room=1.3)
+    return Instrument(program, level_db, pan=-0.2, release_s=release_s, reverb=1.3)
 
 
 def _bass(program: int, patterns: dict[int, str], level_db: float = 0.0, lowest: int = 31) -> Layer:
-    return Layer(Instrument(program, level_db, release_s=0.08, room=0.1), lowest, patterns)
+    return Layer(Instrument(program, level_db, release_s=0.08, reverb=0.1), lowest, patterns)
 
 
 def _comp(
@@ -29,14 +29,14 @@ def _broken(program: int, patterns: dict[int, str], level_db: float = -4.0) -> L
 
 
 def _pad(program: int, density: int, level_db: float = -13.0, lowest: int = 57) -> Layer:
-    instrument = Instrument(program, level_db, pan=0.3, release_s=0.4, room=1.6)
+    instrument = Instrument(program, level_db, pan=0.3, release_s=0.4, reverb=1.6)
     return Layer(instrument, lowest, {density: _WHOLE})
 
 
 def _figure(
     program: int, patterns: dict[int, str], level_db: float = -10.0, lowest: int = 62
 ) -> Layer:
-    return Layer(Instrument(program, level_db, pan=0.55, room=1.3), lowest, patterns)
+    return Layer(Instrument(program, level_db, pan=0.55, reverb=1.3), lowest, patterns)
 
 
 # General MIDI programs, counted from 0.
@@ -77,10 +77,10 @@ STYLES: dict[str, Style] = {
         "backbeat", Kit(_POWER_KIT, 1.0),
         _bass(_PICK_BASS, {0: "R--- r--- r--- r---", 4: _EIGHTH_ROOTS}),
         (_comp(_CLEAN, {0: _QUARTERS, 3: "X--- x-u- x-u- x-u-"}, -8, strummed=True),
-         Layer(Instrument(_DISTORTION, -9, pan=0.6, release_s=0.08, room=0.6), 40,
+         Layer(Instrument(_DISTORTION, -9, pan=0.6, release_s=0.08, reverb=0.6), 40,
                {5: "X--- ---- ---- x---", 7: "X-u. x-u. X-u. x-u."}, "power"),
          _pad(_ROCK_ORGAN, 4, -13)),
-        (_lead(_OVERDRIVE, 0, 0.12),), _second(_CLEAN, 0), "pop", centre=69, room=0.15,
+        (_lead(_OVERDRIVE, 0, 0.12),), _second(_CLEAN, 0), "pop", centre=69, reverb=0.15,
     ),
     "ballad": Style(
         "backbeat", Kit(_ROOM_KIT, -3.0, gentle=True),
@@ -88,7 +88,7 @@ STYLES: dict[str, Style] = {
         (_broken(_PIANO, {0: "X--- u--- x--- u---", 3: "X--- 2-3- x--- 3-2-",
                           6: "X-1- 2-3- x-1- 3-2-"}, -6),
          _pad(_STRINGS, 4), _figure(_HARP, {7: _RIPPLE}, -11)),
-        (_lead(_PIANO, 1, 0.35),), _second(_FLUTE, -3), "lyrical", centre=74, room=0.3,
+        (_lead(_PIANO, 1, 0.35),), _second(_FLUTE, -3), "lyrical", centre=74, reverb=0.3,
     ),
     "folk": Style(
         "backbeat", Kit(_JAZZ_KIT, -3.0, _SHAKER, gentle=True),
@@ -110,7 +110,7 @@ STYLES: dict[str, Style] = {
         (_comp(_PIANO, {0: _QUARTERS, 3: "X--- -.x- ---- -... | X--- ---. x--- -.u-"}, -6),
          _figure(_JAZZ_GUITAR, {4: "x--. X--. x--. X--."}, -13, 52), _pad(_HORN, 8, -16, 53)),
         (_lead(_TENOR_SAX), _lead(_VIBRAPHONE, 1, 0.4), _lead(_TRUMPET, -1)), _second(_PIANO, 1),
-        "swing", centre=68, looseness_s=0.007,
+        "swing", centre=68, jitter_s=0.007,
     ),
     "blues": Style(
         "shuffle", Kit(_ROOM_KIT),
@@ -127,7 +127,7 @@ STYLES: dict[str, Style] = {
          _figure(_CLEAN, {4: "..u. X..u ..u. X...", 8: "u.uu X.uu .uu. X.uu"}, -11, 60),
          _figure(_BRASS, {7: "X-.. .... .... .... | .... .... ..x. X-.."}, -11)),
         (_lead(_ALTO_SAX, 0, 0.1), _lead(_TRUMPET, -1, 0.1)), _second(_CLAVINET), "riff",
-        centre=70, sixteenth_swing=0.02, room=0.12,
+        centre=70, sixteenth_swing=0.02, reverb=0.12,
     ),
     "techno": Style(
         "four_on_floor", Kit(_808_KIT, 2.0, _SHAKER, machine=True),
@@ -137,7 +137,7 @@ STYLES: dict[str, Style] = {
          _pad(_SYNTH_STRINGS, 2, -12), _figure(_SQUARE, {6: "0.1. 2.1. 3.1. 2.1.", 8: _CASCADE},
                                                -13)),
         (_lead(_SAW, -2, 0.15), _lead(_SQUARE, -2, 0.15)), _second(_POLYSYNTH, -2), "riff",
-        looseness_s=0.0,
+        jitter_s=0.0,
     ),
     "hiphop": Style(
         "syncopated", Kit(_808_KIT, 2.0, machine=True),
@@ -145,7 +145,7 @@ STYLES: dict[str, Style] = {
         (_comp(_RHODES, {0: "X--- u--- x--- u---", 5: "X--- u--x ---- u---"}, -6, strummed=True),
          _pad(_WARM_PAD, 6), _figure(_MUTED, {7: "..2. 1... ..2. 0..."}, -8)),
         (_lead(_PIANO, 1, 0.3), _lead(_VIBRAPHONE, 0, 0.4), _lead(_JAZZ_GUITAR, 1)),
-        _second(_FLUTE, -3), "pop", sixteenth_swing=0.05, looseness_s=0.007,
+        _second(_FLUTE, -3), "pop", sixteenth_swing=0.05, jitter_s=0.007,
     ),
     "reggae": Style(
         "halftime", Kit(percussion=_SHAKER, gentle=True),
@@ -171,7 +171,7 @@ STYLES: dict[str, Style] = {
         (_comp(_PIANO, {0: "0--- x--. .... x--."}, -6),
          _pad(_STRINGS, 3, -12, 53), _figure(_HARP, {7: _RIPPLE}, -11)),
         (_lead(_VIOLIN, -1), _lead(_CLARINET, -1), _lead(_ACCORDION, -2)), _second(_FLUTE, -3),
-        "lyrical", room=0.3,
+        "lyrical", reverb=0.3,
     ),
     "classical": Style(
         "none", Kit(_JAZZ_KIT, -5.0, gentle=True),
@@ -180,14 +180,14 @@ STYLES: dict[str, Style] = {
                {0: "X--- 1--- 2--- 1---", 4: "X-2- 1-2- 0-2- 1-2-"}, pedalled=True),
          _pad(_STRINGS, 3), _figure(_PIZZICATO, {7: "0--- 2--- 1--- 2---"})),
         (_lead(_VIOLIN, -1), _lead(_OBOE, -2), _lead(_PIANO, 2, 0.3)), _second(_FLUTE, -3),
-        "lyrical", centre=74, room=0.32,
+        "lyrical", centre=74, reverb=0.32,
     ),
     "piano": Style(
         "none", Kit(_JAZZ_KIT, -5.0, gentle=True),
         _bass(_PIANO, {0: _ROOTS, 7: "R--- ---- 8--- ----"}, -3, 33),
         (_broken(_PIANO, {0: "X--- 2--- 3--- 2---", 4: "X-1- 2-3- u-1- 3-2-",
                           8: "X-12 3-21 x-12 3-21"}, -5),),
-        (_lead(_PIANO, 1, 0.35),), _second(_PIANO, 0, 0.35), "lyrical", centre=74, room=0.3,
+        (_lead(_PIANO, 1, 0.35),), _second(_PIANO, 0, 0.35), "lyrical", centre=74, reverb=0.3,
     ),
     "cinematic": Style(
         "halftime", Kit(_POWER_KIT, 0.0, {"floor": "5..8 5... 5.7. 5.88"}),
@@ -195,7 +195,7 @@ STYLES: dict[str, Style] = {
         (_broken(_PIANO, {0: "X--- 2--- 3--- 2---"}, -5), _pad(_STRINGS, 0, -10, 53),
          _figure(_PIZZICATO, {5: "0-0- 2-0- 1-0- 2-1-"}, -7, 55), _pad(_CHOIR, 7, -13, 60)),
         (_lead(_HORN, 1, 0.3), _lead(_STRINGS, 1, 0.3)), _second(_VIOLIN, -2), "lyrical",
-        centre=67, room=0.4,
+        centre=67, reverb=0.4,
     ),
     "ambient": Style(
         "none", Kit(_808_KIT, -6.0, gentle=True),
@@ -204,7 +204,7 @@ STYLES: dict[str, Style] = {
          _pad(_WARM_PAD, 0, -10, 53), _figure(_HARP, {4: "2--- 1--- 3--- 1---", 7: _RIPPLE}),
          _pad(_CHOIR, 6, -16, 62)),
         (_lead(_VIBRAPHONE, 0, 0.6), _lead(_PIANO, 1, 0.6)), _second(_CELESTA, -2, 0.6),
-        "lyrical", room=0.5,
+        "lyrical", reverb=0.5,
     ),
     "lullaby": Style(
         "none", Kit(_JAZZ_KIT, -8.0, gentle=True),
@@ -212,7 +212,7 @@ STYLES: dict[str, Style] = {
         (_broken(_HARP, {0: "X--- 2--- 1--- 3---", 6: "X-1- 2-3- 1-2- 3-2-"}, -5),
          _pad(_STRINGS, 3, -14, 55), _figure(_GLOCKENSPIEL, {8: _RISING}, -16, 79)),
         (_lead(_MUSIC_BOX, 0, 0.6), _lead(_CELESTA, 0, 0.6)), _second(_FLUTE, -4), "lyrical",
-        centre=76, room=0.35,
+        centre=76, reverb=0.35,
     ),
     "chiptune": Style(
         "backbeat", Kit(_ELECTRONIC_KIT, -1.0, machine=True),
@@ -220,7 +220,7 @@ STYLES: dict[str, Style] = {
         (_comp(_SAW, {0: "X--. x--. x--. x--."}, -12),
          _figure(_SQUARE, {3: "0-1- 2-1- 0-1- 2-1-", 6: _CASCADE}, -12, 57)),
         (_lead(_SQUARE, -2, 0.05),), _second(_SAW, -4, 0.05), "riff",
-        centre=76, looseness_s=0.0, room=0.08,
+        centre=76, jitter_s=0.0, reverb=0.08,
     ),
 }
 # fmt: on

@@ -86,7 +86,7 @@ _FORMS = (
     ("a+0 b+0 c+0", "a+2 b+2 c+0"),  # answered a third higher
 )
 _TONICS, _TRIAD, _DOMINANT = (0, 7), (-3, 0, 2, 4, 7), (-3, 1, 4, 8)
-_REACH = 3  # steps that an idea may stray from the middle of the range, before it is moved
+_MAX_STRAY = 3  # steps that an idea may stray from the middle of the range, before it is moved
 _DRAFTS = 10
 
 
@@ -137,9 +137,9 @@ def _contour(count: int, first_degree: int, rng: random.Random) -> list[int]:
 
 
 def _awkwardness(degrees: list[int], middle: int) -> float:
-    reach = max(degrees) - min(degrees)
-    out_of_range = max(0, max(abs(degree - middle) for degree in degrees) - _REACH)
-    too_flat_or_wide = max(0, min(2, len(degrees) - 1) - reach) + max(0, reach - 4)
+    span = max(degrees) - min(degrees)
+    out_of_range = max(0, max(abs(degree - middle) for degree in degrees) - _MAX_STRAY)
+    too_flat_or_wide = max(0, min(2, len(degrees) - 1) - span) + max(0, span - 4)
     leaps = sum(abs(after - before) > 1 for before, after in pairwise(degrees))
     far_from_start = max(0, abs(degrees[-1] - degrees[0]) - 2)  # the idea must be repeatable
     return 2 * out_of_range + 2 * too_flat_or_wide + max(0, leaps - 1) + far_from_start

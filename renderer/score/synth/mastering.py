@@ -8,8 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ....audio.dsp.limiter import BLOCK_SAMPLES, gain_curve
 
 TARGET_LUFS = -14.0
-_REACH_BLOCKS = 8  # the limiter starts to act 23 ms before a peak, at 44.1 kHz
-LIMITER_REACH_SAMPLES = (2 * _REACH_BLOCKS + 2) * BLOCK_SAMPLES
+_LOOKAHEAD_BLOCKS = 8  # the limiter starts to act 23 ms before a peak, at 44.1 kHz
+LIMITER_REACH_SAMPLES = (2 * _LOOKAHEAD_BLOCKS + 2) * BLOCK_SAMPLES
 
 _CEILING = 10 ** (-1 / 20)
 _STEPS_PER_S, _STEPS_PER_GATE = 10, 4  # loudness is gated in stretches of 400 ms, every 100 ms
@@ -47,4 +47,4 @@ def mastered(mix: np.ndarray, gain: float) -> np.ndarray:
     """`mix` times `gain`, with its peaks held under -1 dB. It must be a whole number of blocks."""
     blocks = mix.reshape(2, -1, BLOCK_SAMPLES)
     peaks = np.maximum(blocks.max(axis=(0, 2)), -blocks.min(axis=(0, 2)))
-    return mix * gain_curve(_CEILING / np.maximum(peaks, _CEILING / gain), _REACH_BLOCKS)
+    return mix * gain_curve(_CEILING / np.maximum(peaks, _CEILING / gain), _LOOKAHEAD_BLOCKS)

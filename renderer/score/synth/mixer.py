@@ -1,4 +1,4 @@
-"""Mixes played notes into stereo, in a room."""
+"""Mixes played notes into stereo, with reverb."""
 
 import math
 from collections import defaultdict
@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..notes import Instrument, PlayedNote
-from .sampler import Sound, sample_sounds
+from .sampler import NoteKey, sample_notes
 
 REVERB_S = 1.5
 LONGEST_RING_S = 1.8  # of any release or cymbal
@@ -26,30 +26,30 @@ def mixed(
     stop_sample: int,
     *,
     rate: int,
-    room: float,
+    reverb: float,
     tuning_cents: float = 0.0,
 ) -> np.ndarray:
     """That window of the notes, with the ring and reverb of earlier ones. Shape (2, samples)."""
     origin = start_sample - round(REVERB_S * rate)
-    heard = [
+    audible = [
         note
         for note in notes
         if note.start_s * rate < stop_sample and (note.start_s + _total_s(note)) * rate > origin
     ]
-    lengths_s: dict[Sound, float] = defaultdict(float)
-    for note in heard:
-        lengths_s[_sound(note)] = max(lengths_s[_sound(note)], _total_s(note))
-    sounds = sample_sounds(lengths_s, rate, tuning_cents)
+    lengths_s: dict[NoteKey, float] = defaultdict(float)
+    for note in audible:
+        lengths_s[_note_key(note)] = max(lengths_s[_note_key(note)], _total_s(note))
+    sampled = sample_notes(lengths_s, rate, tuning_cents)
 
     dry = np.zeros((2, stop_sample - origin), np.float32)
     send = np.zeros(stop_sample - origin, np.float32)
-    for note in heard:
-        samples = _shaped(sounds[_sound(note)], note, rate)
+    for note in audible:
+        samples = _shaped(sampled[_note_key(note)], note, rate)
         offset = round(note.start_s * rate) - origin
         samples = samples[:, max(0, -offset) : len(send) - offset]
         window = slice(max(0, offset), max(0, offset) + samples.shape[1])
         dry[:, window] += samples
-        send[window] += (samples[0] + samples[1]) * np.float32(room * note.instrument.room)
+        send[window] += (samples[0] + samples[1]) * np.float32(reverb * note.instrument.reverb)
     _add_reverb(dry, send, rate)
     return dry[:, start_sample - origin :]
 
@@ -58,16 +58,16 @@ def _total_s(note: PlayedNote) -> float:
     return note.length_s + note.instrument.release_s
 
 
-def _sound(note: PlayedNote) -> Sound:
+def _note_key(note: PlayedNote) -> NoteKey:
     instrument = note.instrument
     soft = not instrument.is_drums and instrument.program in _PIANOS and note.velocity < 76
-    return Sound(instrument.program, instrument.is_drums, note.pitch, _SOFT if soft else _FIRM)
+    return NoteKey(instrument.program, instrument.is_drums, note.pitch, _SOFT if soft else _FIRM)
 
 
-def _shaped(sound: np.ndarray, note: PlayedNote, rate: int) -> np.ndarray:
-    """The sound at the note's level and place, let go at the note's end."""
+def _shaped(sampled: np.ndarray, note: PlayedNote, rate: int) -> np.ndarray:
+    """The samples at the note's level and pan, released at the note's end."""
     gain = np.float32((note.velocity / _FIRM) ** _VELOCITY_CURVE)
-    samples = sound[:, : int(_total_s(note) * rate)] * (gain * _channel_gains(note.instrument))
+    samples = sampled[:, : int(_total_s(note) * rate)] * (gain * _channel_gains(note.instrument))
     release = _release(note.instrument.release_s, note.instrument.is_drums, rate)
     samples[:, -len(release) :] *= release
     return samples
@@ -83,13 +83,13 @@ def _channel_gains(instrument: Instrument) -> np.ndarray:
 @lru_cache(maxsize=128)
 def _release(release_s: float, is_drums: bool, rate: int) -> np.ndarray:
     """A drum decays by itself and is only eased out; any other sound is damped."""
-    progress = np.linspace(0, 1, int(release_s * rate), dtype=np.float32)
-    return (1 - progress**3) ** 2 if is_drums else (1 - progress) ** 3
+    ramp = np.linspace(0, 1, int(release_s * rate), dtype=np.float32)
+    return (1 - ramp**3) ** 2 if is_drums else (1 - ramp) ** 3
 
 
 def _add_reverb(mix: np.ndarray, send: np.ndarray, rate: int) -> None:
     """Convolves by overlap-add, in place."""
-    response = _room_spectrum(rate)
+    response = _reverb_spectrum(rate)
     size = 2 * (response.shape[1] - 1)
     hop = size - round(REVERB_S * rate)
     blocks = np.pad(send, (0, -len(send) % hop)).reshape(-1, 1, hop)
@@ -100,8 +100,8 @@ def _add_reverb(mix: np.ndarray, send: np.ndarray, rate: int) -> None:
 
 
 @lru_cache(maxsize=4)
-def _room_spectrum(rate: int) -> np.ndarray:
-    """Decaying noise, different in each ear, with no rumble and highs that die first."""
+def _reverb_spectrum(rate: int) -> np.ndarray:
+    """Decaying noise, different in each channel, with no rumble and highs that die first."""
     length = round(REVERB_S * rate)
     time_s = np.arange(length) / rate
     noise = np.fft.rfft(np.random.default_rng(0).standard_normal((2, length)))

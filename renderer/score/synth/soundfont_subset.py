@@ -1,7 +1,7 @@
 """Cuts a SoundFont down to the presets that are about to be played.
 
 The synthesizer library reads the whole font at each call, which for a font of 150 MB takes longer
-than playing the notes. The excerpt also has its effect sends at zero: notes are sampled one after
+than playing the notes. The subset also has its effect sends at zero: notes are sampled one after
 another, so a preset's own reverb would spill each into the next.
 """
 
@@ -27,16 +27,16 @@ _HEADER = struct.Struct("<4sI")
 _TABLES = (b"phdr", b"pbag", b"pmod", b"pgen", b"inst", b"ibag", b"imod", b"igen", b"shdr")
 
 
-def excerpt(path: Path, presets: Collection[tuple[bool, int]]) -> bytes:
+def subset(path: Path, presets: Collection[tuple[bool, int]]) -> bytes:
     """A font with the samples of `presets`, each (is a drum kit, program), and no others."""
     with path.open("rb") as file:
         try:
-            return _excerpt(file, presets)
+            return _subset(file, presets)
         except (KeyError, IndexError, struct.error) as error:
             raise ValueError("it is incomplete") from error
 
 
-def _excerpt(file: BinaryIO, presets: Collection[tuple[bool, int]]) -> bytes:
+def _subset(file: BinaryIO, presets: Collection[tuple[bool, int]]) -> bytes:
     head = file.read(12)
     if head[:4] != b"RIFF" or head[8:] != b"sfbk":
         raise ValueError("it has no SoundFont header")

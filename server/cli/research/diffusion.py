@@ -2,16 +2,12 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
 from ....progress import part_of
 from ..display import progress_bar
-
-if TYPE_CHECKING:
-    from ....audio import Audio
-    from ....training.diffusion import Labels
 
 _BY_SIZE = "the size's own"
 
@@ -19,7 +15,7 @@ _BY_SIZE = "the size's own"
 def train_renderer(
     folder: Annotated[Path, Argument(help="Where the run is kept. Give it again to resume.")],
     size: Annotated[
-        Literal["micro", "tiny", "small", "paper"], Option(help="`micro` only tries the machinery.")
+        Literal["micro", "tiny", "small", "paper"], Option(help="`micro` is only a smoke test.")
     ] = "tiny",
     audio: Annotated[
         Path | None, Option(help="A folder of recordings, which induction labels.")
@@ -48,20 +44,12 @@ def train_renderer(
 
     if audio and songs is None:
         songs = 0
-    asked = {"songs": songs, "steps": steps, "vae_steps": vae_steps, "batch": batch, "rate": rate}
+    sizes = {"songs": songs, "steps": steps, "vae_steps": vae_steps, "batch": batch}
+    asked = {**sizes, "learning_rate": rate}
     recipe = RECIPES[size]._replace(**{k: v for k, v in asked.items() if v is not None})
-    run = Run(folder, size, recipe, seed, (audio, _induced_labels) if audio else None)
+    run = Run(folder, size, recipe, seed, audio)
     with progress_bar() as progress:
         train(run, lambda line: print(line, flush=True), progress)
-
-
-def _induced_labels(audio: "Audio") -> "Labels":
-    from ....induction import induce
-    from ....training.diffusion import Labels
-
-    heard = induce(audio)
-    confidence = [heard.confidence.grid * chord for chord in heard.confidence.chords]
-    return Labels(program=heard.program, confidence=tuple(confidence))
 
 
 def eval_diffusion(
@@ -78,17 +66,17 @@ def eval_diffusion(
 
     model = load_checkpoint(chosen_device(), checkpoint)
     with progress_bar() as progress:
-        heard = faithfulness(model, programs, seed, part_of(progress, 0, 0.7))
-        alike = recurrence(model, programs // 2, seed, part_of(progress, 0.7, 1))
+        scores = faithfulness(model, programs, seed, part_of(progress, 0, 0.7))
+        similarities = recurrence(model, programs // 2, seed, part_of(progress, 0.7, 1))
     if as_json:
-        named = {kind: {m: h._asdict() for m, h in row.items()} for kind, row in heard.items()}
-        print(json.dumps({"heard": named, "likeness": alike}))
+        named = {kind: {m: h._asdict() for m, h in row.items()} for kind, row in scores.items()}
+        print(json.dumps({"heard": named, "likeness": similarities}))
         return
     print(f"{'audio':24}{'meter':>6}{'beat F':>8}{'chords':>8}")
-    for kind, by_meter in heard.items():
+    for kind, by_meter in scores.items():
         for meter, row in by_meter.items():
             print(f"{kind:24}{meter:>6}{row.beat_f:8.1f}{row.chord_time:8.1f}")
-    print(f"\n{'return':24}{'likeness':>9}")
-    for condition, values in alike.items():
-        print(f"{condition:24}{sum(values) / len(values):9.3f}")
-    print(f"In that order in {ordered_count(alike)} of {programs // 2} programs.")
+    print(f"\n{'return':24}{'similarity':>11}")
+    for condition, values in similarities.items():
+        print(f"{condition:24}{sum(values) / len(values):11.3f}")
+    print(f"In that order in {ordered_count(similarities)} of {programs // 2} programs.")

@@ -20,7 +20,7 @@ from musicweaver.program import (
 from musicweaver.progress import Cancelled, silent
 from musicweaver.renderer import Layout, RenderBackend, RenderTask, project
 from musicweaver.renderer.diffusion import PARTS, DiffusionEngine
-from musicweaver.renderer.diffusion.devices import turn_on
+from musicweaver.renderer.diffusion.devices import device_lock
 from musicweaver.renderer.diffusion.nn.dit import GLDiT
 from musicweaver.renderer.interface import Patch
 from support.songs import program_of, span_s
@@ -203,7 +203,7 @@ def test_a_render_waits_for_its_device_and_can_be_cancelled_there(model):
         with pytest.raises(Cancelled):
             DiffusionEngine(task, model).render(0, task.layout.length)
 
-    with turn_on(model.device, silent):
+    with device_lock(model.device, silent):
         render()
     render()
     assert stages == ["Waiting for another render on cpu", "Sampling"]

@@ -8,9 +8,9 @@ from musicweaver.renderer.diffusion import Model
 from musicweaver.renderer.diffusion.ddim import projected_ddim
 from musicweaver.renderer.diffusion.mel import RATE, log_mel
 from musicweaver.renderer.diffusion.nn.config import FRAMES_PER_S, SIZES
-from musicweaver.renderer.diffusion.nn.controls import CONTROL_FEATURES, Timeline, batched
+from musicweaver.renderer.diffusion.nn.controls import CONTROL_FEATURES, FrameTimeline, batched
 from musicweaver.renderer.diffusion.nn.memory import BAR_SLOTS, Motif, MotifBank, pooled
-from musicweaver.renderer.diffusion.schedule import Belief, denoised
+from musicweaver.renderer.diffusion.schedule import LatentPrior, denoised
 from musicweaver.renderer.diffusion.vocoder import griffin_lim
 from support.songs import program_of
 
@@ -19,7 +19,7 @@ FRAMES = range(200, 264)  # within verse 1
 
 
 def timeline_of(program):
-    return Timeline(program, Layout.of(program, RATE, 1))
+    return FrameTimeline(program, Layout.of(program, RATE, 1))
 
 
 def with_attribute(field, value):
@@ -59,11 +59,11 @@ def test_kept_latents_are_equal_at_every_step(model):
         assert (latent[mask] != kept[mask]).all()
 
 
-def test_ddim_with_the_true_belief_draws_from_the_true_distribution():
+def test_ddim_with_the_true_prior_draws_from_the_true_distribution():
     noise = torch.randn(1, 5000, 1, 1, generator=torch.Generator().manual_seed(0))
-    belief = Belief(torch.full_like(noise, 3), torch.zeros_like(noise))  # a spread of 1/e
+    prior = LatentPrior(torch.full_like(noise, 3), torch.zeros_like(noise))  # a spread of 1/e
     mask = torch.ones(1, 5000, dtype=torch.bool)
-    *_, sample = projected_ddim(lambda z, t: denoised(z, belief, t), noise, mask, noise, 200)
+    *_, sample = projected_ddim(lambda z, t: denoised(z, prior, t), noise, mask, noise, 200)
     assert sample.mean().item() == pytest.approx(3, abs=0.02)
     assert sample.std().item() == pytest.approx(np.exp(-1), rel=0.05)
 
@@ -100,7 +100,7 @@ def test_every_field_reaches_the_prediction(model, field, value):
 )
 def test_a_control_that_is_switched_off_hides_its_field(field, value, part):
     before, after = (
-        Timeline(program, Layout.of(program, RATE, 1), part).conditions(FRAMES, 2, 0).controls
+        FrameTimeline(program, Layout.of(program, RATE, 1), part).conditions(FRAMES, 2, 0).controls
         for program in (program_of(), with_attribute(field, value))
     )
     assert torch.equal(before, after)
@@ -108,11 +108,13 @@ def test_a_control_that_is_switched_off_hides_its_field(field, value, part):
 
 def test_switching_off_the_tempo_hides_it_and_nothing_else():
     program = program_of(tempo=110 * 2**0.5)
-    told, untold = (
-        Timeline(program, Layout.of(program, RATE, 1), part).conditions(FRAMES, 2, 0).controls[0]
+    conditions, ablated = (
+        FrameTimeline(program, Layout.of(program, RATE, 1), part)
+        .conditions(FRAMES, 2, 0)
+        .controls[0]
         for part in (None, "tempo control")
     )
-    assert told[told != untold].tolist() == [0.5]
+    assert conditions[conditions != ablated].tolist() == [0.5]
 
 
 def test_padding_in_a_batch_changes_nothing(model):
@@ -123,10 +125,12 @@ def test_padding_in_a_batch_changes_nothing(model):
     )
 
 
-@pytest.mark.parametrize(("variation", "is_heard"), [(0, True), (10, False)])
-def test_variation_gates_the_memory(model, variation, is_heard):
-    told = [timeline_of(with_attribute("variation", variation)).conditions(FRAMES, 2, 0)]
-    assert torch.equal(predicted(model, told, 1), predicted(model, told, 2)) != is_heard
+@pytest.mark.parametrize(("variation", "is_recalled"), [(0, True), (10, False)])
+def test_variation_gates_the_memory(model, variation, is_recalled):
+    conditions = [timeline_of(with_attribute("variation", variation)).conditions(FRAMES, 2, 0)]
+    assert (
+        torch.equal(predicted(model, conditions, 1), predicted(model, conditions, 2)) != is_recalled
+    )
 
 
 def test_a_return_at_another_tempo_has_the_same_slots():
@@ -158,11 +162,11 @@ def test_the_paper_size_leaves_no_tensor_behind_on_the_cpu():
     timeline, bank = timeline_of(program_of()), MotifBank(model.denoiser.projector)
     bank.store("B", latent[0], timeline.slots(FRAMES))
     motif = Motif(*(field[None] for field in bank.retrieve("B")))
-    told = batched([timeline.conditions(FRAMES, 2, 0)], meta)
+    conditions = batched([timeline.conditions(FRAMES, 2, 0)], meta)
     mask = torch.ones(1, len(FRAMES), dtype=torch.bool, device=meta)
 
     def denoise(noisy, steps):
-        return denoised(noisy, model.denoiser(noisy, steps, mask, told, motif), steps)
+        return denoised(noisy, model.denoiser(noisy, steps, mask, conditions, motif), steps)
 
     (sample,) = projected_ddim(denoise, latent, mask, latent, 1)
     assert model.vae.decode(sample).shape == (1, 4 * len(FRAMES), 128)

@@ -1,4 +1,4 @@
-"""The shipped checkpoint, judged without a listener so that the tests stay quick."""
+"""The shipped checkpoint, checked without madmom so that the tests stay quick."""
 
 import numpy as np
 import pytest
@@ -25,15 +25,15 @@ def test_each_bar_sounds_its_chord(shipped):
     for bar, start_s, stop_s in zip(PROGRAM.bars, lines_s, lines_s[1:], strict=False):
         samples = audio.samples[round(start_s * audio.rate) : round(stop_s * audio.rate), 0]
         hertz = np.fft.rfftfreq(len(samples), 1 / audio.rate)
-        heard = (hertz > 250) & (hertz < 2000)
-        classes = np.round(12 * np.log2(hertz[heard] / 440) + 9).astype(int) % 12
-        power = np.bincount(classes, np.abs(np.fft.rfft(samples))[heard] ** 2)
+        in_band = (hertz > 250) & (hertz < 2000)
+        classes = np.round(12 * np.log2(hertz[in_band] / 440) + 9).astype(int) % 12
+        power = np.bincount(classes, np.abs(np.fft.rfft(samples))[in_band] ** 2)
         assert power[list(parse_harmony(bar.harmony)[0].pitch_classes)].sum() > power.sum() / 2
 
 
 def test_a_return_is_most_alike_with_the_memory_and_no_variation(shipped):
-    def likeness_at(variation, without=None):
+    def similarity_at(variation, without=None):
         program = with_return(PROGRAM, variation)
         return likeness(program, sampled(program, shipped, without=without), 1, 3)
 
-    assert likeness_at(0) > max(likeness_at(10), likeness_at(0, "motif memory"))
+    assert similarity_at(0) > max(similarity_at(10), similarity_at(0, "motif memory"))

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from musicweaver.program import GROOVES, QUALITIES, Chord, Program, apply_all, transpose
 from musicweaver.renderer.score import STYLES
-from musicweaver.renderer.score.arrange.bar_context import places
+from musicweaver.renderer.score.arrange.bar_context import bar_contexts
 from musicweaver.renderer.score.arrange.melody import melody_notes
 from musicweaver.renderer.score.arrange.patterns import Hit, hits
 from musicweaver.renderer.score.arrange.performance import played_bar
@@ -37,7 +37,7 @@ def song(motifs="A", style="pop", kind="verse", meter="4/4", chords=CHORDS, **fi
 
 def places_of(program, section=1):
     style = band(program, style_name(program))
-    return [place for _, place in places(program, style, program.span(section))]
+    return [context for _, context in bar_contexts(program, style, program.span(section))]
 
 
 def played(program, section=1):
@@ -46,13 +46,13 @@ def played(program, section=1):
 
 def tune(program, section=1):
     return [
-        (place.index, note.start_beats, note.pitch)
-        for place in places_of(program, section)
-        for note in melody_notes(place)
+        (context.index, note.start_beats, note.pitch)
+        for context in places_of(program, section)
+        for note in melody_notes(context)
     ]
 
 
-def likeness(these, those):
+def similarity(these, those):
     return len(set(these) & set(those)) / len(set(these) | set(those))
 
 
@@ -67,26 +67,26 @@ def test_a_pattern_of_four_beats_becomes_a_waltz_in_three():
 def test_a_return_is_the_same_tune_and_a_new_motif_is_another():
     program = song("ABA")
     assert played(program, 1) == played(program, 3)
-    assert likeness(tune(program, 1), tune(program, 2)) < 0.3
+    assert similarity(tune(program, 1), tune(program, 2)) < 0.3
 
 
 def test_variation_strays_farther_as_it_rises():
-    alike = [
-        fmean(likeness(tune(song(m)), tune(song(m, variation=level))) for m in "ABCD")
+    similarities = [
+        fmean(similarity(tune(song(m)), tune(song(m, variation=level))) for m in "ABCD")
         for level in (0, 1, 4, 10)
     ]
-    assert alike == sorted(alike, reverse=True)
-    assert alike[1] > 0.6 and alike[-1] < 0.4
+    assert similarities == sorted(similarities, reverse=True)
+    assert similarities[1] > 0.6 and similarities[-1] < 0.4
 
 
 @pytest.mark.parametrize("style", STYLES)
 def test_the_tune_fits_its_chords_and_comes_home(style):
     for motif in "ABC":
         bars = places_of(song(motif, style))
-        for place in bars:
-            for note in melody_notes(place):
+        for context in bars:
+            for note in melody_notes(context):
                 if note.start_beats == 0 or note.length_beats > 1:
-                    assert note.pitch % 12 in place.chords[0].chord.pitch_classes
+                    assert note.pitch % 12 in context.chords[0].chord.pitch_classes
         pitches = [pitch for *_, pitch in tune(song(motif, style))]
         assert pitches[-1] % 12 == 0
         assert fmean(abs(b - a) for a, b in pairwise(pitches)) < 4
@@ -160,7 +160,9 @@ def test_any_bar_can_be_played(style, meter, kind, chords, beats, tempo, groove,
     program = song(
         "A", style, kind, meter, harmony, beats=beats, tempo=tempo, groove=groove, **levels
     )
-    for place in places_of(program):
-        notes = list(played_bar(place, (0, place.bar.duration_s), ends_song=ends_song))
+    for context in places_of(program):
+        notes = list(played_bar(context, (0, context.bar.duration_s), ends_song=ends_song))
         assert notes
-        assert all(0 <= n.start_s < place.bar.duration_s + 0.1 and 0 < n.pitch < 128 for n in notes)
+        assert all(
+            0 <= n.start_s < context.bar.duration_s + 0.1 and 0 < n.pitch < 128 for n in notes
+        )

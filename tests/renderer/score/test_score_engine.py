@@ -49,7 +49,7 @@ def test_a_window_equals_the_same_samples_of_the_whole():
     calibration = {}
     whole = render(song(), calibration).samples
     for start, stop in ((0, 999), (123_457, 170_001), (len(whole) - 30_000, len(whole))):
-        sampler._kept.clear()  # as in another process
+        sampler._cache.clear()  # as in another process
         window = render(song(), calibration, (start, stop)).samples
         np.testing.assert_allclose(window, whole[start:stop], atol=1e-4)
 
