@@ -1,4 +1,4 @@
-"""Recording to program: the grid, the form and every bar's attributes, with confidences."""
+"""Recording to program: beat tracking, structure analysis, chords and groove, with confidences."""
 
 from .pipeline import induce
 from .result import DOUBTFUL, MAX_DURATION_S, VERSION, Confidence, Induction

@@ -1,4 +1,4 @@
-"""From frames to a program, coarse to fine: grid, form, then the bars' attributes."""
+"""From features to a program, coarse to fine: beat grid, form, then the bars' attributes."""
 
 import numpy as np
 
@@ -7,30 +7,30 @@ from ..progress import Progress
 from .attributes.chords_and_key import find_harmony
 from .attributes.dynamics import densities, energies
 from .attributes.groove import grooves
-from .beats.grid import Grid, find_grid
+from .beats.grid import BeatGrid, find_grid
 from .beats.hints import Hints
-from .features.frames import Frames
+from .features.frames import Features
 from .form.sections import find_form
 from .result import Confidence, Induction
 
 
 def assemble(
-    frames: Frames, hints: Hints, rate: int, length_samples: int, progress: Progress
+    features: Features, hints: Hints, rate: int, length_samples: int, progress: Progress
 ) -> Induction:
     progress(0, "Finding the bars")
-    grid = find_grid(frames, hints)
+    grid = find_grid(features, hints)
     progress(0.4, "Finding the sections")
-    form = find_form(frames, grid)
+    form = find_form(features, grid)
     progress(0.8, "Describing each bar")
-    harmony = find_harmony(frames, grid)
+    harmony = find_harmony(features, grid)
     timeline = fit_grid(grid.bar_edges_s.tolist(), grid.beats.tolist(), rate, length_samples)
     columns = {
         "beats": grid.beats.tolist(),
         "tempo": timeline.tempos,
         "harmony": harmony.bars,
-        "groove": grooves(frames.onsets, grid),
-        "energy": energies(frames, grid),
-        "density": densities(frames, grid),
+        "groove": grooves(features.onsets, grid),
+        "energy": energies(features, grid),
+        "density": densities(features, grid),
         "variation": form.variations,
     }
     rows = zip(*columns.values(), strict=True)
@@ -52,7 +52,7 @@ def assemble(
     return Induction(program=program, beat_times=_beat_times(grid, program), confidence=confidence)
 
 
-def _beat_times(grid: Grid, program: Program) -> tuple[float, ...]:
+def _beat_times(grid: BeatGrid, program: Program) -> tuple[float, ...]:
     """The beats, moved with their bar lines to where the program's rounded tempos put those."""
     return tuple(np.interp(grid.edges_s[:-1], grid.bar_edges_s, bar_times(program)).tolist())
 

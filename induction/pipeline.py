@@ -1,4 +1,4 @@
-"""The way in. It refuses what it can before it loads any network."""
+"""`induce`, the entry point. It checks its input before it loads any network."""
 
 from typing import TYPE_CHECKING
 
@@ -30,11 +30,11 @@ def induce(
     progress(0, "Listening for beats and chords")
 
     from .assembly import assemble  # these load scipy and onnxruntime
-    from .features.frames import listen
+    from .features.frames import extract_features
 
-    frames = listen(signal, audio.rate, part_of(progress, 0, 0.85))
+    features = extract_features(signal, audio.rate, part_of(progress, 0, 0.85))
     del signal
-    return assemble(frames, hints, audio.rate, len(audio.samples), part_of(progress, 0.85, 1))
+    return assemble(features, hints, audio.rate, len(audio.samples), part_of(progress, 0.85, 1))
 
 
 def _checked_signal(audio: "Audio", hints: Hints) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""What induction gives back."""
+"""The result of induction: a program, its beat times and its confidences."""
 
 from typing import Annotated
 
@@ -10,7 +10,7 @@ VERSION = 18
 """Rises whenever the same audio may give another result, so that caches can tell."""
 
 DOUBTFUL = 0.5
-"""A thing with less confidence than this is more often wrong than right."""
+"""An estimate with less confidence than this is more often wrong than right."""
 
 MAX_DURATION_S = 3 * 3600
 

@@ -1,4 +1,4 @@
-"""Making training material on every core."""
+"""A process pool for making training data on every core."""
 
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor

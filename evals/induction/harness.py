@@ -1,4 +1,4 @@
-"""Opens every labelled song of a folder that has audio, and scores it."""
+"""Runs induction on every labelled song of a folder that has audio, and scores it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -10,12 +10,12 @@ from ...errors import Refusal
 from ...induction import DOUBTFUL, Induction
 from ...induction.assembly import assemble
 from ...induction.beats.hints import Hints
-from ...induction.features.frames import Frames, listen
+from ...induction.features.frames import Features, extract_features
 from ...program import bar_times
 from ...progress import Progress, silent
 from ...training.datasets.labelled_songs import LabelledSong, labelled_songs
-from ...training.induction.examples.feature_cache import cached
-from . import doubts, scores
+from ...training.induction.examples.feature_cache import cached_features
+from . import calibration, scores
 from .plots import plot_form
 
 _SCORES_OF = {
@@ -31,7 +31,7 @@ class SongResult:
     name: str
     kind: str
     scores: dict[str, float]
-    claims: list[doubts.Claim] = field(default_factory=list)
+    claims: list[calibration.Claim] = field(default_factory=list)
     refusal: str | None = None
 
 
@@ -91,7 +91,7 @@ def evaluate(
     cache: Path | None = None,
     progress: Progress = silent,
 ) -> Report:
-    """`plots` gets a picture of each song. `cache` keeps what the networks heard between runs."""
+    """`plots` gets a picture of each song. `cache` keeps the features between runs."""
     if unknown := set(kinds) - set(_SCORES_OF):
         raise Refusal(f"{min(unknown)!r} is no kind of song. Choose from: {', '.join(_SCORES_OF)}.")
     songs = [s for s in labelled_songs(folder) if s.audio and (not kinds or s.kind in kinds)]
@@ -109,26 +109,26 @@ def _results(
     for done, song in enumerate(songs):
         progress(done / len(songs), song.name)
         try:
-            frames, found = _opened(song, cache)
+            features, found = _opened(song, cache)
         except Refusal as refusal:
             failed = dict.fromkeys(_SCORES_OF[song.kind] or ["chorus"], 0.0)
             yield SongResult(song.name, song.kind, failed, refusal=str(refusal))
             continue
         if plots:
-            plot_form(song, frames, found, plots / f"{song.name}.png")
+            plot_form(song, features, found, plots / f"{song.name}.png")
         yield scored(song, found)
 
 
-def _opened(song: LabelledSong, cache: Path | None) -> tuple[Frames, Induction]:
-    """The two halves of `induce`, so that the frames between them can be kept and plotted."""
+def _opened(song: LabelledSong, cache: Path | None) -> tuple[Features, Induction]:
+    """The two halves of `induce`, so that the features between them can be cached and plotted."""
     assert song.audio
     audio = decode(song.audio)
 
-    def heard() -> Frames:
-        return listen(mono(audio), audio.rate, silent)
+    def extract() -> Features:
+        return extract_features(mono(audio), audio.rate, silent)
 
-    frames = cached(cache / f"{song.name}.npz", heard) if cache else heard()
-    return frames, assemble(frames, Hints(), audio.rate, len(audio.samples), silent)
+    features = cached_features(cache / f"{song.name}.npz", extract) if cache else extract()
+    return features, assemble(features, Hints(), audio.rate, len(audio.samples), silent)
 
 
 def scored(song: LabelledSong, found: Induction) -> SongResult:
@@ -137,22 +137,22 @@ def scored(song: LabelledSong, found: Induction) -> SongResult:
         chorus = scores.chorus_score(*song.lines(), program)
         if chorus is None:
             return SongResult(song.name, song.kind, {})
-        claims = doubts.type_claims(found, *song.lines())
+        claims = calibration.type_claims(found, *song.lines())
         return SongResult(song.name, song.kind, {"chorus": chorus}, claims)
     if song.kind == "piano":
         sections = scores.section_spans(program)
         people = [(scores.form_scores(true, sections), true) for true in song.phrases()]
         closer, true = max(people, key=lambda person: sum(person[0].values()))
-        return SongResult(song.name, song.kind, closer, doubts.boundary_claims(found, true))
+        return SongResult(song.name, song.kind, closer, calibration.boundary_claims(found, true))
     beats_s, downbeats_s = song.beats()
     values = {
         "beat": scores.beat_score(beats_s, found.beat_times),
         "downbeat": scores.beat_score(downbeats_s, bar_times(program)[:-1]),
     }
-    claims = doubts.grid_claims(found, **values)
+    claims = calibration.grid_claims(found, **values)
     if song.kind == "pop":
         values["chord"] = scores.chord_score(song.chords(), scores.chord_spans(program))
-        claims += doubts.chord_claims(found, song.chords())
+        claims += calibration.chord_claims(found, song.chords())
     return SongResult(song.name, song.kind, values, claims)
 
 
@@ -160,5 +160,5 @@ def _percents(values: dict[str, float]) -> str:
     return "  ".join(f"{name} {100 * value:5.1f}" for name, value in values.items())
 
 
-def _tally(claims: list[doubts.Claim]) -> Tally:
+def _tally(claims: list[calibration.Claim]) -> Tally:
     return Tally(len(claims), fmean(claim.right for claim in claims) if claims else None)

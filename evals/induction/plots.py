@@ -1,4 +1,4 @@
-"""A song's self-similarity, with the sections that were found and the true ones."""
+"""Plots of a song's self-similarity matrix, with the estimated and the true sections."""
 
 from pathlib import Path
 
@@ -6,20 +6,20 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...induction import Induction
-from ...induction.beats.grid import Grid
-from ...induction.features.frames import Frames
-from ...induction.form.similarity import likeness
+from ...induction.beats.grid import BeatGrid
+from ...induction.features.frames import Features
+from ...induction.form.similarity import self_similarity
 from ...program import bar_times
 from ...training.datasets.labelled_songs import LabelledSong
 from .scores import section_spans
 
 
-def plot_form(song: LabelledSong, frames: Frames, found: Induction, path: Path) -> None:
+def plot_form(song: LabelledSong, features: Features, found: Induction, path: Path) -> None:
     program = found.program
     times_s = bar_times(program)
     starts = np.cumsum([0, *(bar.beats for bar in program.bars)])
-    grid = Grid(np.r_[found.beat_times, times_s[-1]], starts, program.meter, 1.0)
-    alike = likeness(frames, grid, range(len(program.bars))).overall
+    grid = BeatGrid(np.r_[found.beat_times, times_s[-1]], starts, program.meter, 1.0)
+    alike = self_similarity(features, grid, range(len(program.bars))).overall
 
     figure = Figure(figsize=(9, 9), layout="constrained")
     matrix, strip = figure.subplots(2, sharex=True, height_ratios=[6, 1])

@@ -1,28 +1,28 @@
-"""The network that hears a chord in each beat. It treats all twelve roots alike."""
+"""The chord network that corrects madmom's scores for each beat. It treats all roots alike."""
 
 import numpy as np
 
-from ..features.frames import Frames
+from ..features.frames import Features
 from ..features.pitch import HARMONY_FPS, OCTAVES, semitones
 from ..features.pooling import around, means, softmax, subdivided, unit
-from ..features.spectrogram import rise
+from ..features.spectrogram import spectral_flux
 from ..nn.layers import Layers, Tensor
 
 NONE = 24
 """After the major triads from C and the minor ones."""
 
-HELD_CUES = 2 * OCTAVES
-PRETRAINED_CUES = 4
+HELD_FEATURES = 2 * OCTAVES
+MADMOM_FEATURES = 4
 
 _WIDTH = 12
-_PRETRAINED_TRUST = 2.0
+_MADMOM_WEIGHT = 2.0
 _INTERVALS = (np.arange(12)[:, None] - np.arange(12)) % 12
 _KEY_BEATS = 32  # on each side
 
 
-def chord_cues(frames: Frames, edges_s: np.ndarray) -> np.ndarray:
-    """(beats, 12 pitch classes, cues). The held notes come first, and what madmom heard last."""
-    notes = semitones(frames.pitches)
+def chord_features(features: Features, edges_s: np.ndarray) -> np.ndarray:
+    """(beats, 12 pitch classes, features). The held notes come first, and madmom's outputs last."""
+    notes = semitones(features.pitches)
     level = means(notes, HARMONY_FPS, edges_s).max(axis=1)
     scale = (level + 0.1 * np.percentile(level, 80) + 1e-6)[:, None, None]
     halves_s = subdivided(edges_s, 2)
@@ -34,30 +34,30 @@ def chord_cues(frames: Frames, edges_s: np.ndarray) -> np.ndarray:
     partials = (notes - (np.roll(notes, 1, axis=1) + np.roll(notes, -1, axis=1)) / 2).clip(0)
     held = by_octave(partials, halves_s)
     classes = held.reshape(len(level), 12, 2, OCTAVES)[..., 1:].mean(axis=(2, 3))
-    triads = np.log(softmax(means(frames.triads, HARMONY_FPS, edges_s)) + 0.003) / 3 + 1.5
-    cues = [
+    triads = np.log(softmax(means(features.triads, HARMONY_FPS, edges_s)) + 0.003) / 3 + 1.5
+    inputs = [
         held,
-        by_octave(rise(partials), edges_s),
+        by_octave(spectral_flux(partials), edges_s),
         by_octave(notes, edges_s) / 2,
         3 * unit(around(classes - classes.mean(axis=1, keepdims=True), _KEY_BEATS)),
         np.tile(np.log(level / scale[:, 0, 0] + 0.01)[:, None], 12),
         np.tile(np.log(2 * np.diff(edges_s).clip(0.1))[:, None], 12),
-        2 * means(frames.chroma, HARMONY_FPS, edges_s),
+        2 * means(features.chroma, HARMONY_FPS, edges_s),
         triads[:, :12],
         triads[:, 12:NONE],
         np.tile(triads[:, NONE:], 12),
     ]
-    return np.dstack(cues).astype(np.float32)
+    return np.dstack(inputs).astype(np.float32)
 
 
-def chord_scores(layers: Layers, cues: Tensor) -> Tensor:
+def chord_scores(layers: Layers, inputs: Tensor) -> Tensor:
     """(..., beats, 25): logits of the triads and of no chord."""
-    values = layers.hidden("cues", cues, _WIDTH)
-    for depth, reaches in enumerate([(1,), (2, 4)]):
+    values = layers.hidden("cues", inputs, _WIDTH)
+    for depth, dilations in enumerate([(1,), (2, 4)]):
         values = values + by_interval(layers, f"intervals{depth}", values, _WIDTH).clip(min=0)
-        values = layers.context(f"near{depth}", values.swapaxes(-2, -3), reaches).swapaxes(-2, -3)
-    # The network only corrects madmom's scores, which hold better on sounds that it never heard.
-    scores = by_interval(layers, "chords", values, 3) + _PRETRAINED_TRUST * cues[..., -3:]
+        values = layers.convs(f"near{depth}", values.swapaxes(-2, -3), dilations).swapaxes(-2, -3)
+    # The network only corrects madmom's scores, which hold better on unfamiliar sounds.
+    scores = by_interval(layers, "chords", values, 3) + _MADMOM_WEIGHT * inputs[..., -3:]
     return chord_logits(layers, scores)
 
 

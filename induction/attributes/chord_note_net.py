@@ -1,4 +1,4 @@
-"""The network that first hears the notes of each beat, and from those its chord.
+"""The chord network that first estimates the notes of each beat, and from those its chord.
 
 It does not read madmom's scores, so it errs differently from the one that corrects them.
 """
@@ -9,20 +9,20 @@ import numpy as np
 
 from ..beats.downbeats import beats_into_bar
 from ..features.pitch import HARMONY_FPS, OCTAVES, semitones
-from ..features.pooling import around, in_pieces, means, subdivided
-from ..features.spectrogram import rise
-from ..nn.layers import Layers, Tensor, shipped_ensemble
+from ..features.pooling import around, in_chunks, means, subdivided
+from ..features.spectrogram import spectral_flux
+from ..nn.layers import Layers, Tensor, load_ensemble
 from .chord_correction_net import by_interval, chord_logits
 
 NOTES = 12 * OCTAVES
-_PARTIALS = (-24, -19, -12, -1, 0, 1, 12, 19, 24, 28)  # semitones at which a note's rivals lie
+_PARTIALS = (-24, -19, -12, -1, 0, 1, 12, 19, 24, 28)  # semitones to related notes
 _NOTE_WIDTH, _WIDTH = 12, 24
 _KEY_BEATS = 32  # on each side
-_REACHES = ((1,), (2, 4), (1,))
-_PIECE_BEATS = 256
+_DILATIONS = ((1,), (2, 4), (1,))
+_CHUNK_BEATS = 256
 
 
-class Heard(NamedTuple):
+class Outputs(NamedTuple):
     chords: Tensor
     """(..., beats, 25): logits of the triads and of no chord."""
     tones: Tensor
@@ -31,41 +31,42 @@ class Heard(NamedTuple):
     """(..., beats, NOTES, 2): log odds of sounding, and of being the lowest that does."""
 
 
-def voiced_chords(pitches: np.ndarray, edges_s: np.ndarray, firsts: np.ndarray) -> np.ndarray:
-    """(beats, 25): logits of the triads and of no chord. `firsts` marks the downbeats."""
+def triad_logits(pitches: np.ndarray, edges_s: np.ndarray, is_downbeat: np.ndarray) -> np.ndarray:
+    """(beats, 25): logits of the triads and of no chord."""
 
-    def chords_of(cues: np.ndarray, places: np.ndarray) -> np.ndarray:
-        members = shipped_ensemble("voicings")
-        return np.mean([hear(member, cues, places).chords for member in members], axis=0)
+    def chords_of(inputs: np.ndarray, places: np.ndarray) -> np.ndarray:
+        members = load_ensemble("voicings")
+        return np.mean([forward(member, inputs, places).chords for member in members], axis=0)
 
-    series = voicing_cues(pitches, edges_s), bar_places(firsts)
-    return in_pieces(chords_of, series, _PIECE_BEATS, sum(map(sum, _REACHES)))
+    series = note_features(pitches, edges_s), bar_places(is_downbeat)
+    return in_chunks(chords_of, series, _CHUNK_BEATS, sum(map(sum, _DILATIONS)))
 
 
-def voicing_cues(pitches: np.ndarray, edges_s: np.ndarray) -> np.ndarray:
-    """(beats, NOTES, cues)."""
+def note_features(pitches: np.ndarray, edges_s: np.ndarray) -> np.ndarray:
+    """(beats, NOTES, features)."""
     notes = semitones(pitches)
     partials = (notes - (np.roll(notes, 1, axis=1) + np.roll(notes, -1, axis=1)) / 2).clip(0)
     halves = means(partials, HARMONY_FPS, subdivided(edges_s, 2))
-    held, struck = (means(series, HARMONY_FPS, edges_s) for series in (notes, rise(partials)))
+    held = means(notes, HARMONY_FPS, edges_s)
+    struck = means(spectral_flux(partials), HARMONY_FPS, edges_s)
     level = held.max(axis=1)
     scale = (level + 0.1 * np.percentile(level, 80) + 1e-6)[:, None, None]
-    cues = np.log1p(10 * np.dstack([halves[::2], halves[1::2], 2 * struck, held]) / scale)
-    usual = around(cues[..., 0], _KEY_BEATS) / around(np.ones((len(cues), 1)), _KEY_BEATS)
-    return np.dstack([cues, usual]).astype(np.float32)
+    inputs = np.log1p(10 * np.dstack([halves[::2], halves[1::2], 2 * struck, held]) / scale)
+    usual = around(inputs[..., 0], _KEY_BEATS) / around(np.ones((len(inputs), 1)), _KEY_BEATS)
+    return np.dstack([inputs, usual]).astype(np.float32)
 
 
-def bar_places(firsts: np.ndarray) -> np.ndarray:
+def bar_places(is_downbeat: np.ndarray) -> np.ndarray:
     """(beats, 4): which beat of its bar each is, given which ones start bars."""
-    return np.eye(4, dtype=np.float32)[beats_into_bar(firsts) % 4]
+    return np.eye(4, dtype=np.float32)[beats_into_bar(is_downbeat) % 4]
 
 
-def hear(layers: Layers, cues: Tensor, places: Tensor) -> Heard:
+def forward(layers: Layers, inputs: Tensor, places: Tensor) -> Outputs:
     join = layers.arrays.concatenate
-    reach = max(map(abs, _PARTIALS))
-    edge = layers.arrays.zeros_like(cues[..., :reach, :])
-    padded = join([edge, cues, edge], axis=-2)
-    stacked = join([padded[..., reach + n : reach + n + NOTES, :] for n in _PARTIALS], axis=-1)
+    radius = max(map(abs, _PARTIALS))
+    edge = layers.arrays.zeros_like(inputs[..., :radius, :])
+    padded = join([edge, inputs, edge], axis=-2)
+    stacked = join([padded[..., radius + n : radius + n + NOTES, :] for n in _PARTIALS], axis=-1)
     register = layers.parameter("register", (NOTES, 2 * _NOTE_WIDTH))
     notes = (layers.linear("partials", stacked, 2 * _NOTE_WIDTH) + register).clip(min=0)
     notes = layers.linear("notes", notes, _NOTE_WIDTH).clip(min=0)
@@ -74,9 +75,10 @@ def hear(layers: Layers, cues: Tensor, places: Tensor) -> Heard:
     classes = notes.reshape(*beats, OCTAVES, 12, -1).swapaxes(-2, -3).reshape(*beats, 12, -1)
     values = layers.linear("classes", classes, _WIDTH)
     values = values + layers.linear("places", places, _WIDTH)[..., None, :]
-    for depth, reaches in enumerate(_REACHES):
-        mixed = by_interval(layers, f"intervals{depth}", layers.normed(values), _WIDTH)
+    for depth, dilations in enumerate(_DILATIONS):
+        mixed = by_interval(layers, f"intervals{depth}", layers.rms_norm(values), _WIDTH)
         values = (values + layers.dropout(mixed.clip(min=0))).swapaxes(-2, -3)
-        values = layers.context(f"near{depth}", values, reaches, normed=True).swapaxes(-2, -3)
-    scores = by_interval(layers, "chords", layers.normed(values), 5)
-    return Heard(chord_logits(layers, scores), scores[..., 3:], layers.linear("roll", notes, 2) - 2)
+        values = layers.convs(f"near{depth}", values, dilations, pre_norm=True).swapaxes(-2, -3)
+    scores = by_interval(layers, "chords", layers.rms_norm(values), 5)
+    roll = layers.linear("roll", notes, 2) - 2
+    return Outputs(chord_logits(layers, scores), scores[..., 3:], roll)

@@ -1,54 +1,56 @@
-"""The pulses that could be the beat. Each is its beats, and then the end of the last."""
+"""Candidate beat sequences at several tempos. Each is its beat times, then the end of the last."""
 
 import numpy as np
 
 from ..features.pooling import subdivided
 from ..features.spectrogram import FPS
-from .activations import STEP_FPS, Taps
+from .activations import STEP_FPS, BeatActivations
 from .decoder import track_beats
 from .network import TEMPOS
 from .refine import median_tempo, without_slips
 
-_TAPPABLE_TEMPOS = (38.0, 250.0)
+_TEMPO_RANGE = (38.0, 250.0)
 _RELATIVES = (1 / 3, 1 / 2, 2 / 3, 3 / 2, 2)
 _DRIFT, _RELATIVE_DRIFT, _HINTED_DRIFT = 1.45, 1.25, 1.12
 _MIDDLE_TEMPO, _MEDLEY_DRIFT = 108, 2
 _HINT_TOLERANCE, _MULTIPLE_TOLERANCE = 0.04, 0.07
 _TEMPO_PEAK = (0.5, 1, 1, 1, 0.5)  # over neighbouring TEMPOS
-_RIVAL_SHARE = 0.1  # of the probability, that a second tempo needs to be tried
+_SECOND_TEMPO_SHARE = 0.1  # of the probability, that a second tempo needs to be tried
 _TEMPO_WEIGHT = 5  # of the tempo's log probability, for each second
-_STIFFNESS = 3  # over the freedom, it is the cost of a change of tempo
+_STIFFNESS = 3  # over the tempo variability, it is the cost of a change of tempo
 _CHANGE_COSTS = (10, 450)  # the least and the most
-_SECOND_SHARE = 0.25  # madmom's; with more, its slips onto the off-beat come through
-_UNLIKELY = 0.003
-_STRUCK = 0.25  # the activation of a beat that is plainly heard
+_MADMOM_SHARE = 0.25  # madmom's; with more, its slips onto the off-beat come through
+_FLOOR = 0.003
+_CLEAR_BEAT = 0.25  # the activation of a clear beat
 
 
-class Tracker:
-    """Follows the beats of a span of music, or of all the audio if that span is very short."""
+class BeatTracker:
+    """Tracks the beats of a span of music, or of all the audio if that span is very short."""
 
-    def __init__(self, taps: Taps, second_opinion: np.ndarray, span_s: tuple[float, float]) -> None:
+    def __init__(
+        self, own: BeatActivations, madmom: np.ndarray, span_s: tuple[float, float]
+    ) -> None:
         first, last = (round(time_s * FPS) for time_s in span_s)
         if last - first < 2 * FPS:
-            first, last = 0, len(taps.beat)
+            first, last = 0, len(own.beat)
         self.start_s = first / FPS
-        self._tapped = (taps.beat + _SECOND_SHARE * (second_opinion - taps.beat))[first:last]
-        self.either = (taps.beat + second_opinion)[first:last] / 2
-        self._steps = (np.arange(first, first + len(self._tapped)) * STEP_FPS / FPS).astype(int)
-        self._steps = self._steps.clip(max=len(taps.tempo) - 1)
-        self._tempos = taps.tempo
-        self._change_costs = (_STIFFNESS / taps.freedom[self._steps]).clip(*_CHANGE_COSTS)
+        self._activation = (own.beat + _MADMOM_SHARE * (madmom - own.beat))[first:last]
+        self.mean_activation = (own.beat + madmom)[first:last] / 2
+        self._steps = (np.arange(first, first + len(self._activation)) * STEP_FPS / FPS).astype(int)
+        self._steps = self._steps.clip(max=len(own.tempo) - 1)
+        self._tempos = own.tempo
+        self._change_costs = (_STIFFNESS / own.tempo_variability[self._steps]).clip(*_CHANGE_COSTS)
 
     def likely_tempos(self) -> list[float]:
-        """The likeliest, and its rival if it has one."""
+        """The likeliest, and a second one if it is likely enough."""
         shares = self._tempos[self._steps[0] : self._steps[-1] + 1].mean(axis=0)
         shares = np.convolve(shares, _TEMPO_PEAK, "same")
         first = TEMPOS[shares.argmax()]
         shares[np.abs(np.log(TEMPOS / first)) < np.log(_RELATIVE_DRIFT)] = 0
-        return [first, TEMPOS[shares.argmax()]] if shares.max() > _RIVAL_SHARE else [first]
+        return [first, TEMPOS[shares.argmax()]] if shares.max() > _SECOND_TEMPO_SHARE else [first]
 
-    def followed(self, tempo: float, drift: float = _DRIFT) -> np.ndarray:
-        """Seconds from `start_s`, of the beats that the network taps at about this tempo."""
+    def track(self, tempo: float, drift: float = _DRIFT) -> np.ndarray:
+        """Seconds from `start_s`, of the beats at about this tempo, led by our network."""
         slowest, fastest = np.clip([tempo / drift, tempo * drift], TEMPOS[0], TEMPOS[-1])
         middles = (self._steps + int(30 / tempo * STEP_FPS)).clip(max=len(self._tempos) - 1)
 
@@ -56,75 +58,76 @@ class Tracker:
             places = np.interp(60 * FPS / periods, TEMPOS, np.arange(len(TEMPOS)))
             weights = (1 - np.abs(np.arange(len(TEMPOS))[:, None] - places)).clip(0)
             weights *= _TEMPO_WEIGHT * periods / FPS
-            chances = np.log(self._tempos + _UNLIKELY)
-            chances -= chances.max(axis=1, keepdims=True)
-            return (chances @ weights.astype(np.float32))[middles]
+            logs = np.log(self._tempos + _FLOOR)
+            logs -= logs.max(axis=1, keepdims=True)
+            return (logs @ weights.astype(np.float32))[middles]
 
-        return self._mended(track_beats(self._tapped, slowest, fastest, self._change_costs, bonus))
+        beats_s = track_beats(self._activation, slowest, fastest, self._change_costs, bonus)
+        return self._repaired(beats_s)
 
-    def held(self, tempo: float, drift: float) -> np.ndarray:
-        """The same at a tempo that the network did not choose, where madmom's beats help."""
-        return self._mended(track_beats(self.either, tempo / drift, tempo * drift))
+    def track_at(self, tempo: float, drift: float) -> np.ndarray:
+        """Like `track`, at a tempo that the network did not choose, where madmom's beats help."""
+        return self._repaired(track_beats(self.mean_activation, tempo / drift, tempo * drift))
 
-    def _mended(self, beats_s: np.ndarray) -> np.ndarray:
+    def _repaired(self, beats_s: np.ndarray) -> np.ndarray:
         """Beats that coast through a beatless intro or ending say nothing of the song's click."""
-        struck = np.flatnonzero(_at(beats_s, self.either) > _STRUCK)
-        if not len(struck):
+        clear = np.flatnonzero(_at(beats_s, self.mean_activation) > _CLEAR_BEAT)
+        if not len(clear):
             return beats_s
-        before, heard, after = np.split(beats_s, [struck[0], struck[-1] + 1])
-        return np.r_[before, without_slips(heard), after]
+        before, inner, after = np.split(beats_s, [clear[0], clear[-1] + 1])
+        return np.r_[before, without_slips(inner), after]
 
 
-def likely_pulses(tracker: Tracker) -> list[np.ndarray]:
+def likely_candidates(tracker: BeatTracker) -> list[np.ndarray]:
     """At each likely tempo. Two that are no multiples may take turns, as they do in a medley."""
     tempos = tracker.likely_tempos()
-    pulses = list(map(tracker.followed, tempos))
+    candidates = list(map(tracker.track, tempos))
     ratio = max(tempos) / min(tempos)
     if abs(ratio / round(ratio) - 1) > _MULTIPLE_TOLERANCE:
-        pulses.append(tracker.followed(_MIDDLE_TEMPO, _MEDLEY_DRIFT))
-    return _with_ends(pulses, tracker.start_s)
+        candidates.append(tracker.track(_MIDDLE_TEMPO, _MEDLEY_DRIFT))
+    return _with_ends(candidates, tracker.start_s)
 
 
-def related_pulses(tracker: Tracker, tempo: float) -> list[np.ndarray]:
+def related_candidates(tracker: BeatTracker, tempo: float) -> list[np.ndarray]:
     """At half the tempo, at double and so on."""
-    tempos = filter(_is_tappable, tempo * np.array(_RELATIVES))
-    return _with_ends([tracker.held(each, _RELATIVE_DRIFT) for each in tempos], tracker.start_s)
+    tempos = filter(_is_plausible, tempo * np.array(_RELATIVES))
+    return _with_ends([tracker.track_at(each, _RELATIVE_DRIFT) for each in tempos], tracker.start_s)
 
 
-def hinted_pulses(tracker: Tracker, tempo: float) -> list[np.ndarray]:
-    """The music's own beats if they bear the hint out, or else even ones; and their off-beats."""
-    heard = tracker.either
-    own = (tracker.followed(tempo), tracker.held(tempo, _HINTED_DRIFT))
-    borne_out = [beats_s for beats_s in own if _bears_out(beats_s, tempo, heard)]
-    pulses = borne_out or [_even(heard, tempo)]
-    return _with_ends([*pulses, *map(_between, pulses)], tracker.start_s)
+def hinted_candidates(tracker: BeatTracker, tempo: float) -> list[np.ndarray]:
+    """The music's own beats if they support the hint, or else even ones; and their off-beats."""
+    activation = tracker.mean_activation
+    own = (tracker.track(tempo), tracker.track_at(tempo, _HINTED_DRIFT))
+    supported = [beats_s for beats_s in own if _supports(beats_s, tempo, activation)]
+    candidates = supported or [_even(activation, tempo)]
+    return _with_ends([*candidates, *map(_off_beats, candidates)], tracker.start_s)
 
 
 def regrouped(
     edges_s: np.ndarray, bar_starts: np.ndarray, counts: tuple[int, ...]
 ) -> list[np.ndarray]:
-    """The pulses that have each of these counts of beats to a bar, if they can be tapped."""
+    """The candidates with each of these counts of beats to a bar, if their tempo is plausible."""
     beats = np.arange(len(edges_s))
-    pulses = [np.interp(subdivided(bar_starts, count), beats, edges_s) for count in counts]
-    return _with_ends([p for p in pulses if len(p) > 2 and _is_tappable(median_tempo(p))], 0)
+    candidates = [np.interp(subdivided(bar_starts, count), beats, edges_s) for count in counts]
+    return _with_ends([p for p in candidates if len(p) > 2 and _is_plausible(median_tempo(p))], 0)
 
 
-def _is_tappable(tempo: float) -> bool:
-    return _TAPPABLE_TEMPOS[0] <= tempo <= _TAPPABLE_TEMPOS[1]
+def _is_plausible(tempo: float) -> bool:
+    return _TEMPO_RANGE[0] <= tempo <= _TEMPO_RANGE[1]
 
 
-def _with_ends(pulses: list[np.ndarray], start_s: float) -> list[np.ndarray]:
-    return [start_s + np.r_[p, 2 * p[-1] - p[-2]] for p in pulses if len(p) > 1]
+def _with_ends(candidates: list[np.ndarray], start_s: float) -> list[np.ndarray]:
+    return [start_s + np.r_[p, 2 * p[-1] - p[-2]] for p in candidates if len(p) > 1]
 
 
-def _between(beats_s: np.ndarray) -> np.ndarray:
+def _off_beats(beats_s: np.ndarray) -> np.ndarray:
     """The off-beats, with the one before the first beat if there is room for it."""
     halves_s = np.diff(beats_s) / 2
     between_s = np.r_[beats_s[:1] - halves_s[:1], beats_s[:-1] + halves_s]
     return between_s[between_s > -0.04].clip(0)
 
 
-def _bears_out(beats_s: np.ndarray, tempo: float, activation: np.ndarray) -> bool:
+def _supports(beats_s: np.ndarray, tempo: float, activation: np.ndarray) -> bool:
     """Whether the music has a beat of its own at the hinted tempo."""
     if len(beats_s) < 2:
         return False

@@ -1,4 +1,4 @@
-"""The likeliest sequence of beats within a range of tempos.
+"""Viterbi decoding of beat times from an activation, within a range of tempos.
 
 The model is that of Krebs, Böck and Widmer (2015), decoded from beat to beat and not from frame
 to frame. A change of tempo costs its size in log period, so the best predecessor of every period
@@ -36,7 +36,7 @@ def track_beats(
     gains = _gains(activation, periods)
     if bonus:
         gains += bonus(periods)
-    scores = _forward(gains, periods, logs, costs)
+    scores = _viterbi_scores(gains, periods, logs, costs)
 
     # Row t + longest holds the best score of a beat at t that is followed by each period.
     frames = np.arange(len(scores)) - longest
@@ -58,14 +58,14 @@ def _gains(activation: np.ndarray, periods: np.ndarray) -> np.ndarray:
     """(frames, periods): the log odds in favour of a beat, summed over the beat's width."""
     likely = activation.clip(_FLOOR, 1 - _FLOOR)
     odds = np.log(likely / (1 - likely) * (1 / _BEAT_SHARE - 1)).astype(np.float32)
-    reach = int(periods[-1] * _BEAT_SHARE / 2) + 1
-    distances = np.abs(np.arange(-reach, reach + 1))
+    radius = int(periods[-1] * _BEAT_SHARE / 2) + 1
+    distances = np.abs(np.arange(-radius, radius + 1))
     widths = (periods * _BEAT_SHARE / 2 + 0.5 - distances[:, None]).clip(0, 1).astype(np.float32)
-    windows = np.lib.stride_tricks.sliding_window_view(np.pad(odds, reach, "edge"), len(distances))
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(odds, radius, "edge"), len(distances))
     return np.ascontiguousarray(windows) @ widths
 
 
-def _forward(
+def _viterbi_scores(
     gains: np.ndarray, periods: np.ndarray, logs: np.ndarray, change_costs: np.ndarray
 ) -> np.ndarray:
     shortest, longest = int(periods[0]), int(periods[-1])

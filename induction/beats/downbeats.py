@@ -1,14 +1,14 @@
-"""Beats grouped into bars: mostly of one length, with an odd one where the music has it."""
+"""Viterbi decoding of downbeats: bars mostly of one length, with an occasional odd one."""
 
 import numpy as np
 
 from .network import BAR_LENGTHS
 
-USUAL_LENGTH_CHANCES = np.array([0.1, 0.3, 0.55, 0.05])
-"""Of BAR_LENGTHS, where nothing else is known."""
+BAR_LENGTH_PRIOR = np.array([0.1, 0.3, 0.55, 0.05])
+"""The probability of each of BAR_LENGTHS, where nothing else is known."""
 
 _METER_COSTS = (0.25, 0.05, 0.0, 0.6)  # for each bar, against rare meters
-_CHANCE_WEIGHT = 0.15  # for each beat, of the log probability of its meter
+_METER_WEIGHT = 0.15  # for each beat, of the log probability of its meter
 _ALIKE = 0.1  # of the step from a weak beat to a downbeat
 _ODD_BAR_COSTS = {2: 10.0}
 _ODD_BAR_COST = 12.0
@@ -19,11 +19,11 @@ def downbeats(
     log_odds: np.ndarray,
     beats_per_bar: int | None = None,
     *,
-    length_chances: np.ndarray = USUAL_LENGTH_CHANCES,
+    length_probabilities: np.ndarray = BAR_LENGTH_PRIOR,
 ) -> np.ndarray:
     """The beats that start a bar, given each beat's log odds of doing so.
 
-    `length_chances` are of BAR_LENGTHS, for the song or for each beat.
+    `length_probabilities` are of BAR_LENGTHS, for the song or for each beat.
     """
     meters = (
         {beats_per_bar: 0.0} if beats_per_bar else dict(zip(BAR_LENGTHS, _METER_COSTS, strict=True))
@@ -39,7 +39,7 @@ def downbeats(
     count, pad = len(log_odds), len(lengths)
     fits = np.zeros((count, len(usual)))
     if not beats_per_bar:
-        fits += _CHANCE_WEIGHT * np.log(length_chances + 0.02)
+        fits += _METER_WEIGHT * np.log(length_probabilities + 0.02)
     # Scores count each meter's fit from the start, so that a bar of any length has its beats' own.
     fits = fits.cumsum(axis=0)
     scores = np.full((pad + count, len(usual)), -np.inf)
@@ -70,10 +70,10 @@ def usual_length(bar_starts: np.ndarray) -> int:
     return int(np.bincount(lengths, weights=lengths).argmax()) if len(lengths) else 4
 
 
-def beats_into_bar(firsts: np.ndarray) -> np.ndarray:
+def beats_into_bar(is_downbeat: np.ndarray) -> np.ndarray:
     """For each beat, how many have passed since a downbeat. A pickup counts from 1."""
-    beats = np.arange(len(firsts))
-    return beats - np.maximum.accumulate(np.where(firsts, beats, -1))
+    beats = np.arange(len(is_downbeat))
+    return beats - np.maximum.accumulate(np.where(is_downbeat, beats, -1))
 
 
 def are_two_bars_each(bar_starts: np.ndarray, log_odds: np.ndarray) -> bool:

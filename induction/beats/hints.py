@@ -1,4 +1,4 @@
-"""What the user already knows about a recording."""
+"""The tempo and meter hints that a user can give the beat tracker."""
 
 from dataclasses import dataclass
 from typing import Self

@@ -1,4 +1,4 @@
-"""Beat times more exact than the tracker's frames, because edits cut on them."""
+"""Refinement of beat times beyond the beat tracker's frame rate, because edits cut on them."""
 
 import numpy as np
 
@@ -68,8 +68,8 @@ def without_slips(beats_s: np.ndarray) -> np.ndarray:
 
 def attack_offset_s(beats_s: np.ndarray, strengths: np.ndarray, attack: np.ndarray) -> float:
     """How far the beats must move, all together, to lie where their sounds begin."""
-    reach = round(_SEARCH_S * ATTACK_FPS)
-    offsets = np.arange(-reach, reach + 1)
+    radius = round(_SEARCH_S * ATTACK_FPS)
+    offsets = np.arange(-radius, radius + 1)
     around = np.round(beats_s * ATTACK_FPS).astype(int)[:, None] + offsets
     windows = attack[around.clip(0, len(attack) - 1)]
     shapes = windows / (windows.mean(axis=1, keepdims=True) + 1e-9)

@@ -1,4 +1,4 @@
-"""One pass over the audio, in pieces, that yields everything the later stages read."""
+"""Feature extraction: one pass over the audio, in chunks, for all that the later stages read."""
 
 import os
 from concurrent.futures import ThreadPoolExecutor
@@ -12,36 +12,34 @@ import soxr
 from ...progress import Progress
 from . import madmom_models
 from .pitch import HARMONY_FPS, pitch_spectrogram
-from .spectrogram import FPS, RATE, filtered_spectra, log_bank, note_bank, rise
+from .spectrogram import FPS, RATE, filtered_spectra, log_bank, note_bank, spectral_flux
 
 SPECTRUM_FPS = 50
 ATTACK_FPS = 900  # 1.1 ms, and a whole number of samples
 
-_PIECE_S = 64
-_CONTEXT_S = 3  # heard on both sides of a piece, then dropped
+_CHUNK_S = 64
+_CONTEXT_S = 3  # analysed on both sides of a chunk, then dropped
 _MAX_WORKERS = 4
-_NETWORK_RMS = (
-    0.12  # the networks learned from commercial recordings, so every song gets their level
-)
+_NETWORK_RMS = 0.12  # that of the commercial recordings that madmom's networks learned from
 _MAX_GAIN = 300.0
 
 
 @dataclass(frozen=True)
-class Frames:
-    """Time series that start at 0 s. All but `power` are blind to the song's overall level."""
+class Features:
+    """Time series that start at 0 s. Only `power` depends on the song's overall level."""
 
-    recurrent_beat: np.ndarray  # (FPS,) probability
-    convolutional_beat: np.ndarray  # (FPS,) probability
-    downbeat: np.ndarray  # (FPS,) probability
-    onsets: np.ndarray  # (FPS, 21) rise of the log spectrum in thirds of an octave
+    recurrent_beat: np.ndarray  # (FPS,) activation of madmom's recurrent network
+    convolutional_beat: np.ndarray  # (FPS,) activation of madmom's TCN
+    downbeat: np.ndarray  # (FPS,) activation of madmom's recurrent network
+    onsets: np.ndarray  # (FPS, 21) spectral flux in thirds of an octave
     attack: np.ndarray  # (ATTACK_FPS,) amplitude of the treble
     notes: np.ndarray  # (SPECTRUM_FPS, NOTES) log magnitude of each semitone
     timbre: np.ndarray  # (SPECTRUM_FPS, 45) log magnitude in sixths of an octave
-    power: np.ndarray  # (SPECTRUM_FPS,) mean square, weighted as the ear is
+    power: np.ndarray  # (SPECTRUM_FPS,) mean square, weighted for loudness
     pitches: np.ndarray  # (HARMONY_FPS, 216) magnitude in thirds of a semitone
     chroma: np.ndarray  # (HARMONY_FPS, 12) probability of being a chord tone
     triads: np.ndarray  # (HARMONY_FPS, 25) scores
-    keys: np.ndarray  # (pieces, 24) logits
+    keys: np.ndarray  # (chunks, 24) logits
 
     @property
     def beat(self) -> np.ndarray:
@@ -52,41 +50,39 @@ class Frames:
         return len(self.attack) / ATTACK_FPS
 
 
-def listen(signal: np.ndarray, rate: int, progress: Progress) -> Frames:
-    """The frames of a mono signal. `progress` hears of every piece, and may raise to cancel."""
+def extract_features(signal: np.ndarray, rate: int, progress: Progress) -> Features:
+    """Of a mono signal. `progress` is called after every chunk, and may raise to cancel."""
     duration_s = len(signal) / rate
     workers = min(os.cpu_count() or 1, _MAX_WORKERS)
-    count = ceil(duration_s / _PIECE_S)
-    count += count % 2 if duration_s > _PIECE_S / 2 else 0  # an even count keeps two cores busy
+    count = ceil(duration_s / _CHUNK_S)
+    count += count % 2 if duration_s > _CHUNK_S / 2 else 0  # an even count keeps two cores busy
     edges_s = np.linspace(0, ceil(duration_s), count + 1).round().astype(int).tolist()
     gain = _gain(signal, rate)
-    pieces: list[Frames] = []
+    chunks: list[Features] = []
     pool = ThreadPoolExecutor(workers)
     try:
-        for piece in pool.map(lambda span: _piece(signal, rate, gain, *span), pairwise(edges_s)):
-            pieces.append(piece)
-            progress(len(pieces) / count, "Listening for beats and chords")
+        for chunk in pool.map(lambda span: _chunk(signal, rate, gain, *span), pairwise(edges_s)):
+            chunks.append(chunk)
+            progress(len(chunks) / count, "Listening for beats and chords")
     finally:
         pool.shutdown(cancel_futures=True)
-    return Frames(*(np.concatenate([getattr(p, f.name) for p in pieces]) for f in fields(Frames)))
+    names = [field.name for field in fields(Features)]
+    return Features(*(np.concatenate([getattr(c, name) for c in chunks]) for name in names))
 
 
 def onsets_of(signal: np.ndarray) -> np.ndarray:
-    """`Frames.onsets` alone, of a short signal at RATE. It runs no network."""
+    """`Features.onsets` alone, of a short signal at RATE. It runs no network."""
     loud = (signal * _gain(signal, RATE)).astype(np.float32)
-    return rise(np.log10(1 + filtered_spectra(loud, 1024, FPS, _whole_range(1024, 3))[0]))
+    return spectral_flux(np.log10(1 + filtered_spectra(loud, 1024, FPS, _whole_range(1024, 3))[0]))
 
 
-def plain_spectra(signal: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """`Frames.timbre`, `notes` and `pitches` alone, of a signal at RATE. It runs no network."""
-    loud = (signal * _gain(signal, RATE)).astype(np.float32)
-    (timbre,) = filtered_spectra(loud, 2048, SPECTRUM_FPS, _whole_range(2048, 6))
-    (notes,) = filtered_spectra(loud, 4096, SPECTRUM_FPS, note_bank(4096))
-    return np.log10(1 + timbre), np.log10(1 + notes), pitch_spectrogram(loud)
+def pitches_of(signal: np.ndarray) -> np.ndarray:
+    """`Features.pitches` alone, of a signal at RATE. It runs no network."""
+    return pitch_spectrogram((signal * _gain(signal, RATE)).astype(np.float32))
 
 
 def half_rate_spectra(signal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """`Frames.timbre` and `notes` of a signal at half RATE, which leaves the top bands empty."""
+    """`Features.timbre` and `notes` of a signal at half RATE, which leaves the top bands empty."""
     loud = (2 * signal * _gain(signal, RATE // 2)).astype(np.float32)
     # Half the window and half the hop, in samples, give the same bins and frames.
     (timbre,) = filtered_spectra(loud, 1024, 2 * SPECTRUM_FPS, _whole_range(2048, 6)[:512])
@@ -104,7 +100,7 @@ def _gain(signal: np.ndarray, rate: int) -> float:
     return _NETWORK_RMS / max(float(loud_rms), _NETWORK_RMS / _MAX_GAIN)
 
 
-def _piece(whole: np.ndarray, rate: int, gain: float, start_s: int, end_s: int) -> Frames:
+def _chunk(whole: np.ndarray, rate: int, gain: float, start_s: int, end_s: int) -> Features:
     before_s = min(_CONTEXT_S, start_s)
     signal = (
         whole[(start_s - before_s) * rate : (end_s + _CONTEXT_S) * rate].astype(np.float32) * gain
@@ -112,11 +108,11 @@ def _piece(whole: np.ndarray, rate: int, gain: float, start_s: int, end_s: int) 
     if rate != RATE:
         signal = soxr.resample(signal, rate, RATE)
 
-    def kept(series: np.ndarray, fps: int) -> np.ndarray:
+    def trimmed(series: np.ndarray, fps: int) -> np.ndarray:
         return series[before_s * fps : (before_s + end_s - start_s) * fps].copy()
 
     def thinned(series: np.ndarray) -> np.ndarray:
-        return kept(series[:: FPS // SPECTRUM_FPS], SPECTRUM_FPS)
+        return trimmed(series[:: FPS // SPECTRUM_FPS], SPECTRUM_FPS)
 
     (short,) = filtered_spectra(signal, 1024, FPS, _whole_range(1024, 3))
     medium, fine = filtered_spectra(
@@ -129,24 +125,24 @@ def _piece(whole: np.ndarray, rate: int, gain: float, start_s: int, end_s: int) 
     short, medium, long, notes, wide, narrow = (
         np.log10(1 + spectrogram) for spectrogram in (short, medium, long, notes, wide, narrow)
     )
-    onsets = rise(short)
+    onsets = spectral_flux(short)
     recurrent = madmom_models.beats_and_downbeats(
-        np.hstack([short, onsets, medium, rise(medium), long, rise(long, 2)])
+        np.hstack([short, onsets, medium, spectral_flux(medium), long, spectral_flux(long, 2)])
     )
-    return Frames(
-        recurrent_beat=kept(recurrent[:, 0], FPS),
-        convolutional_beat=kept(madmom_models.beats(fine), FPS),
-        downbeat=kept(recurrent[:, 1], FPS),
-        onsets=kept(onsets, FPS),
-        attack=kept(
+    return Features(
+        recurrent_beat=trimmed(recurrent[:, 0], FPS),
+        convolutional_beat=trimmed(madmom_models.beats(fine), FPS),
+        downbeat=trimmed(recurrent[:, 1], FPS),
+        onsets=trimmed(onsets, FPS),
+        attack=trimmed(
             np.sqrt(_mean_squares(np.diff(signal, prepend=signal[:1]), ATTACK_FPS)), ATTACK_FPS
         ),
         notes=thinned(notes),
         timbre=thinned(medium),
         power=thinned(_weighted_power(fine / gain)),
-        pitches=kept(pitch_spectrogram(signal), HARMONY_FPS),
-        chroma=kept(madmom_models.chroma(narrow), HARMONY_FPS),
-        triads=kept(madmom_models.triad_scores(wide), HARMONY_FPS),
+        pitches=trimmed(pitch_spectrogram(signal), HARMONY_FPS),
+        chroma=trimmed(madmom_models.chroma(narrow), HARMONY_FPS),
+        triads=trimmed(madmom_models.triad_scores(wide), HARMONY_FPS),
         keys=madmom_models.key_scores(narrow[::2])[None],
     )
 

@@ -1,4 +1,4 @@
-"""madmom's pretrained networks: the one seam at which another tracker can stand in.
+"""madmom's pretrained networks for beats, downbeats, chroma, chords and key.
 
 The ONNX files are run directly. madmom's own processors transform the audio once for each
 network, frame by frame in Python, and importing them costs more than a short song does.
@@ -23,16 +23,16 @@ _CONVOLUTIONAL_MEMBERS = 2
 _RHYTHMIC_MEMBERS = 3
 _FOURTH = 5  # semitones
 _CHORD_BANDS = 24  # that reach the last layer
-# Wide layers hear so many frames at a time, for the memory that they take is seldom given back.
+# Wide layers take this many frames at a time, for the memory that they take is seldom given back.
 _BEAT_CHUNK, _CHORD_CHUNK = 500, 220
 _BEAT_CONTEXT, _CHORD_CONTEXT = 4, 20  # frames that those layers use up
-_LOADING = Lock()  # or each piece would make its own copy of a large kernel
+_LOADING = Lock()  # or each chunk would make its own copy of a large kernel
 
 
-def beats_and_downbeats(spectra_and_rises: np.ndarray) -> np.ndarray:
+def beats_and_downbeats(spectra_and_flux: np.ndarray) -> np.ndarray:
     """(frames, 2): the probability of any beat, and of a downbeat (Böck et al., 2016)."""
     members = [
-        _run(f"downbeats/2016/downbeats_blstm_{n + 1}.onnx", spectra_and_rises)[0]
+        _run(f"downbeats/2016/downbeats_blstm_{n + 1}.onnx", spectra_and_flux)[0]
         for n in range(_RECURRENT_MEMBERS)
     ]
     none, _, downbeat = np.mean(members, axis=0).T
@@ -53,14 +53,14 @@ def beats(spectrogram: np.ndarray) -> np.ndarray:
 def downbeats_by_harmony(halves: np.ndarray, members: range) -> np.ndarray:
     """The probability that each beat starts a bar, from (beats, 2, 12) chroma (Krebs et al., 2016).
 
-    Each of `members`, which are among the first six, hears the song in another key.
+    Each of `members`, which are among the first six, gets the chroma in another key.
     """
-    chances = [_downbeats("harmonic", n, np.roll(halves, n * _FOURTH, axis=2)) for n in members]
-    return np.mean(chances, axis=0)
+    outputs = [_downbeats("harmonic", n, np.roll(halves, n * _FOURTH, axis=2)) for n in members]
+    return np.mean(outputs, axis=0)
 
 
 def downbeats_by_rhythm(quarters: np.ndarray) -> np.ndarray:
-    """The same, from the mean rise of 45 bands in each quarter of a beat, as (beats, 180)."""
+    """The same, from the spectral flux of 45 bands in each quarter beat, as (beats, 180)."""
     return np.mean([_downbeats("rhythmic", n, quarters) for n in range(_RHYTHMIC_MEMBERS)], axis=0)
 
 
@@ -79,8 +79,8 @@ def triad_scores(log_spectrogram: np.ndarray) -> np.ndarray:
     chunks = _chunks(np.pad(log_spectrogram, ((11, 11), (0, 0))), _CHORD_CHUNK, _CHORD_CONTEXT)
     maps = np.vstack([last_layer(_outputs(early_layers, chunk)[0][0]) for chunk in chunks])
     features = sliding_window_view(maps.mean(axis=1), 3, axis=0).mean(axis=2)
-    field = _chord_field()
-    scores = features @ field.W + field.c
+    crf = _chord_crf()
+    scores = features @ crf.W + crf.c
     return np.hstack([_from_c(scores[:, :24]), scores[:, 24:]]).astype(np.float32)
 
 
@@ -125,7 +125,7 @@ def _chord_network() -> tuple[onnxruntime.InferenceSession, LargeConvolution]:
 
 def _session(model: Path | bytes) -> onnxruntime.InferenceSession:
     options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = 1  # pieces of the song run side by side instead
+    options.intra_op_num_threads = 1  # chunks of the song run side by side instead
     options.enable_cpu_mem_arena = False  # an arena would keep each network's peak for good
     options.enable_mem_pattern = False  # and this a plan for every length of input
     options.log_severity_level = 3
@@ -144,7 +144,7 @@ def _outputs(session: onnxruntime.InferenceSession, frames: np.ndarray) -> list[
 
 
 class _Parameters(SimpleNamespace):
-    """Takes the place of madmom's random field, of which only the arrays are needed."""
+    """Takes the place of madmom's CRF, of which only the arrays are needed."""
 
 
 class _ParameterReader(pickle.Unpickler):
@@ -155,6 +155,6 @@ class _ParameterReader(pickle.Unpickler):
 
 
 @cache
-def _chord_field() -> _Parameters:
+def _chord_crf() -> _Parameters:
     with _path("chords/2016/chords_cnncrf.pkl").open("rb") as file:
         return _ParameterReader(file, encoding="latin1").load()

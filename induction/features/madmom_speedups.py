@@ -1,4 +1,4 @@
-"""Cheaper ways to the same numbers, for the two of madmom's networks that cost the most."""
+"""madmom's two costliest networks, rearranged to give the same numbers in less time and memory."""
 
 from copy import deepcopy
 from pathlib import Path
@@ -55,7 +55,7 @@ def split_at_last_layer(path: Path, bands: int) -> tuple[bytes, LargeConvolution
 
 
 def split_after_pools(path: Path) -> tuple[bytes, bytes]:
-    """The wide first layers, which can hear a few frames at a time, and the narrow rest.
+    """The wide first layers, which can take a few frames at a time, and the narrow rest.
 
     Each activation moves behind its pool, where a third of the values are left. It never falls,
     so the largest value is the same either way.

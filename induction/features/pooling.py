@@ -1,4 +1,4 @@
-"""Frames gathered into musical time."""
+"""Beat-synchronous pooling of frame-level features, and small array helpers."""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -42,10 +42,10 @@ def sums(values: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarra
     return running.take(stops, axis=0, mode="clip") - running.take(starts, axis=0, mode="clip")
 
 
-def around(values: np.ndarray, reach: int) -> np.ndarray:
-    """For each row, the sum of the rows within `reach` of it."""
+def around(values: np.ndarray, radius: int) -> np.ndarray:
+    """For each row, the sum of the rows within `radius` of it."""
     rows = np.arange(len(values))
-    return sums(values, rows - reach, rows + reach + 1).astype(values.dtype)
+    return sums(values, rows - radius, rows + radius + 1).astype(values.dtype)
 
 
 def span_means(values: np.ndarray, spans: list[range]) -> np.ndarray:
@@ -64,17 +64,17 @@ def centred(edges_s: np.ndarray) -> np.ndarray:
     return edges_s - np.r_[lengths_s[0], lengths_s] / 2
 
 
-def in_pieces(
-    compute: Callable[..., np.ndarray], series: Sequence[np.ndarray], size: int, reach: int
+def in_chunks(
+    compute: Callable[..., np.ndarray], series: Sequence[np.ndarray], size: int, radius: int
 ) -> np.ndarray:
-    """`compute(*series)`, about `size` rows at a time. A row may depend on those within `reach`."""
+    """`compute(*series)`, about `size` rows at a time. A row may depend on those in `radius`."""
     count = len(series[0])
-    pieces = []
+    chunks = []
     for start, stop in pairwise(np.linspace(0, count, 2 + count // size).astype(int)):
-        first = max(0, start - reach)
-        heard = compute(*(each[first : stop + reach] for each in series))
-        pieces.append(heard[start - first : stop - first])
-    return np.concatenate(pieces)
+        first = max(0, start - radius)
+        chunk = compute(*(each[first : stop + radius] for each in series))
+        chunks.append(chunk[start - first : stop - first])
+    return np.concatenate(chunks)
 
 
 def unit(vectors: np.ndarray) -> np.ndarray:

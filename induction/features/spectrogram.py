@@ -1,4 +1,4 @@
-"""Short-time spectra and the filterbanks that reduce them."""
+"""Spectrograms, their filterbanks, and what derives from them: spectral flux and chroma."""
 
 from functools import cache
 
@@ -58,14 +58,14 @@ def note_bank(size: int) -> np.ndarray:
     return (bank / np.sqrt(bank.sum(axis=0))).astype(np.float32)
 
 
-def rise(spectrogram: np.ndarray, lag_frames: int = 1) -> np.ndarray:
+def spectral_flux(spectrogram: np.ndarray, lag_frames: int = 1) -> np.ndarray:
     """How much each band grew over the last `lag_frames`; a fall counts as zero."""
-    grown = np.zeros_like(spectrogram)
-    grown[lag_frames:] = np.maximum(spectrogram[lag_frames:] - spectrogram[:-lag_frames], 0)
-    return grown
+    flux = np.zeros_like(spectrogram)
+    flux[lag_frames:] = np.maximum(spectrogram[lag_frames:] - spectrogram[:-lag_frames], 0)
+    return flux
 
 
-def fresh_notes(notes: np.ndarray) -> np.ndarray:
+def note_onsets(notes: np.ndarray) -> np.ndarray:
     """How far each semitone stands above its last few frames. A vibrato does not count."""
     before = np.roll(maximum_filter1d(notes, 4, axis=0), 4, axis=0)
     return (np.roll(notes, -1, axis=0) - before).clip(0)

@@ -2,22 +2,24 @@
 
 import numpy as np
 
-from ..nn.layers import Layers, Tensor, shipped_ensemble
-from .boundary_features import echoes, line_cues, span_cues
-from .similarity import Likeness
+from ..nn.layers import Layers, Tensor, load_ensemble
+from .boundary_features import bar_line_features, repeat_weights, span_features
+from .similarity import SelfSimilarity
 
 _WIDTH = 24
 _LEAST_WORTH = 0.3
 _RARE_SPAN = 0.1
 
 
-def find_phrases(song: Likeness, costs: np.ndarray | float = 0.0) -> tuple[list[int], np.ndarray]:
-    """The bar lines between phrases, both ends included, and each bar's chance of starting one.
+def find_phrases(
+    ssm: SelfSimilarity, costs: np.ndarray | float = 0.0
+) -> tuple[list[int], np.ndarray]:
+    """The bar lines between phrases, both ends included, and the probability of each line.
 
     `costs` is (bars, lengths): further evidence against each span.
     """
-    cues = line_cues(song), echoes(song), span_cues(song)
-    members = [span_scores(layers, *cues) for layers in shipped_ensemble("boundaries")]
+    inputs = bar_line_features(ssm), repeat_weights(ssm), span_features(ssm)
+    members = [span_scores(layers, *inputs) for layers in load_ensemble("boundaries")]
     spans, _ = span_posteriors(np.mean(members, axis=0) - costs)
     starts = spans.sum(axis=1).clip(0, 1)
     # The single likeliest form has too few boundaries when many forms are about as likely.
@@ -25,13 +27,13 @@ def find_phrases(song: Likeness, costs: np.ndarray | float = 0.0) -> tuple[list[
     return best_edges(gains), starts
 
 
-def span_scores(layers: Layers, lines: Tensor, echo: Tensor, spans: Tensor) -> Tensor:
-    """(..., bars, lengths): the score of every span as a section. Takes what `cues` gives."""
+def span_scores(layers: Layers, lines: Tensor, repeats: Tensor, spans: Tensor) -> Tensor:
+    """(..., bars, lengths): the score of every span as a section. Inputs: `boundary_features`."""
     join = layers.arrays.concatenate
     values = layers.hidden("lines", layers.dropout(lines), _WIDTH)
-    values = layers.context("near", values, (1,))
-    heard_again = [echo[..., side, :, :] @ values for side in (0, 1)]
-    values = values + layers.hidden("echoes", join([values, *heard_again], axis=-1), _WIDTH)
+    values = layers.convs("near", values, (1,))
+    at_repeats = [repeats[..., side, :, :] @ values for side in (0, 1)]
+    values = values + layers.hidden("echoes", join([values, *at_repeats], axis=-1), _WIDTH)
     count, lengths = spans.shape[-3:-1]
     stops = (np.arange(count)[:, None] + np.arange(1, lengths + 1)).clip(max=count)
     inside = (

@@ -1,9 +1,9 @@
-"""Signs that a section starts at a bar line, and that a run of bars is one section."""
+"""Novelty and repetition features of bar lines and of spans of bars, for boundary detection."""
 
 import numpy as np
 
 from ..features.pooling import softmax, unit
-from .similarity import VIEWS, Likeness, Stripes
+from .similarity import VIEWS, DiagonalMeans, SelfSimilarity
 
 MAX_SECTION_BARS = 24
 _USUAL_BARS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 16])
@@ -13,17 +13,17 @@ _TEXTURE_VIEWS = [VIEWS.index(name) for name in ("notes", "harmony", "rhythm", "
 _PROPER_LAG = 2  # bars nearer than this are alike without being a repeat
 
 
-def line_cues(song: Likeness) -> np.ndarray:
-    """(bars + 1, cues), for the line before each bar and the one after the last."""
-    count = len(song)
-    views = np.concatenate([song.overall[None], song.views[_TUNE_VIEWS]])
-    traits = np.pad(song.traits, ((1, 1), (0, 0)), "edge")
+def bar_line_features(ssm: SelfSimilarity) -> np.ndarray:
+    """(bars + 1, features), for the line before each bar and the one after the last."""
+    count = len(ssm)
+    views = np.concatenate([ssm.overall[None], ssm.views[_TUNE_VIEWS]])
+    descriptors = np.pad(ssm.descriptors, ((1, 1), (0, 0)), "edge")
     own = np.column_stack(
         [
-            *(_repetition_cues(views, reach) for reach in (2, 4, 8)),
-            *(_contrast(song.views[_TEXTURE_VIEWS], reach) for reach in (1, 2, 4)),
-            traits[1:] / 2,
-            np.diff(traits, axis=0) / 2,
+            *(_repetition_features(views, radius) for radius in (2, 4, 8)),
+            *(_novelty(ssm.views[_TEXTURE_VIEWS], radius) for radius in (1, 2, 4)),
+            descriptors[1:] / 2,
+            np.diff(descriptors, axis=0) / 2,
         ]
     )
     lines = np.arange(count + 1)
@@ -31,32 +31,32 @@ def line_cues(song: Likeness) -> np.ndarray:
     return np.column_stack([own, *place]).astype(np.float32)
 
 
-def echoes(song: Likeness) -> np.ndarray:
+def repeat_weights(ssm: SelfSimilarity) -> np.ndarray:
     """(2, lines, lines): weights of the other lines that the same music precedes, or follows."""
     weights = []
-    for side in _both_sides(song.overall, 4):
-        rivals = np.column_stack([side, np.full(len(side), 0.3)])  # the choice of no echo at all
+    for side in _both_sides(ssm.overall, 4):
+        rivals = np.column_stack([side, np.full(len(side), 0.3)])  # the choice of no repeat at all
         weights.append(softmax(12 * rivals)[:, :-1])
     return np.stack(weights).astype(np.float32)
 
 
-def span_cues(song: Likeness) -> np.ndarray:
-    """(bars, lengths, cues), for the span of each length that starts at each bar."""
-    count = len(song)
-    stripes = Stripes(np.concatenate([song.overall[None], song.views]))
-    before, after = _both_sides(song.overall, 2)
-    edges_s = np.r_[0, np.cumsum(song.durations_s)]
+def span_features(ssm: SelfSimilarity) -> np.ndarray:
+    """(bars, lengths, features), for the span of each length that starts at each bar."""
+    count = len(ssm)
+    diagonals = DiagonalMeans(np.concatenate([ssm.overall[None], ssm.views]))
+    before, after = _both_sides(ssm.overall, 2)
+    edges_s = np.r_[0, np.cumsum(ssm.durations_s)]
     repeats: dict[int, np.ndarray] = {}
     layers = []
     for length in range(1, min(count, MAX_SECTION_BARS) + 1):
-        alike = stripes.of_length(length)
+        alike = diagonals.of_length(length)
         starts = np.arange(count - length + 1)
         elsewhere = np.where(np.abs(starts[:, None] - starts) >= length, alike[0], 0)
         best = elsewhere.argmax(axis=1)
         found = elsewhere[starts, best]
         repeats[length] = np.log1p(((elsewhere - 0.25) * 4).clip(0, 1).sum(axis=1))
         half = max(1, length // 2)
-        halves = stripes.of_length(half)[0]
+        halves = diagonals.of_length(half)[0]
         adjacent = np.pad(elsewhere, ((0, 0), (length, length)))
         stops, best_stops = starts + length, best + length
         seconds = np.log(edges_s[stops] - edges_s[starts])
@@ -74,34 +74,34 @@ def span_cues(song: Likeness) -> np.ndarray:
             adjacent[starts, starts + 2 * length],
             halves[starts, stops - half],
         ]
-        heard = 2 * np.column_stack(columns)
+        repetition = 2 * np.column_stack(columns)
         shape = np.r_[length == _USUAL_BARS, length % 2, length % 4 == 0, length / 16]
-        cues = np.column_stack(
+        inputs = np.column_stack(
             [
-                heard,
-                heard[:, :2] * length / 8,
+                repetition,
+                repetition[:, :2] * length / 8,
                 np.exp(-(((seconds[:, None] - _USUAL_SECONDS) / 0.35) ** 2)),
                 np.tile(shape, (len(starts), 1)),
             ]
         )
-        layers.append(np.pad(cues, ((0, length - 1), (0, 0))))
+        layers.append(np.pad(inputs, ((0, length - 1), (0, 0))))
     return np.stack(layers, axis=1).astype(np.float32)
 
 
-def _both_sides(views: np.ndarray, reach: int) -> tuple[np.ndarray, np.ndarray]:
+def _both_sides(views: np.ndarray, radius: int) -> tuple[np.ndarray, np.ndarray]:
     """[..., i, j]: how alike the bars before lines i and j are, and the bars after them."""
     bars = np.arange(views.shape[-1])
     proper = views * (np.abs(bars[:, None] - bars) >= _PROPER_LAG)
-    margin = [(0, 0)] * (views.ndim - 2) + [(reach, reach)] * 2
-    alike = Stripes(np.pad(proper, margin)).of_length(reach)
-    return alike[..., :-reach, :-reach], alike[..., reach:, reach:]
+    margin = [(0, 0)] * (views.ndim - 2) + [(radius, radius)] * 2
+    alike = DiagonalMeans(np.pad(proper, margin)).of_length(radius)
+    return alike[..., :-radius, :-radius], alike[..., radius:, radius:]
 
 
-def _repetition_cues(views: np.ndarray, reach: int) -> np.ndarray:
-    """Whether stripes begin, end or run on at each line."""
-    before, after = _both_sides(views, reach)
+def _repetition_features(views: np.ndarray, radius: int) -> np.ndarray:
+    """Whether the self-similarity's diagonal stripes begin, end or run on at each line."""
+    before, after = _both_sides(views, radius)
     strong_before, strong_after = before.clip(0) ** 2, after.clip(0) ** 2
-    cues = [
+    inputs = [
         before.max(axis=2),
         after.max(axis=2),
         (after - before.clip(0)).max(axis=2),
@@ -109,12 +109,12 @@ def _repetition_cues(views: np.ndarray, reach: int) -> np.ndarray:
         np.minimum(before, after).max(axis=2),
         (unit(strong_before) * unit(strong_after)).sum(axis=2),
     ]
-    return 3 * (np.concatenate(cues).T - 0.4)
+    return 3 * (np.concatenate(inputs).T - 0.4)
 
 
-def _contrast(views: np.ndarray, reach: int) -> np.ndarray:
+def _novelty(views: np.ndarray, radius: int) -> np.ndarray:
     """Foote's novelty: alike within each side of a line, and unlike across it."""
     count = views.shape[-1]
     offsets = np.arange(count) - np.arange(count + 1)[:, None] + 0.5
-    kernels = (np.sign(offsets) * (np.abs(offsets) < reach) / reach).astype(np.float32)
-    return ((kernels @ views) * kernels).sum(axis=2).T - 1.5 / reach
+    kernels = (np.sign(offsets) * (np.abs(offsets) < radius) / radius).astype(np.float32)
+    return ((kernels @ views) * kernels).sum(axis=2).T - 1.5 / radius

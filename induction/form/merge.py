@@ -1,4 +1,4 @@
-"""Phrases joined into sections: four lines in a row to one tune are one verse, and not four."""
+"""Merging of phrases into sections: four lines in a row to one tune are one verse, not four."""
 
 from itertools import groupby
 
@@ -11,13 +11,13 @@ _LONGEST_S = 48.0
 _SHORT_PAIR_S = 18.0
 
 
-def without_slivers(edges: list[int], durations_s: np.ndarray, sureness: np.ndarray) -> list[int]:
+def without_slivers(edges: list[int], durations_s: np.ndarray, confidence: np.ndarray) -> list[int]:
     """A bar or two between phrases is a turnaround or a pickup, and goes to a neighbour."""
     kept = edges[:2]
     for edge in edges[2:-1]:
         if durations_s[kept[-1] : edge].sum() > _SLIVER_S:
             kept.append(edge)
-        elif sureness[edge] > sureness[kept[-1]] / 2:  # a turnaround is the likelier of the two
+        elif confidence[edge] > confidence[kept[-1]] / 2:  # a turnaround is the likelier of the two
             kept[-1] = edge
     return kept + edges[2:][-1:]
 
@@ -25,7 +25,7 @@ def without_slivers(edges: list[int], durations_s: np.ndarray, sureness: np.ndar
 def without_false_ending(edges: list[int], durations_s: np.ndarray, alike: np.ndarray) -> list[int]:
     """A last bar or two are no outro if the phrase before them went on so the time before.
 
-    `alike` is the likeness of every two bars.
+    `alike` is the similarity of every two bars.
     """
     if len(edges) < 4 or durations_s[edges[-2] :].sum() > _SLIVER_S:
         return edges

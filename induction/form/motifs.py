@@ -1,19 +1,19 @@
-"""Which sections are the same material, by comparing them bar against bar."""
+"""Motif labels: sections are aligned bar against bar, and clustered by their similarity."""
 
 from itertools import combinations
 
 import numpy as np
 
 from ..features.pooling import sigmoid, span_means
-from ..nn.layers import Layers, Tensor, shipped
-from .similarity import Likeness
+from ..nn.layers import Layers, Tensor, load_weights
+from .similarity import SelfSimilarity
 
 _SAME_MOTIF = 0.4  # the least mean probability at which two groups of sections join
 
 
-def motif_numbers(song: Likeness, spans: list[range], affinity: np.ndarray) -> list[int]:
+def motif_numbers(ssm: SelfSimilarity, spans: list[range], affinity: np.ndarray) -> list[int]:
     """For each span, from 0 in order of first appearance. `affinity` is further log odds."""
-    same = sigmoid(pair_scores(shipped("motifs"), pair_cues(song, spans)) + affinity)
+    same = sigmoid(pair_scores(load_weights("motifs"), pair_features(ssm, spans)) + affinity)
     lengths = np.array([len(span) for span in spans])
     # Average linkage, with every pair of sections weighted by their bars.
     sizes, totals = lengths.astype(float), same * np.outer(lengths, lengths)
@@ -30,38 +30,38 @@ def motif_numbers(song: Likeness, spans: list[range], affinity: np.ndarray) -> l
         totals[:, earlier] += totals[:, later]
 
 
-def pair_scores(layers: Layers, cues: Tensor) -> Tensor:
+def pair_scores(layers: Layers, inputs: Tensor) -> Tensor:
     """Log odds that two sections share a motif."""
-    return layers.linear("same", layers.hidden("pairs", cues, 24), 1)[..., 0]
+    return layers.linear("same", layers.hidden("pairs", inputs, 24), 1)[..., 0]
 
 
-def pair_cues(song: Likeness, spans: list[range]) -> np.ndarray:
-    """(spans, spans, cues), the same for a pair either way round."""
-    overall = song.overall
+def pair_features(ssm: SelfSimilarity, spans: list[range]) -> np.ndarray:
+    """(spans, spans, features), the same for a pair either way round."""
+    overall = ssm.overall
     count = len(spans)
-    aligned = np.zeros((count, count, len(song.views) + 6), np.float32)
+    aligned = np.zeros((count, count, len(ssm.views) + 6), np.float32)
     for (a, first), (b, second) in combinations(enumerate(spans), 2):
         block = overall[first.start : first.stop, second.start : second.stop]
         lag = best_lag(block)
-        stripe = block.diagonal(lag)
-        views = song.views[:, first.start : first.stop, second.start : second.stop]
+        diagonal = block.diagonal(lag)
+        views = ssm.views[:, first.start : first.stop, second.start : second.stop]
         aligned[a, b] = aligned[b, a] = [
-            stripe.mean(),
+            diagonal.mean(),
             block.diagonal().mean(),
             block.diagonal(len(second) - len(first)).mean(),
-            stripe.min(),
+            diagonal.min(),
             block.mean(),
-            len(stripe) / max(block.shape) / 2,
+            len(diagonal) / max(block.shape) / 2,
             *views.diagonal(lag, 1, 2).mean(axis=1),
         ]
     profiles = aligned[:, :, 0] + 0.8 * np.eye(count)
     nearest = aligned[:, :, 0].max(axis=1)
-    traits = span_means(song.traits, spans)
-    seconds = np.log([song.durations_s[span.start : span.stop].sum() / 14 for span in spans])
+    descriptors = span_means(ssm.descriptors, spans)
+    seconds = np.log([ssm.durations_s[span.start : span.stop].sum() / 14 for span in spans])
     outer = np.isin(np.arange(count), [0, count - 1]).astype(float)
     relations = [
         np.linalg.norm(profiles[:, None] - profiles, axis=2),
-        np.abs(traits[:, None] - traits).mean(axis=2),
+        np.abs(descriptors[:, None] - descriptors).mean(axis=2),
         np.eye(count, k=1) + np.eye(count, k=-1),
         *(
             join.outer(v, v)

@@ -1,4 +1,4 @@
-"""How alike bars are. This is the seam for features: form reads nothing else of the audio."""
+"""Self-similarity matrices of a song's bars, one for each of several views of the audio."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 import scipy.fft
 
-from ..beats.grid import Grid
-from ..features.frames import SPECTRUM_FPS, Frames
+from ..beats.grid import BeatGrid
+from ..features.frames import SPECTRUM_FPS, Features
 from ..features.pitch import HARMONY_FPS
 from ..features.pooling import centred, means, unit
-from ..features.spectrogram import FPS, rise
+from ..features.spectrogram import FPS, spectral_flux
 
 VIEWS = ("notes", "melody", "harmony", "sustain", "pitch classes", "rhythm", "sound")
 _SLOTS = 8
@@ -26,22 +26,22 @@ _FAINTEST_REPEAT = 0.25
 
 
 @dataclass(frozen=True)
-class Likeness:
+class SelfSimilarity:
     views: np.ndarray
-    """(VIEWS, bars, bars), from -1 to 1. Pitched views look through a change of key."""
-    traits: np.ndarray
-    """(bars, traits): level and activity, against the rest of the song."""
+    """(VIEWS, bars, bars), from -1 to 1. Pitched views ignore a change of key."""
+    descriptors: np.ndarray
+    """(bars, descriptors): level and activity, against the rest of the song."""
     durations_s: np.ndarray
-    drummed: bool
+    has_drums: bool
 
     @cached_property
     def overall(self) -> np.ndarray:
         return self.views[:5].mean(axis=0)
 
     @property
-    def colours(self) -> np.ndarray:
-        """The traits that tell the level of four wide bands."""
-        return self.traits[:, -5:-1]
+    def band_levels(self) -> np.ndarray:
+        """The descriptors that tell the level of four wide bands."""
+        return self.descriptors[:, -5:-1]
 
     def view(self, name: str) -> np.ndarray:
         return self.views[VIEWS.index(name)]
@@ -50,7 +50,7 @@ class Likeness:
         return len(self.durations_s)
 
 
-def likeness(frames: Frames, grid: Grid, bars: range) -> Likeness:
+def self_similarity(features: Features, grid: BeatGrid, bars: range) -> SelfSimilarity:
     start_s, end_s = grid.bar_edges_s[[bars.start, bars.stop]]
     origin_s = max(0, int(start_s) - 1)
 
@@ -62,21 +62,21 @@ def likeness(frames: Frames, grid: Grid, bars: range) -> Likeness:
         pooled = means(series, fps, centred(edges_s) if onsets else edges_s)
         return pooled.reshape(len(bars), parts, -1)
 
-    notes = cut(frames.notes, SPECTRUM_FPS)
-    struck = slots(rise(notes, 2), SPECTRUM_FPS, _SLOTS, onsets=True)
-    loudest = slots(rise(10 ** notes[:, _MELODY], 2), SPECTRUM_FPS, _SLOTS, onsets=True)
+    notes = cut(features.notes, SPECTRUM_FPS)
+    struck = slots(spectral_flux(notes, 2), SPECTRUM_FPS, _SLOTS, onsets=True)
+    loudest = slots(spectral_flux(10 ** notes[:, _MELODY], 2), SPECTRUM_FPS, _SLOTS, onsets=True)
     held = slots(notes, SPECTRUM_FPS, _SLOTS)
-    chroma = slots(cut(frames.chroma, HARMONY_FPS), HARMONY_FPS, 4)
-    onsets = slots(cut(frames.onsets, FPS), FPS, 2 * _SLOTS, onsets=True)
-    timbre = slots(cut(frames.timbre, SPECTRUM_FPS), SPECTRUM_FPS, 1)[:, 0]
-    power = slots(cut(frames.power, SPECTRUM_FPS), SPECTRUM_FPS, 2)[:, :, 0]
+    chroma = slots(cut(features.chroma, HARMONY_FPS), HARMONY_FPS, 4)
+    onsets = slots(cut(features.onsets, FPS), FPS, 2 * _SLOTS, onsets=True)
+    timbre = slots(cut(features.timbre, SPECTRUM_FPS), SPECTRUM_FPS, 1)[:, 0]
+    power = slots(cut(features.power, SPECTRUM_FPS), SPECTRUM_FPS, 2)[:, :, 0]
 
     folded = _peaks(struck).reshape(len(bars), _SLOTS, -1, 12).sum(axis=2)
     pitched = _across_keys([_peaks(struck), _peaks(loudest) ** 1.5, chroma, _peaks(held), folded])
     envelope = np.asarray(scipy.fft.dct(timbre, norm="ortho"))[:, :12]
     rhythm = _cosines(_centred(onsets), _centred(onsets))
     views = [*map(_full_contrast, [*pitched, rhythm]), _closeness(envelope)]
-    traits = np.column_stack(
+    descriptors = np.column_stack(
         [
             np.log10(power + 1e-4 * power.max() + 1e-12),
             loudest.max(axis=2).reshape(len(bars), 4, -1).mean(axis=2) ** 0.5,
@@ -85,14 +85,14 @@ def likeness(frames: Frames, grid: Grid, bars: range) -> Likeness:
             (loudest**2).sum(axis=1) @ np.arange(36) / ((loudest**2).sum(axis=(1, 2)) + 1e-6),
         ]
     )
-    traits = (traits - np.median(traits, axis=0)) / (traits.std(axis=0) + 1e-3)
+    descriptors = (descriptors - np.median(descriptors, axis=0)) / (descriptors.std(axis=0) + 1e-3)
     durations_s = np.diff(grid.bar_edges_s[bars.start : bars.stop + 1])
-    return Likeness(
-        np.stack(views).astype(np.float32), traits.clip(-3, 3), durations_s, _has_drums(onsets)
+    return SelfSimilarity(
+        np.stack(views).astype(np.float32), descriptors.clip(-3, 3), durations_s, _has_drums(onsets)
     )
 
 
-class Stripes:
+class DiagonalMeans:
     """Means along the diagonals of (..., bars, bars) matrices, each in constant time."""
 
     def __init__(self, matrices: np.ndarray) -> None:
@@ -119,7 +119,7 @@ def _across_keys(views: list[np.ndarray]) -> np.ndarray:
         [[_cosines(view, np.roll(view, shift, axis=2)) for view in plain] for shift in _SHIFTS]
     )
     margin = [(0, 0), *[(_SHIFT_BARS, _SHIFT_BARS)] * 2]
-    around = Stripes(np.pad(shifted.mean(axis=1), margin)).of_length(2 * _SHIFT_BARS + 1)
+    around = DiagonalMeans(np.pad(shifted.mean(axis=1), margin)).of_length(2 * _SHIFT_BARS + 1)
     around[1:] -= _SHIFT_COST
     return np.take_along_axis(shifted, around.argmax(axis=0)[None, None], axis=0)[0]
 
@@ -128,7 +128,7 @@ def _full_contrast(view: np.ndarray) -> np.ndarray:
     """A band's repeats are fainter than a sequencer's. Scaled, both read the same."""
     if len(view) < 4 * _PHRASE_BARS:
         return view
-    phrases = np.triu(Stripes(view).of_length(_PHRASE_BARS), _PHRASE_BARS)
+    phrases = np.triu(DiagonalMeans(view).of_length(_PHRASE_BARS), _PHRASE_BARS)
     usual_repeat = np.percentile(np.maximum(phrases, phrases.T).max(axis=1), 60)
     return (view * _FULL_REPEAT / max(usual_repeat, _FAINTEST_REPEAT)).clip(-1, 1)
 

@@ -1,15 +1,15 @@
-"""Hidden Markov decoding, for chords and for section types."""
+"""Hidden Markov decoding (Viterbi and forward-backward), for chords, grooves and section types."""
 
 import numpy as np
 
 from ..features.pooling import softmax
 
 
-def best_path(scores: np.ndarray, moves: np.ndarray) -> np.ndarray:
-    """The best state at each step. `scores` is (steps, states), `moves` (steps - 1, from, to)."""
+def viterbi(scores: np.ndarray, transitions: np.ndarray) -> np.ndarray:
+    """The likeliest path. `scores` is (steps, states), and `transitions` (steps - 1, from, to)."""
     total, pointers = scores[0], []
-    for score, move in zip(scores[1:], moves, strict=True):
-        options = total[:, None] + move
+    for score, transition in zip(scores[1:], transitions, strict=True):
+        options = total[:, None] + transition
         pointers.append(options.argmax(axis=0))
         total = options.max(axis=0) + score
     path = [int(total.argmax())]
@@ -18,15 +18,15 @@ def best_path(scores: np.ndarray, moves: np.ndarray) -> np.ndarray:
     return np.array(path[::-1])
 
 
-def posteriors(scores: np.ndarray, moves: np.ndarray) -> np.ndarray:
+def forward_backward(scores: np.ndarray, transitions: np.ndarray) -> np.ndarray:
     """The probability of each state at each step, over all paths."""
     likelihoods = softmax(scores.astype(float)) + 1e-30
     forward, backward = likelihoods.copy(), np.ones_like(likelihoods)
-    for step, move in enumerate(moves):
-        forward[step + 1] *= forward[step] @ np.exp(move)
+    for step, transition in enumerate(transitions):
+        forward[step + 1] *= forward[step] @ np.exp(transition)
         forward[step + 1] /= forward[step + 1].sum()
-    for step in reversed(range(len(moves))):
-        backward[step] = np.exp(moves[step]) @ (backward[step + 1] * likelihoods[step + 1])
+    for step in reversed(range(len(transitions))):
+        backward[step] = np.exp(transitions[step]) @ (backward[step + 1] * likelihoods[step + 1])
         backward[step] /= backward[step].sum()
     both = forward * backward
     return both / both.sum(axis=1, keepdims=True)

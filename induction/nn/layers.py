@@ -16,7 +16,7 @@ from safetensors.numpy import load_file
 
 WEIGHTS = Path(__file__).parents[1] / "weights"
 _SHARPNESS = 10  # the score of a perfect match
-_SLOWEST_TURN = 1e-4  # radians a step
+_LOWEST_FREQUENCY = 1e-4  # radians a step
 
 Tensor = Any
 """A numpy array or a torch tensor."""
@@ -39,65 +39,65 @@ class Layers:
     def hidden(self, name: str, values: Tensor, width: int) -> Tensor:
         return self.dropout(self.linear(name, values, width).clip(min=0))
 
-    def normed(self, values: Tensor) -> Tensor:
+    def rms_norm(self, values: Tensor) -> Tensor:
         """With a mean square of 1 along the last axis, which keeps a deep stack trainable."""
         return values * ((values * values).mean(-1)[..., None] + 1e-5) ** -0.5
 
-    def context(
-        self, name: str, values: Tensor, reaches: Sequence[int], *, normed: bool = False
+    def convs(
+        self, name: str, values: Tensor, dilations: Sequence[int], *, pre_norm: bool = False
     ) -> Tensor:
-        """Residual convolutions along the last axis but one, one for each dilation in `reaches`."""
-        for depth, reach in enumerate(reaches):
-            taps = self._with_neighbours(self.normed(values) if normed else values, reach)
+        """Residual dilated convolutions along the last axis but one."""
+        for depth, dilation in enumerate(dilations):
+            taps = self._with_neighbours(self.rms_norm(values) if pre_norm else values, dilation)
             values = values + self.hidden(f"{name}{depth}", taps, values.shape[-1])
         return values
 
-    def blocks(self, name: str, values: Tensor, reaches: Sequence[int]) -> Tensor:
-        """Like `context`, with two layers in each step."""
+    def blocks(self, name: str, values: Tensor, dilations: Sequence[int]) -> Tensor:
+        """Like `convs`, with two layers in each block."""
         width = values.shape[-1]
-        for depth, reach in enumerate(reaches):
-            taps = self._with_neighbours(self.normed(values), reach)
-            found = self.projected(f"{name}{depth}.in", taps, width)
-            found = self.dropout((found + abs(found)) / 2)  # `clip` compiles to slower code
-            values = values + self.projected(f"{name}{depth}.out", found, width)
+        for depth, dilation in enumerate(dilations):
+            taps = self._with_neighbours(self.rms_norm(values), dilation)
+            output = self.projected(f"{name}{depth}.in", taps, width)
+            output = self.dropout((output + abs(output)) / 2)  # `clip` compiles to slower code
+            values = values + self.projected(f"{name}{depth}.out", output, width)
         return values
 
-    def attention(self, name: str, values: Tensor, turns: np.ndarray) -> Tensor:
-        """Residual self-attention along the last axis but one. `turns` are from `rotary_turns`."""
+    def attention(self, name: str, values: Tensor, rope: np.ndarray) -> Tensor:
+        """Residual self-attention along the last axis but one. `rope` is from `rope_table`."""
         *batch, steps, width = values.shape
-        heard, size = self.normed(values), 2 * turns.shape[-1]
+        inputs, size = self.rms_norm(values), 2 * rope.shape[-1]
         queries, keys, contents = (
-            self.projected(f"{name}.{part}", heard, width)
+            self.projected(f"{name}.{part}", inputs, width)
             .reshape(*batch, steps, -1, size)
             .swapaxes(-2, -3)
             for part in ("query", "key", "content")
         )
-        queries, keys = (self._rotated(self.normed(each), turns) for each in (queries, keys))
+        queries, keys = (self._rotated(self.rms_norm(each), rope) for each in (queries, keys))
         # Both are normed, so the exponential cannot overflow.
         weights = self.arrays.exp((queries * (_SHARPNESS / size)) @ keys.swapaxes(-1, -2))
-        found = (weights @ contents) / weights.sum(-1)[..., None]
+        output = (weights @ contents) / weights.sum(-1)[..., None]
         return values + self.projected(
-            f"{name}.out", found.swapaxes(-2, -3).reshape(values.shape), width
+            f"{name}.out", output.swapaxes(-2, -3).reshape(values.shape), width
         )
 
-    def _with_neighbours(self, values: Tensor, reach: int) -> Tensor:
+    def _with_neighbours(self, values: Tensor, dilation: int) -> Tensor:
         join = self.arrays.concatenate
-        edge = self.arrays.zeros_like(values[..., :reach, :])
-        before = join([edge, values[..., :-reach, :]], axis=-2)
-        after = join([values[..., reach:, :], edge], axis=-2)
+        edge = self.arrays.zeros_like(values[..., :dilation, :])
+        before = join([edge, values[..., :-dilation, :]], axis=-2)
+        after = join([values[..., dilation:, :], edge], axis=-2)
         return join([before, values, after], axis=-1)
 
-    def _rotated(self, values: Tensor, turns: np.ndarray) -> Tensor:
+    def _rotated(self, values: Tensor, rope: np.ndarray) -> Tensor:
         arrays, (steps, size) = self.arrays, values.shape[-2:]
-        cos, sin = arrays.asarray(turns[:, :steps], dtype=values.dtype)
+        cos, sin = arrays.asarray(rope[:, :steps], dtype=values.dtype)
         first, second = values[..., : size // 2], values[..., size // 2 :]
         return arrays.concatenate([first * cos - second * sin, first * sin + second * cos], axis=-1)
 
 
-def rotary_turns(steps: int, head_size: int) -> np.ndarray:
-    """(2, steps, head_size / 2): the cosines and sines that tell attention where each step is."""
-    speeds = np.geomspace(1, _SLOWEST_TURN, head_size // 2)
-    angles = np.arange(steps)[:, None] * speeds
+def rope_table(steps: int, head_size: int) -> np.ndarray:
+    """(2, steps, head_size / 2): the cosines and sines of rotary position embeddings."""
+    frequencies = np.geomspace(1, _LOWEST_FREQUENCY, head_size // 2)
+    angles = np.arange(steps)[:, None] * frequencies
     return np.stack([np.cos(angles), np.sin(angles)]).astype(np.float32)
 
 
@@ -106,12 +106,12 @@ def from_arrays(arrays: dict[str, np.ndarray]) -> Layers:
 
 
 @cache
-def shipped(model: str) -> Layers:
+def load_weights(model: str) -> Layers:
     return from_arrays(load_file(WEIGHTS / f"{model}.safetensors"))
 
 
 @cache
-def shipped_ensemble(model: str) -> list[Layers]:
+def load_ensemble(model: str) -> list[Layers]:
     """The members of a model whose arrays are stacked along a first axis."""
     arrays = load_file(WEIGHTS / f"{model}.safetensors")
     members = zip(*arrays.values(), strict=True)

@@ -19,7 +19,7 @@ from support.songs import RATE, band, program_of
 FORM = "verse:8:B chorus:8:C verse:8:B chorus:8:C"
 
 
-def heard(program, **hints):
+def induced(program, **hints):
     return induce(Audio(band(program), RATE), **hints)
 
 
@@ -42,7 +42,7 @@ def pop():
 
 @pytest.fixture(scope="module")
 def found(pop):
-    return heard(pop)
+    return induced(pop)
 
 
 @pytest.fixture(scope="module")
@@ -58,9 +58,9 @@ def test_steady_bar_lines_are_more_exact_than_the_trackers_frames(pop, found):
 def test_the_program_is_the_timeline(pop, found):
     program = found.program
     assert duration_s(program) == pytest.approx(duration_s(pop), abs=1e-3)
-    firsts = np.cumsum([0, *(bar.beats for bar in program.bars)])
-    assert len(found.beat_times) == firsts[-1]
-    assert np.array(found.beat_times)[firsts[:-1]] == pytest.approx(bar_times(program)[:-1])
+    is_downbeat = np.cumsum([0, *(bar.beats for bar in program.bars)])
+    assert len(found.beat_times) == is_downbeat[-1]
+    assert np.array(found.beat_times)[is_downbeat[:-1]] == pytest.approx(bar_times(program)[:-1])
 
 
 def test_chords_and_key(pop, found):
@@ -90,7 +90,7 @@ def test_it_survives_json_and_has_a_confidence_for_everything(found):
 def test_a_half_bar_does_not_shift_the_later_bar_lines():
     song = program_of("verse:8:B break:1:X chorus:8:C", tail_s=1)
     song = with_bars(song, lambda n, bar: bar.but(beats=2) if n == 8 else bar)
-    program = heard(song).program
+    program = induced(song).program
     assert [bar.beats for bar in program.bars] == [4] * 8 + [2] + [4] * 8
     assert program.meter == "4/4"
 
@@ -98,7 +98,7 @@ def test_a_half_bar_does_not_shift_the_later_bar_lines():
 @pytest.mark.parametrize("beats", [3, 5])
 def test_a_backbeat_in_another_meter(beats):
     song = with_bars(program_of("verse:8:B chorus:8:C"), lambda _, bar: bar.but(beats=beats))
-    program = heard(song).program
+    program = induced(song).program
     assert (program.meter, len(program.bars)) == (f"{beats}/4", 16)
 
 
@@ -163,7 +163,7 @@ def test_a_meter_hint_counts_the_same_bars_the_other_way(beats, tempo, hint, tem
 @pytest.mark.parametrize("tempo", [170, 190])
 def test_a_quick_waltz_is_no_slow_six_eight(tempo):
     song = program_of("verse:16:B chorus:16:C", tempo=tempo, tail_s=1)
-    found = heard(with_bars(song, lambda _, bar: bar.but(beats=3)))
+    found = induced(with_bars(song, lambda _, bar: bar.but(beats=3)))
     assert (found.program.meter, tempo_of(found)) == ("3/4", pytest.approx(tempo, abs=1))
 
 
@@ -172,7 +172,7 @@ def test_a_waltz_that_speeds_up_with_its_pickup_left_outside():
         program_of("verse:13:B", tail_s=1),
         lambda n, bar: bar.but(beats=3 if n else 1, tempo=120 + 1.5 * n),
     )
-    program = heard(song).program
+    program = induced(song).program
     assert program.meter == "3/4"
     assert bar_times(program)[:-1] == pytest.approx(bar_times(song)[1:-1], abs=0.03)
 
@@ -191,7 +191,7 @@ def test_a_medley_has_each_songs_own_tempo():
         program_of("verse:12:B chorus:16:C", tail_s=1),
         lambda n, bar: bar.but(tempo=84 if n < 12 else 136),
     )
-    assert bar_times(heard(song).program)[:28] == pytest.approx(bar_times(song)[:28], abs=0.03)
+    assert bar_times(induced(song).program)[:28] == pytest.approx(bar_times(song)[:28], abs=0.03)
 
 
 @pytest.mark.parametrize("intro_s", [8, 20])
@@ -227,7 +227,7 @@ def test_hints_are_obeyed(clip, tempo, meter, beats):
 
 @pytest.mark.parametrize(("tempo", "is_doubtful"), [(60, False), (240, False), (97, True)])
 def test_a_hinted_tempo_is_doubtful_only_if_it_is_out_of_step(tempo, is_doubtful):
-    found = heard(program_of("verse:8:B chorus:8:C"), tempo=tempo)
+    found = induced(program_of("verse:8:B chorus:8:C"), tempo=tempo)
     assert (found.confidence.grid < DOUBTFUL) == is_doubtful
 
 
@@ -279,7 +279,7 @@ BEATLESS = {
 
 
 @pytest.mark.parametrize("name", BEATLESS)
-def test_audio_with_no_beat_is_refused_with_the_way_on(name):
+def test_audio_with_no_beat_is_refused_with_a_remedy(name):
     with pytest.raises(Refusal, match=r"No steady beat was found.*`tempo`"):
         induce(Audio(BEATLESS[name]()[:, None].astype(np.float32), RATE))
 

@@ -25,9 +25,9 @@ def spectrogram(frames, bands):
 @pytest.mark.parametrize("frames", [22, 36, 37, 101])
 def test_the_last_layer_of_the_chord_network_at_any_length(frames):
     early_layers, last_layer = split_at_last_layer(CHORDS, 24)
-    heard = spectrogram(frames, 113)
-    maps = last_layer(outputs(early_layers, heard)[0][0])
-    np.testing.assert_allclose(maps, outputs(CHORDS, heard)[0], atol=1e-5)
+    spectra = spectrogram(frames, 113)
+    maps = last_layer(outputs(early_layers, spectra)[0][0])
+    np.testing.assert_allclose(maps, outputs(CHORDS, spectra)[0], atol=1e-5)
 
 
 def test_another_network_is_not_split():
@@ -37,15 +37,15 @@ def test_another_network_is_not_split():
 
 @pytest.mark.parametrize("frames", [218, 219, 300])
 def test_chords_in_chunks_are_those_of_the_whole(monkeypatch, frames):
-    heard = spectrogram(frames, 113)
-    in_chunks = madmom_models.triad_scores(heard)
+    spectra = spectrogram(frames, 113)
+    in_chunks = madmom_models.triad_scores(spectra)
     monkeypatch.setattr(madmom_models, "_CHORD_CHUNK", 1000)
-    np.testing.assert_allclose(in_chunks, madmom_models.triad_scores(heard), atol=1e-4)
+    np.testing.assert_allclose(in_chunks, madmom_models.triad_scores(spectra), atol=1e-4)
 
 
 @pytest.mark.parametrize("frames", [200, 500, 501, 1100])
 def test_beats_at_any_length(frames):
-    heard = spectrogram(frames, 81)
-    padded = np.pad(np.log(heard + 1e-6), ((2, 2), (0, 0)), mode="edge")
+    spectra = spectrogram(frames, 81)
+    padded = np.pad(np.log(spectra + 1e-6), ((2, 2), (0, 0)), mode="edge")
     theirs = np.mean([outputs(model, padded)[0] for model in BEATS], axis=0)
-    np.testing.assert_allclose(madmom_models.beats(heard), theirs, atol=1e-6)
+    np.testing.assert_allclose(madmom_models.beats(spectra), theirs, atol=1e-6)

@@ -6,31 +6,31 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
-from musicweaver.induction.attributes.chord_correction_net import chord_cues, chord_scores
-from musicweaver.induction.attributes.chord_note_net import voiced_chords
+from musicweaver.induction.attributes.chord_correction_net import chord_features, chord_scores
+from musicweaver.induction.attributes.chord_note_net import triad_logits
 from musicweaver.induction.attributes.chords_and_key import find_harmony
 from musicweaver.induction.attributes.groove import grooves
-from musicweaver.induction.beats.activations import STEP_FPS, tapped
+from musicweaver.induction.beats.activations import STEP_FPS, beat_activations
 from musicweaver.induction.beats.candidates import regrouped
 from musicweaver.induction.beats.decoder import track_beats
 from musicweaver.induction.beats.downbeats import are_two_bars_each, downbeats
-from musicweaver.induction.beats.grid import Grid
+from musicweaver.induction.beats.grid import BeatGrid
 from musicweaver.induction.beats.hints import Hints
-from musicweaver.induction.beats.madmom_downbeats import bar_chances
-from musicweaver.induction.beats.network import BAR_LENGTHS, HIT_WIDTH_S, TEMPOS
+from musicweaver.induction.beats.madmom_downbeats import downbeat_probabilities
+from musicweaver.induction.beats.network import BAR_LENGTHS, TARGET_WIDTH_S, TEMPOS
 from musicweaver.induction.beats.refine import attack_offset_s, steadied, without_slips
-from musicweaver.induction.beats.scoring import agreement
-from musicweaver.induction.features.frames import ATTACK_FPS, Frames, listen, onsets_of
+from musicweaver.induction.beats.scoring import expected_f_measure
+from musicweaver.induction.features.frames import ATTACK_FPS, Features, extract_features, onsets_of
 from musicweaver.induction.features.pitch import LOWEST_PITCH, pitch_spectrogram, semitones
-from musicweaver.induction.features.pooling import in_pieces
+from musicweaver.induction.features.pooling import in_chunks
 from musicweaver.induction.features.repeats import pooled_with_repeats
 from musicweaver.induction.features.spectrogram import FPS, filtered_spectra, log_bank
 from musicweaver.induction.form.boundaries import best_edges, span_posteriors
 from musicweaver.induction.form.merge import section_starts, without_false_ending, without_slivers
 from musicweaver.induction.form.section_types import section_types
 from musicweaver.induction.form.sections import find_form
-from musicweaver.induction.form.similarity import likeness
-from musicweaver.induction.nn.layers import shipped, shipped_ensemble
+from musicweaver.induction.form.similarity import self_similarity
+from musicweaver.induction.nn.layers import load_ensemble, load_weights
 from musicweaver.program import SECTION_TYPES
 from musicweaver.progress import silent
 from musicweaver.training.datasets.groove_midi import Hits, played_grooves
@@ -38,17 +38,17 @@ from support.songs import RATE, band, program_of
 
 
 def even_grid(bars):
-    return Grid(np.arange(4 * bars + 1) / 2, np.arange(0, 4 * bars + 1, 4), "4/4", 1.0)
+    return BeatGrid(np.arange(4 * bars + 1) / 2, np.arange(0, 4 * bars + 1, 4), "4/4", 1.0)
 
 
 @pytest.fixture(scope="module")
-def frames():
+def features():
     """Eight bars of two seconds."""
-    return listen(band(program_of("verse:4:B chorus:4:C")).mean(axis=1), RATE, silent)
+    return extract_features(band(program_of("verse:4:B chorus:4:C")).mean(axis=1), RATE, silent)
 
 
-def repeated(frames, times):
-    return Frames(*(np.concatenate([series] * times) for series in vars(frames).values()))
+def repeated(features, times):
+    return Features(*(np.concatenate([series] * times) for series in vars(features).values()))
 
 
 def test_spectra_are_those_that_madmoms_networks_learned_from():
@@ -77,7 +77,7 @@ def test_the_tracker_follows_a_drift_and_coasts_through_a_gap():
     assert track_beats(activation, 55, 215)[-40:] == pytest.approx(beats / 100, abs=0.03)
 
 
-def test_the_tracker_is_drawn_onto_a_syncopated_passage_only_where_it_is_supple():
+def test_the_tracker_is_drawn_onto_a_syncopated_passage_only_where_tempo_changes_are_cheap():
     beats = 50 * np.arange(1, 81)
     activation = np.full(beats[-1] + 20, 0.02, np.float32)
     activation[beats] = 0.9
@@ -99,47 +99,50 @@ def test_a_bonus_for_a_tempo_decides_between_a_pulse_and_its_half(period):
     assert np.median(np.diff(beats_s)) == pytest.approx(period / 100)
 
 
-def test_a_pulse_agrees_with_the_taps_as_its_f_measure_would():
+def test_the_expected_f_measure_of_right_halved_doubled_and_off_beats():
     distances_s = (np.arange(2000) / FPS) % 0.5 - 0.25
-    chances = np.exp(-((distances_s / HIT_WIDTH_S) ** 2) / 2)
-    pulses = [(0.25, 0.5), (0.25, 1), (0.25, 0.25), (0, 0.5)]
-    agreements = [agreement(np.arange(first_s, 20, step_s), chances) for first_s, step_s in pulses]
+    probabilities = np.exp(-((distances_s / TARGET_WIDTH_S) ** 2) / 2)
+    candidates = [(0.25, 0.5), (0.25, 1), (0.25, 0.25), (0, 0.5)]
+    agreements = [
+        expected_f_measure(np.arange(first_s, 20, step_s), probabilities)
+        for first_s, step_s in candidates
+    ]
     assert agreements == pytest.approx([1, 2 / 3, 2 / 3, 0], abs=0.01)
 
 
-def test_the_tapping_network_alone_finds_the_beats_and_the_downbeats(frames):
-    taps = tapped(frames)
-    beats_s = track_beats(taps.beat, 55, 215)
+def test_the_beat_network_alone_finds_the_beats_and_the_downbeats(features):
+    activations = beat_activations(features)
+    beats_s = track_beats(activations.beat, 55, 215)
     assert beats_s[beats_s < 15.9] == pytest.approx(even_grid(8).edges_s[:-1], abs=0.04)
-    firsts = taps.downbeat[:: FPS // 2][:32].reshape(8, 4).argmax(axis=1)
-    assert not firsts.any()
+    strongest = activations.downbeat[:: FPS // 2][:32].reshape(8, 4).argmax(axis=1)
+    assert not strongest.any()
     steps = slice(int(16 * STEP_FPS))
-    assert TEMPOS[taps.tempo[steps].mean(axis=0).argmax()] == pytest.approx(120, rel=0.03)
-    assert BAR_LENGTHS[taps.bar_length[steps].mean(axis=0).argmax()] == 4
-    assert np.median(taps.freedom[steps]) < 0.03
+    assert TEMPOS[activations.tempo[steps].mean(axis=0).argmax()] == pytest.approx(120, rel=0.03)
+    assert BAR_LENGTHS[activations.bar_length[steps].mean(axis=0).argmax()] == 4
+    assert np.median(activations.tempo_variability[steps]) < 0.03
 
 
-def test_the_taps_of_a_long_song_have_no_seams(frames):
-    on_beats = tapped(repeated(frames, 5)).beat[:: FPS // 2]
+def test_the_activations_of_a_long_song_have_no_seams(features):
+    on_beats = beat_activations(repeated(features, 5)).beat[:: FPS // 2]
     assert len(on_beats) == 160
     assert on_beats[1:].min() > 0.3
 
 
 @pytest.mark.parametrize("pickup", [0, 1, 2])
-def test_the_bar_networks_alone_find_the_downbeats(frames, pickup):
-    chances = bar_chances(even_grid(8).edges_s[4 - pickup :], frames)
-    by_place = chances[pickup:].reshape(7, 4, -1).mean(axis=0)
+def test_the_bar_networks_alone_find_the_downbeats(features, pickup):
+    probabilities = downbeat_probabilities(even_grid(8).edges_s[4 - pickup :], features)
+    by_place = probabilities[pickup:].reshape(7, 4, -1).mean(axis=0)
     assert by_place.argmax(axis=0).tolist() == [0, 0, 0]
 
 
 @pytest.mark.parametrize("count", [3, 50, 51, 333])
-def test_pieces_give_what_the_whole_would(count):
+def test_chunks_give_what_the_whole_would(count):
     series = np.random.default_rng(0).normal(size=count)
 
     def smoothed(values):
         return np.convolve(np.pad(values, 4), np.ones(9), "valid")
 
-    assert in_pieces(smoothed, [series], 50, 4) == pytest.approx(smoothed(series))
+    assert in_chunks(smoothed, [series], 50, 4) == pytest.approx(smoothed(series))
 
 
 @pytest.mark.parametrize("bars", [[4] * 6, [3] * 8, [4] * 5 + [2] + [4] * 5, [4] * 12 + [3] * 12])
@@ -158,19 +161,19 @@ def test_a_bar_of_four_is_two_bars_if_its_third_beat_is_a_downbeat(bar, split):
     assert are_two_bars_each(len(bar) * np.arange(8), np.tile(bar, 8)) == split
 
 
-def test_the_chances_of_each_length_decide_where_downbeats_are_unclear():
+def test_the_probabilities_of_each_length_decide_where_downbeats_are_unclear():
     in_two, in_four = [0.9, 0, 0.1, 0], [0.1, 0, 0.9, 0]
-    chances = np.array(96 * [in_two] + 96 * [in_four])
-    starts = downbeats(np.tile([4.0, -4, 0.2, -4], 48), length_chances=chances)
+    probabilities = np.array(96 * [in_two] + 96 * [in_four])
+    starts = downbeats(np.tile([4.0, -4, 0.2, -4], 48), length_probabilities=probabilities)
     assert starts.tolist() == [*range(0, 96, 2), *range(96, 192, 4)]
 
 
 @pytest.mark.parametrize(("tempo", "dotted"), [(90, [60]), (180, [120, 60])])
-def test_bars_of_three_regroup_on_their_bar_lines_at_tempos_that_can_be_tapped(tempo, dotted):
+def test_bars_of_three_regroup_on_their_bar_lines_at_plausible_tempos(tempo, dotted):
     edges_s = np.arange(26) * 60 / tempo
-    pulses = regrouped(edges_s, np.arange(1, 25, 3), (2, 1))
-    assert [60 / np.diff(pulse).mean() for pulse in pulses] == pytest.approx(dotted)
-    assert [pulse[0] for pulse in pulses] == [edges_s[1]] * len(dotted)
+    candidates = regrouped(edges_s, np.arange(1, 25, 3), (2, 1))
+    assert [60 / np.diff(candidate).mean() for candidate in candidates] == pytest.approx(dotted)
+    assert [candidate[0] for candidate in candidates] == [edges_s[1]] * len(dotted)
 
 
 @pytest.mark.parametrize(
@@ -181,7 +184,7 @@ def test_a_hinted_meter_counts_the_beats_that_are_tapped(meter, tempo, beats):
     assert Hints.checked(tempo, meter).beats_per_bar == beats
 
 
-def test_one_misheard_downbeat_changes_nothing():
+def test_one_wrong_downbeat_changes_nothing():
     odds = np.tile([3.0, -3, -3, -3], 8)
     odds[[12, 14]] = -2, 2
     assert downbeats(odds).tolist() == list(range(0, 32, 4))
@@ -241,18 +244,18 @@ def test_span_posteriors_and_the_best_tiling_agree_with_trying_every_form():
     assert best_edges(scores) == forms[totals.argmax()]
 
 
-def test_a_repeat_is_seen_across_a_change_of_key(frames):
-    twice = repeated(frames, 2)
+def test_a_repeat_is_seen_across_a_change_of_key(features):
+    twice = repeated(features, 2)
     higher = replace(
         twice,
-        notes=np.vstack([frames.notes, np.roll(frames.notes, 2, axis=1)]),
-        chroma=np.vstack([frames.chroma, np.roll(frames.chroma, 2, axis=1)]),
+        notes=np.vstack([features.notes, np.roll(features.notes, 2, axis=1)]),
+        chroma=np.vstack([features.chroma, np.roll(features.chroma, 2, axis=1)]),
     )
-    assert likeness(higher, even_grid(16), range(16)).overall.diagonal(8).mean() > 0.6
+    assert self_similarity(higher, even_grid(16), range(16)).overall.diagonal(8).mean() > 0.6
 
 
-def test_a_long_mix_is_tiled_window_by_window(frames):
-    form = find_form(repeated(frames, 45), even_grid(360))
+def test_a_long_mix_is_tiled_window_by_window(features):
+    form = find_form(repeated(features, 45), even_grid(360))
     assert sum(section.bars for section in form.sections) == len(form.variations) == 360
     assert max(section.bars for section in form.sections) <= 24
 
@@ -261,24 +264,24 @@ def test_chords_change_inside_a_bar():
     song = program_of("verse:4:B", tail_s=4.5)
     chords = [("C", 2), ("G", 2), ("Am", 3), ("E", 1)]
     bars = [bar.but(harmony=c, beats=n) for bar, (c, n) in zip(song.bars, chords, strict=True)]
-    frames = listen(band(song.but(bars=bars)).mean(axis=1), RATE, silent)
-    bars = find_harmony(frames, even_grid(4)).bars
+    features = extract_features(band(song.but(bars=bars)).mean(axis=1), RATE, silent)
+    bars = find_harmony(features, even_grid(4)).bars
     assert (bars[0], bars[1], bars[3]) == ("C G", "Am Am Am E", "N")
 
 
-def test_the_voicing_network_alone_hears_triads():
+def test_the_note_network_alone_finds_triads():
     song = program_of("verse:4:B")
     chords = ["D", "F#m", "Bb", "Cm"]
     song = song.but(bars=[bar.but(harmony=c) for bar, c in zip(song.bars, chords, strict=True)])
-    pitches = listen(band(song).mean(axis=1), RATE, silent).pitches
-    scores = voiced_chords(pitches, even_grid(4).edges_s, np.arange(16) % 4 == 0)
+    pitches = extract_features(band(song).mean(axis=1), RATE, silent).pitches
+    scores = triad_logits(pitches, even_grid(4).edges_s, np.arange(16) % 4 == 0)
     assert scores.argmax(axis=1).tolist() == np.repeat([2, 12 + 6, 10, 12], 4).tolist()
 
 
-def test_the_chord_network_treats_all_roots_alike(frames):
-    network, cues = shipped_ensemble("chords")[0], chord_cues(frames, even_grid(8).edges_s)
+def test_the_chord_network_treats_all_roots_alike(features):
+    network, inputs = load_ensemble("chords")[0], chord_features(features, even_grid(8).edges_s)
     triads, higher = (
-        chord_scores(network, np.roll(cues, shift, axis=1))[:, :24].reshape(-1, 2, 12)
+        chord_scores(network, np.roll(inputs, shift, axis=1))[:, :24].reshape(-1, 2, 12)
         for shift in (0, 5)
     )
     assert higher == pytest.approx(np.roll(triads, 5, axis=2), abs=1e-3)
@@ -289,17 +292,17 @@ def test_semitones_follow_the_songs_tuning(cents):
     notes = np.array([33, 57, 64, 73])
     hertz = 440 * 2 ** ((notes - 69 + cents / 100) / 12)
     signal = np.sin(2 * np.pi * np.outer(np.arange(88_200) / 44_100, hertz)).sum(axis=1)
-    heard = semitones(pitch_spectrogram(signal.astype(np.float32)))[10]
+    values = semitones(pitch_spectrogram(signal.astype(np.float32)))[10]
     places = notes - LOWEST_PITCH
-    assert (heard[places] > 1.5 * np.maximum(heard[places - 1], heard[places + 1])).all()
+    assert (values[places] > 1.5 * np.maximum(values[places - 1], values[places + 1])).all()
 
 
 def test_a_song_neither_starts_nor_ends_with_a_break():
     random = np.random.default_rng(0)
     for _ in range(200):
         seconds = np.r_[2, random.uniform(6, 20, 10), 2]
-        heard = random.integers(4, size=12), random.random(12), random.normal(size=12)
-        types, _ = section_types(shipped("roles"), seconds, *heard)
+        values = random.integers(4, size=12), random.random(12), random.normal(size=12)
+        types, _ = section_types(load_weights("roles"), seconds, *values)
         assert SECTION_TYPES.index("break") not in types[[0, -1]]
 
 
@@ -366,7 +369,7 @@ def drum_machine(kicks, snares, hats):
         ("none", [], [], []),
     ],
 )
-def test_the_classifier_hears_a_drum_machines_groove(groove, kicks, snares, hats):
+def test_the_classifier_finds_a_drum_machines_groove(groove, kicks, snares, hats):
     assert grooves(onsets_of(drum_machine(kicks, snares, hats)), even_grid(4)) == [groove] * 4
 
 

@@ -16,7 +16,7 @@ from ...induction.beats.downbeats import beats_into_bar, usual_length
 from ...induction.beats.network import BAR_LENGTHS
 from ...induction.beats.refine import median_tempo
 from ...induction.features.pooling import sums, unit
-from ..synth.rearrange import DRUMS, Score, in_beats, is_strike, timed_messages
+from ..synth.rearrange import DRUMS, Score, in_beats, is_note_on, timed_messages
 
 _FOLDER = Path("/usr/share/games")
 # Each of Debian's packages, and where it puts its music.
@@ -70,19 +70,19 @@ def tune_score(tune: Tune) -> Score | None:
         return None
     beats_s = written.get_beats()
     beats_s = beats_s[beats_s < _LONGEST_S]
-    firsts = np.isin(beats_s.round(3), written.get_downbeats().round(3))
+    is_downbeat = np.isin(beats_s.round(3), written.get_downbeats().round(3))
     if len(beats_s) < _FEWEST_BEATS or not _TEMPOS[0] < median_tempo(beats_s) < _TEMPOS[1]:
         return None
     times_s, messages = timed_messages(mido.MidiFile(file=io.BytesIO(tune.midi), clip=True))
     count = np.searchsorted(times_s, beats_s[-1])
-    score = Score(times_s[:count], messages[:count], beats_s, firsts)
+    score = Score(times_s[:count], messages[:count], beats_s, is_downbeat)
     return score if _keeps_to_its_bars(score) else None
 
 
 def _keeps_to_its_bars(score: Score) -> bool:
     """Whether notes fall on the beats, chords change on the first, and a snare has the backbeat."""
-    struck = [is_strike(message) for message in score.messages]
-    length = usual_length(np.flatnonzero(score.firsts))
+    struck = [is_note_on(message) for message in score.messages]
+    length = usual_length(np.flatnonzero(score.is_downbeat))
     if length not in BAR_LENGTHS or not any(struck):
         return False
     places = in_beats(score.times_s[struck], score.beats_s)
@@ -90,12 +90,12 @@ def _keeps_to_its_bars(score: Score) -> bool:
         [(m.channel, m.note, m.velocity) for m in compress(score.messages, struck)]
     ).T
     drums, beats = channels == DRUMS, (places + _NEAR_BEATS).astype(int)
-    on_beat, into_bar = places - beats < _NEAR_BEATS, beats_into_bar(score.firsts)
+    on_beat, into_bar = places - beats < _NEAR_BEATS, beats_into_bar(score.is_downbeat)
     changes = _harmony_changes(beats[~drums], pitches[~drums], len(into_bar))
     if on_beat.mean() < _ON_BEAT_SHARE or np.bincount(into_bar, changes).argmax() != 0:
         return False
     snares = velocities**2 * (drums & np.isin(pitches, _SNARES))
-    if length != 4 or np.count_nonzero(snares) < score.firsts.sum() / 2:
+    if length != 4 or np.count_nonzero(snares) < score.is_downbeat.sum() / 2:
         return True
     return bool(snares[on_beat & (into_bar[beats] % 2 == 1)].sum() > _BACKBEAT_SHARE * snares.sum())
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pretty_midi
 
-from ...induction.beats.grid import Grid
+from ...induction.beats.grid import BeatGrid
 from ...program import Groove
 from ..synth.rearrange import swung
 
@@ -82,7 +82,7 @@ def programmed_hits(beats: int, beat_s: float, random: np.random.Generator) -> H
     return Hits(*np.array(notes).T)
 
 
-def played_grooves(hits: Hits, grid: Grid) -> list[Groove]:
+def played_grooves(hits: Hits, grid: BeatGrid) -> list[Groove]:
     """For each bar. One odd bar between two of a kind is a fill, and takes their groove."""
     beats = np.interp(hits.times_s, grid.edges_s, np.arange(len(grid.edges_s)), -9, -9)
     named: list[Groove] = []

@@ -61,7 +61,7 @@ class LabelledSong:
         return _spans(self.stem.with_suffix(".chords.csv"))
 
     def phrases(self) -> list[list[Span]]:
-        """As each of two people heard them. A letter is one material; lower case has no melody."""
+        """As each of two people labelled them. A letter is one motif; lower case has no melody."""
         return [_spans(self.stem.with_suffix(f".phrases{person}.csv")) for person in (1, 2)]
 
     def lines(self) -> tuple[np.ndarray, np.ndarray]:

@@ -42,7 +42,7 @@ def classic(path: Path) -> Score | None:
     """At a tempo that suits its notes, on pianos. None if it has no bars to speak of."""
     with warnings.catch_warnings(action="ignore"):
         parts = list(_music21().converter.parse(path, forceSource=True, storePickle=False).parts)
-    beats, firsts = _written_beats(parts[0]) if parts else (np.zeros(0), np.zeros(0))
+    beats, is_downbeat = _written_beats(parts[0]) if parts else (np.zeros(0), np.zeros(0))
     if len(beats) < _FEWEST_BEATS:
         return None
     channels = [channel for channel in range(16) if channel != DRUMS]
@@ -67,13 +67,13 @@ def classic(path: Path) -> Score | None:
         ]
     times_s, messages = zip(*sorted(events, key=lambda event: event[0]), strict=True)
     return Score(
-        np.array(times_s), list(messages), np.arange(len(beats)) * beat_s, firsts, compound
+        np.array(times_s), list(messages), np.arange(len(beats)) * beat_s, is_downbeat, compound
     )
 
 
 def _written_beats(part: Any) -> tuple[np.ndarray, np.ndarray]:
     """Each beat's place in quarter notes, and whether it starts a bar."""
-    beats, firsts, meter, opening = [], [], None, 0.0
+    beats, is_downbeat, meter, opening = [], [], None, 0.0
     for index, bar in enumerate(part.getElementsByClass("Measure")):
         meter = bar.timeSignature or meter
         if meter is None or meter.beatCount > 5:
@@ -87,10 +87,10 @@ def _written_beats(part: Any) -> tuple[np.ndarray, np.ndarray]:
         for place in np.arange(0, skipped + length - 1e-6, step):
             if place >= skipped:
                 beats.append(float(bar.offset) + place - skipped)
-                firsts.append(place == 0)
+                is_downbeat.append(place == 0)
         opening = 0 if skipped else length
     places, kept = np.unique(beats, return_index=True)
-    return places, np.array(firsts)[kept]
+    return places, np.array(is_downbeat)[kept]
 
 
 def _notes(part: Any) -> list[list[float]]:

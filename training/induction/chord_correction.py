@@ -1,4 +1,4 @@
-"""Trains the chord network on the pop songs, whose chords people labelled."""
+"""Trains the chord correction network on the pop songs, whose chords people labelled."""
 
 from functools import partial
 from typing import NamedTuple
@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import torch
 
-from ...induction.attributes.chord_correction_net import PRETRAINED_CUES, chord_cues, chord_scores
+from ...induction.attributes import chord_correction_net as net
 from ...induction.features.pooling import subdivided
 from ...induction.nn.layers import Layers
 from ...progress import Progress, part_of
 from ..datasets.chord_labels import triad_shares
 from ..datasets.labelled_songs import LabelledSong
-from .examples.training_data import Material
+from .examples.training_data import TrainingData
 from .loop import Trained, Weights, crops, ensemble, fit
 
 _MEMBERS = 4
@@ -20,27 +20,27 @@ _TRUE_TEMPO_SHARE = 8  # against one each at half and at double the tempo
 
 
 class Example(NamedTuple):
-    cues: np.ndarray
+    inputs: np.ndarray
     targets: np.ndarray
     """(beats, 25): each chord's share of the beat."""
 
 
-def train_chords(material: Material, progress: Progress) -> Trained:
-    songs = material.songs("pop")
+def train_chords(data: TrainingData, progress: Progress) -> Trained:
+    songs = data.songs("pop")
     examples = []
     for done, song in enumerate(songs):
-        progress(0.5 * done / len(songs), f"Listening to {song.name}")
-        examples += material.kept(f"chords/{song.name}", partial(_song_examples, material, song))
+        progress(0.5 * done / len(songs), f"Analysing {song.name}")
+        examples += data.cached(f"chords/{song.name}", partial(_song_examples, data, song))
     fitted = partial(_fit_chords, examples)
-    weights = ensemble(material, "chords", fitted, _MEMBERS, part_of(progress, 0.5, 1))
+    weights = ensemble(data, "chords", fitted, _MEMBERS, part_of(progress, 0.5, 1))
     return weights, {"songs": len(songs)}
 
 
-def _song_examples(material: Material, song: LabelledSong) -> list[Example]:
-    frames, (beats_s, _) = material.frames(song), material.true_beats(song)
+def _song_examples(data: TrainingData, song: LabelledSong) -> list[Example]:
+    features, (beats_s, _) = data.features(song), data.true_beats(song)
     lag_s = beats_s[0] - song.beats()[0][0]
     true, half, double = (
-        Example(chord_cues(frames, edges_s), triad_shares(song, edges_s - lag_s))
+        Example(net.chord_features(features, edges_s), triad_shares(song, edges_s - lag_s))
         for edges_s in (beats_s, beats_s[::2], subdivided(beats_s, 2))
     )
     return [*_TRUE_TEMPO_SHARE * [true], half, double]
@@ -48,16 +48,16 @@ def _song_examples(material: Material, song: LabelledSong) -> list[Example]:
 
 def _fit_chords(examples: list[Example], progress: Progress, seed: int) -> Weights:
     def loss(layers: Layers, random: np.random.Generator) -> torch.Tensor:
-        cues, targets = crops(examples, random, count=12, length=24)
-        scores = chord_scores(layers, _roughened(cues))
+        inputs, targets = crops(examples, random, count=12, length=24)
+        scores = net.chord_scores(layers, _degraded(inputs))
         return -(targets * scores.log_softmax(-1)).sum(-1).mean()
 
     return fit(loss, progress, steps=550, seed=seed, rate=6e-3, decay=1.0, dropout=0.15)
 
 
-def _roughened(cues: torch.Tensor) -> torch.Tensor:
+def _degraded(inputs: torch.Tensor) -> torch.Tensor:
     """Recordings are less clean than synthesized songs, and balance their registers otherwise."""
-    heard, pretrained = cues.split([cues.shape[-1] - PRETRAINED_CUES, PRETRAINED_CUES], -1)
-    balance = (0.25 * torch.randn(len(cues), 1, 1, heard.shape[-1])).exp()
-    noise = 0.4 * torch.rand(len(cues), 1, 1, 1) * torch.randn_like(heard[0])
-    return torch.cat([heard * balance + noise, pretrained], -1)
+    own, madmom = inputs.split([inputs.shape[-1] - net.MADMOM_FEATURES, net.MADMOM_FEATURES], -1)
+    balance = (0.25 * torch.randn(len(inputs), 1, 1, own.shape[-1])).exp()
+    noise = 0.4 * torch.rand(len(inputs), 1, 1, 1) * torch.randn_like(own[0])
+    return torch.cat([own * balance + noise, madmom], -1)

@@ -10,8 +10,8 @@ import pretty_midi
 import soxr
 import torch
 
-from ...induction.attributes.groove import BANDS, chosen, drum_cues, groove_scores
-from ...induction.beats.grid import Grid
+from ...induction.attributes.groove import BANDS, decode_grooves, drum_features, groove_scores
+from ...induction.beats.grid import BeatGrid
 from ...induction.features.frames import onsets_of
 from ...induction.features.pooling import BEAT_SLOTS
 from ...induction.features.spectrogram import RATE
@@ -28,7 +28,7 @@ from ..datasets.groove_midi import (
 )
 from ..datasets.labelled_songs import LabelledSong
 from ..synth.fluidsynth import synthesize
-from .examples.training_data import Material
+from .examples.training_data import TrainingData
 from .loop import Trained, crops, fit
 
 _CLIP_BEATS = 32
@@ -40,29 +40,27 @@ _PATTERNS = 240
 
 
 class Example(NamedTuple):
-    cues: np.ndarray
+    inputs: np.ndarray
     grooves: np.ndarray
     """An index of GROOVES for each beat."""
-    grid: Grid
+    grid: BeatGrid
     held_out: bool
 
 
-def train_groove(material: Material, progress: Progress) -> Trained:
+def train_groove(data: TrainingData, progress: Progress) -> Trained:
     examples = [
-        *material.kept("groove", lambda: list(_as_played(material, part_of(progress, 0, 0.5)))),
-        *material.kept(
-            "programmed", lambda: list(_programmed(material, part_of(progress, 0.5, 0.8)))
-        ),
+        *data.cached("groove", lambda: list(_as_played(data, part_of(progress, 0, 0.5)))),
+        *data.cached("programmed", lambda: list(_programmed(data, part_of(progress, 0.5, 0.8)))),
     ]
-    training = [(e.cues, e.grooves) for e in examples if not e.held_out]
+    training = [(e.inputs, e.grooves) for e in examples if not e.held_out]
     counts = np.bincount(
         np.concatenate([grooves for _, grooves in training]), minlength=len(GROOVES)
     )
     rarity = torch.tensor((counts + 1.0) ** -0.3).float()
 
     def loss(layers: Layers, random: np.random.Generator) -> torch.Tensor:
-        cues, grooves = crops(training, random, count=64, length=16)
-        scores = groove_scores(layers, _recoloured(cues))
+        inputs, grooves = crops(training, random, count=64, length=16)
+        scores = groove_scores(layers, _equalized(inputs))
         return torch.nn.functional.cross_entropy(
             scores.transpose(1, 2), grooves, rarity, label_smoothing=0.05
         )
@@ -71,23 +69,23 @@ def train_groove(material: Material, progress: Progress) -> Trained:
     return weights, _accuracy(from_arrays(weights), [e for e in examples if e.held_out])
 
 
-def _recoloured(cues: torch.Tensor) -> torch.Tensor:
+def _equalized(inputs: torch.Tensor) -> torch.Tensor:
     """As if mixed otherwise: each band louder or softer, the top cut off, the gaps emptier."""
-    count, beats, _ = cues.shape
-    sounds = (cues[..., : BEAT_SLOTS * len(BANDS)] + 1).reshape(count, beats, BEAT_SLOTS, -1)
+    count, beats, _ = inputs.shape
+    sounds = (inputs[..., : BEAT_SLOTS * len(BANDS)] + 1).reshape(count, beats, BEAT_SLOTS, -1)
     gains = torch.exp(
         0.2 * torch.randn(count, 1, 1, len(BANDS)) + 0.15 * torch.randn(count, 1, 1, 1)
     )
     gains[torch.rand(count) < 0.25, ..., -1] = 0
     floors = 1.2 * torch.rand(count, 1, 1, 1) * (torch.rand(count, 1, 1, 1) < 0.3)
     sounds = (sounds * gains * torch.sigmoid(8 * (sounds - floors) + 2)).reshape(count, beats, -1)
-    return torch.cat([sounds - 1, cues[..., sounds.shape[-1] :]], dim=-1)
+    return torch.cat([sounds - 1, inputs[..., sounds.shape[-1] :]], dim=-1)
 
 
 def _accuracy(layers: Layers, examples: list[Example]) -> dict[str, float]:
     true = np.concatenate([e.grooves[e.grid.bar_starts[:-1]] for e in examples])
-    heard = [chosen(groove_scores(layers, e.cues), e.grid) for e in examples]
-    right = true == [GROOVES.index(groove) for bars in heard for groove in bars]
+    predicted = [decode_grooves(groove_scores(layers, e.inputs), e.grid) for e in examples]
+    right = true == [GROOVES.index(groove) for bars in predicted for groove in bars]
     return {
         "bars of held-out drummers": len(true),
         "accuracy": right.mean(),
@@ -96,29 +94,27 @@ def _accuracy(layers: Layers, examples: list[Example]) -> dict[str, float]:
     }
 
 
-def _as_played(material: Material, progress: Progress) -> Iterator[Example]:
+def _as_played(data: TrainingData, progress: Progress) -> Iterator[Example]:
     """The drummers with bands, the bands without drums, and whole songs."""
-    bands = [_band(song, material.font) for song in material.songs("pop")[:_BACKINGS]]
-    yield from _mixed(
-        list(_performances(material.corpus("groove"))), bands, material.font, progress
-    )
+    bands = [_band(song, data.font) for song in data.songs("pop")[:_BACKINGS]]
+    yield from _mixed(list(_performances(data.corpus("groove"))), bands, data.font, progress)
     for band, beat_s in bands:
         silence = Hits(*np.empty((3, 0)))
         yield _example(onsets_of(band), silence, _even_grid(beat_s, len(band) / RATE), False)
-    for song in material.songs("pop", "genre") + material.songs("piano")[:_BACKINGS]:
-        grid = material.true_grid(song)
-        yield _example(material.frames(song).onsets, read_hits(song.midi), grid, False)
+    for song in data.songs("pop", "genre") + data.songs("piano")[:_BACKINGS]:
+        grid = data.true_grid(song)
+        yield _example(data.features(song).onsets, read_hits(song.midi), grid, False)
 
 
-def _programmed(material: Material, progress: Progress) -> Iterator[Example]:
+def _programmed(data: TrainingData, progress: Progress) -> Iterator[Example]:
     """Drummers seldom play a kick on every beat, or leave the cymbals out. Drum machines do."""
     random = np.random.default_rng(0)
-    bands = [_band(song, material.font) for song in material.songs("pop")[: _BACKINGS // 2]]
+    bands = [_band(song, data.font) for song in data.songs("pop")[: _BACKINGS // 2]]
     patterns = []
     for _ in range(_PATTERNS):
         beat_s = 60 / random.uniform(75, 150)
         patterns.append(Drumming(programmed_hits(_CLIP_BEATS // 2, beat_s, random), beat_s, False))
-    return _mixed(patterns, bands, material.font, progress, _CLIP_BEATS // 2)
+    return _mixed(patterns, bands, data.font, progress, _CLIP_BEATS // 2)
 
 
 def _mixed(
@@ -142,14 +138,14 @@ def _mixed(
                     yield _example(onsets, played.hits, grid, played.held_out)
 
 
-def _example(onsets: np.ndarray, hits: Hits, grid: Grid, held_out: bool) -> Example:
+def _example(onsets: np.ndarray, hits: Hits, grid: BeatGrid, held_out: bool) -> Example:
     grooves = [GROOVES.index(groove) for groove in played_grooves(hits, grid)]
-    return Example(drum_cues(onsets, grid), np.repeat(grooves, grid.beats), grid, held_out)
+    return Example(drum_features(onsets, grid), np.repeat(grooves, grid.beats), grid, held_out)
 
 
-def _even_grid(beat_s: float, duration_s: float) -> Grid:
+def _even_grid(beat_s: float, duration_s: float) -> BeatGrid:
     beats = int(duration_s / beat_s + 0.01) // 4 * 4
-    return Grid(np.arange(beats + 1) * beat_s, np.arange(0, beats + 1, 4), "4/4", 1.0)
+    return BeatGrid(np.arange(beats + 1) * beat_s, np.arange(0, beats + 1, 4), "4/4", 1.0)
 
 
 def _performances(corpus: Path) -> Iterator[Drumming]:

@@ -1,4 +1,4 @@
-"""The one training loop."""
+"""The training loop that induction's networks share, with ensembles and checkpoints."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -13,7 +13,7 @@ from ...atomic import replacing
 from ...induction.nn.layers import Layers
 from ...progress import Progress, part_of
 from ..muon import Muon
-from .examples.training_data import Material
+from .examples.training_data import TrainingData
 
 T = TypeVar("T")
 Weights = dict[str, np.ndarray]
@@ -32,17 +32,17 @@ def bags(songs: list[T], count: int) -> list[list[T]]:
 
 
 def ensemble(
-    material: Material,
+    data: TrainingData,
     model: str,
     fit_member: Callable[[Progress, int], Weights],
     count: int,
     progress: Progress,
 ) -> Weights:
-    """A member for each seed, stacked. Each is kept, so that an interrupted run goes on from it."""
+    """A member for each seed, stacked. Each is cached, so that an interrupted run resumes."""
     members = []
     for seed in range(count):
         share = part_of(progress, seed / count, (seed + 1) / count)
-        members.append(material.kept(f"members/{model}/{seed}", partial(fit_member, share, seed)))
+        members.append(data.cached(f"members/{model}/{seed}", partial(fit_member, share, seed)))
     return {name: np.stack([member[name] for member in members]) for name in members[0]}
 
 
@@ -83,11 +83,11 @@ def fit(
     decay: float = 0.05,
     dropout: float = 0.1,
     seed: int = 0,
-    orthogonal: bool = False,
+    muon: bool = False,
     precision: torch.dtype = torch.float32,
     checkpoint: Path | None = None,
 ) -> Weights:
-    """With `orthogonal`, Muon steps the wide matrices, and a deep network learns much sooner.
+    """With `muon`, that optimizer steps the wide matrices, and a deep network learns much sooner.
 
     The layers work in `precision`. An interrupted run goes on from its `checkpoint`.
     """
@@ -109,7 +109,7 @@ def fit(
 
     layers = Layers(parameter, torch, dropped)
     loss(layers, random)
-    wide = {n: t for n, t in tensors.items() if orthogonal and _is_wide_matrix(n, t)}
+    wide = {n: t for n, t in tensors.items() if muon and _is_wide_matrix(n, t)}
     others = [tensor for name, tensor in tensors.items() if name not in wide]
     optimizers: list[torch.optim.Optimizer] = [torch.optim.AdamW(others, rate, weight_decay=decay)]
     if wide:
@@ -142,21 +142,21 @@ class _Run(NamedTuple):
 
     def save(self, path: Path, steps: int) -> None:
         states = [stepper.state_dict() for stepper in self.steppers]
-        chance = self.random.bit_generator.state, torch.get_rng_state()
+        rng_states = self.random.bit_generator.state, torch.get_rng_state()
         with replacing(path) as scratch, scratch.open("wb") as file:
-            torch.save((steps, self.tensors, states, chance), file)
+            torch.save((steps, self.tensors, states, rng_states), file)
 
     def resume(self, path: Path) -> int:
         """Gives the steps that are done."""
         if not path.exists():
             return 0
-        steps, tensors, states, chance = torch.load(path, weights_only=False)
+        steps, tensors, states, rng_states = torch.load(path, weights_only=False)
         for name, tensor in tensors.items():
             self.tensors[name].data = tensor.data
         for stepper, state in zip(self.steppers, states, strict=True):
             stepper.load_state_dict(state)
-        self.random.bit_generator.state = chance[0]
-        torch.set_rng_state(chance[1])
+        self.random.bit_generator.state = rng_states[0]
+        torch.set_rng_state(rng_states[1])
         return steps
 
 

@@ -7,8 +7,8 @@ import torch
 
 from ...induction.form.section_types import (
     UNKNOWN_VOICE,
-    form_cues,
-    kinship,
+    form_features,
+    motif_weights,
     section_types,
     type_scores,
 )
@@ -18,55 +18,56 @@ from ...program import SECTION_TYPES
 from ...progress import Progress
 from ..datasets import form_corpora
 from ..datasets.form_corpora import Part
-from .examples.training_data import Material
+from .examples.training_data import TrainingData
 from .loop import Trained, fit
 
 _SUNG_TYPES = ("verse", "prechorus", "chorus", "bridge")
-_HEARINGS = 8  # of each song, with other mistakes each time
+_VARIANTS = 8  # of each song, with other mistakes each time
 _HELD_OUT_EVERY = 10
-_ORDER_TRUST = 0.5
+_ORDER_WEIGHT = 0.5
 
 
-class _Hearing(NamedTuple):
+class _NoisyForm(NamedTuple):
     seconds: np.ndarray
     motifs: np.ndarray
     voices: np.ndarray
     types: np.ndarray
 
 
-def train_roles(material: Material, progress: Progress) -> Trained:
+def train_section_types(data: TrainingData, progress: Progress) -> Trained:
     random = np.random.default_rng(0)
     songs = [
-        *form_corpora.billboard(material.corpus("billboard")),
-        *form_corpora.salami(material.corpus("salami")),
+        *form_corpora.billboard(data.corpus("billboard")),
+        *form_corpora.salami(data.corpus("salami")),
     ]
     training = [song for number, song in enumerate(songs) if number % _HELD_OUT_EVERY]
-    hearings = [_as_heard(song, random) for song in training * _HEARINGS]
+    forms = [_with_errors(song, random) for song in training * _VARIANTS]
     by_size: dict[int, list[tuple[np.ndarray, ...]]] = {}
-    for seconds, motifs, voices, types in hearings:
-        example = (form_cues(seconds, motifs, voices), kinship(motifs), types)
+    for seconds, motifs, voices, types in forms:
+        example = (form_features(seconds, motifs, voices), motif_weights(motifs), types)
         by_size.setdefault(len(types), []).append(example)
 
     def loss(layers: Layers, random: np.random.Generator) -> torch.Tensor:
-        alike = by_size[len(hearings[random.integers(len(hearings))].types)]
+        alike = by_size[len(forms[random.integers(len(forms))].types)]
         batch = [alike[index] for index in random.integers(len(alike), size=32)]
-        cues, kin, types = (torch.from_numpy(np.stack(a)) for a in zip(*batch, strict=True))
-        return torch.nn.functional.cross_entropy(type_scores(layers, cues, kin).mT, types)
+        inputs, same, types = (torch.from_numpy(np.stack(a)) for a in zip(*batch, strict=True))
+        return torch.nn.functional.cross_entropy(type_scores(layers, inputs, same).mT, types)
 
     weights = fit(loss, progress, steps=2000, rate=4e-3)
     unlettered = [
-        _as_heard(song, random) for song in form_corpora.harmonix(material.corpus("harmonix"))
+        _with_errors(song, random) for song in form_corpora.harmonix(data.corpus("harmonix"))
     ]
-    weights["order"] = _order(hearings[: len(training)] + unlettered)
-    tests = [_as_heard(song, random) for song in songs[::_HELD_OUT_EVERY]]
+    weights["order"] = _order(forms[: len(training)] + unlettered)
+    tests = [_with_errors(song, random) for song in songs[::_HELD_OUT_EVERY]]
     return weights, _accuracy(from_arrays(weights), tests)
 
 
-def _accuracy(layers: Layers, tests: list[_Hearing]) -> dict[str, float]:
+def _accuracy(layers: Layers, tests: list[_NoisyForm]) -> dict[str, float]:
     """The recordings' labels tell only choruses, so these forms check the confidence too."""
     found = [section_types(layers, *test[:3], np.zeros(len(test.types))) for test in tests]
-    types, chances = map(np.concatenate, zip(*found, strict=True))
-    right, doubtful = types == np.concatenate([test.types for test in tests]), chances < DOUBTFUL
+    types, probabilities = map(np.concatenate, zip(*found, strict=True))
+    right = types == np.concatenate([test.types for test in tests])
+    doubtful = probabilities < DOUBTFUL
     return {
         "held-out forms": len(tests),
         "accuracy": right.mean(),
@@ -77,18 +78,18 @@ def _accuracy(layers: Layers, tests: list[_Hearing]) -> dict[str, float]:
     }
 
 
-def _order(hearings: list[_Hearing]) -> np.ndarray:
+def _order(forms: list[_NoisyForm]) -> np.ndarray:
     """[same motif, type, next type]: how much likelier than chance that succession is, as a log."""
     counts = np.full((2, len(SECTION_TYPES), len(SECTION_TYPES)), 3.0)
-    for _, motifs, _, types in hearings:
+    for _, motifs, _, types in forms:
         np.add.at(counts, ((motifs[1:] == motifs[:-1]).astype(int), types[:-1], types[1:]), 1)
     following = counts / counts.sum(axis=2, keepdims=True)
     usual = counts.sum(axis=(0, 1)) / counts.sum()
-    return (_ORDER_TRUST * np.log(following / usual**0.5)).astype(np.float32)
+    return (_ORDER_WEIGHT * np.log(following / usual**0.5)).astype(np.float32)
 
 
-def _as_heard(song: list[Part], random: np.random.Generator) -> _Hearing:
-    """A true form with the faults of a found one: cut into phrases, motifs missed and confused."""
+def _with_errors(song: list[Part], random: np.random.Generator) -> _NoisyForm:
+    """A true form with an estimate's errors: cut into phrases, with motifs missed and confused."""
     phrase_s = random.uniform(10, 24)
     letters = [part.letter or part.type for part in song]
     if random.random() < 0.25:
@@ -107,4 +108,4 @@ def _as_heard(song: list[Part], random: np.random.Generator) -> _Hearing:
             motif = motif if random.random() > 0.12 else f"missed {len(rows)}"
             voice = UNKNOWN_VOICE if instrumental else random.beta(*((3, 1) if sung else (1, 3)))
             rows.append((part.seconds / count, motif, voice, SECTION_TYPES.index(part.type)))
-    return _Hearing(*map(np.array, zip(*rows, strict=True)))
+    return _NoisyForm(*map(np.array, zip(*rows, strict=True)))

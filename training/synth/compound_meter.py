@@ -5,12 +5,12 @@ import numpy as np
 
 from ...induction.beats.downbeats import beats_into_bar
 from ...induction.features.pooling import subdivided
-from .rearrange import DRUMS, EARLY_S, Message, Score, is_strike
+from .rearrange import DRUMS, EARLY_S, Message, Score, is_note_on
 
-_TWELVE_EIGHT_CHANCE = 0.35
-_JIG_CHANCE = 0.15
+_TWELVE_EIGHT_PROBABILITY = 0.35
+_JIG_PROBABILITY = 0.15
 _BALLAD_TEMPOS, _JIG_TEMPOS = (50, 76), (92, 116)
-_DRUMMER_CHANCES = {True: 0.65, False: 0.25}  # by whether the song has drums of its own
+_DRUMMER_PROBABILITIES = {True: 0.65, False: 0.25}  # by whether the song has drums of its own
 # Each drum's sounds, and its patterns in eighths of a 6/8 bar.
 _KIT = (
     ((35, 36), ((0,), (0,), (0, 5), (0, 2), (0, 2, 5), (0, 4), (0, 5.5), (0, 2.5), (0, 3))),
@@ -24,30 +24,30 @@ _KIT = (
 
 def in_threes(score: Score, random: np.random.Generator) -> Score:
     """One note in four is left out: an eighth of each half bar, or a sixteenth of each beat."""
-    twelve_eight = random.random() < _TWELVE_EIGHT_CHANCE
-    into_bar = beats_into_bar(score.firsts)
+    twelve_eight = random.random() < _TWELVE_EIGHT_PROBABILITY
+    into_bar = beats_into_bar(score.is_downbeat)
     kept = twelve_eight | (into_bar % 2 == 0)
-    beat_s = 60 / random.uniform(*_JIG_TEMPOS if random.random() < _JIG_CHANCE else _BALLAD_TEMPOS)
+    tempos = _JIG_TEMPOS if random.random() < _JIG_PROBABILITY else _BALLAD_TEMPOS
+    beat_s = 60 / random.uniform(*tempos)
 
     edges_s = subdivided(score.beats_s[kept], 4)
     played = np.arange(len(edges_s) - 1) % 4 != (3 if twelve_eight else random.choice([2, 3, 3]))
     new_edges_s = np.r_[0, played.cumsum()] * beat_s / 3
     sounding = np.r_[False, played, False][np.searchsorted(edges_s, score.times_s + EARLY_S)]
-    drummed = any(is_strike(m) and m.channel == DRUMS for m in score.messages)
-    new_drummer = random.random() < _DRUMMER_CHANCES[drummed]
+    new_drummer = random.random() < _DRUMMER_PROBABILITIES[score.has_drums]
     events = [
         (time_s, message)
-        for time_s, message, heard in zip(
+        for time_s, message, sounds in zip(
             np.interp(score.times_s, edges_s, new_edges_s), score.messages, sounding, strict=True
         )
-        if not is_strike(message) or (heard and not (new_drummer and message.channel == DRUMS))
+        if not is_note_on(message) or (sounds and not (new_drummer and message.channel == DRUMS))
     ]
     beats_s = new_edges_s[::4]
     if new_drummer:
         starts_s = beats_s[into_bar[kept] % (2 if twelve_eight else 4) == 0]
         events += _drumming(starts_s[:-1], beat_s / 3, random)
     times_s, messages = zip(*sorted(events, key=lambda event: event[0]), strict=True)
-    return Score(np.array(times_s), list(messages), beats_s, score.firsts[kept], compound=True)
+    return Score(np.array(times_s), list(messages), beats_s, score.is_downbeat[kept], compound=True)
 
 
 def _drumming(

@@ -5,7 +5,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from ...induction.beats.downbeats import beats_into_bar
-from .rearrange import DRUMS, Score, in_beats, is_strike
+from .rearrange import DRUMS, Score, in_beats, is_note_on
 from .sampler import Note
 
 # General MIDI programs. Each part takes one from the same group.
@@ -26,20 +26,20 @@ _ENSEMBLES = (
 )
 _LEVEL_SPREAD = 0.4  # 3.5 dB
 _SWAYS = ((0.3, 0.04), (2, 0.07), (12, 0.08))  # over so many beats, so much of the log period
-_PHRASE_END_CHANCE = 0.2  # for each bar
-_FERMATA_CHANCE = 0.15  # for each of those
+_PHRASE_END_PROBABILITY = 0.2  # for each bar
+_FERMATA_PROBABILITY = 0.15  # for each of those
 
 
 def with_rubato(score: Score, depth: float, random: np.random.Generator) -> Score:
     """The tempo wanders, and slackens as phrases end. At a `depth` of 1 it is a romantic's."""
     count = len(score.beats_s) - 1
     slack = np.sum([size * _wander(count, beats, random) for beats, size in _SWAYS], axis=0)
-    ends = np.flatnonzero(score.firsts[:-1] & (random.random(count) < _PHRASE_END_CHANCE))
+    ends = np.flatnonzero(score.is_downbeat[:-1] & (random.random(count) < _PHRASE_END_PROBABILITY))
     for end in ends:
         ahead = end - np.arange(count)
-        size, reach = random.uniform(0.1, 0.4), random.uniform(1, 3)
-        slack += (ahead > 0) * size * np.exp(-np.abs(ahead - 1) / reach)
-        slack[end - 1] += (random.random() < _FERMATA_CHANCE) * random.uniform(0.3, 0.7)
+        size, radius = random.uniform(0.1, 0.4), random.uniform(1, 3)
+        slack += (ahead > 0) * size * np.exp(-np.abs(ahead - 1) / radius)
+        slack[end - 1] += (random.random() < _FERMATA_PROBABILITY) * random.uniform(0.3, 0.7)
     lengths_s = np.diff(score.beats_s) * np.exp(depth * (slack - np.median(slack)))
     beats_s = score.beats_s[0] + np.r_[0, lengths_s.cumsum()]
     shifts_s = np.interp(score.times_s, score.beats_s, beats_s - score.beats_s)
@@ -51,11 +51,12 @@ def with_dynamics(score: Score, random: np.random.Generator) -> Score:
     beats = np.arange(len(score.beats_s))
     places = in_beats(score.times_s, score.beats_s)
     nearest = places.round().astype(int)
-    weight = (np.abs(places - nearest) < 0.05) * (1 + (beats_into_bar(score.firsts)[nearest] == 0))
+    is_strong = beats_into_bar(score.is_downbeat)[nearest] == 0
+    weight = (np.abs(places - nearest) < 0.05) * (1 + is_strong)
     levels = 76 + 14 * np.interp(places, beats, _wander(len(beats), 5, random))
     levels += random.uniform(-1, 6) * weight + random.normal(0, 5, len(places))
     messages = [
-        message.copy(skip_checks=True, velocity=level) if is_strike(message) else message
+        message.copy(skip_checks=True, velocity=level) if is_note_on(message) else message
         for message, level in zip(
             score.messages, levels.clip(25, 127).astype(int).tolist(), strict=True
         )
@@ -93,7 +94,7 @@ def loosened(notes: list[Note], spread_s: float, random: np.random.Generator) ->
     return played
 
 
-def _wander(count: int, reach: float, random: np.random.Generator) -> np.ndarray:
+def _wander(count: int, radius: float, random: np.random.Generator) -> np.ndarray:
     """Smooth noise with a standard deviation of 1."""
-    noise = gaussian_filter1d(random.standard_normal(count), reach)
-    return noise / np.sqrt(np.square(gaussian_filter1d(np.eye(201)[100], reach)).sum())
+    noise = gaussian_filter1d(random.standard_normal(count), radius)
+    return noise / np.sqrt(np.square(gaussian_filter1d(np.eye(201)[100], radius)).sum())

@@ -22,7 +22,7 @@ _ONE_BEAT_BARS = 0.2  # more of them than this share are a way of counting
 _TICKS_A_SECOND = 1000
 _TEMPO_RANGE = 1.22
 _NOT_IN_FIVE = ((3, 4, 5), (2, 4, 5), (4, 5, 6))
-_CHANCES = {
+_PROBABILITIES = {
     "waltz": 0.08,
     "five": 0.04,
     "bare": 0.05,
@@ -42,16 +42,20 @@ class Score(NamedTuple):
     times_s: np.ndarray
     messages: list[Message]
     beats_s: np.ndarray
-    firsts: np.ndarray
+    is_downbeat: np.ndarray
     """Whether each beat starts a bar."""
     compound: bool = False
     """Whether its beats divide in three. Such a song is not swung, nor given another meter."""
+
+    @property
+    def has_drums(self) -> bool:
+        return any(is_note_on(message) and message.channel == DRUMS for message in self.messages)
 
 
 class Arrangement(NamedTuple):
     midi: mido.MidiFile
     beats_s: np.ndarray
-    firsts: np.ndarray
+    is_downbeat: np.ndarray
     origins: np.ndarray
     """Each beat's index in the score."""
     semitones: int
@@ -61,19 +65,19 @@ class Arrangement(NamedTuple):
 
 def read_score(midi: Path, beats_s: np.ndarray, downbeats_s: np.ndarray) -> Score:
     times_s, messages = timed_messages(mido.MidiFile(midi, clip=True))
-    onsets_s = times_s[[is_strike(message) for message in messages]]
-    firsts = without_stutters(np.isin(beats_s, downbeats_s))
-    return Score(times_s, messages, _on_the_notes(beats_s, onsets_s), firsts)
+    onsets_s = times_s[[is_note_on(message) for message in messages]]
+    is_downbeat = without_stutters(np.isin(beats_s, downbeats_s))
+    return Score(times_s, messages, _on_the_notes(beats_s, onsets_s), is_downbeat)
 
 
-def without_stutters(firsts: np.ndarray) -> np.ndarray:
+def without_stutters(is_downbeat: np.ndarray) -> np.ndarray:
     """Labels that count 1 1 2 2 3 3 have one downbeat in a bar, and not two."""
-    again = firsts & np.r_[False, firsts[:-1]]
-    return firsts & ~again if again.sum() > _ONE_BEAT_BARS * firsts.sum() else firsts
+    again = is_downbeat & np.r_[False, is_downbeat[:-1]]
+    return is_downbeat & ~again if again.sum() > _ONE_BEAT_BARS * is_downbeat.sum() else is_downbeat
 
 
 def timed_messages(midi: mido.MidiFile) -> tuple[np.ndarray, list[Message]]:
-    """Those that a player hears, and their seconds."""
+    """Those that a synthesizer plays, and their seconds."""
     messages = list(midi)
     played = [not message.is_meta for message in messages]
     times_s = np.cumsum([message.time for message in messages])
@@ -81,7 +85,7 @@ def timed_messages(midi: mido.MidiFile) -> tuple[np.ndarray, list[Message]]:
 
 
 def arranged(score: Score, length_s: float, random: np.random.Generator) -> Arrangement:
-    chosen = {name for name, chance in _CHANCES.items() if random.random() < chance}
+    chosen = {name for name, p in _PROBABILITIES.items() if random.random() < p}
     chosen -= {"swing", "waltz", "five"} if score.compound else set()
     lengths_s = _beat_lengths_s(score, chosen, random)
     starts_s = np.r_[0, lengths_s.cumsum()]
@@ -103,14 +107,14 @@ def arranged(score: Score, length_s: float, random: np.random.Generator) -> Arra
     band = _Band(random, "no drums" in chosen, score)
     events = [
         (max(time_s, 0.0), band.played(message))
-        for time_s, message, heard in zip(times_s, score.messages, sounding, strict=True)
-        if time_s < length_s and band.needs(message, heard, time_s)
+        for time_s, message, is_sounding in zip(times_s, score.messages, sounding, strict=True)
+        if time_s < length_s and band.needs(message, is_sounding, time_s)
     ]
     origins = np.flatnonzero(kept)
     return Arrangement(
         midi_of(events, length_s),
         starts_s[origins],
-        score.firsts[origins],
+        score.is_downbeat[origins],
         origins,
         band.semitones,
         _notes_of(events, length_s),
@@ -121,16 +125,16 @@ class _Band:
     def __init__(self, random: np.random.Generator, drumless: bool, score: Score) -> None:
         self.semitones = int(random.integers(-5, 7))
         self._gains = np.exp(0.18 * random.standard_normal(_CHANNELS))
-        self._resting = random.random(_CHANNELS) < _CHANCES["no part"]
+        self._resting = random.random(_CHANNELS) < _PROBABILITIES["no part"]
         self._resting[DRUMS] = drumless
-        self._resting &= len({m.channel for m in score.messages if is_strike(m)}) > _FEW_PARTS
-        swapped = random.random(_CHANNELS) < _CHANCES["other instrument"]
+        self._resting &= len({m.channel for m in score.messages if is_note_on(m)}) > _FEW_PARTS
+        swapped = random.random(_CHANNELS) < _PROBABILITIES["other instrument"]
         self._swaps = swapped * random.integers(1, _FAMILY, _CHANNELS)
         self._kit = int(random.choice(KITS))
 
-    def needs(self, message: Message, heard: bool, time_s: float) -> bool:
-        if is_strike(message):
-            return heard and not self._resting[message.channel]
+    def needs(self, message: Message, is_sounding: bool, time_s: float) -> bool:
+        if is_note_on(message):
+            return is_sounding and not self._resting[message.channel]
         return time_s > 0 or message.type not in ("note_on", "note_off")
 
     def played(self, message: Message) -> Message:
@@ -155,7 +159,7 @@ def swung(places: ArrayLike, off_beat: float) -> np.ndarray:
     return whole + np.interp(part, [0, 0.5, 1], [0, off_beat, 1])
 
 
-def is_strike(message: Message) -> bool:
+def is_note_on(message: Message) -> bool:
     return message.type == "note_on" and message.velocity > 0
 
 
@@ -177,7 +181,7 @@ def _beat_lengths_s(score: Score, chosen: set[str], random: np.random.Generator)
     if "drift" in chosen:
         turns = np.arange(len(lengths_s)) / random.uniform(16, 64) + random.random()
         lengths_s *= 1 + random.uniform(0, 0.05) * np.sin(2 * np.pi * turns)
-    starts = np.flatnonzero(score.firsts)
+    starts = np.flatnonzero(score.is_downbeat)
     fours = starts[:-1][np.diff(starts) == 4]
     if "waltz" in chosen:
         lengths_s[fours + random.integers(1, 4)] = 0
@@ -207,7 +211,7 @@ def _notes_of(events: list[tuple[float, Message]], length_s: float) -> np.ndarra
             key, program = (message.channel, message.note), programs[message.channel]
             if key in held:
                 held.pop(key)[1] = time_s
-            if is_strike(message) and program < _FIRST_UNPITCHED:
+            if is_note_on(message) and program < _FIRST_UNPITCHED:
                 held[key] = [time_s, length_s, message.note, message.velocity, program]
                 notes.append(held[key])
     return np.array(notes, np.float32).reshape(-1, 5)

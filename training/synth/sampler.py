@@ -14,7 +14,7 @@ import soxr
 from ...atomic import replacing
 from ...induction.features.spectrogram import RATE
 from .fluidsynth import synthesize
-from .rearrange import DRUMS, KITS, is_strike, midi_of
+from .rearrange import DRUMS, KITS, is_note_on, midi_of
 
 SAMPLER_RATE = RATE // 2
 
@@ -66,7 +66,7 @@ def notes_of(midi: mido.MidiFile) -> list[Note]:
         elif message.type in ("note_on", "note_off"):
             channel, key = message.channel, (message.channel, message.note)
             pressed.pop(key, None)
-            if is_strike(message):
+            if is_note_on(message):
                 if key in ringing:
                     end(key, time_s)
                 pressed[key] = ringing[key] = len(notes)

@@ -28,7 +28,7 @@ def eval_induction(
     plots: Annotated[
         Path | None, typer.Option(help="Draw each song's form in this folder.")
     ] = None,
-    cache: Annotated[Path | None, typer.Option(help="Keep the networks' output here.")] = None,
+    cache: Annotated[Path | None, typer.Option(help="Cache the extracted features here.")] = None,
     font: Font = _FONT,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
@@ -52,19 +52,19 @@ def train_induction(
     folder: Data,
     cache: Annotated[Path, typer.Option(help="Keeps finished steps, so that a run can resume.")],
     model: Annotated[
-        list[str] | None, typer.Option(help="Only these models; see docs/guide/induction.md.")
+        list[str] | None, typer.Option(help="Only these models, such as beats, chords or chorus.")
     ] = None,
     out: Annotated[
         Path | None, typer.Option(help="Write the weights here, and keep the shipped ones.")
     ] = None,
     font: Font = _FONT,
 ) -> None:
-    """Train induction's own models: beats, chords, form, types and groove."""
-    from ....training.induction.examples.training_data import Material
+    """Train the beat, chord, structure and groove models."""
+    from ....training.induction.examples.training_data import TrainingData
     from ....training.induction.train import train
 
     with progress_bar() as progress:
-        figures = train(Material(folder, cache, font), model or (), out, progress)
+        figures = train(TrainingData(folder, cache, font), model or (), out, progress)
     for name, measured in figures.items():
         show_text(
             f"{name}: " + ", ".join(f"{what} {value:.4g}" for what, value in measured.items())

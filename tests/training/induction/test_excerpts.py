@@ -1,4 +1,4 @@
-"""Whatever is done to a song to make a take of it, the labels must stay on the sounds."""
+"""Whatever is done to a song to make an excerpt of it, the labels must stay on the sounds."""
 
 import mido
 import numpy as np
@@ -7,7 +7,7 @@ import pytest
 from musicweaver.induction.features.spectrogram import RATE
 from musicweaver.training.datasets.chord_labels import tone_shares, triad_shares
 from musicweaver.training.datasets.labelled_songs import LabelledSong
-from musicweaver.training.induction.examples.excerpts import roughened
+from musicweaver.training.induction.examples.excerpts import degraded
 from musicweaver.training.synth import rearrange
 from musicweaver.training.synth.compound_meter import in_threes
 from musicweaver.training.synth.rearrange import arranged, read_score
@@ -33,61 +33,65 @@ def test_labels_that_lag_are_put_on_the_notes(midi):
 
 def test_labels_that_count_each_number_twice_give_one_downbeat_a_bar(midi):
     score = read_score(midi, BEATS_S, np.r_[BEATS_S[::4], BEATS_S[1::4]])
-    assert np.flatnonzero(score.firsts).tolist() == list(range(0, len(BEATS_S), 4))
+    assert np.flatnonzero(score.is_downbeat).tolist() == list(range(0, len(BEATS_S), 4))
 
 
 def test_a_rare_bar_of_one_beat_stays(midi):
     score = read_score(midi, BEATS_S, np.r_[BEATS_S[:41:4], BEATS_S[41::4]])
-    assert score.firsts[39:43].tolist() == [False, True, True, False]
+    assert score.is_downbeat[39:43].tolist() == [False, True, True, False]
 
 
 @pytest.mark.parametrize("seed", range(16))
 def test_an_arrangement_keeps_its_labels_on_its_notes(midi, seed):
-    take = arranged(read_score(midi, BEATS_S, BEATS_S[::4]), 20, np.random.default_rng(seed))
-    messages = list(take.midi)
+    excerpt = arranged(read_score(midi, BEATS_S, BEATS_S[::4]), 20, np.random.default_rng(seed))
+    messages = list(excerpt.midi)
     struck = [message.type == "note_on" for message in messages]
     onsets_s = np.cumsum([message.time for message in messages])[struck]
-    assert onsets_s == pytest.approx(take.beats_s, abs=0.01)
-    assert take.notes[:, 0] == pytest.approx(onsets_s, abs=0.002)
-    assert list(take.notes[:, 2] - take.semitones) == list(np.where(take.firsts, FIRST, OTHER))
-    assert list(take.origins % 4 == 0) == list(take.firsts)
+    assert onsets_s == pytest.approx(excerpt.beats_s, abs=0.01)
+    assert excerpt.notes[:, 0] == pytest.approx(onsets_s, abs=0.002)
+    assert list(excerpt.notes[:, 2] - excerpt.semitones) == list(
+        np.where(excerpt.is_downbeat, FIRST, OTHER)
+    )
+    assert list(excerpt.origins % 4 == 0) == list(excerpt.is_downbeat)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_bars_in_five_are_made_of_two_bars_of_four(midi, monkeypatch, seed):
-    monkeypatch.setitem(rearrange._CHANCES, "waltz", 0)
-    monkeypatch.setitem(rearrange._CHANCES, "five", 1)
-    take = arranged(read_score(midi, BEATS_S, BEATS_S[::4]), 20, np.random.default_rng(seed))
-    assert set(np.diff(np.flatnonzero(take.firsts))) == {5}
-    assert take.notes[:, 0] == pytest.approx(take.beats_s, abs=0.01)
-    assert list(take.notes[:, 2] - take.semitones) == list(np.where(take.firsts, FIRST, OTHER))
+    monkeypatch.setitem(rearrange._PROBABILITIES, "waltz", 0)
+    monkeypatch.setitem(rearrange._PROBABILITIES, "five", 1)
+    excerpt = arranged(read_score(midi, BEATS_S, BEATS_S[::4]), 20, np.random.default_rng(seed))
+    assert set(np.diff(np.flatnonzero(excerpt.is_downbeat))) == {5}
+    assert excerpt.notes[:, 0] == pytest.approx(excerpt.beats_s, abs=0.01)
+    assert list(excerpt.notes[:, 2] - excerpt.semitones) == list(
+        np.where(excerpt.is_downbeat, FIRST, OTHER)
+    )
 
 
 def test_a_bare_arrangement_has_nothing_between_its_beats(midi, monkeypatch):
-    monkeypatch.setitem(rearrange._CHANCES, "bare", 1)
-    take = arranged(read_score(midi, BEATS_S[::2], BEATS_S[::8]), 20, np.random.default_rng(0))
-    assert take.notes[:, 0] == pytest.approx(take.beats_s, abs=0.01)
+    monkeypatch.setitem(rearrange._PROBABILITIES, "bare", 1)
+    excerpt = arranged(read_score(midi, BEATS_S[::2], BEATS_S[::8]), 20, np.random.default_rng(0))
+    assert excerpt.notes[:, 0] == pytest.approx(excerpt.beats_s, abs=0.01)
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_song_recast_in_threes_keeps_its_labels_on_its_notes(midi, seed):
     random = np.random.default_rng(seed)
-    take = arranged(in_threes(read_score(midi, BEATS_S, BEATS_S[::4]), random), 20, random)
-    onsets_s, pitches = take.notes[take.notes[:, 0] < take.beats_s[-1] + 0.02][:, [0, 2]].T
-    assert onsets_s[pitches - take.semitones == FIRST] == pytest.approx(
-        take.beats_s[take.firsts], abs=0.01
+    excerpt = arranged(in_threes(read_score(midi, BEATS_S, BEATS_S[::4]), random), 20, random)
+    onsets_s, pitches = excerpt.notes[excerpt.notes[:, 0] < excerpt.beats_s[-1] + 0.02][:, [0, 2]].T
+    assert onsets_s[pitches - excerpt.semitones == FIRST] == pytest.approx(
+        excerpt.beats_s[excerpt.is_downbeat], abs=0.01
     )
-    eighths = 3 * np.interp(onsets_s, take.beats_s, np.arange(len(take.beats_s)))
+    eighths = 3 * np.interp(onsets_s, excerpt.beats_s, np.arange(len(excerpt.beats_s)))
     assert eighths == pytest.approx(eighths.round(), abs=0.05)
-    assert set(np.diff(np.flatnonzero(take.firsts))) <= {2, 4}
+    assert set(np.diff(np.flatnonzero(excerpt.is_downbeat))) <= {2, 4}
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_room_does_not_move_a_sound(seed):
     click = np.zeros(2 * RATE, np.float32)
     click[RATE // 2] = 1
-    heard = np.abs(roughened(click, np.random.default_rng(seed)))
-    assert np.argmax(heard > 0.99 * heard.max()) / RATE == pytest.approx(0.5, abs=0.001)
+    wet = np.abs(degraded(click, np.random.default_rng(seed)))
+    assert np.argmax(wet > 0.99 * wet.max()) / RATE == pytest.approx(0.5, abs=0.001)
 
 
 def test_a_beat_shares_the_chords_that_sound_in_it(tmp_path):

@@ -32,7 +32,7 @@ def tune(late_beats=0, snares=(1, 3)):
 def test_a_tune_has_its_files_beats_and_bar_lines(snares):
     score = tune_score(tune(snares=snares))
     assert score.beats_s[:80] == pytest.approx(np.arange(80) / 2)
-    assert score.beats_s[score.firsts] == pytest.approx(np.arange(0, 40, 2))
+    assert score.beats_s[score.is_downbeat] == pytest.approx(np.arange(0, 40, 2))
 
 
 @pytest.mark.parametrize(

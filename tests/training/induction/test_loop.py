@@ -5,41 +5,41 @@ import pytest
 import torch
 
 from musicweaver.errors import Refusal
-from musicweaver.induction.beats.network import tap
-from musicweaver.induction.nn.layers import Layers, from_arrays, rotary_turns, shipped_ensemble
+from musicweaver.induction.beats.network import forward
+from musicweaver.induction.nn.layers import Layers, from_arrays, load_ensemble, rope_table
 from musicweaver.progress import Cancelled, silent
 from musicweaver.training.datasets import form_corpora
 from musicweaver.training.induction import loop
-from musicweaver.training.induction.examples.training_data import Material
+from musicweaver.training.induction.examples.training_data import TrainingData
 from musicweaver.training.induction.loop import crops, ensemble, fit
 from musicweaver.training.induction.train import train
 from musicweaver.training.muon import orthogonalized
 
 
-def by_context(layers, cues):
-    return layers.linear("out", layers.context("near", layers.hidden("in", cues, 16), (1, 2)), 2)
+def by_context(layers, inputs):
+    return layers.linear("out", layers.convs("near", layers.hidden("in", inputs, 16), (1, 2)), 2)
 
 
-def by_attention(layers, cues):
-    values = layers.blocks("near", layers.linear("in", cues, 16), (1,))
-    return layers.linear("out", layers.attention("far", values, rotary_turns(400, 8)), 2)
+def by_attention(layers, inputs):
+    values = layers.blocks("near", layers.linear("in", inputs, 16), (1,))
+    return layers.linear("out", layers.attention("far", values, rope_table(400, 8)), 2)
 
 
-@pytest.mark.parametrize("judge", [by_context, by_attention])
-def test_a_network_trained_in_torch_runs_in_numpy(judge):
-    cues = np.random.default_rng(0).normal(size=(400, 3)).astype(np.float32)
-    targets = np.roll(cues[:, :2] > 0, 1, axis=0).astype(np.float32)  # needs the beat before
+@pytest.mark.parametrize("network", [by_context, by_attention])
+def test_a_network_trained_in_torch_runs_in_numpy(network):
+    inputs = np.random.default_rng(0).normal(size=(400, 3)).astype(np.float32)
+    targets = np.roll(inputs[:, :2] > 0, 1, axis=0).astype(np.float32)  # needs the beat before
 
     def loss(layers, random):
-        some, wanted = crops([(cues, targets)], random, count=8, length=16)
-        return torch.nn.functional.binary_cross_entropy_with_logits(judge(layers, some), wanted)
+        some, wanted = crops([(inputs, targets)], random, count=8, length=16)
+        return torch.nn.functional.binary_cross_entropy_with_logits(network(layers, some), wanted)
 
     layers = from_arrays(fit(loss, silent, steps=120, rate=1e-2, dropout=0))
-    assert ((judge(layers, cues) > 0) == targets).mean() > 0.9
+    assert ((network(layers, inputs) > 0) == targets).mean() > 0.9
 
 
 def test_an_interrupted_ensemble_goes_on_from_its_fitted_members(tmp_path):
-    material, seeds, shares = Material(tmp_path, tmp_path, tmp_path), [], []
+    data, seeds, shares = TrainingData(tmp_path, tmp_path, tmp_path), [], []
 
     def fit_member(progress, seed):
         seeds.append(seed)
@@ -49,17 +49,17 @@ def test_an_interrupted_ensemble_goes_on_from_its_fitted_members(tmp_path):
         return {"bias": np.full(2, seed)}
 
     with pytest.raises(Cancelled):
-        ensemble(material, "model", fit_member, 4, silent)
-    weights = ensemble(material, "model", fit_member, 4, lambda share, _: shares.append(share))
+        ensemble(data, "model", fit_member, 4, silent)
+    weights = ensemble(data, "model", fit_member, 4, lambda share, _: shares.append(share))
     assert (seeds, shares) == ([0, 1, 2, 2, 3], [0.75, 1])
     assert weights["bias"].tolist() == [[0, 0], [1, 1], [2, 2], [3, 3]]
 
 
-def test_the_tapping_network_gives_the_same_in_torch_and_in_numpy():
-    cues = np.random.default_rng(0).random((2, 160, 128), np.float32)
-    member = shipped_ensemble("tapping")[0]
+def test_the_beat_network_gives_the_same_in_torch_and_in_numpy():
+    inputs = np.random.default_rng(0).random((2, 160, 128), np.float32)
+    member = load_ensemble("tapping")[0]
     in_torch = Layers(lambda *key: torch.from_numpy(member.parameter(*key)), torch)
-    pairs = zip(tap(member, cues), tap(in_torch, torch.from_numpy(cues)), strict=True)
+    pairs = zip(forward(member, inputs), forward(in_torch, torch.from_numpy(inputs)), strict=True)
     for ours, torchs in pairs:
         assert ours == pytest.approx(torchs.numpy(), abs=1e-3)
 
@@ -69,14 +69,14 @@ def test_an_interrupted_fit_ends_as_an_unbroken_one_does(monkeypatch, tmp_path):
     shares = []
 
     def loss(layers, random):
-        cues = torch.from_numpy(random.random((8, 16), np.float32))
-        return (layers.hidden("only", cues, 16) - cues).square().mean()
+        inputs = torch.from_numpy(random.random((8, 16), np.float32))
+        return (layers.hidden("only", inputs, 16) - inputs).square().mean()
 
     def interrupt(share, _):
         if share > 0.5:
             raise Cancelled
 
-    run = partial(fit, loss, steps=20, orthogonal=True)
+    run = partial(fit, loss, steps=20, muon=True)
     with pytest.raises(Cancelled):
         run(interrupt, checkpoint=tmp_path / "run.pt")
     resumed = run(lambda share, _: shares.append(share), checkpoint=tmp_path / "run.pt")
@@ -120,8 +120,19 @@ def test_billboard_gives_each_bars_chords(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("model", "cause"), [("tempo", "Choose from"), ("pulse", "no pop"), ("feel", "no pop")]
+    ("model", "cause"),
+    [
+        ("tempo", "Choose from: .*beats"),
+        *((alias, "no pop") for alias in ("beats", "pulse", "feel")),
+        ("chorus", "no real"),
+        ("section-types", "billboard"),
+    ],
 )
 def test_training_refuses_what_it_cannot_do(tmp_path, model, cause):
     with pytest.raises(Refusal, match=cause):
-        train(Material(tmp_path, tmp_path, tmp_path), [model], tmp_path, silent)
+        train(TrainingData(tmp_path, tmp_path, tmp_path), [model], tmp_path, silent)
+
+
+def test_an_older_versions_cache_is_not_read(tmp_path):
+    (tmp_path / "phrases.pickle").write_bytes(b"cmusicweaver.moved\nClass\n.")
+    assert TrainingData(tmp_path, tmp_path, tmp_path).cached("phrases", list) == []

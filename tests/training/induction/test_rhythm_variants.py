@@ -1,4 +1,4 @@
-"""A take in another style keeps its labels: the snare and the chords still show the bars."""
+"""An excerpt in another style keeps its labels: the snare and the chords still show the bars."""
 
 import numpy as np
 import pytest
@@ -35,8 +35,10 @@ def rock(off_beat=0.5, beats=4):
     return Performance(notes, counts / 2, counts % beats == 0)
 
 
-def places_of(take, pitch, channel=DRUMS):
-    return take.places[[(note.channel, note.pitch) == (channel, pitch) for note in take.notes]]
+def places_of(excerpt, pitch, channel=DRUMS):
+    return excerpt.places[
+        [(note.channel, note.pitch) == (channel, pitch) for note in excerpt.notes]
+    ]
 
 
 def drummer(tempo, style):
@@ -47,28 +49,28 @@ def drummer(tempo, style):
 
 @pytest.mark.parametrize("off_beat", [0.5, 0.66])
 def test_a_pushed_chord_comes_on_the_off_beat_before_its_bar(off_beat):
-    take = pushed(rock(off_beat), np.array([8]))
-    assert places_of(take, 32, BASS) == pytest.approx([7 + off_beat, 9, 10, 11])
-    assert places_of(take, KICK)[3:6] == pytest.approx([6, 7 + off_beat, 10])
-    assert places_of(take, HAT) == pytest.approx(places_of(rock(off_beat), HAT))
-    assert max(note.end_s for note in take.notes if note.pitch == 31) == (7 + off_beat) / 2
+    excerpt = pushed(rock(off_beat), np.array([8]))
+    assert places_of(excerpt, 32, BASS) == pytest.approx([7 + off_beat, 9, 10, 11])
+    assert places_of(excerpt, KICK)[3:6] == pytest.approx([6, 7 + off_beat, 10])
+    assert places_of(excerpt, HAT) == pytest.approx(places_of(rock(off_beat), HAT))
+    assert max(note.end_s for note in excerpt.notes if note.pitch == 31) == (7 + off_beat) / 2
 
 
-def test_a_quickened_take_keeps_its_backbeat_and_drops_its_sixteenths():
-    take = quickened(rock(), 180, np.random.default_rng(0))
-    assert np.diff(take.beats_s) == pytest.approx(1 / 3)
-    assert places_of(take, SNARE) == pytest.approx(np.arange(1, 32, 2))
-    assert places_of(take, HAT) == pytest.approx(np.arange(64) / 2)
+def test_a_quickened_excerpt_keeps_its_backbeat_and_drops_its_sixteenths():
+    excerpt = quickened(rock(), 180, np.random.default_rng(0))
+    assert np.diff(excerpt.beats_s) == pytest.approx(1 / 3)
+    assert places_of(excerpt, SNARE) == pytest.approx(np.arange(1, 32, 2))
+    assert places_of(excerpt, HAT) == pytest.approx(np.arange(64) / 2)
 
 
 def test_a_riff_plays_each_bars_own_bass_note_at_most_an_eighth_early():
     rhythms = set()
     for seed in range(12):
-        take = with_riff(rock(), np.arange(0, 33, 4), np.random.default_rng(seed))
+        excerpt = with_riff(rock(), np.arange(0, 33, 4), np.random.default_rng(seed))
         for bar in range(BARS):
-            within = places_of(take, 30 + bar, BASS) - 4 * bar
+            within = places_of(excerpt, 30 + bar, BASS) - 4 * bar
             assert -0.5 <= within.min() <= within.max() < 4
-        rhythms.add(tuple(places_of(take, 30, BASS)))
+        rhythms.add(tuple(places_of(excerpt, 30, BASS)))
     assert len(rhythms) > 4
 
 
@@ -76,12 +78,12 @@ def test_only_a_drummer_of_like_tempo_and_feel_takes_over():
     random = np.random.default_rng(0)
     strangers = [drummer(70, "rock"), drummer(120, "jazz/swing")]
     assert with_drummer(rock(), strangers, random).notes == rock().notes
-    take = with_drummer(rock(), [*strangers, drummer(110, "rock")], random)
-    assert places_of(take, KICK) == pytest.approx(np.arange(0, 32, 4))
-    assert not len(places_of(take, SNARE))
+    excerpt = with_drummer(rock(), [*strangers, drummer(110, "rock")], random)
+    assert places_of(excerpt, KICK) == pytest.approx(np.arange(0, 32, 4))
+    assert not len(places_of(excerpt, SNARE))
 
 
 def test_a_waltz_stays_as_it_is():
     for seed in range(8):
-        take = restyled(rock(beats=3), [drummer(120, "rock")], np.random.default_rng(seed))
-        assert take.notes == rock(beats=3).notes
+        excerpt = restyled(rock(beats=3), [drummer(120, "rock")], np.random.default_rng(seed))
+        assert excerpt.notes == rock(beats=3).notes

@@ -1,4 +1,4 @@
-"""New songs with exact labels: a hit's chords in one of MMA's styles, under another song's tune.
+"""Made-up songs with exact labels: a hit's chords in an MMA style, under another song's tune.
 
 The labelled bands are few, and their labels stray from their notes.
 """
@@ -15,26 +15,26 @@ from ...datasets.groove_midi import Drumming, drummings
 from ...datasets.labelled_songs import LabelledSong
 from ...synth.mma import Style, accompaniment, is_swung, playable, styles
 from ...synth.rearrange import Score, in_beats, read_score, swung
-from .training_data import Material
+from .training_data import TrainingData
 
 _LENGTH_S = 62
-_DRUMMER_CHANCE = 0.35
-_TUNE_CHANCE = 0.85
+_DRUMMER_PROBABILITY = 0.35
+_TUNE_PROBABILITY = 0.85
 _SWING = 0.64
 _SINGERS = (0, 11, 26, 29, 40, 53, 54, 56, 65, 66, 71, 73, 80)  # General MIDI programs
 _MOST_PARTS = 14
 
 
 class Repertoire:
-    def __init__(self, material: Material) -> None:
+    def __init__(self, data: TrainingData) -> None:
         self._styles = list(styles())
-        self._charts = list(billboard_charts(material.corpus("billboard")))
-        self.drummings = [d for d in drummings(material.corpus("groove")) if not d.held_out]
-        self._tunes = material.songs("piano")
+        self._charts = list(billboard_charts(data.corpus("billboard")))
+        self.drummings = [d for d in drummings(data.corpus("groove")) if not d.held_out]
+        self._tunes = data.songs("piano")
 
     def cover(self, random: np.random.Generator) -> Score | None:
         drumming = None
-        if random.random() < _DRUMMER_CHANCE:
+        if random.random() < _DRUMMER_PROBABILITY:
             drumming = self.drummings[random.integers(len(self.drummings))]
         fitting = [style for style in self._styles if not drumming or _suits(style, drumming)]
         return self._played(fitting[random.integers(len(fitting))], drumming, random)
@@ -56,7 +56,7 @@ class Repertoire:
         if drumming:
             others = [part for part in band.instruments if not part.is_drum]
             band.instruments = [*others, drum_part(drumming, beats_s[-1], random)]
-        if random.random() < _TUNE_CHANCE:
+        if random.random() < _TUNE_PROBABILITY:
             tune = self._tunes[random.integers(len(self._tunes))]
             band.instruments.append(sung_part(tune, style, chords, beats_s, random))
         with tempfile.NamedTemporaryFile(suffix=".mid") as file:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ....audio import decode, mono
 from ....errors import Refusal
-from ....induction.features.frames import Frames, listen
+from ....induction.features.frames import Features, extract_features
 from ....induction.features.spectrogram import RATE
 from ....progress import Progress, silent
 from ...datasets.labelled_songs import LabelledSong, labelled_songs
@@ -19,25 +19,25 @@ _BAND_S = 300  # enough for beats and chords
 _WHOLE_S = 600  # form needs the whole song
 
 
-def cached(path: Path, make: Callable[[], Frames]) -> Frames:
+def cached_features(path: Path, make: Callable[[], Features]) -> Features:
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
         partial = path.with_suffix(".partial.npz")
         np.savez(partial, **vars(make()))
         partial.replace(path)
     with np.load(path) as arrays:
-        return Frames(*(arrays[field.name] for field in fields(Frames)))
+        return Features(*(arrays[field.name] for field in fields(Features)))
 
 
-def training_frames(song: LabelledSong, font: Path, cache: Path) -> Frames:
-    def heard() -> Frames:
+def training_features(song: LabelledSong, font: Path, cache: Path) -> Features:
+    def extract() -> Features:
         if song.kind == "real" and song.audio:
             audio = decode(song.audio)
-            return listen(mono(audio), audio.rate, silent)
+            return extract_features(mono(audio), audio.rate, silent)
         max_s = _WHOLE_S if song.kind == "piano" else _BAND_S
-        return listen(synthesize(song.midi, font, max_s), RATE, silent)
+        return extract_features(synthesize(song.midi, font, max_s), RATE, silent)
 
-    return cached(cache / f"{song.name}.npz", heard)
+    return cached_features(cache / f"{song.name}.npz", extract)
 
 
 def synthesize_held_out(folder: Path, font: Path, progress: Progress) -> None:

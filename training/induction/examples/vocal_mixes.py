@@ -1,4 +1,4 @@
-"""Singers and bands, apart, for the singing network to hear in any mix.
+"""Vocal and accompaniment stems, which the vowel network's training mixes.
 
 The singers are actors' spoken lines, set to tunes by a vocoder, so their vowels are known.
 """
@@ -24,8 +24,8 @@ from ....progress import Progress, part_of
 from ...process_pool import every_core
 from ...synth.fluidsynth import synthesize
 from ...synth.sampler import SAMPLER_RATE
-from .excerpts import roughened
-from .training_data import Material
+from .excerpts import degraded
+from .training_data import TrainingData
 
 T = TypeVar("T")
 
@@ -43,7 +43,7 @@ _MUSIC = {
     "xmoto-data": "games/xmoto/Textures/Musics/*.ogg",
 }
 _LINE_S, _FEWEST_SYLLABLES = (2, 8), 5
-_TUNES_A_LINE, _SPOKEN_CHANCE = 2, 0.25
+_TUNES_A_LINE, _SPOKEN_PROBABILITY = 2, 0.25
 _PIANOS = 20
 _PIECE_S, _CLIP_S, _CLIP_HOP_S = 200, 12, 20
 _VOWEL_BANDS, _VOWEL_HZ = 32, (200, 7400)
@@ -58,24 +58,24 @@ class Sung(NamedTuple):
     """Whether a word is sung, and then its vowel."""
 
 
-def sung_stems(material: Material, progress: Progress, shared: Path = _SHARED) -> list[Sung]:
+def sung_stems(data: TrainingData, progress: Progress, shared: Path = _SHARED) -> list[Sung]:
     lines = sorted(shared.glob(_SPEECH))
     if not lines:
         raise Refusal(
             "The singers are made from the spoken lines of a game. "
             "On Debian: apt install fillets-ng-data-cs fillets-ng-data-nl"
         )
-    return _made(material, "singers", _sung, lines, progress)
+    return _made(data, "singers", _sung, lines, progress)
 
 
-def band_stems(material: Material, progress: Progress, shared: Path = _SHARED) -> list[np.ndarray]:
+def band_stems(data: TrainingData, progress: Progress, shared: Path = _SHARED) -> list[np.ndarray]:
     """Magnitudes of clips: of the labelled songs, and of the games' music that is installed."""
-    songs = material.songs("pop", "genre") + material.songs("piano")[:_PIANOS]
+    songs = data.songs("pop", "genre") + data.songs("piano")[:_PIANOS]
     recorded = [path for pattern in _MUSIC.values() for path in sorted(shared.glob(pattern))]
-    clips, scores = partial(_clips, material.font), [song.midi for song in songs]
+    clips, scores = partial(_clips, data.font), [song.midi for song in songs]
     return [
-        *_made(material, "bands", clips, scores, part_of(progress, 0, 0.5)),
-        *_made(material, "bands", clips, recorded, part_of(progress, 0.5, 1)),
+        *_made(data, "bands", clips, scores, part_of(progress, 0, 0.5)),
+        *_made(data, "bands", clips, recorded, part_of(progress, 0.5, 1)),
     ]
 
 
@@ -103,21 +103,21 @@ _Maker = Callable[[Path, np.random.Generator], Iterator[T]]
 
 
 def _made(
-    material: Material, kind: str, make: _Maker[T], paths: list[Path], progress: Progress
+    data: TrainingData, kind: str, make: _Maker[T], paths: list[Path], progress: Progress
 ) -> list[T]:
-    """From each file, on every core, and kept."""
+    """From each file, on every core, and cached."""
     stems = []
     with every_core() as pool:
-        for done, some in enumerate(pool.map(partial(_kept, material, kind, make), paths)):
+        for done, some in enumerate(pool.map(partial(_cached, data, kind, make), paths)):
             progress(done / len(paths), f"Recording {kind}")
             stems += some
     return stems
 
 
-def _kept(material: Material, kind: str, make: _Maker[T], path: Path) -> list[T]:
+def _cached(data: TrainingData, kind: str, make: _Maker[T], path: Path) -> list[T]:
     name = "-".join(path.parts[-2:] if path.suffix == ".mid" else path.parts[-3:])
     random = np.random.default_rng(zlib.crc32(name.encode()))
-    return material.kept(f"stems/{kind}/{name}", lambda: list(make(path, random)))
+    return data.cached(f"stems/{kind}/{name}", lambda: list(make(path, random)))
 
 
 def _sung(path: Path, random: np.random.Generator) -> Iterator[Sung]:
@@ -135,7 +135,7 @@ def _sung(path: Path, random: np.random.Generator) -> Iterator[Sung]:
         phrase = singers.set_to_a_tune(sentence, random)
         takes = singers.sung_takes(phrase, random, random.choice([1, 1, 1, 2, 3]))
         yield _produced(takes, phrase.envelope[thinned], random)
-    if random.random() < _SPOKEN_CHANCE:  # as a rap, and with no trace of the vocoder
+    if random.random() < _SPOKEN_PROBABILITY:  # as a rap, and with no trace of the vocoder
         faster = soxr.resample(speech, VOICE_RATE * random.uniform(0.92, 1.2), VOICE_RATE)
         yield _produced([faster], singers.envelope_of(faster)[thinned], random)
 
@@ -171,7 +171,7 @@ def _clips(font: Path, path: Path, random: np.random.Generator) -> Iterator[np.n
         clip = signal[start:][: _CLIP_S * rate]
         clip = soxr.resample(clip, rate * random.uniform(0.85, 1.18), SAMPLER_RATE, "LQ")
         if clip.std() > 1e-3:
-            yield _magnitudes(roughened(clip, random, SAMPLER_RATE) if random.integers(2) else clip)
+            yield _magnitudes(degraded(clip, random, SAMPLER_RATE) if random.integers(2) else clip)
 
 
 def _readable(path: Path) -> Audio | None:

@@ -1,4 +1,4 @@
-"""Each confidence that induction states, beside whether the thing was right."""
+"""Calibration: each confidence that induction states, beside whether its estimate was right."""
 
 from itertools import pairwise
 from typing import NamedTuple
