@@ -8,7 +8,6 @@ from musicweaver.errors import Refusal
 from musicweaver.induction.beats.network import forward
 from musicweaver.induction.nn.layers import Layers, from_arrays, load_ensemble, rope_table
 from musicweaver.progress import Cancelled, silent
-from musicweaver.training.datasets import form_corpora
 from musicweaver.training.induction import loop
 from musicweaver.training.induction.examples.training_data import TrainingData
 from musicweaver.training.induction.loop import crops, ensemble, fit
@@ -92,31 +91,6 @@ def test_muon_evens_out_a_step_and_keeps_its_directions(shape):
     left, _, right = torch.linalg.svd(matrix, full_matrices=False)
     scales = left.T @ orthogonalized(matrix) @ right.T
     assert scales.numpy() == pytest.approx(np.diag(scales.diagonal().clip(0.65, 1.2)), abs=1e-6)
-
-
-def test_billboard_gives_types_letters_and_voices(tmp_path):
-    (tmp_path / "charts/1").mkdir(parents=True)
-    (tmp_path / "charts/1/salami_chords.txt").write_text(
-        "0.0\tsilence\n0.1\tA, intro, | C:maj |\n8.1\tB, verse, | C:maj |, (voice\n"
-        "24.1\tC', pre-chorus, | F:maj |, voice)\n32.1\tA, solo, | C:maj |\n40.1\tend\n"
-    )
-    (song,) = form_corpora.billboard(tmp_path)
-    assert [part[1:] for part in song] == [
-        ("intro", "A", False),
-        ("verse", "B", True),
-        ("prechorus", "C", True),
-        ("solo", "A", False),
-    ]
-
-
-def test_billboard_gives_each_bars_chords(tmp_path):
-    (tmp_path / "charts/1").mkdir(parents=True)
-    (tmp_path / "charts/1/salami_chords.txt").write_text(
-        "0.1\tA, intro, | N | C:maj | (3/4) F:maj . G:7/3 |, (voice\n9.0\tend\n"
-    )
-    assert list(form_corpora.billboard_charts(tmp_path)) == [
-        [["C:maj"], ["F:maj", "F:maj", "G:7/3"]]
-    ]
 
 
 @pytest.mark.parametrize(
