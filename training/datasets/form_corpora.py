@@ -1,6 +1,7 @@
 """The forms and chords of real songs, from three corpora that have labels but no audio."""
 
 import csv
+import io
 import re
 from collections.abc import Iterator
 from itertools import pairwise
@@ -8,7 +9,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...program import SectionType
+from .annotations import billboard_texts, harmonix_tracks, read_corpus, timed_lines
 
+# The shipped type classifier learned from this map, so it differs from the planner's: here an
+# instrumental is a break, and an unknown label is left out.
 _TYPE_PATTERNS: dict[SectionType, str] = {
     "prechorus": "pre.?chorus|build",
     "break": "inst|inter|trans|break|pre.?verse|riff",
@@ -19,6 +23,7 @@ _TYPE_PATTERNS: dict[SectionType, str] = {
     "solo": "solo|gtr",
     "outro": "outro|coda|fade.?out|ending",
 }
+_NO_CHORD = "[^:]*"  # N, * and &pause
 
 
 class Part(NamedTuple):
@@ -35,68 +40,47 @@ class _Mark(NamedTuple):
     sung: bool | None = None
 
 
-def billboard(folder: Path) -> Iterator[list[Part]]:
+def billboard(corpora: Path) -> Iterator[list[Part]]:
     """With letters, and whether a voice leads."""
-    for path in sorted(folder.glob("*/*/salami_chords.txt")):
+    for text in billboard_texts(read_corpus(corpora, "billboard")):
         marks: list[_Mark] = []
         singing = False
-        for time_s, text in _timed_lines(path):
-            singing = singing or "(voice" in text
-            if start := re.match(r"([A-Z])'*, ([a-z][a-z -]*)", text):
-                marks.append(_Mark(time_s, start[2], start[1], False))
-            elif text == "end":
-                marks.append(_Mark(time_s, text))
-            if marks and (singing or "voice" in text):
+        for line in timed_lines(text):
+            singing = singing or "(voice" in line.text
+            if (section := line.section) and section[1]:
+                marks.append(_Mark(line.time_s, section[1], section[0], False))
+            elif line.text == "end":
+                marks.append(_Mark(line.time_s, line.text))
+            if marks and (singing or "voice" in line.text):
                 marks[-1] = marks[-1]._replace(sung=True)
-            singing = singing and "voice)" not in text
+            singing = singing and "voice)" not in line.text
         yield from _song(marks)
 
 
-def billboard_charts(folder: Path) -> Iterator[list[list[str]]]:
+def billboard_charts(corpora: Path) -> Iterator[list[list[str]]]:
     """Each song's bars, with the chords that share a bar evenly, in Harte's notation."""
-    for path in sorted(folder.glob("*/*/salami_chords.txt")):
-        bars = []
-        for _, text in _timed_lines(path):
-            for bar in text.split("|")[1:-1]:
-                chords: list[str] = []
-                for word in bar.split():
-                    if word == ".":
-                        chords += chords[-1:]
-                    elif ":" in word:
-                        chords.append(word)
-                bars += [chords] if chords else []
+    for text in billboard_texts(read_corpus(corpora, "billboard")):
+        bars = [bar for line in timed_lines(text) for bar in line.bars(skipped=_NO_CHORD)]
         if len({chord for bar in bars for chord in bar}) > 1:
             yield bars
 
 
-def salami(folder: Path) -> Iterator[list[Part]]:
+def salami(corpora: Path) -> Iterator[list[Part]]:
     """Its popular songs, with letters."""
-    with (folder / "metadata/metadata.csv").open(
-        newline="", encoding="utf-8", errors="replace"
-    ) as file:
-        songs = [row["SONG_ID"] for row in csv.DictReader(file) if row["CLASS"] == "popular"]
-    for song in songs:
-        stem = folder / "annotations" / song / "parsed/textfile1"
-        letters_path, functions_path = Path(f"{stem}_uppercase.txt"), Path(f"{stem}_functions.txt")
-        if letters_path.is_file() and functions_path.is_file():
-            functions = dict(_timed_lines(functions_path))
-            letters = _timed_lines(letters_path)
-            yield from _song(
-                [_Mark(t, functions.get(t, ""), text.rstrip("'")) for t, text in letters]
-            )
+    files = read_corpus(corpora, "salami")
+    for row in csv.DictReader(io.StringIO(files["metadata/metadata.csv"], newline="")):
+        stem = f"annotations/{row['SONG_ID']}/parsed/textfile1"
+        letters, functions = files.get(f"{stem}_uppercase.txt"), files.get(f"{stem}_functions.txt")
+        if row["CLASS"] == "popular" and letters and functions:
+            named = {line.time_s: line.text for line in timed_lines(functions)}
+            lines = timed_lines(letters)
+            yield from _song([_Mark(t, named.get(t, ""), text.rstrip("'")) for t, text, _ in lines])
 
 
-def harmonix(folder: Path) -> Iterator[list[Part]]:
+def harmonix(corpora: Path) -> Iterator[list[Part]]:
     """With types only."""
-    for path in sorted(folder.glob("segments/*.txt")):
-        yield from _song([_Mark(*line) for line in _timed_lines(path)])
-
-
-def _timed_lines(path: Path) -> list[tuple[float, str]]:
-    text = path.read_text(encoding="utf-8", errors="replace")
-    return [
-        (float(t), rest.strip()) for t, rest in re.findall(r"^([\d.e-]+)[ \t]+(.*)", text, re.M)
-    ]
+    for _, segments, _ in harmonix_tracks(read_corpus(corpora, "harmonix")):
+        yield from _song([_Mark(line.time_s, line.text) for line in segments])
 
 
 def _song(marks: list[_Mark]) -> Iterator[list[Part]]:

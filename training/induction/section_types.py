@@ -36,10 +36,7 @@ class _NoisyForm(NamedTuple):
 
 def train_section_types(data: TrainingData, progress: Progress) -> Trained:
     random = np.random.default_rng(0)
-    songs = [
-        *form_corpora.billboard(data.corpus("billboard")),
-        *form_corpora.salami(data.corpus("salami")),
-    ]
+    songs = [*form_corpora.billboard(data.corpora), *form_corpora.salami(data.corpora)]
     training = [song for number, song in enumerate(songs) if number % _HELD_OUT_EVERY]
     forms = [_with_errors(song, random) for song in training * _VARIANTS]
     by_size: dict[int, list[tuple[np.ndarray, ...]]] = {}
@@ -54,9 +51,7 @@ def train_section_types(data: TrainingData, progress: Progress) -> Trained:
         return torch.nn.functional.cross_entropy(type_scores(layers, inputs, same).mT, types)
 
     weights = fit(loss, progress, steps=2000, rate=4e-3)
-    unlettered = [
-        _with_errors(song, random) for song in form_corpora.harmonix(data.corpus("harmonix"))
-    ]
+    unlettered = [_with_errors(song, random) for song in form_corpora.harmonix(data.corpora)]
     weights["order"] = _order(forms[: len(training)] + unlettered)
     tests = [_with_errors(song, random) for song in songs[::_HELD_OUT_EVERY]]
     return weights, _accuracy(from_arrays(weights), tests)

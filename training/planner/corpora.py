@@ -1,21 +1,21 @@
-"""Reads the public corpora. Each is a folder, or a .tar.xz archive of one."""
+"""The songs of McGill Billboard and the Harmonix Set, as programs to train the planner on."""
 
 import csv
 import io
 import re
-import tarfile
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
 
-from ...errors import Refusal
 from ...planner.vocabulary import MAX_SECTION_BARS
 from ...program import Chord, Key, Program, Section, SectionType, motif_id, parse_key
+from ..datasets.annotations import Line, billboard_texts, harmonix_tracks, read_corpus, timed_lines
 from .song_labels import RULE_CONFIDENCE, LabelledSong, arranged_bars
 
-# The first pattern that a corpus's label matches gives its type.
+# The first pattern that a corpus's label matches gives its type. The shipped planner learned
+# from this map, so it differs from form_corpora.py's: here an instrumental is a solo.
 _TYPES: dict[str, SectionType] = {
     "pre.?chorus|build": "prechorus",
     "intro|opening|fade.?in": "intro",
@@ -32,35 +32,13 @@ _FEWEST_BARS = 16
 _Part = tuple[str, str, int]  # a section's label, the name of its material, and its bars
 
 
-def read_corpus(folder: Path, name: str) -> dict[str, str]:
-    """The text of each of a corpus's files, by its path inside the corpus."""
-    root, archive = folder / name, folder / f"{name}.tar.xz"
-    if root.is_dir():
-        files = {
-            p.relative_to(root).as_posix(): p.read_bytes() for p in root.rglob("*.*") if p.is_file()
-        }
-    elif archive.is_file():
-        try:
-            with tarfile.open(archive) as tar:
-                opened = (
-                    (member.name, tar.extractfile(member)) for member in tar if member.isfile()
-                )
-                files = {path.partition("/")[2]: file.read() for path, file in opened if file}
-        except (tarfile.TarError, EOFError) as error:
-            raise Refusal(f"{archive} cannot be unpacked ({error}).") from error
-    else:
-        raise Refusal(f"{folder} has neither a folder {name} nor {archive.name}.")
-    return {path: files[path].decode(errors="replace") for path in sorted(files)}
-
-
 def table(text: str) -> list[dict[str, str]]:
     return list(csv.DictReader(io.StringIO(text)))
 
 
 def corpus_songs(folder: Path) -> list[LabelledSong]:
     """McGill Billboard, with form and chords, and the Harmonix Set, with form and genre."""
-    charts = read_corpus(folder, "billboard").items()
-    billboard = (billboard_song(text) for path, text in charts if path.endswith("chords.txt"))
+    billboard = map(billboard_song, billboard_texts(read_corpus(folder, "billboard")))
     distinct = {song.title: song for song in billboard if song}
     return [*distinct.values(), *_harmonix_songs(read_corpus(folder, "harmonix"))]
 
@@ -74,10 +52,10 @@ def billboard_song(text: str) -> LabelledSong | None:
     parts: list[_Part] = []
     bars: list[list[Chord | None]] = []
     tempos: list[float] = []
-    for events, length_s, tonic in _billboard_lines(text):
-        line = _billboard_bars(events, tonic)
-        if named := re.match(r"([A-Z])'*, *([a-z][^,|]*)?", events):
-            parts.append((named[2] or "", named[1], 0))
+    for written, following in pairwise(timed_lines(text)):
+        line, length_s = _billboard_bars(written), following.time_s - written.time_s
+        if section := written.section:
+            parts.append((section[1], section[0], 0))
         if line and parts and length_s > 0:
             parts[-1] = (*parts[-1][:2], parts[-1][2] + len(line))
             bars += line
@@ -90,29 +68,13 @@ def billboard_song(text: str) -> LabelledSong | None:
     return _song(header["title"].strip(), meter, key, parts, grid, has_chords=True)
 
 
-def _billboard_lines(text: str) -> Iterator[tuple[str, float, int]]:
-    """Each line's events, its length in seconds, and the tonic in force."""
-    tonic, lines = 0, []
-    for line in text.splitlines():
-        if line.startswith("# tonic:"):
-            tonic = _pitch_class(line.split(":")[1].strip())
-        elif timed := re.match(r"([0-9.e-]+)\t(.*)", line):
-            lines.append((float(timed[1]), timed[2], tonic))
-    for (start_s, events, tonic), (stop_s, _, _) in pairwise(lines):
-        yield events, stop_s - start_s, tonic
-
-
-def _billboard_bars(events: str, tonic: int) -> list[list[Chord | None]]:
+def _billboard_bars(line: Line) -> list[list[Chord | None]]:
     """The chords on the first beat and in the middle of each bar."""
-    bars = []
-    for cell in events.split("|")[1:-1]:
-        names: list[str] = []
-        for name in (name for name in cell.split() if not name.startswith("(")):
-            names.append(names[-1] if name == "." and names else name)
-        if names:
-            halves = (_billboard_chord(names[index], tonic) for index in (0, len(names) // 2))
-            bars.append(list(dict.fromkeys(halves)))
-    repeats = re.search(r"\| *x(\d+)", events)
+    bars, tonic = [], _pitch_class(line.tonic)
+    for names in line.bars():
+        halves = (_billboard_chord(names[index], tonic) for index in (0, len(names) // 2))
+        bars.append(list(dict.fromkeys(halves)))
+    repeats = re.search(r"\| *x(\d+)", line.text)
     return bars * (int(repeats[1]) if repeats else 1)
 
 
@@ -131,23 +93,13 @@ def _pitch_class(note: str) -> int:
 
 def _harmonix_songs(files: dict[str, str]) -> Iterator[LabelledSong]:
     meters = {"4|4": ("4/4", 4), "3|4": ("3/4", 3)}
-    for row in table(files.get("metadata.csv", "")):
-        beats_text, segments_text = (
-            files.get(f"{kind}/{row['File']}.txt", "")
-            for kind in ("beats_and_downbeats", "segments")
-        )
-        rows = [line.split() for line in beats_text.splitlines() if line.strip()]
-        downbeats_s = [float(cells[0]) for cells in rows if cells[1] == "1"]
+    for row, segments, downbeats_s in harmonix_tracks(files):
         if row["Time Signature"] not in meters or len(downbeats_s) <= _FEWEST_BARS:
             continue
         meter, beats = meters[row["Time Signature"]]
         lengths_s = [stop - start for start, stop in pairwise(downbeats_s)]
         lengths_s.append(median(lengths_s))
-        marks = [
-            (bisect_left(downbeats_s, float(cells[0]) - lengths_s[-1] / 2), cells[1])
-            for cells in map(str.split, segments_text.splitlines())
-            if cells
-        ]
+        marks = [(bisect_left(downbeats_s, s.time_s - lengths_s[-1] / 2), s.text) for s in segments]
         parts, grid = [], []
         for (start, label), (stop, _) in pairwise(marks):
             if label not in ("silence", "end") and stop > start:

@@ -28,7 +28,7 @@ _MOST_PARTS = 14
 class Repertoire:
     def __init__(self, data: TrainingData) -> None:
         self._styles = list(styles())
-        self._charts = list(billboard_charts(data.corpus("billboard")))
+        self._charts = list(billboard_charts(data.corpora))
         self.drummings = [d for d in drummings(data.corpus("groove")) if not d.held_out]
         self._tunes = data.songs("piano")
 

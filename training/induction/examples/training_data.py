@@ -33,6 +33,10 @@ class TrainingData:
     def cache(self) -> Path:
         return self.cache_root / f"v{_CACHE_VERSION}"
 
+    @property
+    def corpora(self) -> Path:
+        return self.folder / "corpora"
+
     def songs(self, *kinds: Kind) -> list[LabelledSong]:
         songs = [s for s in labelled_songs(self.folder) if s.kind in kinds and not s.held_out]
         if not songs:
@@ -63,7 +67,7 @@ class TrainingData:
 
     def corpus(self, name: str) -> Path:
         """Its folder, unpacked into the cache if the data has it as an archive."""
-        unpacked = self.folder / "corpora" / name
+        unpacked = self.corpora / name
         if unpacked.is_dir():
             return unpacked
         archive = unpacked.with_suffix(".tar.xz")
