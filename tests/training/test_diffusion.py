@@ -13,7 +13,7 @@ import torch
 from musicweaver.errors import Refusal
 from musicweaver.progress import Cancelled
 from musicweaver.renderer.diffusion import load_checkpoint
-from musicweaver.renderer.diffusion.checkpoint import read_tensors
+from musicweaver.renderer.diffusion.checkpoint import read_tensors, write_tensors
 from musicweaver.training.diffusion import RECIPES, Run, corpus, loop, train
 from musicweaver.training.diffusion.corpus import Corpus, Labels
 from musicweaver.training.diffusion.objectives import Denoising, Songs
@@ -59,7 +59,10 @@ def test_a_run_skips_a_bad_file_and_leaves_weights_curves_and_a_card(finished):
     assert "model-labelled" in (run.folder / "README.md").read_text()
 
 
-def test_a_resumed_run_ends_on_exactly_the_same_state(finished, tmp_path, monkeypatch):
+@pytest.mark.parametrize("momentum_key", ["momentum", "momentum_buffer"])  # ours, and torch's
+def test_a_resumed_run_ends_on_exactly_the_same_state(
+    finished, tmp_path, monkeypatch, momentum_key
+):
     def stop_early(share, stage):
         if stage == "Training the denoiser, step 3":
             raise Cancelled
@@ -69,6 +72,10 @@ def test_a_resumed_run_ends_on_exactly_the_same_state(finished, tmp_path, monkey
     halves = Run(tmp_path / "run", "micro", RECIPE, recordings=whole.recordings)
     with pytest.raises(Cancelled):
         train(halves, lines.append, stop_early)
+    path = halves.folder / "denoiser.state.safetensors"
+    tensors, metadata = read_tensors(path)
+    renamed = {name.replace("momentum", momentum_key): value for name, value in tensors.items()}
+    write_tensors(path, renamed, metadata)
     train(halves, lines.append)
 
     assert "denoiser: resuming after step 3" in lines

@@ -21,6 +21,7 @@ from ...errors import Refusal
 from ...progress import Progress
 from ...renderer.diffusion.checkpoint import read_tensors, write_tensors
 from ...renderer.diffusion.devices import mixed_precision, working_precision
+from ..muon import Muon
 from .distributed import Cluster
 from .objectives import Denoising, Reconstruction, Songs
 
@@ -65,9 +66,9 @@ class Trainer:
         self._objective = objective.to(cluster.device)
         self._cluster = cluster
         self._path = folder / f"{stage.name}.state.safetensors"
-        self._optimizers = _optimizers(objective)
-        needs_scaling = working_precision(cluster.device) == torch.float16
-        self._scaler = torch.GradScaler(cluster.device.type, enabled=needs_scaling)
+        precision = working_precision(cluster.device)
+        self._optimizers = _optimizers(objective, precision)
+        self._scaler = torch.GradScaler(cluster.device.type, enabled=precision == torch.float16)
         self._losses: list[float] = []
         if self._path.exists():
             self._resume()
@@ -148,14 +149,15 @@ class Trainer:
             self._scaler.load_state_dict(fields["scaler"])
         states = [optimizer.state_dict() for optimizer in self._optimizers]
         for name in [name for name in tensors if name.startswith("optimizer.")]:
-            _, number, index, key = name.split(".")
+            # Runs that began with torch's Muon call its momentum "momentum_buffer".
+            _, number, index, key = name.removesuffix("_buffer").split(".")
             states[int(number)]["state"].setdefault(int(index), {})[key] = tensors.pop(name).clone()
         for optimizer, state in zip(self._optimizers, states, strict=True):
             optimizer.load_state_dict(state)
         nn.ModuleList([self._objective, self.averaged]).load_state_dict(tensors)
 
 
-def _optimizers(objective: nn.Module) -> list[torch.optim.Optimizer]:
+def _optimizers(objective: nn.Module, precision: torch.dtype) -> list[torch.optim.Optimizer]:
     """Muon for the matrices that do most of the work, and AdamW for the rest."""
     matrices, others = [], []
     for name, weight in objective.named_parameters():
@@ -164,7 +166,7 @@ def _optimizers(objective: nn.Module) -> list[torch.optim.Optimizer]:
     adam = torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=0.01, fused=True)
     if not matrices:
         return [adam]
-    muon = torch.optim.Muon(
-        matrices, weight_decay=0.01, momentum=0.9, ns_steps=4, adjust_lr_fn="match_rms_adamw"
-    )
+    # Small gradients would underflow in float16.
+    precision = torch.float32 if precision == torch.float16 else precision
+    muon = Muon(matrices, rate=0, decay=0.01, precision=precision, momentum=0.9, iterations=4)
     return [adam, muon]
