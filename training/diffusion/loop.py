@@ -21,6 +21,7 @@ from ...errors import Refusal
 from ...progress import Progress
 from ...renderer.diffusion.checkpoint import read_tensors, write_tensors
 from ...renderer.diffusion.devices import mixed_precision, working_precision
+from ..checkpoint import schedule
 from ..muon import Muon
 from .distributed import Cluster
 from .objectives import Denoising, Reconstruction, Songs
@@ -106,12 +107,10 @@ class Trainer:
         for optimizer in self._optimizers:
             self._scaler.unscale_(optimizer)
         nn.utils.clip_grad_norm_(self._objective.parameters(), 1.0)
-        left = 1 - self.step / self.stage.steps
-        learning_rate = self.stage.learning_rate * min(
-            1, (self.step + 1) / _WARMUP_STEPS, left / _DECAY_SHARE
-        )
+        steps = self.stage.steps
+        rate_share = schedule(self.step, steps, _WARMUP_STEPS, _DECAY_SHARE * steps)
         for optimizer in self._optimizers:
-            optimizer.param_groups[0]["lr"] = learning_rate
+            optimizer.param_groups[0]["lr"] = self.stage.learning_rate * rate_share
             self._scaler.step(optimizer)
             optimizer.zero_grad()
         self._scaler.update()

@@ -4,7 +4,6 @@ Work goes in rounds. Each draws fresh requests and ends with a checkpoint and a 
 run can be stopped and resumed at any time.
 """
 
-import pickle
 import random
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -24,6 +23,7 @@ from ...grammar.readers.t5 import SHIPPED_ADAPTER, read_adapter
 from ...pretrained import EDITOR_MODEL
 from ...program import clock
 from ...progress import Progress, silent
+from ..checkpoint import resume_run, save_run, schedule
 from ..precision import cpu_autocast
 from .difficulty import Difficulty
 from .lora import adapt, adapter_tensors, load_adapter
@@ -75,7 +75,8 @@ def train(
         for batch in trainer.batches():
             if trainer.step < steps:
                 progress(trainer.step / steps, "Fine-tuning")
-                losses += trainer.train_step(batch, peak * _rate_share(trainer.step, steps))
+                share = schedule(trainer.step, steps, WARMUP_STEPS, DECAY_SHARE * steps)
+                losses += trainer.train_step(batch, peak * share)
         trainer.save(checkpoint, adapter)
         correct = sum(loss < 0.7 for loss in losses) / len(losses)
         log(
@@ -96,10 +97,6 @@ def _mean_adapter(first: dict[str, Tensor], last: dict[str, Tensor]) -> dict[str
     }
 
 
-def _rate_share(step: int, steps: int) -> float:
-    return min((step + 1) / WARMUP_STEPS, 1, (steps - step) / (DECAY_SHARE * steps))
-
-
 class _Trainer:
     def __init__(self, progress: Progress) -> None:
         torch.manual_seed(0)
@@ -112,8 +109,8 @@ class _Trainer:
         self.head_row = torch.full((self.model.config.vocab_size,), _IGNORED)
         self.head_row[self.tokens] = torch.arange(len(self.tokens))
         self.adapters = adapt(self.model)
-        self.weights = {n: p for n, p in self.model.named_parameters() if p.requires_grad}
-        self.optimizer = torch.optim.AdamW(self.weights.values(), betas=(0.9, 0.98), fused=True)
+        self.weights = [p for p in self.model.parameters() if p.requires_grad]
+        self.optimizer = torch.optim.AdamW(self.weights, betas=(0.9, 0.98), fused=True)
         self.difficulty = Difficulty()
         self.step = 0
         self.continued = False
@@ -158,7 +155,7 @@ class _Trainer:
         logits = (hidden.float() @ self.head.T).transpose(1, 2)
         losses = cross_entropy(logits, self.head_row[target], reduction="none").sum(1)
         losses.mean().backward()
-        torch.nn.utils.clip_grad_norm_(self.weights.values(), 1.0, foreach=True)
+        torch.nn.utils.clip_grad_norm_(self.weights, 1.0, foreach=True)
         self.optimizer.param_groups[0]["lr"] = learning_rate
         self.optimizer.step()
         self.optimizer.zero_grad()
@@ -168,15 +165,8 @@ class _Trainer:
         return losses.tolist()
 
     def save(self, checkpoint: Path, adapter: Path) -> None:
-        state = {
-            "weights": {name: weight.detach() for name, weight in self.weights.items()},
-            "optimizer": self.optimizer.state_dict(),
-            "blame": self.difficulty.feature_losses,
-            "step": self.step,
-            "continued": self.continued,
-        }
-        with replacing(checkpoint) as scratch, scratch.open("wb") as file:
-            torch.save(state, file)
+        fields = {"blame": self.difficulty.feature_losses, "continued": self.continued}
+        save_run(checkpoint, self.model, self.optimizer, step=self.step, **fields)
         with replacing(adapter) as scratch:
             scratch.write_bytes(save(self.tensors()))
 
@@ -184,14 +174,9 @@ class _Trainer:
         return adapter_tensors(self.adapters) | {"tokens": self.tokens}
 
     def restore(self, checkpoint: Path) -> None:
-        try:
-            state = torch.load(checkpoint, weights_only=True)
-            self.model.load_state_dict(state["weights"], strict=False)
-            self.optimizer.load_state_dict(state["optimizer"])
-            self.difficulty, self.step = Difficulty(state["blame"]), state["step"]
-            self.continued = state.get("continued", False)
-        except (OSError, RuntimeError, KeyError, ValueError, EOFError, pickle.UnpicklingError):
-            raise Refusal(f"{checkpoint} is not from this trainer. Give another folder.") from None
+        fields = resume_run(checkpoint, self.model, self.optimizer)
+        self.difficulty, self.step = Difficulty(fields.get("blame", {})), fields["step"]
+        self.continued = fields.get("continued", False)
 
     def _encoded(self, phrases: Sequence[Phrase]) -> list[_Example]:
         sources = self.tokenizer([phrase.words for phrase in phrases]).input_ids

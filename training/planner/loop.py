@@ -11,6 +11,7 @@ import torch
 from ...atomic import replacing
 from ...planner.network import PlannerNetwork
 from ...progress import Progress, silent
+from ..checkpoint import resume_run, save_run, schedule
 from .corpora import corpus_songs
 from .dataset import Batches, EncodedSong, Prompted, encode_prompts, encode_songs
 from .induced_labels import recorded_songs
@@ -83,11 +84,7 @@ def fit(
     torch.manual_seed(seed)
     network = PlannerNetwork()
     optimizer = torch.optim.AdamW(network.parameters(), weight_decay=_WEIGHT_DECAY, fused=True)
-    done = 0
-    if checkpoint.is_file():
-        done, weights, moments = torch.load(checkpoint, weights_only=True)
-        network.load_state_dict(weights)
-        optimizer.load_state_dict(moments)
+    if done := resume_run(checkpoint, network, optimizer)["step"]:
         report(f"Resuming after step {done}")
 
     rng = random.Random()
@@ -109,11 +106,10 @@ def fit(
         if step % _CHECKPOINT_STEPS == 0 or step == steps:
             nats = decoder_nats(network.eval(), validation)
             report(f"step {step}: " + ", ".join(f"{name} {n:.3f}" for name, n in nats.items()))
-            with replacing(checkpoint) as scratch:
-                torch.save((step, network.state_dict(), optimizer.state_dict()), scratch)
+            save_run(checkpoint, network, optimizer, step=step)
     return network.eval()
 
 
 def _learning_rate(step: int, steps: int) -> float:
     cosine = (1 + math.cos(math.pi * (step - 1) / steps)) / 2
-    return _LEARNING_RATE * min(1.0, step / _WARMUP_STEPS) * cosine
+    return _LEARNING_RATE * schedule(step - 1, steps, _WARMUP_STEPS) * cosine

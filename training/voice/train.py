@@ -10,13 +10,14 @@ from ...atomic import replacing
 from ...audio.io.encode import AUDIO_SUFFIXES
 from ...errors import Refusal
 from ...progress import Progress, part_of
+from ..checkpoint import resume_run, save_run, schedule
 from ..precision import cpu_autocast
 from .mixes import TrainingData, make_training_data, random_mix
 from .network import VoiceNetwork
 
 _BATCH = 12
 _PEAK_LEARNING_RATE = 2e-3
-_WARM_UP_STEPS = 100
+_WARMUP_STEPS = 100
 _SAVE_EVERY_STEPS = 250
 
 
@@ -26,16 +27,12 @@ def train(instrumentals: Path, work: Path, steps: int, progress: Progress) -> Pa
     torch.manual_seed(0)
     network = VoiceNetwork()
     optimizer = torch.optim.AdamW(network.parameters(), weight_decay=0.05)
-    state_path, weights_path, done = work / "state.pt", work / "voice.npz", 0
-    if state_path.exists():
-        state = torch.load(state_path, weights_only=True)
-        network.load_state_dict(state["network"])
-        optimizer.load_state_dict(state["optimizer"])
-        done = state["step"]
+    checkpoint, weights_path = work / "state.pt", work / "voice.npz"
+    done = resume_run(checkpoint, network, optimizer)["step"]
 
     for step in range(done + 1, steps + 1):
-        schedule = min(step / _WARM_UP_STEPS, 1 - step / (steps + 1))
-        optimizer.param_groups[0]["lr"] = _PEAK_LEARNING_RATE * schedule
+        share = schedule(step - 1, steps, _WARMUP_STEPS, decay_steps=steps + 1)
+        optimizer.param_groups[0]["lr"] = _PEAK_LEARNING_RATE * share
         loss = _loss(network, data, np.random.default_rng(step))
         optimizer.zero_grad()
         loss.backward()
@@ -43,11 +40,8 @@ def train(instrumentals: Path, work: Path, steps: int, progress: Progress) -> Pa
         optimizer.step()
         progress(0.2 + 0.8 * step / steps, f"Training, loss {loss.item():.3f}")
         if step % _SAVE_EVERY_STEPS == 0 or step == steps:
+            save_run(checkpoint, network, optimizer, step=step)
             weights = network.state_dict()
-            with replacing(state_path) as scratch:
-                torch.save(
-                    {"network": weights, "optimizer": optimizer.state_dict(), "step": step}, scratch
-                )
             with replacing(weights_path) as scratch, scratch.open("wb") as file:
                 np.savez(file, **{name: value.half().numpy() for name, value in weights.items()})
     return weights_path
