@@ -2,7 +2,7 @@ import pytest
 import torch
 
 from musicweaver.errors import Refusal
-from musicweaver.training.checkpoint import resume_run, save_run, schedule
+from musicweaver.training.resume import resume_run, save_run, schedule
 
 
 def stepped(network=None):

@@ -21,8 +21,8 @@ from ...errors import Refusal
 from ...progress import Progress
 from ...renderer.diffusion.checkpoint import read_tensors, write_tensors
 from ...renderer.diffusion.devices import mixed_precision, working_precision
-from ..checkpoint import schedule
 from ..muon import Muon
+from ..resume import schedule
 from .distributed import Cluster
 from .objectives import Denoising, Reconstruction, Songs
 

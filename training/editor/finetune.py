@@ -23,8 +23,8 @@ from ...grammar.readers.t5 import SHIPPED_ADAPTER, read_adapter
 from ...pretrained import EDITOR_MODEL
 from ...program import clock
 from ...progress import Progress, silent
-from ..checkpoint import resume_run, save_run, schedule
 from ..precision import cpu_autocast
+from ..resume import resume_run, save_run, schedule
 from .difficulty import Difficulty
 from .lora import adapt, adapter_tensors, load_adapter
 from .repairs import draw_repair

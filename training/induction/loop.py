@@ -3,16 +3,16 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import torch
 from torch.optim.lr_scheduler import OneCycleLR
 
-from ...atomic import replacing
 from ...induction.nn.layers import Layers
 from ...progress import Progress, part_of
 from ..muon import Muon
+from ..resume import resume_run, save_run
 from .examples.training_data import TrainingData
 
 T = TypeVar("T")
@@ -118,8 +118,14 @@ def fit(
         OneCycleLR(optimizer, rate, steps, pct_start=0.1, cycle_momentum=not wide)
         for optimizer in optimizers
     ]
-    run = _Run(tensors, [*optimizers, *schedules], random)
-    for step in range(run.resume(checkpoint) if checkpoint else 0, steps):
+    steppers = [*optimizers[1:], *schedules]
+    saved = resume_run(checkpoint, tensors, optimizers[0]) if checkpoint else {"step": 0}
+    if saved["step"]:
+        for stepper, state in zip(steppers, saved["steppers"], strict=True):
+            stepper.load_state_dict(state)
+        random.bit_generator.state = saved["random"][0]
+        torch.set_rng_state(saved["random"][1])
+    for step in range(saved["step"], steps):
         value = loss(layers, random)
         value.backward()
         torch.nn.utils.clip_grad_norm_(tensors.values(), 1.0)
@@ -128,36 +134,13 @@ def fit(
             optimizer.zero_grad()
             schedule.step()
         if checkpoint and (step + 1) % _CHECKPOINT_STEPS == 0:
-            run.save(checkpoint, step + 1)
+            states = [stepper.state_dict() for stepper in steppers]
+            rngs = random.bit_generator.state, torch.get_rng_state()
+            save_run(
+                checkpoint, tensors, optimizers[0], step=step + 1, steppers=states, random=rngs
+            )
         progress((step + 1) / steps, f"loss {value.item():.3f}")
     return {name: tensor.detach().numpy() for name, tensor in tensors.items()}
-
-
-class _Run(NamedTuple):
-    """Everything that the next step depends on."""
-
-    tensors: dict[str, torch.Tensor]
-    steppers: list[torch.optim.Optimizer | OneCycleLR]
-    random: np.random.Generator
-
-    def save(self, path: Path, steps: int) -> None:
-        states = [stepper.state_dict() for stepper in self.steppers]
-        rng_states = self.random.bit_generator.state, torch.get_rng_state()
-        with replacing(path) as scratch, scratch.open("wb") as file:
-            torch.save((steps, self.tensors, states, rng_states), file)
-
-    def resume(self, path: Path) -> int:
-        """Gives the steps that are done."""
-        if not path.exists():
-            return 0
-        steps, tensors, states, rng_states = torch.load(path, weights_only=False)
-        for name, tensor in tensors.items():
-            self.tensors[name].data = tensor.data
-        for stepper, state in zip(self.steppers, states, strict=True):
-            stepper.load_state_dict(state)
-        self.random.bit_generator.state = rng_states[0]
-        torch.set_rng_state(rng_states[1])
-        return steps
 
 
 def _is_wide_matrix(name: str, tensor: torch.Tensor) -> bool:

@@ -11,7 +11,7 @@ import torch
 from ...atomic import replacing
 from ...planner.network import PlannerNetwork
 from ...progress import Progress, silent
-from ..checkpoint import resume_run, save_run, schedule
+from ..resume import resume_run, save_run, schedule
 from .corpora import corpus_songs
 from .dataset import Batches, EncodedSong, Prompted, encode_prompts, encode_songs
 from .induced_labels import recorded_songs

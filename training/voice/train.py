@@ -10,8 +10,8 @@ from ...atomic import replacing
 from ...audio.io.encode import AUDIO_SUFFIXES
 from ...errors import Refusal
 from ...progress import Progress, part_of
-from ..checkpoint import resume_run, save_run, schedule
 from ..precision import cpu_autocast
+from ..resume import resume_run, save_run, schedule
 from .mixes import TrainingData, make_training_data, random_mix
 from .network import VoiceNetwork
 
