@@ -4,6 +4,7 @@ import numpy as np
 
 from ..program import Bar, Program, bar_times, fit_grid
 from ..progress import Progress
+from .analysis import Confidence, Induction
 from .attributes.chords_and_key import find_harmony
 from .attributes.dynamics import densities, energies
 from .attributes.groove import grooves
@@ -11,7 +12,6 @@ from .beats.grid import BeatGrid, find_grid
 from .beats.hints import Hints
 from .features.frames import Features
 from .form.sections import find_form
-from .result import Confidence, Induction
 
 
 def assemble(

@@ -7,8 +7,8 @@ import numpy as np
 from ..errors import Refusal
 from ..program import clock
 from ..progress import Progress, part_of, silent
+from .analysis import MAX_DURATION_S, Induction
 from .beats.hints import Hints
-from .result import MAX_DURATION_S, Induction
 
 if TYPE_CHECKING:
     from ..audio import Audio
@@ -27,7 +27,7 @@ def induce(
     """The program of a recording. `tempo` and `meter`, where given, are obeyed."""
     hints = Hints.checked(tempo, meter)
     signal = _checked_signal(audio, hints)
-    progress(0, "Listening for beats and chords")
+    progress(0, "Finding beats and chords")
 
     from .assembly import assemble  # these load scipy and onnxruntime
     from .features.frames import extract_features

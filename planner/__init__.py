@@ -1,6 +1,6 @@
 """Prompt (text, video, audio) to program.
 
-`plan.plan` composes and `video_analysis.read_footage` reads a video for it. They are imported
+`plan.plan` composes and `video_analysis.analyse_video` reads a video for it. They are imported
 from their modules, because importing this package must not load torch.
 """
 

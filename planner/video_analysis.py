@@ -49,7 +49,7 @@ class VideoAnalysis:
         return float(np.interp(np.linspace(start_s, stop_s, 64), self.times_s, self.motion).mean())
 
 
-def read_footage(path: Path, max_s: float, progress: Progress = silent) -> VideoAnalysis:
+def analyse_video(path: Path, max_s: float, progress: Progress = silent) -> VideoAnalysis:
     """The first `max_s` seconds of the video."""
     times, small, pictures = [], [], []
     stop_s, picture_every_s = 0.0, 0.5

@@ -40,11 +40,11 @@ def recording_path(tmp_path_factory, recorded_program):
 
 
 @pytest.fixture
-def perfect_hearing(recorded_program, monkeypatch):
+def perfect_induction(recorded_program, monkeypatch):
     """Induction that returns the program that the test recording was made from."""
     bars, sections = recorded_program.bars, recorded_program.sections
     lines = bar_times(recorded_program)
-    heard = induction.Induction(
+    analysis = induction.Induction(
         program=recorded_program,
         beat_times=np.linspace(lines[0], lines[-1], 4 * len(bars), endpoint=False).tolist(),
         confidence=induction.Confidence(
@@ -54,10 +54,10 @@ def perfect_hearing(recorded_program, monkeypatch):
             chords=[1] * len(bars),
         ),
     )
-    monkeypatch.setattr(induction, "induce", lambda *_, **__: heard)
+    monkeypatch.setattr(induction, "induce", lambda *_, **__: analysis)
 
 
 @pytest.fixture
-def song(workspace, recording_path, perfect_hearing):
+def song(workspace, recording_path, perfect_induction):
     """The id of the test recording, opened."""
     return open_recording(workspace, recording_path).song

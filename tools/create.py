@@ -87,13 +87,13 @@ def create_song(
     if seconds is not None:
         checked_seconds(seconds, "`seconds` is")
 
-    from ..planner.video_analysis import read_footage
+    from ..planner.video_analysis import analyse_video
 
     video_path, audio_path = (workspace.readable(path) if path else None for path in (video, audio))
     footage = reference = source = None
     if video_path:
         # A second over the limit is enough to tell that the video is too long.
-        footage = read_footage(video_path, seconds or MAX_SECONDS + 1, part_of(progress, 0, 0.4))
+        footage = analyse_video(video_path, seconds or MAX_SECONDS + 1, part_of(progress, 0, 0.4))
     if audio_path:
         reference = _analysed(audio_path, part_of(progress, 0.4, 0.8))
 

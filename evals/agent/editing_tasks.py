@@ -280,7 +280,7 @@ EDITING_TASKS = (
         "0:58.",
         _chorus_start,
         SONG,
-        fixtures.chorus_heard_early,
+        fixtures.chorus_marked_early,
     ),
     Task(
         "bridge-earlier",
@@ -289,7 +289,7 @@ EDITING_TASKS = (
         "try it straight after the second verse instead.",
         _bridge_earlier,
         SONG,
-        fixtures.bridge_heard_as_verse,
+        fixtures.bridge_marked_as_verse,
     ),
     Task(
         "key-change",

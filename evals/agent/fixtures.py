@@ -13,11 +13,11 @@ def opened(workspace: Workspace, folder: Path) -> None:
     _open_as(workspace, folder)
 
 
-def chorus_heard_early(workspace: Workspace, folder: Path) -> None:
+def chorus_marked_early(workspace: Workspace, folder: Path) -> None:
     _open_as(workspace, folder, starts_s={"chorus 2": 49.7})
 
 
-def bridge_heard_as_verse(workspace: Workspace, folder: Path) -> None:
+def bridge_marked_as_verse(workspace: Workspace, folder: Path) -> None:
     _open_as(workspace, folder, types={"bridge": "verse"})
 
 

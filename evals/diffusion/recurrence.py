@@ -34,7 +34,9 @@ def recurrence(
         progress(done / count, "Comparing returns")
         for name, (variation, without) in conditions.items():
             program = with_return(source, variation)
-            found[name].append(likeness(program, sampled(program, model, without=without), 1, 3))
+            found[name].append(
+                section_similarity(program, sampled(program, model, without=without), 1, 3)
+            )
     return found
 
 
@@ -55,7 +57,7 @@ def with_return(source: Program, variation: int) -> Program:
     )
 
 
-def likeness(program: Program, audio: Audio, section: int, other: int) -> float:
+def section_similarity(program: Program, audio: Audio, section: int, other: int) -> float:
     """From -1 to 1, for two sections of one length."""
     layout, waveform = Layout.of(program, audio.rate, 1), torch.from_numpy(mono(audio))
     spans = (program.span(section), program.span(other))

@@ -28,7 +28,7 @@ _ASPECTS = {
 }
 
 
-def judged(expectation: str, program: Program) -> tuple[str, bool]:
+def meets(expectation: str, program: Program) -> tuple[str, bool]:
     """The attribute that an expectation concerns, and whether the program meets it."""
     tempo = median(bar.tempo for bar in program.bars)
     energy = fmean(bar.energy for bar in program.bars)
@@ -65,7 +65,7 @@ def _shares(cases: Iterable[tuple[str, list[str]]]) -> dict[str, float]:
     met: dict[str, list[bool]] = defaultdict(list)
     for seed, (text, wanted) in enumerate(cases):
         program = plan(text, seconds=_LENGTH_S, seed=seed).program
-        for attribute, is_met in (judged(expectation, program) for expectation in wanted):
+        for attribute, is_met in (meets(expectation, program) for expectation in wanted):
             met[attribute].append(is_met)
             met["all"].append(is_met)
     return {attribute: 100 * fmean(met[attribute]) for attribute in sorted(met)}

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...planner import MAX_SECONDS
 from ...planner.plan import CUT_TOLERANCE_S, plan
-from ...planner.video_analysis import read_footage
+from ...planner.video_analysis import analyse_video
 from ...program import bar_at, bar_times
 from .held_out_prompts import REQUESTS
 
@@ -57,7 +57,7 @@ def on_synthetic_videos(count: int) -> dict[str, float]:
             shots = [(rng.uniform(2, 12), speed) for speed in speeds]
             cuts_s = write_video(path, shots, rng, fps=int(rng.choice((24, 25, 30))))
             text = list(REQUESTS)[seed % len(REQUESTS)] * (seed % 2)
-            program = plan(text, footage=read_footage(path, MAX_SECONDS), seed=seed).program
+            program = plan(text, footage=analyse_video(path, MAX_SECONDS), seed=seed).program
 
             starts_s = np.array(bar_times(program))[[span.start - 1 for span in program.spans]]
             met += [np.abs(starts_s - cut_s).min() <= CUT_TOLERANCE_S for cut_s in cuts_s]

@@ -63,7 +63,7 @@ def extract_features(signal: np.ndarray, rate: int, progress: Progress) -> Featu
     try:
         for chunk in pool.map(lambda span: _chunk(signal, rate, gain, *span), pairwise(edges_s)):
             chunks.append(chunk)
-            progress(len(chunks) / count, "Listening for beats and chords")
+            progress(len(chunks) / count, "Finding beats and chords")
     finally:
         pool.shutdown(cancel_futures=True)
     names = [field.name for field in fields(Features)]

@@ -51,7 +51,7 @@ _EXACT_S = 0.005
 Costs = NDArray[np.floating]
 
 
-class Plan(NamedTuple):
+class CostedRoute(NamedTuple):
     cost: float
     route: list[range]
     stretch_s: float
@@ -109,7 +109,7 @@ def _best_plan(
     ring_s: float,
     keep: Collection[int],
     progress: Progress,
-) -> Plan | None:
+) -> CostedRoute | None:
     """Jumps are costed roughly at first. Those of the best route are then scored finely, which may
     make another route the best."""
     jump_costs, bar_costs = _jump_costs(program, cost_model), _bar_costs(program, seconds)
@@ -171,7 +171,7 @@ def _plans(
     bar_costs: Costs,
     run: int,
     progress: Progress,
-) -> Iterator[Plan]:
+) -> Iterator[CostedRoute]:
     """The best route for each number of bars that can be closed to `seconds`."""
     count = len(program.bars)
     run = min(run, count)
@@ -193,7 +193,7 @@ def _plans(
         if np.isfinite(costs[-1][-1]) and (
             closed := _closed(program, seconds, ring_s, times_s[-1][-1])
         ):
-            yield Plan(costs[-1][-1] + closed[0], _route(jumped_from, run), closed[1])
+            yield CostedRoute(costs[-1][-1] + closed[0], _route(jumped_from, run), closed[1])
         cost = np.r_[np.inf, costs[-1][:-1] + bar_costs[1:]]
         time_s = np.r_[0, times_s[-1][:-1] + lengths_s[1:]]
         source = np.full(count, -1, np.int32)

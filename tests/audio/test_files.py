@@ -5,7 +5,7 @@ import soundfile
 
 from musicweaver import Refusal
 from musicweaver.audio import Audio, Marker, OutputAudio, decode, mono, probe, write_audio
-from support.listening import level_db
+from support.signals import level_db
 
 RATE = 44_100
 NOISE = np.random.default_rng(0).uniform(-1, 1, (RATE // 4 + 1, 6))

@@ -12,7 +12,7 @@ from musicweaver.audio.separation import separate
 from musicweaver.audio.voice import find_voice
 from musicweaver.audio.voice.detector import forward
 from musicweaver.training.voice.network import VoiceNetwork
-from support.listening import chroma, level_db
+from support.signals import chroma, level_db
 from support.singer import sung
 from support.songs import RATE, band, program_of
 

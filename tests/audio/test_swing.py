@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from musicweaver.audio.dsp.swing import STRAIGHT, SWUNG, off_beat, with_off_beats_moved
-from support.listening import chroma, level_db
+from support.signals import chroma, level_db
 
 RATE = 22050
 BEAT = RATE // 2

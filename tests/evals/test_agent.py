@@ -27,7 +27,7 @@ def media(tmp_path_factory):
     return folder
 
 
-def heard_perfectly(audio, **_):
+def induced_perfectly(audio, **_):
     lines_s, bars = bar_times(PIECE), PIECE.bars
     grid = fit_grid(lines_s, [4] * len(bars), audio.rate, len(audio.samples))
     timed = [bar.but(tempo=tempo) for bar, tempo in zip(bars, grid.tempos, strict=True)]
@@ -44,7 +44,7 @@ def heard_perfectly(audio, **_):
 @pytest.fixture
 def attempt(workspace, media, tmp_path, monkeypatch):
     """Gives how a task falls short before some calls, and how after them."""
-    monkeypatch.setattr(induction, "induce", heard_perfectly)
+    monkeypatch.setattr(induction, "induce", induced_perfectly)
 
     def run(name, calls):
         task, outcome = TASKS[name], Outcome(workspace, tmp_path / "music")

@@ -7,7 +7,7 @@ from musicweaver.evals.edits import evaluate
 
 
 @pytest.fixture
-def folder(tmp_path, recording_path, perfect_hearing):
+def folder(tmp_path, recording_path, perfect_induction):
     (tmp_path / "songs").mkdir()
     shutil.copy(recording_path, tmp_path / "songs")
     return tmp_path / "songs"

@@ -12,7 +12,7 @@ PROGRAM = program_of("verse:2:B chorus:2:C outro:2:D", tempo=240)
 
 
 @pytest.fixture
-def files(tmp_path, perfect_hearing):
+def files(tmp_path, perfect_induction):
     samples = band(PROGRAM)
     soundfile.write(tmp_path / "before.wav", samples, RATE)
     soundfile.write(tmp_path / "after.wav", samples[2 * RATE :], RATE)

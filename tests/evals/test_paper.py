@@ -19,7 +19,7 @@ SHORT = program_of("intro:3:A verse:1:B chorus:1:C verse:1:B chorus:1:C outro:3:
 
 
 @pytest.fixture(autouse=True)
-def _short_songs(monkeypatch, perfect_hearing):
+def _short_songs(monkeypatch, perfect_induction):
     monkeypatch.setenv(SETTING, str(bundled_soundfont()))
     monkeypatch.setattr(
         song_sets, "planned", lambda prompt, seconds, number: SHORT.but(seed=number)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import musicweaver as mw
-from support.listening import read
+from support.signals import read
 from support.songs import program_of
 
 
@@ -38,7 +38,7 @@ def test_an_edit_after_undo_loses_no_revision(workspace, song):
 
 
 def test_a_song_outlives_its_original_and_its_cache(
-    workspace, recording_path, perfect_hearing, tmp_path
+    workspace, recording_path, perfect_induction, tmp_path
 ):
     (original := tmp_path / "mine.wav").write_bytes(recording_path.read_bytes())
     song = mw.open_recording(workspace, original).song
@@ -129,13 +129,13 @@ def test_deleting_a_song_spares_a_source_that_another_shares(workspace, song, re
 
 def test_the_cache_is_bounded_and_a_cleared_revision_renders_again(workspace, song):
     workspace.library.cache.limit_bytes = 20 * 2**20
-    heard = []
+    renders = []
     for energy in range(20):
         mw.set_attribute(workspace, song, 5, 8, "energy", energy % 6)
-        heard.append(rendered(workspace, song))
+        renders.append(rendered(workspace, song))
     files = [path for path in workspace.home.rglob("*") if path.suffix in (".wav", ".npy")]
     assert sum(path.stat().st_size for path in files) < 30 * 2**20
-    assert np.array_equal(read(mw.render_song(workspace, song, revision=3).path), heard[1])
+    assert np.array_equal(read(mw.render_song(workspace, song, revision=3).path), renders[1])
 
 
 def test_undo_can_go_to_any_revision(workspace, song):

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from musicweaver.errors import Refusal
-from musicweaver.evals.generation.prompt_following import judged
+from musicweaver.evals.generation.prompt_following import meets
 from musicweaver.planner.form_decoding import decode_form
 from musicweaver.planner.network import WIDTH, PlannerNetwork
 from musicweaver.planner.plan import WEIGHTS_SETTING, plan
@@ -38,7 +38,7 @@ def test_what_is_stated_is_obeyed():
 )
 def test_the_words_are_followed(prompt, expected):
     program = plan(prompt, seconds=40).program
-    assert [word for word in expected.split() if not judged(word, program)[1]] == []
+    assert [word for word in expected.split() if not meets(word, program)[1]] == []
 
 
 def test_a_seed_repeats_and_seeds_differ():

@@ -4,12 +4,12 @@ import pytest
 
 from musicweaver.errors import Refusal
 from musicweaver.evals.generation.video_cuts import write_video
-from musicweaver.planner.video_analysis import read_footage
+from musicweaver.planner.video_analysis import analyse_video
 
 
 def footage_of(tmp_path, shots):
     cuts_s = write_video(tmp_path / "clip.mp4", shots, np.random.default_rng(1))
-    return read_footage(tmp_path / "clip.mp4", 600), cuts_s
+    return analyse_video(tmp_path / "clip.mp4", 600), cuts_s
 
 
 def test_cuts_and_motion_are_found(tmp_path):
@@ -40,9 +40,9 @@ def test_a_flash_is_no_cut(tmp_path):
             pixels = np.full((48, 64, 3), 250 if index in (48, 49) else 60, np.uint8)
             container.mux(stream.encode(av.VideoFrame.from_ndarray(pixels, format="rgb24")))
         container.mux(stream.encode())
-    assert read_footage(tmp_path / "flash.mp4", 600).cuts_s == ()
+    assert analyse_video(tmp_path / "flash.mp4", 600).cuts_s == ()
 
 
 def test_a_file_without_a_picture_is_refused(recording_path):
     with pytest.raises(Refusal, match="has no picture"):
-        read_footage(recording_path, 600)
+        analyse_video(recording_path, 600)

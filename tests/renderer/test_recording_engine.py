@@ -8,7 +8,7 @@ import pytest
 import soundfile
 
 import musicweaver as mw
-from support.listening import chroma, level_db, position_of, read, same_end, same_start
+from support.signals import chroma, level_db, position_of, read, same_end, same_start
 from support.singer import sung
 from support.songs import RATE
 
@@ -53,7 +53,7 @@ def verse_2_with(workspace, song, source, render):
 
 
 @pytest.fixture
-def opened(workspace, perfect_hearing, tmp_path):
+def opened(workspace, perfect_induction, tmp_path):
     def song_of(samples):
         soundfile.write(tmp_path / "other.wav", samples, RATE, "FLOAT")
         return mw.open_recording(workspace, tmp_path / "other.wav").song
@@ -125,8 +125,8 @@ def test_energy_0_gets_under_a_voice_over(verse_2_with, source):
 
 
 def test_edits_do_not_pile_up(verse_2_with, render, source):
-    heard = [level_db(verse_2_with("energy", energy)) for energy in (0, 2, 3, 5, 7, 8, 9, 10)]
-    assert heard == sorted(set(heard))
+    levels = [level_db(verse_2_with("energy", energy)) for energy in (0, 2, 3, 5, 7, 8, 9, 10)]
+    assert levels == sorted(set(levels))
     verse_2_with("energy", 6)
     assert np.array_equal(render(), source)
 

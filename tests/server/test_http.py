@@ -8,7 +8,7 @@ from mcp.client.streamable_http import streamable_http_client
 from musicweaver import Refusal
 from musicweaver.server.web import Access
 from support.clients import call, http_server, refusal
-from support.listening import read, same_start
+from support.signals import read, same_start
 from support.songs import RATE
 
 TOKEN = "a long secret"

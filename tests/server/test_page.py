@@ -12,7 +12,7 @@ from playwright.sync_api import expect, sync_playwright
 import musicweaver as mw
 from musicweaver.server.page import page_html
 from support.clients import http_server
-from support.listening import read
+from support.signals import read
 from support.songs import RATE
 
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -58,7 +58,7 @@ def idle(page):
 
 
 def test_a_song_is_opened_edited_played_and_downloaded(page, workspace, song, recording_path):
-    mw.delete_song(workspace, song)  # the library still knows what it heard in this audio
+    mw.delete_song(workspace, song)  # the library keeps its analysis of this audio
     with http_server(workspace.home, MUSICWEAVER_TOKEN="secret") as url:
         page.goto(url)
         page.get_by_label("Token").fill("secret")

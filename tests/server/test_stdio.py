@@ -10,7 +10,7 @@ import soundfile
 from mcp import MCPError
 
 from support.clients import call, refusal, stdio_client
-from support.listening import position_of, read, same_end, same_start
+from support.signals import position_of, read, same_end, same_start
 from support.songs import RATE
 
 pytestmark = pytest.mark.anyio
@@ -34,7 +34,7 @@ async def test_a_recording_is_edited_and_every_other_sample_is_kept(tmp_path, re
         assert shares == sorted(set(shares)) != []
         assert np.array_equal(await rendered(), source)
 
-        # Whatever form was heard, the listener corrects it to three sections.
+        # Whatever form was found, the listener corrects it to three sections.
         merges = [{"op": "merge_sections", "section": 1}] * (len(rows) - 1)
         splits = [{"op": "split_section", "bar": bar} for bar in (13, 17)]
         await call(client, "apply_edits", song=song, operations=merges + splits)

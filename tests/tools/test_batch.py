@@ -11,7 +11,7 @@ import soundfile
 
 from musicweaver import Refusal
 from musicweaver.tools.batch import Order, run_batch
-from support.listening import read
+from support.signals import read
 from support.songs import RATE, band, program_of
 
 ORDER = Order(seconds=12)

@@ -50,7 +50,7 @@ def test_a_single_shot_can_be_scored_for_another_length(workspace, tmp_path):
 
 
 def test_audio_lends_what_the_words_leave_open(
-    workspace, recording_path, recorded_program, perfect_hearing
+    workspace, recording_path, recorded_program, perfect_induction
 ):
     lent = create_song(workspace, audio=str(recording_path), seconds=30, seed=0)
     assert (lent.tempo, lent.key) == (120, recorded_program.key)

@@ -12,7 +12,7 @@ from PIL import Image
 import musicweaver as mw
 from musicweaver.audio import OutputAudio, decode, write_video
 from musicweaver.tools.dispatch import TOOLS
-from support.listening import read
+from support.signals import read
 from support.songs import RATE
 
 
@@ -92,7 +92,7 @@ def test_a_refusal_names_the_cause_and_changes_nothing(workspace, song, tool, ar
     assert len(mw.history(workspace, song).revisions) == 1
 
 
-def test_a_confined_workspace_follows_links(tmp_path, recording_path, perfect_hearing):
+def test_a_confined_workspace_follows_links(tmp_path, recording_path, perfect_induction):
     (allowed := tmp_path / "allowed").mkdir()
     (allowed / "out").symlink_to(recording_path.parent)
     (allowed / "song.wav").write_bytes(recording_path.read_bytes())
@@ -130,7 +130,7 @@ def test_a_preview_is_that_part_of_the_render(workspace, song, recording_path):
 
 
 def test_a_soundtrack_goes_back_into_its_video(
-    workspace, recording_path, perfect_hearing, tmp_path
+    workspace, recording_path, perfect_induction, tmp_path
 ):
     with av.open(tmp_path / "pictures.mp4", "w") as container:
         stream = container.add_stream("mpeg4", rate=Fraction(1), width=32, height=32)

@@ -43,7 +43,7 @@ def test_a_folder_without_the_corpora_is_refused(tmp_path):
 
 
 def test_a_users_folder_is_captioned_and_a_bad_file_skipped(
-    tmp_path, recording_path, perfect_hearing
+    tmp_path, recording_path, perfect_induction
 ):
     shutil.copy(recording_path, tmp_path / "good.wav")
     (tmp_path / "good.txt").write_text("our theme tune\n")

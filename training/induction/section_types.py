@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import torch
 
+from ...induction.analysis import DOUBTFUL
 from ...induction.form.section_types import (
     UNKNOWN_VOICE,
     form_features,
@@ -13,7 +14,6 @@ from ...induction.form.section_types import (
     type_scores,
 )
 from ...induction.nn.layers import Layers, from_arrays
-from ...induction.result import DOUBTFUL
 from ...program import SECTION_TYPES
 from ...progress import Progress
 from ..datasets import form_corpora

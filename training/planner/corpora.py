@@ -12,7 +12,7 @@ from statistics import median
 from ...planner.vocabulary import MAX_SECTION_BARS
 from ...program import Chord, Key, Program, Section, SectionType, motif_id, parse_key
 from ..datasets.annotations import Line, billboard_texts, harmonix_tracks, read_corpus, timed_lines
-from .song_labels import RULE_CONFIDENCE, LabelledSong, arranged_bars
+from .song_labels import RULE_CONFIDENCE, SongLabels, arranged_bars
 
 # The first pattern that a corpus's label matches gives its type. The shipped planner learned
 # from this map, so it differs from form_corpora.py's: here an instrumental is a solo.
@@ -36,14 +36,14 @@ def table(text: str) -> list[dict[str, str]]:
     return list(csv.DictReader(io.StringIO(text)))
 
 
-def corpus_songs(folder: Path) -> list[LabelledSong]:
+def corpus_songs(folder: Path) -> list[SongLabels]:
     """McGill Billboard, with form and chords, and the Harmonix Set, with form and genre."""
     billboard = map(billboard_song, billboard_texts(read_corpus(folder, "billboard")))
     distinct = {song.title: song for song in billboard if song}
     return [*distinct.values(), *_harmonix_songs(read_corpus(folder, "harmonix"))]
 
 
-def billboard_song(text: str) -> LabelledSong | None:
+def billboard_song(text: str) -> SongLabels | None:
     """One annotation, moved to C. Modulations are undone, since chords are learned as degrees."""
     header = dict(reversed(re.findall(r"# (\w+): *(.*)", text)))
     if header.get("metre", "").strip() not in _BILLBOARD_METERS:
@@ -91,7 +91,7 @@ def _pitch_class(note: str) -> int:
     return parse_key(note[:2]).tonic
 
 
-def _harmonix_songs(files: dict[str, str]) -> Iterator[LabelledSong]:
+def _harmonix_songs(files: dict[str, str]) -> Iterator[SongLabels]:
     meters = {"4|4": ("4/4", 4), "3|4": ("3/4", 3)}
     for row, segments, downbeats_s in harmonix_tracks(files):
         if row["Time Signature"] not in meters or len(downbeats_s) <= _FEWEST_BARS:
@@ -118,7 +118,7 @@ def _song(
     *,
     has_chords: bool = False,
     genre: str = "",
-) -> LabelledSong | None:
+) -> SongLabels | None:
     if len(grid) < _FEWEST_BARS:
         return None
     materials = list(dict.fromkeys(material for _, material, bars in parts if bars))
@@ -134,4 +134,4 @@ def _song(
     bars = arranged_bars(title, sections, grid)
     program = Program(meter=meter, key=str(key), sections=tuple(sections), bars=tuple(bars))
     chord_confidence = [float(has_chords)] * len(bars)
-    return LabelledSong(title, program, confidence, chord_confidence, RULE_CONFIDENCE, genre=genre)
+    return SongLabels(title, program, confidence, chord_confidence, RULE_CONFIDENCE, genre=genre)

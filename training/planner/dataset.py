@@ -25,7 +25,7 @@ from .sequences import (
     song_traits,
     tempo_knots,
 )
-from .song_labels import RULE_CONFIDENCE, LabelledSong
+from .song_labels import RULE_CONFIDENCE, SongLabels
 
 _OWN_CAPTIONS_SHARE = 0.25  # of a batch goes to a user's captioned files, however few they are
 
@@ -56,7 +56,7 @@ def encode_prompts(prompts: Sequence[LabelledPrompt], cache: Path | None) -> lis
     ]
 
 
-def encode_songs(songs: Sequence[LabelledSong], cache: Path | None) -> list[EncodedSong]:
+def encode_songs(songs: Sequence[SongLabels], cache: Path | None) -> list[EncodedSong]:
     encoded = []
     for song, own in zip(songs, encode_prompts([_prompt_of(s) for s in songs], cache), strict=True):
         form, rng = form_tokens(song.program), random.Random(song.title)
@@ -73,7 +73,7 @@ def encode_songs(songs: Sequence[LabelledSong], cache: Path | None) -> list[Enco
     return encoded
 
 
-def _prompt_of(song: LabelledSong) -> LabelledPrompt:
+def _prompt_of(song: SongLabels) -> LabelledPrompt:
     """The song's own caption, or else one that states its genre, pace and mode."""
     traits, has_chords = song_traits(song.program), any(song.chord_confidence)
     tempo = v.TEMPOS[traits["tempo"]]

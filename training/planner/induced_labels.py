@@ -10,8 +10,8 @@ from ...atomic import replacing
 from ...audio import decode, probe
 from ...errors import Refusal
 from ...planner.features import video_features
-from ...planner.video_analysis import read_footage
-from .song_labels import LabelledSong
+from ...planner.video_analysis import analyse_video
+from .song_labels import SongLabels
 
 _MEDIA = ".aac .aif .aiff .avi .flac .m4a .mkv .mov .mp3 .mp4 .ogg .opus .wav .webm"
 _LONGEST_VIDEO_S = 1200
@@ -19,7 +19,7 @@ _LONGEST_VIDEO_S = 1200
 
 def recorded_songs(
     folder: Path, cache: Path, report: Callable[[str], None]
-) -> Iterator[LabelledSong]:
+) -> Iterator[SongLabels]:
     """A file that cannot be used is reported and skipped."""
     paths = sorted(path for path in folder.rglob("*") if path.suffix.lower() in _MEDIA.split())
     if not paths:
@@ -31,12 +31,12 @@ def recorded_songs(
             report(f"Skipped: {refusal}")
 
 
-def _labelled(path: Path, title: str, cache: Path) -> LabelledSong:
+def _labelled(path: Path, title: str, cache: Path) -> SongLabels:
     has_video = probe(path).has_video
     analysis = _induced(path, cache)
     confidence, caption = analysis.confidence, path.with_suffix(".txt")
     per_section = zip(confidence.boundaries, confidence.types, strict=True)
-    return LabelledSong(
+    return SongLabels(
         title,
         analysis.program,
         section_confidence=[boundary * kind for boundary, kind in per_section],
@@ -44,7 +44,7 @@ def _labelled(path: Path, title: str, cache: Path) -> LabelledSong:
         level_confidence=confidence.grid,
         grid_confidence=confidence.grid,
         caption=_caption(caption) if caption.is_file() else "",
-        video=video_features(read_footage(path, _LONGEST_VIDEO_S)) if has_video else None,
+        video=video_features(analyse_video(path, _LONGEST_VIDEO_S)) if has_video else None,
     )
 
 

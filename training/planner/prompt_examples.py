@@ -13,7 +13,8 @@ import numpy as np
 from ...planner.vocabulary import STYLE_NAMES, TEMPO_KNOTS, meter_class, tempo_class
 from ...program import GROOVES, MAX_LEVEL
 from ...renderer.score import STYLES
-from .corpora import read_corpus, table
+from ..datasets.annotations import read_corpus
+from .corpora import table
 from .lexicon import GENRES, MOODS, PACES, SCENES, TEMPO_CURVES, Meaning
 
 Label = tuple[int, float]  # a class, and the confidence in it

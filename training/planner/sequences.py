@@ -11,7 +11,7 @@ from ...planner import vocabulary as v
 from ...planner.song_attributes import main_groove
 from ...planner.vocabulary import BarToken, FormToken
 from ...program import GROOVES, SECTION_TYPES, Program, parse_harmony, parse_key
-from .song_labels import LabelledSong
+from .song_labels import SongLabels
 
 _ABRIDGED_CONFIDENCE = 0.5
 
@@ -87,7 +87,7 @@ def abridged_steps(form: Sequence[FormToken], rng: random.Random) -> FormSteps:
     return form_steps(short, [_ABRIDGED_CONFIDENCE] * len(short))
 
 
-def bar_steps(song: LabelledSong) -> BarSteps:
+def bar_steps(song: SongLabels) -> BarSteps:
     program, key = song.program, parse_key(song.program.key)
     level = song_traits(program)["energy"]
 

@@ -47,7 +47,7 @@ _LATTER_HALF = {"intro": 1, "prechorus": 1, "bridge": 1, "outro": -1}  # further
 
 
 @dataclass(frozen=True)
-class LabelledSong:
+class SongLabels:
     """Each confidence runs from 0, for a label that is not known, to 1."""
 
     title: str

@@ -5,7 +5,7 @@ import pytest
 import torch
 
 from musicweaver.evals.diffusion.conditions import sampled
-from musicweaver.evals.diffusion.recurrence import likeness, with_return
+from musicweaver.evals.diffusion.recurrence import section_similarity, with_return
 from musicweaver.program import bar_times, parse_harmony
 from musicweaver.renderer.diffusion import load_checkpoint
 from support.songs import program_of
@@ -34,6 +34,6 @@ def test_each_bar_sounds_its_chord(shipped):
 def test_a_return_is_most_alike_with_the_memory_and_no_variation(shipped):
     def similarity_at(variation, without=None):
         program = with_return(PROGRAM, variation)
-        return likeness(program, sampled(program, shipped, without=without), 1, 3)
+        return section_similarity(program, sampled(program, shipped, without=without), 1, 3)
 
     assert similarity_at(0) > max(similarity_at(10), similarity_at(0, "motif memory"))

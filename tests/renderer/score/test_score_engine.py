@@ -10,7 +10,7 @@ from musicweaver.renderer.score import STYLES, ScoreEngine, play_parts, write_mi
 from musicweaver.renderer.score.synth import sampler
 from musicweaver.renderer.score.synth.mastering import mastered
 from musicweaver.renderer.score.synth.soundfont import SETTING, bundled_soundfont
-from support.listening import level_db
+from support.signals import level_db
 
 RATE = 22_050
 BAR = {"beats": 4, "tempo": 130, "groove": "backbeat", "energy": 6, "density": 6, "variation": 1}
