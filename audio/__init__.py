@@ -9,24 +9,3 @@ from .io.video import VIDEO_SUFFIXES, write_video
 from .io.wav import Marker
 from .track import Piece, Track
 from .types import Audio, Depth, Samples, mono
-
-__all__ = [
-    "AUDIO_SUFFIXES",
-    "VIDEO_SUFFIXES",
-    "Audio",
-    "Depth",
-    "FileFacts",
-    "Marker",
-    "OutputAudio",
-    "Piece",
-    "Samples",
-    "Track",
-    "decode",
-    "is_truncated",
-    "mono",
-    "moving_pictures",
-    "open_media",
-    "probe",
-    "write_audio",
-    "write_video",
-]

@@ -8,17 +8,3 @@ from .compiler import MAX_REQUEST_CHARS, Attempt, Compilation, check_request, co
 from .conversation import Memory
 from .readers import Reader, Reading, Repair, load_reader
 from .resolver import Fitter
-
-__all__ = [
-    "MAX_REQUEST_CHARS",
-    "Attempt",
-    "Compilation",
-    "Fitter",
-    "Memory",
-    "Reader",
-    "Reading",
-    "Repair",
-    "check_request",
-    "compile_request",
-    "load_reader",
-]

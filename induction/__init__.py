@@ -2,5 +2,3 @@
 
 from .analysis import DOUBTFUL, MAX_DURATION_S, VERSION, Confidence, Induction
 from .pipeline import induce
-
-__all__ = ["DOUBTFUL", "MAX_DURATION_S", "VERSION", "Confidence", "Induction", "induce"]

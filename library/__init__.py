@@ -6,20 +6,3 @@ from .ids import printable
 from .records import FIRST_REVISION, HistoryEntry, Revision, Song, SourceFile
 from .songs import Library, MovedOn, require_revision
 from .store import SOURCE_ARRAY, identify
-
-__all__ = [
-    "FIRST_REVISION",
-    "SOURCE_ARRAY",
-    "HistoryEntry",
-    "Library",
-    "MovedOn",
-    "Revision",
-    "Song",
-    "SourceFile",
-    "evict_older_renders",
-    "identify",
-    "printable",
-    "read_archive",
-    "require_revision",
-    "write_archive",
-]

@@ -6,6 +6,4 @@ from their modules, because importing this package must not load torch.
 
 from .limits import MAX_SECONDS, MIN_SECONDS, checked_seconds
 
-__all__ = ["MAX_SECONDS", "MIN_SECONDS", "WEIGHTS_SETTING", "checked_seconds"]
-
 WEIGHTS_SETTING = "MUSICWEAVER_PLANNER"

@@ -4,17 +4,3 @@ from .engines import ENGINES, EngineName, backend_for
 from .interface import Join, Layout, RenderTask
 from .mask import Window, cuts
 from .projection import Render, RenderBackend, project
-
-__all__ = [
-    "ENGINES",
-    "EngineName",
-    "Join",
-    "Layout",
-    "Render",
-    "RenderBackend",
-    "RenderTask",
-    "Window",
-    "backend_for",
-    "cuts",
-    "project",
-]

@@ -1,8 +1,6 @@
 """The Python reference and the type stub are made from the code. `make reference` renews them."""
 
 import inspect
-import subprocess
-import sys
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Literal, Union, get_args, get_origin
@@ -61,8 +59,8 @@ def type_of(annotation):
 
 def stub():
     """An edit tool's signature is made at run time, so type checkers are given it in full."""
-    lines = ["# Made from tools/catalog.py by `make reference`."]
-    lines += ["from .progress import Progress", "from .tools.edits.commit import EditResult"]
+    header = "# Made from tools/catalog.py by `make reference`."
+    lines = ["from .progress import Progress", "from .tools.edits.commit import EditResult"]
     edits = []
     for name in mw.__all__:
         value = getattr(mw, name)
@@ -80,11 +78,7 @@ def stub():
         edits.append(
             f"def {name}{inspect.Signature(parameters)} -> EditResult: ...".replace("'", "")
         )
-    text = "\n".join([*lines, *edits])
-    for command in (["check", "--select=I", "--fix", "-q"], ["format"]):
-        ruff = [sys.executable, "-m", "ruff", *command, "--stdin-filename", STUB]
-        text = subprocess.run(ruff, input=text, capture_output=True, text=True, check=True).stdout
-    return text
+    return "\n".join([header, *sorted(lines), "", *edits, ""])
 
 
 def test_the_stub_has_every_name_with_its_types():

@@ -1,5 +1,3 @@
 """Singing voice detection in a mix, with a small network."""
 
 from .detector import FRAME_S, Voice, find_voice
-
-__all__ = ["FRAME_S", "Voice", "find_voice"]

@@ -2,5 +2,3 @@
 
 from .chat_model import ChatModel
 from .harness import TASKS, Report, evaluate
-
-__all__ = ["TASKS", "ChatModel", "Report", "evaluate"]

@@ -2,5 +2,3 @@
 
 from .beats_and_chords import faithfulness
 from .recurrence import ordered_count, recurrence
-
-__all__ = ["faithfulness", "ordered_count", "recurrence"]

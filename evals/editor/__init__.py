@@ -3,5 +3,3 @@
 from .cases import BUNDLED_CASES, Case, read_cases
 from .harness import Trial, run_cases
 from .report import Report, summarize
-
-__all__ = ["BUNDLED_CASES", "Case", "Report", "Trial", "read_cases", "run_cases", "summarize"]

@@ -1,5 +1,3 @@
 """Whether edits of real recordings are audible, clean, exact and local."""
 
 from .harness import PARTS, Report, evaluate
-
-__all__ = ["PARTS", "Report", "evaluate"]

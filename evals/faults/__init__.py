@@ -1,5 +1,3 @@
 """Whether acknowledged edits survive crashes and load."""
 
 from .harness import evaluate
-
-__all__ = ["evaluate"]

@@ -1,5 +1,3 @@
 """Measures of composing: the planner's programs, and the score engine's renders."""
 
 from .harness import MEASURES, evaluate
-
-__all__ = ["MEASURES", "evaluate"]

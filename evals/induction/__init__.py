@@ -1,5 +1,3 @@
 """How well induction agrees with people's labels."""
 
 from .harness import Report, evaluate
-
-__all__ = ["Report", "evaluate"]

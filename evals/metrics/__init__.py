@@ -13,23 +13,3 @@ from .frechet import Embedding, frechet_distance, log_mel_statistics
 from .prepared_audio import PreparedAudio
 
 VERSION = 2
-
-__all__ = [
-    "VERSION",
-    "Coherence",
-    "Drift",
-    "EditFidelity",
-    "Embedding",
-    "Faithfulness",
-    "PreparedAudio",
-    "chord_accuracy",
-    "drift",
-    "edit_fidelity",
-    "frechet_distance",
-    "log_mel_statistics",
-    "onset_interval_overlap",
-    "pitch_class_overlap",
-    "plan_faithfulness",
-    "return_similarity",
-    "structure_coherence",
-]

@@ -7,8 +7,6 @@ from ...errors import Refusal
 from ...progress import Progress, silent
 from .base import Reader, Reading, Repair
 
-__all__ = ["DEFAULT_MODEL", "Reader", "Reading", "Repair", "load_reader"]
-
 DEFAULT_MODEL = "default"
 
 _loaded: dict[tuple[str, bool, bool], Reader] = {}

@@ -4,5 +4,3 @@ from .checkpoint import Model, load_checkpoint
 from .devices import chosen_device
 from .engine import DiffusionEngine
 from .nn.ablation import PARTS, Part
-
-__all__ = ["PARTS", "DiffusionEngine", "Model", "Part", "chosen_device", "load_checkpoint"]

@@ -3,5 +3,3 @@
 from .engine import RecordingEngine
 from .source import Recording, VoiceFrames
 from .splicer import Splicer
-
-__all__ = ["Recording", "RecordingEngine", "Splicer", "VoiceFrames"]

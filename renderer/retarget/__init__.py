@@ -2,5 +2,3 @@
 
 from .jump_costs import JumpCosts, RecordingJumpCosts
 from .search import fit
-
-__all__ = ["JumpCosts", "RecordingJumpCosts", "fit"]

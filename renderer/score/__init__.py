@@ -4,5 +4,3 @@ from .arrange.style_choice import style_label
 from .arrange.styles import LEADS, STYLES
 from .engine import ScoreEngine, play_parts
 from .midi import write_midi
-
-__all__ = ["LEADS", "STYLES", "ScoreEngine", "play_parts", "style_label", "write_midi"]

@@ -2,5 +2,3 @@
 
 from .app import build_app, serve_http
 from .guard import Access
-
-__all__ = ["Access", "build_app", "serve_http"]

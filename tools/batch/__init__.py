@@ -2,5 +2,3 @@
 
 from .runner import BatchResult, run_batch
 from .song_job import Order
-
-__all__ = ["BatchResult", "Order", "run_batch"]

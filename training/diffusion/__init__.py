@@ -2,5 +2,3 @@
 
 from .programs import random_program
 from .train import RECIPES, Run, train
-
-__all__ = ["RECIPES", "Run", "random_program", "train"]
