@@ -35,3 +35,16 @@ def crossfade(outgoing: Samples, incoming: Samples) -> Samples:
     shared = max(0.0, correlation(outgoing, incoming))
     power = up**2 + down**2 + 2 * np.float32(shared) * up * down
     return (down * outgoing + up * incoming) / np.sqrt(power)
+
+
+def envelope(start: int, stop: int, rise: tuple[int, int], fall: tuple[int, int]) -> Samples:
+    """Samples `start` to `stop` of a gain that is exactly 0 up to where `rise` begins and from the
+    last sample of `fall`, and exactly 1 between the two. Each slope is half a cosine."""
+    gain = np.zeros((stop - start, 1), np.float32)
+    gain[max(0, rise[0] - start) : max(0, fall[1] - start)] = 1
+    for (first, last), silent_at in ((rise, rise[0]), (fall, fall[1] - 1)):
+        if inside := range(max(first, start), min(last, stop)):
+            phase = np.abs(np.arange(inside.start, inside.stop) - silent_at) / (last - first)
+            slope = np.sin(np.pi / 2 * phase.astype(np.float32)) ** 2
+            gain[inside.start - start : inside.stop - start, 0] *= slope
+    return gain

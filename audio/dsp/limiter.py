@@ -16,11 +16,23 @@ def limited(samples: Samples, rate: int) -> Samples:
     """`samples`, turned down around each peak that would pass `CEILING`."""
     if not samples.size or max(samples.max(), -samples.min()) <= CEILING:
         return samples
+    return samples * limiter_gain(block_peaks(samples), rate)[: len(samples)]
+
+
+def block_peaks(samples: Samples) -> NDArray[np.floating]:
     padded = np.pad(samples, ((0, -len(samples) % BLOCK_SAMPLES), (0, 0)))
-    peaks = np.abs(padded).reshape(-1, BLOCK_SAMPLES * samples.shape[1]).max(axis=1)
+    return np.abs(padded).reshape(-1, BLOCK_SAMPLES * samples.shape[1]).max(axis=1)
+
+
+def limiter_gain(peaks: NDArray[np.floating], rate: int, ceiling: float = CEILING) -> Samples:
+    """For each sample of the blocks that have these peaks."""
     ramp, hold = (round(time_s * rate / BLOCK_SAMPLES) for time_s in (_RAMP_S, _HOLD_S))
-    gain = gain_curve(CEILING / np.maximum(peaks, CEILING), ramp, hold)
-    return samples * gain[: len(samples), None]
+    return gain_curve(ceiling / np.maximum(peaks, ceiling), ramp, hold)[:, None]
+
+
+def limiter_reach(rate: int) -> int:
+    """How far from a sample the peaks lie that its gain depends on. It is whole blocks."""
+    return BLOCK_SAMPLES * (round((_RAMP_S + _HOLD_S) * rate / BLOCK_SAMPLES) + 4)
 
 
 def gain_curve(

@@ -106,6 +106,24 @@ def decode(path: Path, progress: Progress = silent) -> Audio:
         return Audio(samples, rate, _depth(stream))
 
 
+def decoded_blocks(path: Path) -> Iterator[tuple[Samples, int]]:
+    """The first soundtrack, a block at a time with its rate. A silent video gives none."""
+    with open_media(path) as container:
+        for stream in container.streams.audio[:1]:
+            for block, rate in _blocks(container, stream, "flt"):
+                yield np.nan_to_num(block, posinf=0, neginf=0), rate
+
+
+def pictures_s(path: Path) -> float | None:
+    """How long a video's pictures last. None for a file that has none."""
+    with open_media(path) as container:
+        for stream in moving_pictures(container):
+            if stream.duration and stream.time_base:
+                return float(stream.duration * stream.time_base)
+            return (container.duration or 0) / av.time_base
+    return None
+
+
 def _open_file(path: Path) -> BinaryIO:
     try:
         if not path.exists():

@@ -25,14 +25,18 @@ class Codec(NamedTuple):
     """For each channel, in bits a second; None is lossless."""
     most_channels: int = 8
 
+    def nearest_rate(self, rate: int) -> int:
+        return min(av.Codec(self.name, "w").audio_rates or [rate], key=lambda r: abs(r - rate))
+
 
 AAC = Codec("ipod", "aac", 128_000)
-_CODECS = {
+AUDIO_CODECS = {
     ".flac": Codec("flac", "flac"),
     ".mp3": Codec("mp3", "libmp3lame", 128_000, 2),
     ".m4a": AAC,
 }
-AUDIO_SUFFIXES = (".wav", *_CODECS, ".ogg")
+LOSSLESS_SUFFIXES = (".wav", ".flac")
+AUDIO_SUFFIXES = (".wav", *AUDIO_CODECS, ".ogg")
 
 _LAYOUTS = ("mono", "stereo", "3.0", "quad", "5.0", "5.1", "6.1", "7.1")
 _OGG_TAGS = {"track": "tracknumber"} | {
@@ -68,9 +72,9 @@ def write_audio(path: Path, sound: OutputAudio) -> None:
         elif suffix == ".ogg":
             _write_ogg(scratch, sound)
         else:
-            with av.open(str(scratch), "w", format=_CODECS[suffix].container) as container:
+            with av.open(str(scratch), "w", format=AUDIO_CODECS[suffix].container) as container:
                 container.metadata.update(sound.tags)
-                stream = add_soundtrack(container, _CODECS[suffix], sound)
+                stream = add_soundtrack(container, AUDIO_CODECS[suffix], sound)
                 for packet in encoded(stream, sound):
                     container.mux(packet)
 
@@ -90,8 +94,7 @@ def add_soundtrack(container: OutputContainer, codec: Codec, sound: OutputAudio)
     """A stream for `sound`, at the nearest rate and channels that the codec has."""
     if sound.channels > len(_LAYOUTS):
         raise Refusal(f"Only .wav holds {sound.channels} channels. Give a path that ends in it.")
-    rates = av.Codec(codec.name, "w").audio_rates or [sound.rate]
-    rate = sound.rate if sound.rate in rates else min(rates, key=lambda r: abs(r - sound.rate))
+    rate = codec.nearest_rate(sound.rate)
     channels = min(sound.channels, codec.most_channels)
     stream = cast(
         AudioStream, container.add_stream(codec.name, rate, layout=_LAYOUTS[channels - 1])

@@ -10,17 +10,17 @@ from ...errors import Refusal
 from .decode import moving_pictures, open_media
 from .encode import AAC, Codec, OutputAudio, add_soundtrack, encoded
 
-_CODECS = {
+VIDEO_CODECS = {
     ".mp4": AAC._replace(container="mp4"),
     ".mov": AAC._replace(container="mov"),
     ".mkv": AAC._replace(container="matroska"),
     ".webm": Codec("webm", "libopus", 96_000),
 }
-VIDEO_SUFFIXES = tuple(_CODECS)
+VIDEO_SUFFIXES = tuple(VIDEO_CODECS)
 
 
 def write_video(path: Path, video: Path, sound: OutputAudio) -> None:
-    codec = _CODECS[path.suffix.lower()]
+    codec = VIDEO_CODECS[path.suffix.lower()]
     with (
         open_media(video) as source,
         replacing(path) as scratch,
