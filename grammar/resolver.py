@@ -48,8 +48,8 @@ CHOICES = (
 )
 _REPLIES = {
     "vague": f"What should change{{where}}? {CHOICES}",
-    "sound": "Instruments, vocals, lyrics, style and mixing are beyond these edits. The nearest to "
-    f'a fade is falling energy: "let the last 4 bars die away". {CHOICES}',
+    "sound": "Instruments, vocals, lyrics, style and mixing are beyond these edits. The tools "
+    f"fade, set_level and insert_pause make fades, levels in dB and pauses. {CHOICES}",
     "meter": f"The meter of a song cannot be changed. {CHOICES}",
     "mode": "Major and minor cannot be exchanged in one step. Give the chords that you want "
     '("Am F C G in the bridge"), or transpose ("up a tone").',

@@ -15,7 +15,7 @@ from ..program import Value, explain
 from .records import FIRST_REVISION, Revision, Song
 from .songs import Library
 
-ARCHIVE_FORMAT = 1
+ARCHIVE_FORMAT = 2
 _MANIFEST = "song.json"
 _MOST_MANIFEST_BYTES = 2**30
 

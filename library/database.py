@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..errors import Refusal
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 LARGEST_INTEGER = 2**63 - 1
 _BUSY_TIMEOUT_S = 30
 
@@ -64,8 +64,8 @@ class Database:
         self._write_lock, self._read_lock = threading.RLock(), threading.Lock()
         self._thread_in_transaction: int | None = None
         self._writer, self._reader = self._connect(), self._connect()
-        if self._format() == 0:
-            self._create()
+        if self._format() < FORMAT_VERSION:
+            self._create_or_migrate()
         for name, columns in _LATER_INDEXES.items():
             self.rows(f"CREATE INDEX IF NOT EXISTS {name} ON {columns}")
 
@@ -117,16 +117,19 @@ class Database:
             )
         return version
 
-    def _create(self) -> None:
+    def _create_or_migrate(self) -> None:
+        """Format 2 has the tables of format 1, whose revisions `migration.py` brings up to date as
+        they are read. So only the number changes, which keeps older releases from misreading it."""
         # Switching to WAL does not wait for other processes, so they take turns here.
         from filelock import FileLock
 
         with self._refusing(), FileLock(self._path.with_suffix(".lock")):
-            if self._format() == 0:
+            tables = _TABLES if self._format() == 0 else ()
+            if tables:
                 self.rows("PRAGMA journal_mode = WAL")
-                with self.transaction():
-                    for statement in (*_TABLES, f"PRAGMA user_version = {FORMAT_VERSION}"):
-                        self.rows(statement)
+            with self.transaction():
+                for statement in (*tables, f"PRAGMA user_version = {FORMAT_VERSION}"):
+                    self.rows(statement)
 
     @contextmanager
     def _refusing(self) -> Iterator[None]:

@@ -14,6 +14,7 @@ from ..program import Change, Operation, Program, Trace, duration_s
 from .cache import Cache
 from .database import LARGEST_INTEGER, Database
 from .ids import free_id, slug, unknown_song
+from .migration import migrated
 from .records import FIRST_REVISION, HistoryEntry, Revision, Song, SongEntry, SourceFile
 from .store import AudioStore, identify
 
@@ -120,7 +121,7 @@ class Library:
         rows = self.database.rows(query, song.id, number) if 0 < number <= LARGEST_INTEGER else []
         if not rows:
             raise Refusal(f"{song.id} has no revision {number}. Call history to see them.")
-        return Revision.model_validate_json(rows[0]["data"])
+        return migrated(song, Revision.model_validate_json(rows[0]["data"]))
 
     def history(self, song: Song) -> list[HistoryEntry]:
         rows = self.database.rows(

@@ -1,40 +1,16 @@
 """The song program and its edit algebra. Pure: no audio, no I/O."""
 
-from .algebra import Editing, apply_all, check_span
-from .change import BarMap, Change, Trace, as_spans, compose
-from .diffs import NO_CHANGE, bars_label, chords_label, diff
-from .harmony import NO_CHORD, QUALITIES, Chord, Key, parse_harmony, parse_key, transposed_harmony
-from .macros import LEVEL_FIELDS, adjust, move, repeat, scale_tempo, transpose
-from .model import (
-    GROOVES,
-    MAX_BARS,
-    MAX_BEATS,
-    MAX_LEVEL,
-    MAX_MARGIN_S,
-    MAX_TEMPO,
-    MAX_TRANSPOSE,
-    MIN_TEMPO,
-    SECTION_TYPES,
-    Bar,
-    Groove,
-    InvalidProgram,
-    Meter,
-    Program,
-    Section,
-    SectionType,
-    Value,
-    bounded_level,
-    explain,
-    is_compound,
-)
-from .names import Inadmissible, find_place, find_section, list_sections, motif_id, section_names
-from .new_bars import commonest
-from .operations import (
+from .algebra.apply import Editing, apply_all, check_span
+from .algebra.macros import LEVEL_FIELDS, adjust, move, repeat, scale_tempo, transpose
+from .algebra.new_bars import commonest
+from .algebra.operations import (
     BAR_FIELDS,
     NEW_MOTIF,
     BarField,
     DeleteSection,
+    Fade,
     FieldValue,
+    InsertPause,
     InsertSection,
     MergeSections,
     Operation,
@@ -43,9 +19,47 @@ from .operations import (
     ReplaceSection,
     RetagSection,
     SetAttribute,
+    SetLeadIn,
+    SetLevel,
     SetTail,
     SplitSection,
 )
+from .change import BarMap, Change, Trace, as_spans, compose
+from .diffs import NO_CHANGE, bars_label, chords_label, diff
+from .harmony import NO_CHORD, QUALITIES, Chord, Key, parse_harmony, parse_key, transposed_harmony
+from .model import (
+    DEFAULT_RAMP_S,
+    GROOVES,
+    MAX_BARS,
+    MAX_BEATS,
+    MAX_LEVEL,
+    MAX_MARGIN_S,
+    MAX_TEMPO,
+    MAX_TRANSPOSE,
+    MIN_TEMPO,
+    RING_S,
+    SECTION_TYPES,
+    Bar,
+    Beats,
+    Groove,
+    InvalidProgram,
+    LevelChange,
+    Margin,
+    Meter,
+    Mix,
+    PauseSound,
+    Program,
+    Section,
+    SectionType,
+    Source,
+    Value,
+    bounded_level,
+    explain,
+    is_compound,
+)
+from .music import music_of, music_trace, pause_bars, with_sources
+from .names import Inadmissible, find_place, find_section, list_sections, motif_id, section_names
+from .playback import Gap, Playback
 from .timing import (
     bar_at,
     bar_samples,

@@ -4,12 +4,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from difflib import SequenceMatcher
 from itertools import chain, groupby
 from statistics import fmean
+from typing import TypeVar
 
+from .algebra.new_bars import same_tempo
+from .algebra.operations import BAR_FIELDS
 from .change import BarMap, Change, Trace, as_spans
+from .mix_diffs import mix_lines
 from .model import Bar, Program
 from .names import section_names
-from .new_bars import same_tempo
-from .operations import BAR_FIELDS
 from .timing import bar_times, clock, duration_s
 
 NO_CHANGE = "No change."
@@ -17,6 +19,7 @@ _MOST_CHORDS = 4
 _MOST_SPANS = 4
 _SAME_RATIO = 0.001  # tempos are rounded, so one factor gives ratios this far apart
 
+T = TypeVar("T")
 _Pairs = dict[int, tuple[Bar, Bar]]
 """For the number of a bar, what it was and what it is."""
 
@@ -33,12 +36,28 @@ def diff(before: Program, change: Change) -> str:
         lines.append(f"~ {_spans_label(drumless)}: any drums go")
     if before.key != after.key:
         lines.append(f"~ key {before.key} → {after.key}")
-    if before.tail_s != after.tail_s:
-        how = "padded with silence" if after.tail_s > before.tail_s else "faded sooner"
-        lines.append(f"~ after the last bar: {before.tail_s:.2f} s → {after.tail_s:.2f} s, {how}")
+    lines += _margin_lines(before, after)
+    lines += mix_lines(before, change)
     if abs(duration_s(before) - duration_s(after)) >= 0.005:
         lines.append(f"length {_length(before)} → {_length(after)}")
     return "\n".join(lines) or NO_CHANGE
+
+
+def _margin_lines(before: Program, after: Program) -> Iterator[str]:
+    if after.lead_in_s < 0 and after.lead_in_s != before.lead_in_s:
+        yield f"~ it starts {-after.lead_in_s:.2f} s into its first bar"
+    elif (before.lead_in_s, before.pickup or 0) != (after.lead_in_s, after.pickup or 0):
+        holds = ", with the sung pickup" * bool(after.pickup)
+        was_s = max(0, before.lead_in_s)
+        yield f"~ before the first bar: {was_s:.2f} s → {after.lead_in_s:.2f} s{holds}"
+    if after.tail_s < 0 and after.tail_s != before.tail_s:
+        yield f"~ it ends {-after.tail_s:.2f} s before its last bar does"
+    elif (before.tail_s, before.overhang or 0) != (after.tail_s, after.overhang or 0):
+        how = "padded with silence" if after.tail_s > before.tail_s else "faded sooner"
+        if after.overhang is not None and after.overhang != before.overhang:
+            how = "stopping where the singer does" if after.overhang else "ringing out"
+        how = f", {how}" * (after.tail_s > 0)
+        yield f"~ after the last bar: {max(0, before.tail_s):.2f} s → {after.tail_s:.2f} s{how}"
 
 
 def bars_label(first: int, last: int) -> str:
@@ -52,25 +71,29 @@ def chords_label(bars: Iterable[Bar]) -> str:
 
 
 def _section_lines(before: Program, after: Program, trace: Trace) -> Iterator[str]:
-    """Sections are compared by the old bars that they hold."""
-    old: list[BarMap] = [tuple(span) for span in before.spans]
-    new = [trace.bar_map[span.start - 1 : span.stop - 1] for span in after.spans]
+    """Sections are compared by the old bars of music that they hold."""
+    old_spans, new_spans = _music_spans(before), _music_spans(after)
+    old: list[BarMap] = [tuple(span) for span in old_spans.values()]
+    new = [tuple(trace.bar_map[bar - 1] for bar in span) for span in new_spans.values()]
     # A copy holds the same old bars as its source, and must not be taken for it.
     stayed = [
         () if trace.placed.issuperset(span) else bars
-        for span, bars in zip(after.spans, new, strict=True)
+        for span, bars in zip(new_spans.values(), new, strict=True)
     ]
     matcher = SequenceMatcher(None, old, stayed, autojunk=False)
-    old_labels, new_labels = _labels(before), _labels(after)
-    old_names = section_names(before)
+    old_labels, new_labels = _those(_labels(before), old_spans), _those(_labels(after), new_spans)
+    old_names, old_sections = (
+        _those(section_names(before), old_spans),
+        _those(before.sections, old_spans),
+    )
+    new_sections = _those(after.sections, new_spans)
     gone: list[int] = []
     come: list[int] = []
     for tag, i, i_stop, j, j_stop in matcher.get_opcodes():
         if tag == "equal":
             for was, now in zip(range(i, i_stop), range(j, j_stop), strict=True):
-                if before.sections[was] != after.sections[now]:
-                    motif = before.sections[was].motif
-                    yield f"~ {old_names[was]} [{motif}] is now {new_labels[now]}"
+                if old_sections[was].but(bars=new_sections[now].bars) != new_sections[now]:
+                    yield f"~ {old_names[was]} [{old_sections[was].motif}] is now {new_labels[now]}"
         elif [*chain(*old[i:i_stop])] == [*chain(*new[j:j_stop])]:
             yield f"~ {' + '.join(old_names[i:i_stop])} is now {' + '.join(new_labels[j:j_stop])}"
         else:
@@ -96,6 +119,16 @@ def _section_lines(before: Program, after: Program, trace: Trace) -> Iterator[st
             yield f"~ {name} keeps old {kept}, as {new_labels[now]}"
         else:
             yield f"+ {new_labels[now]}: {_provenance(before, bars)}"
+
+
+def _music_spans(program: Program) -> dict[int, list[int]]:
+    """By a section's index, its bars that are not pauses, if it has any."""
+    spans = ([n for n in span if not program.bars[n - 1].pause] for span in program.spans)
+    return {index: span for index, span in enumerate(spans) if span}
+
+
+def _those(items: Sequence[T], indexes: Iterable[int]) -> list[T]:
+    return [items[index] for index in indexes]
 
 
 def _provenance(before: Program, bars: BarMap) -> str:
@@ -175,7 +208,7 @@ def _harmonies(bars: Sequence[str]) -> str:
 
 
 def _labels(program: Program) -> list[str]:
-    times = bar_times(program)
+    times = [min(time_s, duration_s(program)) for time_s in bar_times(program)]
     return [
         f"{name} [{section.motif}], {bars_label(span[0], span[-1])} "
         f"({clock(times[span[0] - 1])}-{clock(times[span[-1]])})"

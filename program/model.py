@@ -1,4 +1,4 @@
-"""The song program. A `Program` that exists is valid: it meets the paper's conditions W1 to W4."""
+"""The song program. A `Program` that exists is valid: it meets the conditions W1 to W5."""
 
 import re
 from itertools import accumulate
@@ -24,6 +24,10 @@ MAX_TRANSPOSE = 12
 MAX_BEATS = 16
 MAX_BARS = 20_000
 MAX_MARGIN_S = 4 * 3600
+RING_S = 1.5  # how long an overhang rings out
+LEAST_DB, MOST_DB = -96, 24
+DEFAULT_RAMP_S = 0.01  # half a cycle of a low bass note, so that a change of level does not click
+MAX_RAMP_S = 60
 
 _SectionType = Literal["intro", "verse", "prechorus", "chorus", "bridge", "solo", "break", "outro"]
 _Groove = Literal[
@@ -72,7 +76,9 @@ SectionType = Annotated[_SectionType, spelled_as(SECTION_TYPES)]
 Groove = Annotated[_Groove, spelled_as(GROOVES)]
 Meter = Annotated[str, AfterValidator(_clean_meter)]
 Level = Annotated[int, Field(ge=0, le=MAX_LEVEL)]
-Margin = Annotated[float, Field(ge=0, le=MAX_MARGIN_S)]
+Margin = Annotated[float, Field(ge=-MAX_MARGIN_S, le=MAX_MARGIN_S)]
+Beats = Annotated[float, Field(ge=-MAX_BEATS, le=MAX_BEATS)]
+PauseSound = Literal["silence", "clicks", "beep"]
 
 
 class InvalidProgram(Refusal):
@@ -87,6 +93,21 @@ class Value(BaseModel):
         return type(self)(**{**dict(self), **changes})
 
 
+class Source(Value):
+    """The bar of a recording that a bar plays."""
+
+    recording: Annotated[int, Field(ge=1)] = 1
+    """Which of the song's recordings. The one that it was opened from is 1."""
+    bar: Annotated[int, Field(ge=1)]
+
+
+class Pause(Value):
+    sound: PauseSound = "silence"
+    pickup: Beats = 0.0
+    """Beats of the bar before that are played after the pause. If negative, that many of the bar
+    after are played before it. So a pause can lie anywhere, and no bar need be split."""
+
+
 class Bar(Value):
     beats: Annotated[int, Field(ge=1, le=MAX_BEATS)]
     tempo: Annotated[float, Field(ge=MIN_TEMPO, le=MAX_TEMPO)]
@@ -97,10 +118,23 @@ class Bar(Value):
     variation: Level
     transpose: Annotated[int, Field(ge=-MAX_TRANSPOSE, le=MAX_TRANSPOSE)] = 0
     """Semitones that the bar's material has been moved by. `harmony` is what sounds after that."""
+    source: Source | None = None
+    """None for a bar that was composed."""
+    pause: Pause | None = None
+    """If set, the music waits for as long as the bar lasts."""
 
     @property
     def duration_s(self) -> float:
         return self.beats * 60 / self.tempo
+
+    @property
+    def origin(self) -> int | None:
+        """Its number in the recording."""
+        return self.source.bar if self.source else None
+
+    @property
+    def beat_s(self) -> float:
+        return 60 / self.tempo
 
 
 class Section(Value):
@@ -109,10 +143,43 @@ class Section(Value):
     motif: Annotated[str, AfterValidator(_clean_motif)]
 
 
+class LevelChange(Value):
+    """A span that is louder, softer, muted or bleeped.
+
+    Its ends are positions: 12.25 is a quarter of the way through bar 12. The lead-in counts as bar
+    0, and the tail as the bar after the last.
+    """
+
+    start: Annotated[float, Field(ge=0)]
+    end: float
+    db: Annotated[float, Field(ge=LEAST_DB, le=MOST_DB)] | None = None
+    mute: bool = False
+    beep: bool = False
+    ramp_s: Annotated[float, Field(ge=0, le=MAX_RAMP_S)] = DEFAULT_RAMP_S
+    """On each side, outside the span."""
+
+    @model_validator(mode="after")
+    def _check_span_and_kind(self) -> Self:
+        if self.end <= self.start:
+            raise ValueError("it must end after it starts")
+        if (self.db is not None) + self.mute + self.beep != 1:
+            raise ValueError("it takes one of db, mute and beep")
+        return self
+
+
+class Mix(Value):
+    """What is done to the music once an engine has made it. Levels that overlap add up."""
+
+    levels: Annotated[tuple[LevelChange, ...], Field(max_length=MAX_BARS)] = ()
+    fade_in_s: Annotated[float, Field(ge=0, le=MAX_MARGIN_S)] = 0.0
+    fade_out_s: Annotated[float, Field(ge=0, le=MAX_MARGIN_S)] = 0.0
+
+
 class Program(Value):
     """Sections and bars count from 1, and spans include both ends."""
 
-    version: Literal[1] = 1
+    version: Annotated[Literal[1, 2], AfterValidator(lambda _: 2)] = 2
+    """Version 2 only adds fields, so a program of version 1 is read as one of version 2."""
     meter: Meter
     key: Annotated[str, AfterValidator(clean_key)]
     sections: Annotated[tuple[Section, ...], Field(min_length=1)]
@@ -120,9 +187,15 @@ class Program(Value):
     style: str | None = None
     seed: int = 0
     lead_in_s: Margin = 0.0
-    """Audio before the first bar."""
+    """Audio before the first bar. If negative, the song starts that far into the bar."""
     tail_s: Margin = 0.0
-    """Audio after the last bar."""
+    """Audio after the last bar. If negative, the song ends that long before the bar does."""
+    pickup: Annotated[Beats, Field(ge=0)] | None = None
+    """If set, the lead-in holds only the last so many beats before the first bar's source."""
+    overhang: Beats | None = None
+    """If set, the last bar's source plays on for this many beats, or stops that many early, and
+    then rings out through the tail."""
+    mix: Mix = Mix()
 
     @model_validator(mode="wrap")
     @classmethod
@@ -137,7 +210,31 @@ class Program(Value):
                 f"The program breaks {_W1}: its sections cover {covered} bars, "
                 f"but it has {len(program.bars)}."
             )
+        if all(bar.pause for bar in program.bars):
+            raise InvalidProgram(f"The program breaks {_W1}: it has only pauses, and no music.")
+        if fault := _outside_the_song(program):
+            raise InvalidProgram(f"The program breaks {_W5}: {fault}.")
         return program
+
+    @property
+    def music_bars(self) -> list[int]:
+        """The numbers of the bars that are not pauses."""
+        return [number for number, bar in enumerate(self.bars, 1) if not bar.pause]
+
+    @property
+    def outer_bars(self) -> tuple[Bar, Bar]:
+        """The first and the last bar of music."""
+        first, last = (next(b for b in self.bars[::way] if not b.pause) for way in (1, -1))
+        return first, last
+
+    @property
+    def starts_abruptly(self) -> bool:
+        """Whether it was cut to start in the middle of the music."""
+        return self.lead_in_s < 0 or (self.lead_in_s == 0 and self.pickup is not None)
+
+    @property
+    def ends_abruptly(self) -> bool:
+        return self.tail_s < 0 or (self.tail_s == 0 and self.overhang is not None)
 
     @property
     def spans(self) -> list[range]:
@@ -172,6 +269,17 @@ _W1 = "W1 (sections tile the song)"
 _W2 = "W2 (every bar's attributes are in their domains)"
 _W3 = "W3 (every section carries a motif id, which its earliest section introduces)"
 _W4 = f"W4 (every bar has a tempo from {MIN_TEMPO} to {MAX_TEMPO})"
+_W5 = "W5 (the mix and the song's two ends lie inside the song)"
+
+
+def _outside_the_song(program: Program) -> str | None:
+    if any(level.end > len(program.bars) + 2 for level in program.mix.levels):
+        return "a level ends after the tail"
+    first_s, last_s = (bar.duration_s for bar in program.outer_bars)
+    left_s = min(first_s + program.lead_in_s, last_s + program.tail_s)
+    if len(program.music_bars) == 1:
+        left_s = min(left_s, first_s + program.lead_in_s + program.tail_s)
+    return "a negative lead-in or tail must leave some of its bar" if left_s <= 0 else None
 
 
 def _broken_condition(error: ValidationError) -> str:
@@ -185,6 +293,8 @@ def _broken_condition(error: ValidationError) -> str:
             condition = _W3
         case ("sections" | "bars",) | ("sections", int(), "bars"):
             condition = _W1
+        case ("mix", *_):
+            condition = _W5
         case _:
             condition = "the program format"
     return f"The program breaks {condition}: {explain(error)}."

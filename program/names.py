@@ -10,7 +10,7 @@ from .model import SECTION_TYPES, Program, squeezed
 
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth")
 _NAME = re.compile(
-    f"(?:the)?({'|'.join(_ORDINALS)}|last|final)?({'|'.join(SECTION_TYPES)}|section)?([0-9]{{0,6}})"
+    f"(?:the)?({'|'.join(_ORDINALS)}|last|final)?({'|'.join(SECTION_TYPES)}|pause|section)?([0-9]{{0,6}})"
 )
 
 
@@ -18,15 +18,22 @@ class Inadmissible(Refusal):
     """An operation that this program does not allow. The message names the broken condition."""
 
 
+def section_kinds(program: Program) -> list[str]:
+    """Each section's type, or "pause" for one that is nothing else."""
+    return [
+        "pause" if all(program.bars[bar - 1].pause for bar in span) else section.type
+        for section, span in zip(program.sections, program.spans, strict=True)
+    ]
+
+
 def section_names(program: Program) -> list[str]:
-    """A name for each section: its type, numbered where the song has several of that type."""
-    totals = Counter(section.type for section in program.sections)
-    seen = Counter[str]()
+    """A name for each section: its kind, numbered where the song has several of that kind."""
+    kinds = section_kinds(program)
+    totals, seen = Counter(kinds), Counter[str]()
     names = []
-    for section in program.sections:
-        seen[section.type] += 1
-        numbered = totals[section.type] > 1
-        names.append(f"{section.type} {seen[section.type]}" if numbered else section.type)
+    for kind in kinds:
+        seen[kind] += 1
+        names.append(f"{kind} {seen[kind]}" if totals[kind] > 1 else kind)
     return names
 
 
@@ -61,7 +68,9 @@ def _matching_sections(program: Program, reference: str) -> list[int]:
     if not match or reference.lstrip().startswith("-"):
         return []
     ordinal, kind, digits = match.groups()
-    numbers = [n for n, s in enumerate(program.sections, 1) if kind in (None, "section", s.type)]
+    numbers = [
+        n for n, own in enumerate(section_kinds(program), 1) if kind in (None, "section", own)
+    ]
     if ordinal in ("last", "final"):
         return [] if digits else numbers[-1:]
     if ordinal:

@@ -74,5 +74,5 @@ def fit_grid(
 
 def clock(time_s: float, decimals: int = 0) -> str:
     """`time_s` as m:ss."""
-    minutes, seconds = divmod(round(time_s, decimals), 60)
+    minutes, seconds = divmod(round(max(0, time_s), decimals), 60)
     return f"{minutes:.0f}:{seconds:0{3 + decimals if decimals else 2}.{decimals}f}"

@@ -3,4 +3,4 @@
 from .engines import ENGINES, EngineName, backend_for
 from .interface import Join, Layout, RenderTask
 from .mask import Window, cuts
-from .projection import Render, RenderBackend, project
+from .projection import Render, RenderBackend, layout_of, project

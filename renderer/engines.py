@@ -1,6 +1,7 @@
 """The one table of engines. Each is imported when it is first used, since some load torch."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Literal, NamedTuple
@@ -44,5 +45,10 @@ def backend_for(
     spec = ENGINES[name]
     package, attribute = spec.target.split(":")
     engine = getattr(import_module(f".{package}", __package__), attribute)
-    engine_for, nudge_for = (partial(engine, splicer), splicer.nudge) if splicer else (engine, None)
-    return RenderBackend(rate, spec.channels or channels, engine_for, load, save, nudge_for)
+    backend = RenderBackend(rate, spec.channels or channels, engine, load, save)
+    if not splicer:
+        return backend
+    engine_for = partial(engine, splicer)
+    return replace(
+        backend, engine_for=engine_for, nudge_for=splicer.nudge, held_joins=splicer.held_joins
+    )

@@ -1,10 +1,11 @@
 """What the projection asks of an engine, and what it gets back."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
 from ..audio import Samples, Track
-from ..program import Program, Value, bar_samples
+from ..program import Program, Value, bar_samples, bars_label
 from ..progress import Progress, silent
 
 
@@ -25,6 +26,10 @@ class Layout(Value):
         length = lines[-1] + round(program.tail_s * rate)
         return cls(rate=rate, channels=channels, bar_lines=tuple(lines), length=length)
 
+    @property
+    def edges_s(self) -> list[float]:
+        return [sample / self.rate for sample in (0, *self.bar_lines, self.length)]
+
     def window(self, first_bar: int, last_bar: int) -> tuple[int, int]:
         return self.bar_lines[first_bar - 1], self.bar_lines[last_bar]
 
@@ -42,6 +47,13 @@ class RenderTask:
     """The previous render on this layout, silent where bars are new. None for a first render."""
     remade: frozenset[int] = frozenset()
     """The bars for which `kept` is out of date."""
+    numbers: Sequence[int] = ()
+    """What users call each bar, if that is not its number here: theirs count the pauses."""
+
+    def bars_label(self, first: int, last: int) -> str:
+        return bars_label(
+            *(self.numbers[bar - 1] if self.numbers else bar for bar in (first, last))
+        )
 
 
 class Join(Value):

@@ -44,18 +44,23 @@ def mask(trace: Trace, old: Layout, new: Layout, *, moves_cuts: bool) -> list[Wi
     for line in cuts(trace.bar_map, old_bar_count):
         was_ending = line > 0 and trace.bar_map[line - 1] == old_bar_count
         if moves_cuts or was_ending or not {line, line + 1} & trace.remade:
-            windows.append(_bar_on_each_side(new, line))
+            windows.append(bar_on_each_side(new, line))
 
-    end = new.bar_lines[-1]
-    old_tail, new_tail = old.length - old.bar_lines[-1], new.length - end
-    if new_tail != old_tail:
-        windows.append(Window(new.bar_lines[-2], new.length))
+    for old_margin, margin, end in zip(margins_of(old), margins_of(new), ends_of(new), strict=True):
+        if margin.stop - margin.start != old_margin.stop - old_margin.start:
+            windows.append(end)
     return united(Window(max(0, start), min(new.length, stop)) for start, stop in windows)
 
 
 def margins_of(layout: Layout) -> tuple[Window, Window]:
     """The audio before the first bar, and after the last."""
     return Window(0, layout.bar_lines[0]), Window(layout.bar_lines[-1], layout.length)
+
+
+def ends_of(layout: Layout) -> tuple[Window, Window]:
+    """The lead-in with its band, and the tail with the last bar."""
+    lead_in_stop = min(layout.length, layout.bar_lines[0] + round(ATTRIBUTE_BAND_S * layout.rate))
+    return Window(0, lead_in_stop), Window(layout.bar_lines[-2], layout.length)
 
 
 def united(windows: Iterable[Window]) -> list[Window]:
@@ -68,7 +73,7 @@ def united(windows: Iterable[Window]) -> list[Window]:
     return merged
 
 
-def _bar_on_each_side(layout: Layout, line: int) -> Window:
+def bar_on_each_side(layout: Layout, line: int) -> Window:
     """At the song's start and end, the missing bar is as long as the one that is there."""
     lines = layout.bar_lines
     before = lines[line - 1] if line > 0 else 2 * lines[0] - lines[1]

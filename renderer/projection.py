@@ -2,23 +2,29 @@
 
 It copies kept spans from the previous render and asks an engine only for masked ones, so no engine
 can break locality. This is the paper's projection, applied to samples.
+
+A render is the music alone (`program/music.py`). `mix/` makes the song of it as it is read.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
 
 import numpy as np
 
 from ..audio import Piece, Samples, Track
-from ..program import Program, Trace, Value, as_spans, bars_label
+from ..program import Program, Trace, Value, as_spans, music_of, music_trace, pause_bars
 from ..progress import Progress, silent
 from .interface import Engine, Join, Layout, RenderTask
-from .mask import Window, cuts, margins_of, mask, united
+from .mask import Window, bar_on_each_side, cuts, ends_of, margins_of, mask, united
 
 EDGE_BLEND_S = 0.02
 MOST_DRIFT_S = 0.01
 """How far nudged cuts may move any bar line from where the program has it."""
+
+
+MarginBeats = tuple[float, float] | None
+"""A pickup or an overhang, and the tempo that it is played at."""
 
 
 class Render(Value):
@@ -30,6 +36,10 @@ class Render(Value):
     """Samples added to a bar, so that the waveforms line up at the cut after it."""
     margin_shifts: tuple[int, int] = (0, 0)
     """How far the first and the last bar are transposed, and with them the lead-in and the tail."""
+    margin_beats: tuple[MarginBeats, MarginBeats] = (None, None)
+    pause_bars: tuple[int, ...] = ()
+    """The bars of its program that it leaves out."""
+    held_joins: dict[int, int] = {}
     calibration: dict[str, float] = {}
     changed: tuple[Window, ...] = ()
     """Where it differs from the render that it was made from."""
@@ -50,6 +60,8 @@ class RenderBackend:
     nudge_for: Callable[[int, int, int], int] | None = None
     """For an engine that chooses its cuts: given the bar before a cut and the least and most
     samples that may be added to that bar, how many to add."""
+    held_joins: Mapping[int, int] = field(default_factory=dict)
+    """For such an engine: by the bar before it, how far from its line a pause holds a join."""
 
     def track(self, render: Render) -> Track:
         return Track(render.pieces, self.channels, self.load)
@@ -63,21 +75,31 @@ def project(
     progress: Progress = silent,
 ) -> Render:
     """The render of `program`, which `trace` leads to from `previous`. With none, all is new."""
-    layout = Layout.of(program, backend.rate, backend.channels)
+    pauses, numbers = pause_bars(program), program.music_bars
+    layout, nudges = layout_of(program, previous, trace, backend)
+    trace = music_trace(trace, previous.pause_bars if previous else (), program)
+    program = music_of(program)
     margin_shifts = (program.bars[0].transpose, program.bars[-1].transpose)
+    margin_beats = _margin_beats(program)
     if previous:
-        nudges = _nudges(previous, trace, backend)
-        layout = _nudged(layout, nudges)
         pieces = _kept_pieces(backend.track(previous), previous.layout, layout, trace)
         windows = mask(trace, previous.layout, layout, moves_cuts=backend.nudge_for is not None)
         # A pickup or a last chord's ring in the old key would clash with the bar it belongs to.
         margins = zip(margin_shifts, previous.margin_shifts, margins_of(layout), strict=True)
-        windows = united([*windows, *(window for new, old, window in margins if new != old)])
+        windows += [window for new, old, window in margins if new != old]
+        ends = zip(margin_beats, previous.margin_beats, ends_of(layout), strict=True)
+        windows += [window for new, old, window in ends if new != old]
+        windows += [
+            bar_on_each_side(layout, bar)
+            for bar, old in enumerate(trace.bar_map[:-1], 1)
+            if backend.held_joins.get(bar) != previous.held_joins.get(old or 0)
+        ]
+        windows = united(windows)
     else:
-        nudges, pieces, windows = {}, [Piece(None, 0, layout.length)], [Window(0, layout.length)]
+        pieces, windows = [Piece(None, 0, layout.length)], [Window(0, layout.length)]
     track = Track(pieces, backend.channels, backend.load)
 
-    task = RenderTask(program, layout, progress=progress)
+    task = RenderTask(program, layout, progress=progress, numbers=numbers)
     if previous:
         task = replace(task, calibration={**previous.calibration}, kept=track, remade=trace.remade)
     engine = backend.engine_for(task) if windows else None
@@ -103,12 +125,32 @@ def project(
         pieces=track.pieces,
         nudges=nudges,
         margin_shifts=margin_shifts,
+        margin_beats=margin_beats,
+        pause_bars=tuple(pauses),
+        held_joins=dict(backend.held_joins),
         calibration=task.calibration,
         changed=tuple(united(changed)),
         notes=tuple(dict.fromkeys(notes)),
-        unrealized=tuple(dict.fromkeys([*unrealized, *_unchanged(trace, layout, changed)])),
+        unrealized=tuple(dict.fromkeys([*unrealized, *_unchanged(trace, task, changed)])),
         joins=tuple(joins),
     )
+
+
+def layout_of(
+    program: Program, previous: Render | None, trace: Trace, backend: RenderBackend
+) -> tuple[Layout, dict[int, int]]:
+    """Where `project` will put the bars of music, and the nudges that have moved them."""
+    layout = Layout.of(music_of(program), backend.rate, backend.channels)
+    if not previous:
+        return layout, {}
+    nudges = _nudges(previous, music_trace(trace, previous.pause_bars, program), backend)
+    return _nudged(layout, nudges), nudges
+
+
+def _margin_beats(program: Program) -> tuple[MarginBeats, MarginBeats]:
+    ends = zip((program.pickup, program.overhang), program.outer_bars, strict=True)
+    first, last = (None if beats is None else (beats, bar.tempo) for beats, bar in ends)
+    return first, last
 
 
 def _nudges(previous: Render, trace: Trace, backend: RenderBackend) -> dict[int, int]:
@@ -135,7 +177,8 @@ def _nudged(layout: Layout, nudges: dict[int, int]) -> Layout:
 
 def _kept_pieces(track: Track, old: Layout, new: Layout, trace: Trace) -> list[Piece]:
     """The previous audio on the new timeline, with silence for new material."""
-    pieces = track.cut(0, new.bar_lines[0])
+    added = new.bar_lines[0] - old.bar_lines[0]  # a lead-in is cut or padded at its start
+    pieces = [Piece(None, 0, max(0, added)), *track.cut(max(0, -added), old.bar_lines[0])]
     for bar, (start, stop) in zip(trace.bar_map, pairwise(new.bar_lines), strict=True):
         if bar is None:
             pieces.append(Piece(None, 0, stop - start))
@@ -170,8 +213,8 @@ def _differences(made: Samples, kept: Samples, rate: int) -> list[Window]:
     return [Window(int(start), int(stop)) for start, stop in zip(starts, stops, strict=True)]
 
 
-def _unchanged(trace: Trace, layout: Layout, changed: list[Window]) -> Iterator[str]:
+def _unchanged(trace: Trace, task: RenderTask, changed: list[Window]) -> Iterator[str]:
     for first, last in as_spans(trace.remade):
-        start, stop = layout.window(first, last)
+        start, stop = task.layout.window(first, last)
         if not any(window.start < stop and start < window.stop for window in changed):
-            yield f"{bars_label(first, last)}: the edits leave the sound as it was."
+            yield f"{task.bars_label(first, last)}: the edits leave the sound as it was."

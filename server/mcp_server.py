@@ -28,9 +28,9 @@ T = TypeVar("T")
 MOST_CALLS_AT_ONCE = 256  # waiting calls hold a thread, and must not crowd out quick ones
 
 INSTRUCTIONS = (
-    "MusicWeaver edits songs by section and bar. Begin with open_recording (a file), create_song "
-    "(a prompt) or describe_song (a song in the library); each names the sections. Edits are "
-    "instant and can be undone, so they need no dry run. They reach a file only through "
+    "MusicWeaver edits songs by section, bar and time. Begin with open_recording (a file), "
+    "create_song (a prompt) or describe_song (a song in the library); each names the sections. "
+    "Edits are instant and can be undone, so they need no dry run. They reach a file only through "
     "render_song, whose path you give to the user. It cannot sing, or change lyrics."
 )
 

@@ -42,11 +42,15 @@ CATALOG = (
     Entry("create:create_song", "create", "Compose a song from words, a video or audio.", START),
     Entry("describe:describe_song", "show", "Show a song's sections on a timeline.", START),
     Entry("describe:list_songs", "list", "List the songs.", START),
-    Entry("edits.fit:fit_duration", "fit", "Make the song exactly so many seconds long.", EDIT),
+    _edit("fit:fit_duration", "fit", "Make the song exactly so many seconds long."),
+    _edit("ranges:arrange", "arrange", "Play only some parts, in a given order."),
     _edit("sections:delete_section", "delete", "Cut a section out."),
-    _edit("bars:delete_bars", "delete-bars", "Cut out some bars, or the span between two times."),
+    _edit("ranges:delete_bars", "delete-bars", "Cut out some bars, or a span between two times."),
     _edit("sections:insert_section", "insert", "Add a section, or a copy of one."),
     _edit("sections:move_section", "move", "Move a section."),
+    _edit("mix:fade", "fade", "Fade in or out."),
+    _edit("mix:set_level", "level", "Turn a span down or up, mute it or bleep it."),
+    _edit("mix:insert_pause", "pause", "Add a pause or a count-in."),
     _edit("bars:set_attribute", "set", "Change energy, tempo, chords and more on some bars."),
     _edit("bars:transpose", "transpose", "Shift the pitch of some bars."),
     Entry("render:render_song", "render", "Write the song to a file.", EXPORT),
@@ -74,7 +78,8 @@ CATALOG = (
     Entry(
         "archive:delete_song", "delete-song", "Remove a song from the library for good.", BACK_UP
     ),
-    Entry("edits.bars:set_tail", interfaces=("op",)),
+    Entry("edits.ranges:set_lead_in", interfaces=("op",)),
+    Entry("edits.ranges:set_tail", interfaces=("op",)),
 )
 
 

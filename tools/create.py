@@ -13,7 +13,7 @@ from ..audio import decode, probe
 from ..errors import Refusal
 from ..library import Song, identify, printable
 from ..planner import MAX_SECONDS, MIN_SECONDS, checked_seconds
-from ..program import Program, clock, duration_s
+from ..program import Program, clock, duration_s, with_sources
 from ..progress import Progress, part_of, silent
 from .core.arguments import Seconds, SongName
 from .core.registry import tool
@@ -137,7 +137,7 @@ def _given_program(fields: dict[str, Any], seed: int | None) -> Program:
             f"The program lasts {clock(duration_s(program))}, and the limit is "
             f"{clock(MAX_PROGRAM_S)}. Give one with fewer bars."
         )
-    return program
+    return with_sources(program, [None] * len(program.bars))  # A composed song has no recording.
 
 
 def _analysed(path: Path, progress: Progress) -> induction.Induction:

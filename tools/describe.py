@@ -16,13 +16,16 @@ from ..program import (
     duration_s,
     section_names,
 )
+from ..program.mix_diffs import mix_labels
 from .core.arguments import AtRevision, SongId
 from .core.registry import tool
 from .core.result import Result
 from .core.workspace import Workspace
+from .replies.edit_text import listed
 from .songs.analysis import Doubts, analysis_of, beat_times, doubts
 
 _MOST_LISTED_SONGS = 20
+_MOST_IN_THE_MIX = 12
 
 
 class SectionRow(Value):
@@ -130,12 +133,13 @@ def description(
     revision = workspace.library.revision(song, number)
     program, analysis = revision.program, analysis_of(workspace, song)
     unsure = doubts(revision, analysis)
-    rows = _section_rows(program, unsure)
-    tempo = round(median(bar.tempo for bar in program.bars), 1)
+    rows, mix = _section_rows(program, unsure), mix_labels(program)
+    tempo = round(median(bar.tempo for bar in program.bars if not bar.pause), 1)
     lines = [
         f'Song "{song.id}", revision {revision.number}: {clock(duration_s(program), 1)}, '
         f"{len(program.bars)} bars of {program.meter}, {tempo:g} bpm, {program.key}",
         *_table(rows),
+        *([f"Mix: {listed(mix, _MOST_IN_THE_MIX, '; ')}"] if mix else []),
         *_advice(unsure),
     ]
     described = SongDescription(
@@ -162,10 +166,12 @@ def _song_line(row: SongRow) -> str:
 
 
 def _section_rows(program: Program, unsure: Doubts) -> tuple[SectionRow, ...]:
-    times, names = bar_times(program), section_names(program)
+    times = [min(max(0, time_s), duration_s(program)) for time_s in bar_times(program)]
+    names = section_names(program)
     rows = []
     for index, (section, span) in enumerate(zip(program.sections, program.spans, strict=True)):
         bars = program.bars[span.start - 1 : span.stop - 1]
+        bars = [bar for bar in bars if not bar.pause] or bars
         rows.append(
             SectionRow(
                 number=index + 1,

@@ -14,6 +14,7 @@ from .core.registry import tool
 from .core.result import Result
 from .core.workspace import Workspace
 from .edits.context import EditContext
+from .edits.ends import mend_ends
 from .edits.fit import fit_operations
 
 
@@ -77,7 +78,8 @@ def compile_for(
     def fit(_: Program, seconds: float, earlier: Sequence[Operation]) -> list[Operation]:
         context = EditContext.of(workspace, song, base, progress)
         context.apply(earlier)
-        return fit_operations(context, seconds)
+        mend_ends(context)
+        return [*context.operations[len(earlier) :], *fit_operations(context, seconds)]
 
     check_request(instruction)  # before the seconds that a model takes to load
     reader = load_reader(progress=progress)

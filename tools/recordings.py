@@ -9,7 +9,7 @@ from .. import induction
 from ..audio import Audio, decode, is_truncated, probe
 from ..errors import Refusal
 from ..library import Song, identify, printable
-from ..program import MAX_TEMPO, MIN_TEMPO, Meter, clock
+from ..program import MAX_TEMPO, MIN_TEMPO, Meter, clock, with_sources
 from ..progress import Progress, part_of, silent
 from .core.arguments import SongName
 from .core.registry import tool
@@ -72,7 +72,9 @@ def open_recording(
     with library.database.transaction():
         library.audio.keep(source, file_path)  # in case a song that shared it was deleted meanwhile
         library.put_analysis(key, analysis.model_dump_json())
-        song = library.add_song(song, analysis.program, f"Opened {printable(file_path.name)}")
+        song = library.add_song(
+            song, with_sources(analysis.program), f"Opened {printable(file_path.name)}"
+        )
 
     described = description(workspace, song)
     if is_truncated(file_path, facts.duration_s, described.duration):

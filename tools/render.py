@@ -1,23 +1,29 @@
 """The tools that write a song's audio to a file."""
 
+from pathlib import Path
 from typing import Annotated
 
 from pydantic import Field
 
 from ..audio import AUDIO_SUFFIXES, VIDEO_SUFFIXES, OutputAudio, write_audio
+from ..audio.io.decode import pictures_s
+from ..audio.io.encode import LOSSLESS_SUFFIXES
 from ..errors import Refusal
-from ..library import evict_older_renders
-from ..program import clock, find_section
+from ..library import FIRST_REVISION, Revision, Song, evict_older_renders
+from ..program import clock, duration_s
+from ..program.places import section_at
 from ..progress import Progress, part_of, silent
 from ..renderer import EngineName, Join
 from .core.arguments import AtRevision, Moment, SongId
 from .core.registry import tool
 from .core.result import Result
 from .core.workspace import Workspace
-from .replies.render_text import on_the_format, on_the_sound
-from .songs.export import SIDECAR_SUFFIXES, SUFFIXES, cache_path, checked_suffix, write_render
-from .songs.renders import default_engine, patches_of, render_of, stored_render, track_of
+from .replies.render_text import on_the_file, on_the_sound
+from .songs.delivery import DUCK_DB, BitDepth, Delivery, DuckDb, Lufs, SampleRate
+from .songs.export import SIDECAR_WRITERS, Export
+from .songs.renders import default_engine, mixdown_of, patches_of, render_of, stored_render
 
+SUFFIXES = (*AUDIO_SUFFIXES, *VIDEO_SUFFIXES, *SIDECAR_WRITERS)
 _PREVIEW_FADE_S = 0.02
 
 Engine = Annotated[
@@ -43,6 +49,9 @@ class RenderResult(AudioResult):
     unrealized: tuple[str, ...]
     notes: tuple[str, ...]
     joins: tuple[Join, ...]
+    lufs: float | None = None
+    true_peak: float | None = None
+    """In dBTP."""
 
 
 @tool(destructive=True)
@@ -59,42 +68,84 @@ def render_song(
     ] = None,
     engine: Engine = None,
     revision: AtRevision = None,
+    lufs: Lufs = None,
+    sample_rate: SampleRate = None,
+    bit_depth: BitDepth = None,
+    under: Annotated[
+        str | None,
+        Field(description="The path of a voice-over or a video, for the music to go beneath."),
+    ] = None,
+    duck_db: DuckDb = DUCK_DB,
     progress: Progress = silent,
 ) -> RenderResult:
     """Write the song, with all its edits, to a file. Only the edited bars are made anew.
 
     The path's ending picks the format: .wav (with section markers), .flac, .mp3, .m4a or .ogg;
-    .mp4, .mov, .mkv or .webm for the song's video, uncut, with this as its soundtrack; .mid for the
-    notes; .txt for Audacity labels; .otio for a cut list that video editors import
-    (OpenTimelineIO). With no path a WAV goes to a cache, from which old ones are cleared. Pass on
+    .mp4, .mov, .mkv or .webm for the pictures of `under` or of the song's own video, uncut; .mid
+    for the notes; .cho for a ChordPro chord chart; .txt for Audacity labels; .otio for a cut list
+    that video editors import (OpenTimelineIO). With no path a WAV goes to a cache, from which old
+    ones are cleared. `lufs`, `sample_rate`, `bit_depth` and `under` change this file only. Pass on
     to the user any line that begins "Warning" or "Not realized".
     """
     found = workspace.library.song(song)
     wanted = workspace.library.revision(found, revision)
     engine = engine or default_engine(found)
-    suffix = checked_suffix(path or f"song.{(format or 'wav').lstrip('.')}", SUFFIXES)
-    if path and format and suffix != f".{format.lstrip('.').lower()}":
-        raise Refusal(f"`path` ends in {suffix}, and `format` is {format!r:.20}. Give only `path`.")
-    target = (
-        workspace.writable(path) if path else cache_path(workspace, found, wanted, engine, suffix)
+    voice = workspace.readable(under) if under else None
+    has_pictures = bool(voice and pictures_s(voice) is not None)
+    suffix = _suffix(path, format or (None if path or not has_pictures else "mp4"))
+    order = Delivery(
+        lufs=lufs, sample_rate=sample_rate, bit_depth=bit_depth, under=voice, duck_db=-abs(duck_db)
     )
-    if suffix in VIDEO_SUFFIXES and not found.video:
-        raise Refusal(f"{found.id} has no video. Give a path that ends in {AUDIO_SUFFIXES[0]}.")
+    is_plain = order == Delivery()
+    if suffix in SIDECAR_WRITERS and not is_plain:
+        raise Refusal(f"A {suffix} file holds no audio. Leave out the options for its sound.")
+    if suffix in VIDEO_SUFFIXES:
+        order = _with_pictures(workspace, found, order, voice if has_pictures else None)
+    ending = suffix if is_plain else f"-{order.digest}{suffix}"
+    target = (
+        workspace.writable(path) if path else _cache_path(workspace, found, wanted, engine, ending)
+    )
+    if voice and target.exists() and target.samefile(voice):
+        raise Refusal(f"{path} is the `under` file, which is never overwritten. Give another path.")
 
     made_now = stored_render(workspace, found, wanted, engine) is None
-    render = render_of(workspace, found, wanted, engine, part_of(progress, 0, 0.8))
-    if path or made_now or not target.exists():
-        write_render(workspace, target, suffix, found, wanted, render, part_of(progress, 0.8, 1))
-        workspace.library.cache.note(target)
-        evict_older_renders(workspace.library, found, patches_of)
+    render = render_of(workspace, found, wanted, engine, part_of(progress, 0, 0.6))
+    mixdown = mixdown_of(workspace, found, wanted.program, render)
+    playback, rate = mixdown.playback, mixdown.rate
+    spans = (
+        playback.around(start / rate, stop / rate) for start, stop in render.changed if made_now
+    )
+    changed = tuple((start_s, stop_s) for start_s, stop_s in spans if start_s < stop_s)
+    joins = tuple(join.but(time_s=playback.song_s(join.time_s)) for join in render.joins)
+    duration, lufs_reached, true_peak = len(mixdown) / rate, None, None
+    if suffix in SIDECAR_WRITERS:
+        lines = SIDECAR_WRITERS[suffix](target, Export(workspace, found, wanted, render, mixdown))
+    else:
+        from .songs.writing import deliver, measured
 
-    rate = render.layout.rate
-    duration = render.layout.length / rate
-    changed = tuple((start / rate, stop / rate) for start, stop in render.changed if made_now)
-    lines = [f"Wrote revision {wanted.number} ({clock(duration, 1)}) to {target}"]
-    if suffix not in SIDECAR_SUFFIXES:
-        lines += on_the_sound(render, changed, engine, suffix)
-    lines += on_the_format(workspace, found, wanted, suffix)
+        if path or made_now or not is_plain or order.under or not target.exists():
+            delivered = deliver(target, found, mixdown, order, part_of(progress, 0.6, 1))
+        else:
+            delivered = measured(mixdown)
+        duration, (lufs_reached, true_peak) = delivered.duration_s, delivered.loudness
+        is_lossless = suffix in LOSSLESS_SUFFIXES
+        rest = (
+            "Every other sample is as it was." if is_lossless else "The rest was only re-encoded."
+        )
+        lines = [
+            *on_the_sound(
+                render, mixdown, joins, changed, engine, "" if delivered.reworked else rest
+            ),
+            *on_the_file(delivered, before_encoding=not is_lossless and lufs is None),
+        ]
+        first = workspace.library.revision(found, FIRST_REVISION).program
+        if order.video and not has_pictures and abs(duration_s(first) - len(mixdown) / rate) > 1:
+            lines.append(
+                "Warning: the music's length has changed, and the pictures were not cut to it."
+            )
+    workspace.library.cache.note(target)
+    evict_older_renders(workspace.library, found, patches_of)
+
     return RenderResult(
         song=found.id,
         revision=wanted.number,
@@ -104,8 +155,12 @@ def render_song(
         changed=changed,
         unrealized=render.unrealized,
         notes=render.notes,
-        joins=render.joins,
-        text="\n".join(lines),
+        joins=joins,
+        lufs=lufs_reached and round(lufs_reached, 2),
+        true_peak=true_peak and round(true_peak, 2),
+        text="\n".join(
+            [f"Wrote revision {wanted.number} ({clock(duration, 1)}) to {target}", *lines]
+        ),
     )
 
 
@@ -132,30 +187,31 @@ def preview_song(
     """
     if (section is None) == (around is None):
         raise Refusal("Give either `section` or `around`, to say what to preview.")
-    checked_suffix(path or "clip.wav", AUDIO_SUFFIXES)
+    _checked_suffix(path or "clip.wav", AUDIO_SUFFIXES)
     found = workspace.library.song(song)
     wanted = workspace.library.revision(found, revision)
-    span = None if section is None else wanted.program.span(find_section(wanted.program, section))
+    span = None if section is None else wanted.program.span(section_at(wanted.program, section))
     engine = engine or default_engine(found)
     render = render_of(workspace, found, wanted, engine, progress)
 
-    layout, rate = render.layout, render.layout.rate
+    mixdown = mixdown_of(workspace, found, wanted.program, render)
+    rate = mixdown.rate
     if span:
-        start, stop = layout.window(span[0], span[-1])
+        start, stop = mixdown.window(span)
     else:
-        if (around or 0) > (length_s := layout.length / rate):
+        if (around or 0) > (length_s := len(mixdown) / rate):
             raise Refusal(f"The song lasts {length_s:.1f} s. Give a time within it.")
         middle, half = round((around or 0) * rate), max(1, round(min(seconds / 2, length_s) * rate))
-        start, stop = max(0, middle - half), min(layout.length, middle + half)
+        start, stop = max(0, middle - half), min(len(mixdown), middle + half)
     target = workspace.writable(
-        path or cache_path(workspace, found, wanted, engine, f"-{start}-{stop}.wav")
+        path or _cache_path(workspace, found, wanted, engine, f"-{start}-{stop}.wav")
     )
 
     from ..audio.dsp.fades import faded_at_both_ends
 
-    clip = track_of(workspace, found, render).read(start, stop)
+    clip = mixdown.read(start, stop)
     clip = faded_at_both_ends(clip, round(_PREVIEW_FADE_S * rate))
-    write_audio(target, OutputAudio([clip], rate, layout.channels, found.depth, found.tags))
+    write_audio(target, OutputAudio([clip], rate, mixdown.channels, found.depth, found.tags))
     workspace.library.cache.note(target)
     return AudioResult(
         song=found.id,
@@ -164,3 +220,36 @@ def preview_song(
         duration=len(clip) / rate,
         text=f"Wrote {clock(start / rate, 1)}-{clock(stop / rate, 1)} to {target}",
     )
+
+
+def _suffix(path: str | None, format: str | None) -> str:
+    suffix = _checked_suffix(path or f"song.{(format or 'wav').lstrip('.')}", SUFFIXES)
+    if path and format and suffix != f".{format.lstrip('.').lower()}":
+        raise Refusal(f"`path` ends in {suffix}, and `format` is {format!r:.20}. Give only `path`.")
+    return suffix
+
+
+def _checked_suffix(path: str, suffixes: tuple[str, ...]) -> str:
+    if (suffix := Path(path).suffix.lower()) not in suffixes:
+        raise Refusal(f"Cannot tell the format of {path:.200}. End it in {', '.join(suffixes)}.")
+    return suffix
+
+
+def _with_pictures(
+    workspace: Workspace, song: Song, order: Delivery, video: Path | None
+) -> Delivery:
+    if video:
+        return order.but(video=video)
+    if not song.video:
+        raise Refusal(f"{song.id} has no video. Give one as `under`, or a path that ends in .wav.")
+    own = workspace.library.audio.path_of(song.video)
+    if song.recording or order.under:
+        return order.but(video=own)
+    return order.but(video=own, under=own, is_own_video=True)  # Its dialogue must not be lost.
+
+
+def _cache_path(
+    workspace: Workspace, song: Song, revision: Revision, engine: EngineName, ending: str
+) -> Path:
+    engine_name = "" if engine == default_engine(song) else f"-{engine}"
+    return workspace.renders / song.id / f"{song.id}-r{revision.number}{engine_name}{ending}"

@@ -1,8 +1,10 @@
 """What the song view needs beyond a description: the waveform, and the places to listen to."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from ..audio import Track
+from ..audio import Samples
 from ..library import FIRST_REVISION, Revision
 from ..program import Program, Value, as_spans, bar_times
 from ..progress import Progress, silent
@@ -11,7 +13,7 @@ from .core.arguments import AtRevision, SongId
 from .core.registry import tool
 from .core.result import Result
 from .core.workspace import Workspace
-from .songs.renders import default_engine, render_of, track_of
+from .songs.renders import default_engine, mixdown_of, render_of
 
 _WAVEFORM_POINTS = 600
 _STRIDE = 16
@@ -48,15 +50,15 @@ def show_song(
     return SongView(
         song=found.id,
         revision=wanted.number,
-        waveform=_waveform(track_of(workspace, found, render)),
+        waveform=_waveform(mixdown_of(workspace, found, wanted.program, render).blocks()),
         spots=_spots(workspace.library.revision(found, FIRST_REVISION).program, wanted),
         notes=render.notes + render.unrealized,
         text=f"Showing {found.id}. If the user sees nothing, call describe_song with picture.",
     )
 
 
-def _waveform(track: Track) -> tuple[int, ...]:
-    power = np.concatenate([np.square(block[::_STRIDE]).mean(1) for block in track.blocks()])
+def _waveform(blocks: Iterable[Samples]) -> tuple[int, ...]:
+    power = np.concatenate([np.square(block[::_STRIDE]).mean(1) for block in blocks])
     parts = np.array_split(power, min(_WAVEFORM_POINTS, len(power)))
     return tuple(round(1000 * float(np.sqrt(part.mean()))) for part in parts)
 
@@ -73,7 +75,9 @@ def _spots(first: Program, revision: Revision) -> tuple[Spot, ...]:
 
     return tuple(
         Spot(
-            label=label, time=round(times[line], 3), time_before=round(old_times[old_line(line)], 3)
+            label=label,
+            time=round(max(0, times[line]), 3),
+            time_before=round(old_times[old_line(line)], 3),
         )
         for line, label in sorted(labels.items())
     )

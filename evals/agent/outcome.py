@@ -8,12 +8,13 @@ from statistics import median
 import numpy as np
 
 from ... import Workspace
-from ...audio import Audio, Samples, Track, decode
+from ...audio import Audio, Samples, decode
 from ...errors import Refusal
 from ...library import FIRST_REVISION, Revision, Song
 from ...program import Bar, Program, bar_times, clock, duration_s
 from ...renderer import EngineName, Render
-from ...tools.songs.renders import default_engine, render_of, track_of
+from ...renderer.mix import Mixdown
+from ...tools.songs.renders import default_engine, mixdown_of, render_of
 from .checks import Unmet, expect
 from .media import Span
 
@@ -41,12 +42,12 @@ class Version:
         return render_of(self.workspace, self.song, self.revision, self.engine)
 
     @cached_property
-    def track(self) -> Track:
-        return track_of(self.workspace, self.song, self.render)
+    def mixdown(self) -> Mixdown:
+        return mixdown_of(self.workspace, self.song, self.program, self.render)
 
     @property
     def duration_s(self) -> float:
-        return len(self.track) / self.song.rate
+        return len(self.mixdown) / self.song.rate
 
     @property
     def tempo(self) -> float:
@@ -58,7 +59,7 @@ class Version:
         return Version(self.workspace, self.song, first, default_engine(self.song))
 
     def samples(self, start_s: float, stop_s: float) -> Samples:
-        return self.track.read(round(start_s * self.song.rate), round(stop_s * self.song.rate))
+        return self.mixdown.read(round(start_s * self.song.rate), round(stop_s * self.song.rate))
 
     def bars_in(self, span: Span) -> list[Bar]:
         timed = zip(self.program.bars, bar_times(self.program), strict=False)
@@ -93,7 +94,7 @@ class Version:
         )
 
     def expect_changed_only_in(self, span: Span) -> None:
-        expect(len(self.track) == len(self.original.track), "the length changed")
+        expect(len(self.mixdown) == len(self.original.mixdown), "the length changed")
         expect(
             not np.array_equal(self.samples(*span), self.original.samples(*span)),
             f"{_route_text([span])} sounds as before",
@@ -153,8 +154,8 @@ def _noise(audio: Audio, version: Version) -> float:
     """The power of the difference between the two, as a share of the song's."""
     if abs(audio.duration_s - version.duration_s) > _CODEC_PADDING_S:
         return np.inf
-    length = min(len(audio.samples), len(version.track))
-    samples = version.track.read(0, length)
+    length = min(len(audio.samples), len(version.mixdown))
+    samples = version.mixdown.read(0, length)
     return float(np.square(audio.samples[:length] - samples).sum() / np.square(samples).sum())
 
 

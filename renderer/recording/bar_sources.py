@@ -33,8 +33,8 @@ class BarSource:
 
 def assign_sources(recording: Recording, program: Program, lineage: Trace) -> list[BarSource]:
     bar_sources: list[BarSource] = []
-    numbered = enumerate(lineage.bar_map, 1)
-    for is_new, group in groupby(numbered, lambda item: item[1] is None):
+    numbered = enumerate(program.bars, 1)
+    for is_new, group in groupby(numbered, lambda item: item[1].source is None):
         numbers = [number for number, _ in group]
         if is_new:
             bar_sources += _under_new_material(recording, [program.bars[n - 1] for n in numbers])
@@ -70,7 +70,7 @@ def same_chords(bar: Bar, other: Bar) -> bool:
 
 
 def _own_source(recording: Recording, program: Program, lineage: Trace, number: int) -> BarSource:
-    origin = lineage.bar_map[number - 1]
+    origin = program.bars[number - 1].origin
     assert origin
     recorded_as = recording.program.bars[origin - 1]
     if number in lineage.relabelled:

@@ -50,10 +50,12 @@ class Clip:
 def plan_clips(
     recording: Recording, program: Program, bar_sources: Sequence[BarSource], layout: Layout
 ) -> list[Clip]:
-    """Clips in order, from the lead-in to the tail."""
+    """Clips in order, from the lead-in to the tail. With a pickup or an overhang, the outer bar's
+    own clip reaches into that margin instead."""
     source_lines = recording.layout.bar_lines
     first, last, count = program.bars[0], program.bars[-1], len(program.bars)
-    clips = [Clip(range(1, 1), layout.bar_lines[0], source_lines[0], semitones=first.transpose)]
+    lead_in = Clip(range(1, 1), layout.bar_lines[0], source_lines[0], semitones=first.transpose)
+    clips = [lead_in] if program.pickup is None else []
     for run in _runs(recording, program, bar_sources):
         sources = range(bar_sources[run[0] - 1].number, bar_sources[run[-1] - 1].number + 1)
         wanted = np.array(layout.bar_lines[run[0] - 1 : run.stop])
@@ -62,6 +64,8 @@ def plan_clips(
         if bar.beats != source_bar.beats:
             recorded[1] = recorded[0] + (recorded[1] - recorded[0]) * bar.beats // source_bar.beats
         clips += _clips_of(run, wanted, recorded, bar.transpose, layout.rate)
+    if program.overhang is not None:
+        return clips
     tail = range(count + 1, count + 1)
     return [*clips, Clip(tail, layout.bar_lines[-1], source_lines[-1], semitones=last.transpose)]
 

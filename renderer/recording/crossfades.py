@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...audio import Samples
-from ...audio.dsp.fades import crossfade, fade_in, faded_at_both_ends, plateau
+from ...audio.dsp.fades import crossfade, fade_in, plateau
 from ...audio.dsp.limiter import limited
-from ...audio.dsp.reverb import ring
+from ...audio.dsp.reverb import ring_after
 from ..interface import Join
 from .buffer import SampleBuffer
 
@@ -58,8 +58,7 @@ def _ring_into(
         np.interp(-transition.step_db, _FALLS_DB, ends) for ends in (_RINGS_S, _RING_GAINS)
     )
     if length := min(transition.room, round(ring_s * rate), len(samples)):
-        last_sound = faded_at_both_ends(buffer.read(start - length // 2, start), length // 50)
-        wet = float(gain) * ring(np.pad(last_sound, ((0, length), (0, 0))), rate)[-length:]
+        wet = float(gain) * ring_after(buffer.read(start - length // 2, start), length, rate)
         samples[:length] = limited(
             samples[:length] + wet * plateau(length, transition.fade_samples, 0), rate
         )

@@ -4,13 +4,20 @@ from bisect import bisect_left, bisect_right
 
 from ...audio.dsp.fades import plateau
 from ...audio.dsp.limiter import limited
-from ...program import as_spans, bars_label
+from ...program import as_spans
 from ...progress import part_of
 from ..interface import Patch, RenderTask
 from ..mask import Window
 from .buffer import SampleBuffer
 from .effects import EFFECTS, Effect
-from .intro_outro import fade_cut_tail, give_ending, give_start
+from .intro_outro import (
+    end_on_overhang,
+    fade_cut_lead_in,
+    fade_cut_tail,
+    give_ending,
+    give_start,
+    start_on_pickup,
+)
 from .passage import MARGIN_S, Passage
 from .patch_edges import hand_over
 from .splicer import Splicer
@@ -78,14 +85,28 @@ class RecordingEngine:
     def _noted(self, bars: list[int], note: str) -> list[str]:
         """Only bars that this render is for are worth a note, not their neighbours."""
         spans = as_spans(self._task.remade.intersection(bars))
-        return [f"{', '.join(bars_label(*span) for span in spans)}: {note}."] if spans else []
+        return (
+            [f"{', '.join(self._task.bars_label(*span) for span in spans)}: {note}."]
+            if spans
+            else []
+        )
 
     def _mend_ends(self, buffer: SampleBuffer, bars: range) -> None:
         splicer, layout = self._splicer, self._task.layout
-        origins, recorded = splicer.lineage.bar_map, splicer.recording.program
-        if 1 in bars and origins[0] not in (1, None):
-            give_start(buffer, splicer, layout)
-        if len(origins) in bars and origins[-1] != len(recorded.bars):
+        program, recorded = splicer.program, splicer.recording.program
+        if 1 in bars:
+            if program.pickup is not None:
+                start_on_pickup(buffer, splicer, layout)
+            elif program.bars[0].origin not in (1, None):
+                give_start(buffer, splicer, layout)
+            elif program.lead_in_s < recorded.lead_in_s:
+                fade_cut_lead_in(buffer, layout)
+        if len(program.bars) not in bars:
+            return
+        if program.overhang is not None:
+            end_on_overhang(buffer, splicer, layout)
+            return
+        if program.bars[-1].origin != len(recorded.bars):
             give_ending(buffer, splicer, layout)
-        if len(origins) in bars and self._task.program.tail_s < recorded.tail_s:
+        if program.tail_s < recorded.tail_s:
             fade_cut_tail(buffer, layout)

@@ -7,14 +7,17 @@ kept then. So whether there is one does not depend on that bar's levels, groove,
 import numpy as np
 
 from ...audio import Samples
-from ...audio.dsp.fades import fade_in, faded_at_both_ends, plateau
+from ...audio.dsp.fades import envelope, fade_in, faded_at_both_ends, plateau
 from ...audio.dsp.levels import rms
 from ...audio.dsp.limiter import limited
-from ...audio.dsp.reverb import ring
+from ...audio.dsp.reverb import ring, ring_after
+from ...program import RING_S
 from ..interface import Layout
 from .buffer import SampleBuffer
 from .splicer import Splicer
 
+_RING_GAIN = 2
+_RELEASE_S, _DECLICK_S = 0.08, 0.005
 _BAND_BARS = 0.9
 _SUNG = 0.35
 _ATTACK_S, _SOFT_ENTRY_S = 0.015, 0.2
@@ -25,6 +28,35 @@ _HIT_LEAD_S = (
 )
 _SOUNDING_SHARE = 0.03  # 30 dB under the last bar
 _END_FADES_S = (0.3, 1.5)
+
+
+def start_on_pickup(buffer: SampleBuffer, splicer: Splicer, layout: Layout) -> None:
+    """Silence the lead-in up to the pickup that the program asks for."""
+    if splicer.program.starts_abruptly:
+        return
+    attack = round(_ATTACK_S * layout.rate)
+    silent_until = max(0, splicer.sounding(layout).start - attack)
+    rise = (silent_until, silent_until + attack)
+    buffer.samples[:] *= envelope(buffer.start, buffer.stop, rise, (buffer.stop, buffer.stop))
+
+
+def end_on_overhang(buffer: SampleBuffer, splicer: Splicer, layout: Layout) -> None:
+    """Stop where the program's overhang ends, and let that sound ring out through the tail."""
+    if splicer.program.ends_abruptly:
+        return
+    rate, release = layout.rate, round(_RELEASE_S * layout.rate)
+    stop = splicer.sounding(layout).stop
+    ring_length = min(layout.length - stop + release, round(RING_S * rate))
+    last_hit = buffer.read(stop - round(_LAST_HIT_S * rate), stop)
+    wet = _RING_GAIN * ring_after(last_hit, ring_length, rate) * plateau(ring_length, release, 0)
+    fall = (stop - release, stop)
+    buffer.samples[:] *= envelope(buffer.start, buffer.stop, (buffer.start, buffer.start), fall)
+    buffer.write(fall[0], limited(buffer.read(fall[0], fall[0] + ring_length) + wet, rate))
+
+
+def fade_cut_lead_in(buffer: SampleBuffer, layout: Layout) -> None:
+    length = round(_DECLICK_S * layout.rate)
+    buffer.write(0, buffer.read(0, length) * fade_in(length))
 
 
 def give_start(buffer: SampleBuffer, splicer: Splicer, layout: Layout) -> None:
@@ -92,7 +124,7 @@ def _dying_away(last_bar: Samples, room: int, splicer: Splicer, rate: int) -> Sa
 
 
 def _source_window(splicer: Splicer, bar: int) -> tuple[int, int]:
-    source = splicer.lineage.bar_map[bar - 1] or splicer.bar_sources[bar - 1].number
+    source = splicer.program.bars[bar - 1].origin or splicer.bar_sources[bar - 1].number
     return splicer.recording.layout.window(source, source)
 
 

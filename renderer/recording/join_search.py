@@ -18,7 +18,7 @@ _PHRASE_FRAMES = 31  # 0.5 s: a breath between phrases is better than a gap betw
 _SIMILARITY_FRAMES = 19  # 0.3 s
 _ATTACK_FRAMES = 4
 _STEP_FRAMES = 10
-_VOICE_BANDS = slice(15, 85)  # 320 Hz to 3 kHz
+VOICE_BANDS = slice(15, 85)  # 320 Hz to 3 kHz
 _AUDIBLE_DB = 45  # under the loudest band; differences below that are masked
 _PLAIN_DIFFERENCE_DB = 14
 _LEVEL_GAP_DB = 8  # a greater gap in level between the sides is plainly heard
@@ -58,13 +58,13 @@ def choose_join(
     word = sum(maximum_filter1d(side.voice, _WORD_FRAMES) for side in sides)
     phrase = sum(uniform_filter1d(side.voice, _PHRASE_FRAMES) for side in sides)
     loud_db = sum(
-        uniform_filter1d(_level_db(s.bands_db[:, _VOICE_BANDS]), _WORD_FRAMES) for s in sides
+        uniform_filter1d(level_db(s.bands_db[:, VOICE_BANDS]), _WORD_FRAMES) for s in sides
     )
     difference_db = uniform_filter1d(np.abs(outgoing - incoming).mean(1), _SIMILARITY_FRAMES)
     distance = difference_db / _PLAIN_DIFFERENCE_DB
     # Quiet is a good place to cut, but not if only one side has fallen silent.
     leaving_db, joining_db = (
-        uniform_filter1d(_level_db(s.bands_db), _SIMILARITY_FRAMES) for s in sides
+        uniform_filter1d(level_db(s.bands_db), _SIMILARITY_FRAMES) for s in sides
     )
     gap_db = np.maximum(0, np.abs(leaving_db - joining_db) - _LEVEL_GAP_DB)
     offsets = np.arange(-before - margin, after + margin + 1)
@@ -114,7 +114,7 @@ def best_lag(recording: Recording, leaves: int, rejoins: int, least: int, most: 
     return least + int(correlations.argmax()) if correlations.max() >= _LEAST_CORRELATION else 0
 
 
-def _level_db(bands_db: np.ndarray) -> np.ndarray:
+def level_db(bands_db: np.ndarray) -> np.ndarray:
     return 10 * np.log10((10 ** (bands_db / 10)).mean(1))
 
 

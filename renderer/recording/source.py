@@ -11,7 +11,7 @@ from ...audio import Audio, Samples
 from ...audio.dsp.eq import tuning_cents
 from ...audio.dsp.levels import rms
 from ...audio.voice import FRAME_S, find_voice
-from ...program import Program
+from ...program import Program, with_sources
 from ..interface import Layout
 from .buffer import SampleBuffer
 
@@ -38,7 +38,7 @@ class Recording:
         """`program` is what induction found, and `beat_shares` where each bar's beats fall in it.
         `blocks` is a cache that may be shared with other instances for the same recording."""
         self.audio = audio
-        self.program = program
+        self.program = with_sources(program)
         self.beat_shares = beat_shares
         self.rate = audio.rate
         self.layout = Layout.of(program, audio.rate, audio.channels)

@@ -1,15 +1,17 @@
 """Laying clips end to end: the song in its new order, tempo and pitch."""
 
-from collections.abc import Iterator
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from ...program import Program, Trace
+from ...program import Playback, Program, Trace, music_of, music_trace
 from ...progress import Progress
 from ..interface import Join, Layout
+from ..mask import Window
 from .bar_sources import BarSource, assign_sources
 from .buffer import SampleBuffer
 from .clips import Clip, plan_clips
@@ -22,6 +24,7 @@ _SHORT_REACH_S = 0.12  # the same, for the band of an attribute edit
 _BAND_BARS, _SHORT_BAND_S = 0.94, 0.2  # what follows a join has died away by then
 _SAME_SPEED = 0.05
 _TRANSITION_LEAD_S, _TRANSITION_FADE_S = 0.06, 0.03  # a crossfade ends before the downbeat's attack
+_HELD_FADE_S = 0.002
 _OFF_THE_LINE_S = 0.1
 
 
@@ -33,10 +36,39 @@ class Cut(NamedTuple):
 
 
 class Splicer:
-    def __init__(self, recording: Recording, program: Program, lineage: Trace) -> None:
+    def __init__(
+        self,
+        recording: Recording,
+        program: Program,
+        lineage: Trace,
+        pauses_s: Mapping[int, float] | None = None,
+    ) -> None:
+        """`pauses_s` has, by the bar before each pause, how far from that bar's end it lies."""
         self.recording = recording
         self.program = program
         self.lineage = lineage
+        self._pauses_s = pauses_s or {}
+
+    @classmethod
+    def of_music(cls, recording: Recording, program: Program, lineage: Trace) -> Self:
+        """For the bars that a render has, which are numbered without the pauses."""
+        music_bars, gaps = program.music_bars, Playback(program).gaps
+        pauses_s = {bisect_left(music_bars, gap.bars[0]): -gap.downbeat_s for gap in gaps}
+        return cls(recording, music_of(program), music_trace(lineage, (), program), pauses_s)
+
+    @cached_property
+    def held_joins(self) -> dict[int, int]:
+        """A join beside a pause lies in it. Anywhere else, the pause would part the wrong music."""
+        held = {}
+        for bar, offset_s in self._pauses_s.items():
+            if 0 < bar < len(self.program.bars) and not self.runs_on(bar):
+                earliest, latest = self.reaches(bar)
+                held[bar] = min(max(round(offset_s * self.recording.rate), -earliest), latest)
+        return held
+
+    def runs_on(self, bar: int) -> bool:
+        """Whether the bar after this one follows it in the recording too."""
+        return self.bar_sources[bar].number == self.bar_sources[bar - 1].number + 1
 
     @cached_property
     def bar_sources(self) -> list[BarSource]:
@@ -44,9 +76,10 @@ class Splicer:
 
     def nudge(self, bar: int, least: int, most: int) -> int:
         """Samples to add to `bar`, so that the waveforms are in phase at the join after it."""
-        outgoing, incoming = self.bar_sources[bar - 1 : bar + 1]
-        if incoming.number == outgoing.number + 1 or not (
-            self.is_plain(bar) and self.is_plain(bar + 1)
+        if (
+            self.runs_on(bar)
+            or bar in self.held_joins
+            or not all(map(self.is_plain, (bar, bar + 1)))
         ):
             return 0
         offset = self._choice(bar).offset_samples
@@ -83,8 +116,8 @@ class Splicer:
                 enter(buffer, first, samples, entry, layout.rate)
         return buffer, [transition.join for transition in inner if transition.join]
 
-    def cut_list(self, layout: Layout) -> Iterator[Cut]:
-        """The stretches of the recording that the song plays, in order."""
+    def cut_list(self, layout: Layout, window: Window) -> Iterator[Cut]:
+        """The stretches of the recording that are played in `window`, in order."""
         clips = plan_clips(self.recording, self.program, self.bar_sources, layout)
         entries = [(0, clips[0])]
         for outgoing, incoming in pairwise(clips):
@@ -93,8 +126,21 @@ class Splicer:
                 entries.append((min(max(transition.at, entries[-1][0]), layout.length), incoming))
         for (start, clip), (stop, _) in pairwise([*entries, (layout.length, clips[-1])]):
             is_new = bool(clip.bars) and self.bar_sources[clip.bars[0] - 1].is_new
-            if start < stop:
-                yield Cut(None if is_new else clip.source_at(start), stop - start, clip.speed)
+            start, stop = max(start, window.start), min(stop, window.stop)
+            sounds, ends = (min(max(edge, start), stop) for edge in self.sounding(layout))
+            source_start = None if is_new else clip.source_at(sounds)
+            parts = (None, sounds - start), (source_start, ends - sounds), (None, stop - ends)
+            yield from (Cut(*part, clip.speed) for part in parts if start < stop and part[1])
+
+    def sounding(self, layout: Layout) -> Window:
+        """From the pickup to the end of the overhang, where the program has those."""
+        program, (first, last) = self.program, self.program.outer_bars
+        start, stop = 0, layout.length
+        if program.pickup is not None:
+            start = layout.bar_lines[0] - round(program.pickup * first.beat_s * layout.rate)
+        if program.overhang is not None:
+            stop = layout.bar_lines[-1] + round(program.overhang * last.beat_s * layout.rate)
+        return Window(max(0, start), min(stop, layout.length))
 
     def _transition(self, outgoing: Clip, incoming: Clip) -> Transition:
         line, rate = incoming.start, self.recording.rate
@@ -103,10 +149,12 @@ class Splicer:
             return Transition(line)
         bar = incoming.bars.start - 1
         at_an_end = not outgoing.bars or not incoming.bars
-        if at_an_end or self.bar_sources[bar].number == self.bar_sources[bar - 1].number + 1:
+        if at_an_end or self.runs_on(bar):
             return Transition(
                 line - round(_TRANSITION_LEAD_S * rate), round(_TRANSITION_FADE_S * rate)
             )
+        if bar in self.held_joins:
+            return Transition(line + self.held_joins[bar], round(_HELD_FADE_S * rate))
 
         choice = self._choice(bar)
         at = line + round(choice.offset_samples / incoming.speed)
@@ -125,10 +173,11 @@ class Splicer:
 
     def _choice(self, bar: int) -> JoinChoice:
         """The join after `bar`."""
-        earliest, latest = self._reaches(bar)
+        earliest, latest = self.reaches(bar)
         return choose_join(self.recording, *self._source_lines(bar), -earliest, latest)
 
-    def _reaches(self, bar: int) -> tuple[int, int]:
+    def reaches(self, bar: int) -> tuple[int, int]:
+        """How far before and after its line the join after `bar` may lie."""
         if self._can_move(bar):
             return self._reach(bar, bar - 1), self._reach(bar + 1, bar + 2)
         reach = round(_SHORT_REACH_S * self.recording.rate)

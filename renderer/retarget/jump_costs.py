@@ -75,12 +75,14 @@ class RecordingJumpCosts(JumpCosts):
 
     def ring_s(self) -> float:
         recording = self._recording
+        if self.program.overhang is not None:
+            return max(0, self.program.tail_s)
         tail = recording.audio.samples[recording.layout.bar_lines[-1] :]
         step, silent = round(_TAIL_STEP_S * recording.rate), _SILENT_SHARE * rms(recording.excerpt)
         audible = [
             at + step for at in range(0, len(tail), step) if rms(tail[at : at + step]) > silent
         ]
-        return min(self.program.tail_s, max(audible, default=0) / recording.rate)
+        return min(max(0, self.program.tail_s), max(audible, default=0) / recording.rate)
 
     def _spectra_db(self, source: int) -> NDArray[np.floating]:
         """A few snapshots across the bar, in one row."""

@@ -23,7 +23,7 @@ from ...program import (
     duration_s,
     scale_tempo,
 )
-from ...program.routes import follow_route
+from ...program.algebra.routes import follow_route
 from ...progress import Progress, silent
 from .jump_costs import JumpCosts
 

@@ -44,7 +44,8 @@ class ScoreEngine:
             start, piece = start_sample + offset, samples[offset : offset + piece_samples]
             first, last = _limiter_window(start, start + len(piece))
             piece[:] = mastered(self._mix(first, last), gain).T[start - first :][: len(piece)]
-        self._fade_ending(samples, start_sample)
+        if not self._task.program.ends_abruptly:
+            self._fade_ending(samples, start_sample)
         return Patch(samples, notes=self._remarks())
 
     def _calibrated_gain(self) -> float:
@@ -75,7 +76,7 @@ class ScoreEngine:
             for note in played_bar(
                 context,
                 (lines[number - 1] / layout.rate, lines[number] / layout.rate),
-                ends_song=number == len(program.bars),
+                ends_song=number == len(program.bars) and not program.ends_abruptly,
             )
         ]
         return mixed(notes, start_sample, stop_sample, rate=layout.rate, reverb=self._style.reverb)

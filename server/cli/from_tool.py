@@ -46,7 +46,9 @@ def _parameter(tool: Tool, name: str, schema: dict[str, Any]) -> Parameter:
     text = schema.get("description", "")
     if "enum" in schema:
         text += f" One of: {', '.join(schema['enum'])}."
-    if schema["type"] in ("array", "object"):
+    if _is_word_list(schema):
+        kind = list[str]
+    elif schema["type"] in ("array", "object"):
         text += " JSON, or a file that holds it."
     if own.kind is Parameter.KEYWORD_ONLY:
         flags = (f"--{name.replace('_', '-')}", *_SHORT_FLAGS.get(name, ()))
@@ -58,7 +60,14 @@ def _parameter(tool: Tool, name: str, schema: dict[str, Any]) -> Parameter:
     return Parameter(name, Parameter.KEYWORD_ONLY, default=own.default, annotation=annotation)
 
 
+def _is_word_list(schema: dict[str, Any]) -> bool:
+    """The shell gives each item as an argument of its own."""
+    return schema["type"] == "array" and schema["items"]["type"] == "string"
+
+
 def _parsed(value: Any, schema: dict[str, Any]) -> Any:
+    if _is_word_list(schema) and len(value) == 1 and value[0].lstrip().startswith("["):
+        value = value[0]
     structured = schema["type"] in ("array", "object")
     if not isinstance(value, str) or not (structured or "array" in schema["type"]):
         return value

@@ -22,7 +22,7 @@ from musicweaver.program import (
     repeat,
     transpose,
 )
-from musicweaver.program.routes import follow_route
+from musicweaver.program.algebra.routes import follow_route
 from support.songs import form_of, program_of
 
 SONG = program_of("verse:2:A chorus:3:B verse:2:A")

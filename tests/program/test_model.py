@@ -39,7 +39,7 @@ def with_value(part, field, value):
         (with_value("bars", "groove", "polka"), "W2.*backbeat"),
         (with_value("sections", "motif", "?"), "W3"),
         (with_value("bars", "tempo", float("nan")), "W4"),
-        ({**SONG.model_dump(), "version": 2}, "format: version"),
+        ({**SONG.model_dump(), "version": 3}, "format: version"),
         ("a song", "format"),
     ],
 )

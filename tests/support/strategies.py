@@ -4,20 +4,27 @@ from musicweaver.program import (
     GROOVES,
     SECTION_TYPES,
     DeleteSection,
+    Fade,
+    InsertPause,
     InsertSection,
     MergeSections,
     RelabelSection,
     ReplaceSection,
     RetagSection,
     SetAttribute,
+    SetLeadIn,
+    SetLevel,
+    SetTail,
     SplitSection,
 )
+from musicweaver.program.algebra.operations import position_text
 from support.songs import program_of
 
 sections = st.integers(0, 7)
 bars = st.integers(0, 20)
 types = st.sampled_from(SECTION_TYPES)
 motifs = st.sampled_from(["A", "B", "C", "Z", "new"])
+_margins_s = st.sampled_from([-3, -0.5, 0, 0.6, 4])
 _levels = st.integers(-1, 11)
 _VALUES = {
     "energy": _levels,
@@ -43,6 +50,26 @@ operations = st.one_of(
     ),
     st.builds(ReplaceSection, section=sections, type=types, motif=st.none() | motifs),
     st.builds(RetagSection, section=sections, motif=motifs),
+    st.builds(SetLeadIn, seconds=_margins_s, pickup=st.none() | st.sampled_from([0, 1.5])),
+    st.builds(SetTail, seconds=_margins_s, overhang=st.none() | st.sampled_from([-1, 0, 2.5])),
+    st.builds(
+        Fade, direction=st.sampled_from(["in", "out"]), seconds=st.sampled_from([0, 1, 3, 99])
+    ),
+    st.builds(
+        InsertPause,
+        at=bars.map(position_text),
+        seconds=st.sampled_from([0.1, 0.2, 1.3, 5]),
+        sound=st.sampled_from(["silence", "clicks", "beep"]),
+        pickup=st.sampled_from([0, 1, -1.5]),
+    ),
+    st.builds(
+        lambda start, more, setting: SetLevel(
+            start=position_text(start / 4), end=position_text((start + more) / 4), **setting
+        ),
+        st.integers(0, 48),
+        st.integers(0, 16),
+        st.sampled_from([{"db": -6}, {"db": 0}, {"db": 99}, {"mute": True}, {"beep": True}]),
+    ),
     st.builds(SplitSection, bar=bars),
     st.builds(MergeSections, section=sections),
     st.builds(RelabelSection, section=sections, type=types),

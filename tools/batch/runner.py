@@ -44,13 +44,16 @@ def run_batch(
     ]
     waiting = sorted(targets.keys() - set(finished))
 
+    warnings: dict[str, list[str]] = {}
+
     def make(name: str, pool: Workers) -> str | None:
         try:
             outcome = pool.run(Path(name).name, (catalogue / name).read_bytes(), order)
             if isinstance(outcome, str):
                 return outcome
             with replacing(targets[name], durable=True) as scratch:
-                scratch.write_bytes(outcome)
+                scratch.write_bytes(outcome.data)
+            warnings[name] = outcome.warnings
         except (OSError, Refusal) as error:
             return str(error)
         return None
@@ -77,7 +80,8 @@ def run_batch(
             threads.shutdown(cancel_futures=True)
 
     done = tuple(name for name in waiting if name not in failed)
-    lines = [f"Failed: {name}: {failed[name]}" for name in sorted(failed)]
+    lines = [f"{name}: {warning}" for name in done for warning in warnings[name]]
+    lines += [f"Failed: {name}: {failed[name]}" for name in sorted(failed)]
     lines.append(
         f"{len(done)} done, {len(finished)} done before, {len(failed)} failed. See {output}"
     )
@@ -109,7 +113,7 @@ def _targets(catalogue: Path, output: Path, order: Order) -> dict[str, Path]:
 
 def _stamp(source: Path, order: Order) -> str:
     facts = source.stat()
-    return f"{facts.st_size} {facts.st_mtime_ns} {order}"
+    return f"{facts.st_size} {facts.st_mtime_ns} {order.stamp}"
 
 
 def _read_journal(path: Path) -> dict[str, str]:

@@ -12,7 +12,7 @@ from multiprocessing import get_context
 from typing import NamedTuple
 
 from ...errors import Refusal
-from .song_job import Order, process
+from .song_job import Order, Rendered, process
 
 _TRIES = 3
 _DIED = f"Its worker died {_TRIES} times, perhaps for want of memory."
@@ -20,7 +20,7 @@ _DIED = f"Its worker died {_TRIES} times, perhaps for want of memory."
 
 class Workers(NamedTuple):
     size: int
-    run: Callable[[str, bytes, Order], bytes | str]
+    run: Callable[[str, bytes, Order], Rendered | str]
     """Safe to call from `size` threads at once."""
 
 
@@ -31,7 +31,7 @@ def local_workers(count: int | None) -> Iterator[Workers]:
     def new_pool() -> ProcessPoolExecutor:
         return ProcessPoolExecutor(1, get_context("spawn"))
 
-    def run(name: str, data: bytes, order: Order) -> bytes | str:
+    def run(name: str, data: bytes, order: Order) -> Rendered | str:
         pool = idle.get()
         try:
             for _ in range(_TRIES):
@@ -72,7 +72,7 @@ def ray_workers(address: str, count: int | None, *, wants_gpu: bool) -> Iterator
         gpus = int(wants_gpu and "GPU" in resources)
         task = ray.remote(num_cpus=1, num_gpus=gpus, max_retries=_TRIES - 1)(process)
 
-        def run(name: str, data: bytes, order: Order) -> bytes | str:
+        def run(name: str, data: bytes, order: Order) -> Rendered | str:
             try:
                 return ray.get(task.remote(name, data, order))
             except RayError as error:

@@ -4,7 +4,14 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from ...program.positions import seconds_in
+from ...program.places import seconds_in
+
+PLACE = 'A place: a time ("1:30.25", "90s"), "bar 17", a section\'s name, "start" or "end".'
+
+
+def _number_as_text(value: Any) -> Any:
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    return str(value) if is_number else value
 
 
 def _clock_read(value: Any) -> Any:
@@ -12,20 +19,22 @@ def _clock_read(value: Any) -> Any:
     return value if time_s is None else time_s
 
 
-Seconds = Annotated[float, BeforeValidator(_clock_read)]
+clock_read = BeforeValidator(_clock_read)
+Seconds = Annotated[float, clock_read]
 """Replies show times as m:ss, so that is taken too."""
-Moment = Annotated[float, Field(ge=0), BeforeValidator(_clock_read)]
+Moment = Annotated[float, Field(ge=0), clock_read]
+PlaceText = Annotated[str, BeforeValidator(_number_as_text)]
 SongId = Annotated[str, Field(description="The song's id.")]
 SongName = Annotated[
     str | None, Field(max_length=200, description="What to call the song. Its id is made from it.")
 ]
 SectionName = Annotated[
     int | str,
-    Field(description='A number from 1, or a name such as "verse 2" or "last chorus".'),
+    Field(description='A number from 1, a name ("verse 2", "last chorus"), or a time in it.'),
 ]
-Place = Annotated[
+Before = Annotated[
     int | str,
-    Field(description='The section to go before, by number or name, or "end" to append.'),
+    Field(description='The section to go before, by number, name or time, or "end" to append.'),
 ]
 FirstBar = Annotated[
     int | str,

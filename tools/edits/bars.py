@@ -4,24 +4,12 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ...program import (
-    MAX_MARGIN_S,
-    BarField,
-    FieldValue,
-    Operation,
-    SetTail,
-    macros,
-)
-from ...program.positions import bar_span
-from ..core.arguments import FirstBar, LastBar, Seconds
+from ...program import BarField, FieldValue, Operation
+from ...program.algebra import macros
+from ...program.places import bar_span
+from ..core.arguments import FirstBar, LastBar
 from .context import EditContext
 from .declare import edit
-
-
-@edit()
-def delete_bars(context: EditContext, first_bar: FirstBar, last_bar: LastBar) -> list[Operation]:
-    """Cut out any span, such as "0:33" to "0:50", and join what is left on the beat."""
-    return macros.delete_bars(context.program, *bar_span(context.program, first_bar, last_bar))
 
 
 @edit()
@@ -35,10 +23,10 @@ def set_attribute(
         Field(description="One value for all the bars, or a list, one a bar, that repeats."),
     ],
 ) -> list[Operation]:
-    """Change the volume, speed, drums or chords of some bars, or of all (1 to "end").
+    """Change the energy, speed, drums or chords of some bars, or of all (1 to "end").
 
-    energy is loudness, 0 to 10. On a recording a step is 1.5 dB, or 4 dB past three steps down
-    ("-5" goes under speech); it stops at 0, which is not silence. density (0 to 10) thins or fills
+    energy is how hard the music plays, 0 to 10; for a volume in dB, call set_level. On a recording
+    a step is 1.5 dB, or 4 dB past three steps down. density (0 to 10) thins or fills
     the accompaniment, and variation (0 to 10) is how far a return strays from its motif. tempo is
     30 to 300 bpm and keeps the pitch. For these four, text with a sign is relative and keeps the
     bars' own ups and downs: "+2", "-3", or for tempo also "-20%".
@@ -62,11 +50,3 @@ def transpose(
     """Change the key of some bars, or of all (1 to "end"): voice and chords, at the same tempo."""
     first, last = bar_span(context.program, first_bar, last_bar)
     return macros.transpose(context.program, first, last, semitones)
-
-
-@edit()
-def set_tail(
-    context: EditContext, seconds: Annotated[Seconds, Field(ge=0, le=MAX_MARGIN_S)]
-) -> list[Operation]:
-    """Shorten or pad the audio after the last bar."""
-    return [SetTail(seconds=seconds)]

@@ -10,6 +10,7 @@ from ..core.workspace import Workspace
 from ..replies.edit_text import edit_summary, loudness_if_changed, sections_if_changed, shortened
 from ..songs.analysis import analysis_of
 from .context import EditContext
+from .ends import mend_ends
 
 
 class EditResult(Result):
@@ -42,6 +43,7 @@ def revise(
             require_revision(song, base_revision, base.number)
         context = EditContext.of(workspace, song, base, progress)
         context.apply(operations_for(context))
+        mend_ends(context)
         operations, change = tuple(context.operations), context.change
         changes = diff(base.program, change)
         summary = edit_summary(base.program, operations, change, changes)

@@ -2,17 +2,17 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Self
 
 from ...library import Revision, Song
-from ...program import Change, Editing, Operation, Program, Trace
+from ...program import Change, Editing, Operation, Playback, Program, SetLeadIn, SetTail, Trace
 from ...progress import Progress, silent
 from ..core.workspace import Workspace
-from ..songs.renders import recording_of
+from ..songs.renders import playback_of, recording_of
 
 if TYPE_CHECKING:
-    from ...renderer.recording import Recording, Splicer
+    from ...renderer.recording import Recording
 
 
 @dataclass
@@ -21,18 +21,24 @@ class EditContext:
 
     editing: Editing
     base_lineage: Trace
-    recording: "Callable[[], Recording] | None" = None
-    """Loads it, which most edits have no need of."""
+    load_recording: "Callable[[], Recording] | None" = None
+    """Most edits have no need of it."""
+    playback_of: Callable[[Change], Playback] = lambda change: Playback(change.program)
     composed: bool = False
     progress: Progress = silent
     operations: list[Operation] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """Lines for the reply."""
 
+    def __post_init__(self) -> None:
+        self.lead_in_for, self.tail_for = (bar.source for bar in self.program.outer_bars)
+        """The sources of the outer bars when the lead-in and the tail were last set."""
+
     @classmethod
     def of(cls, workspace: Workspace, song: Song, base: Revision, progress: Progress) -> Self:
-        recording = partial(recording_of, workspace, song) if song.recording else None
-        return cls(Editing(base.program), base.lineage, recording, not recording, progress)
+        load = partial(recording_of, workspace, song) if song.recording else None
+        playback = partial(playback_of, workspace, song, base)
+        return cls(Editing(base.program), base.lineage, load, playback, not load, progress)
 
     @property
     def change(self) -> Change:
@@ -42,15 +48,27 @@ class EditContext:
     def program(self) -> Program:
         return self.change.program
 
-    def splicer(self) -> "Splicer | None":
-        """How the program as it stands is made from the recording, if there is one."""
-        if not self.recording:
-            return None
-        from ...renderer.recording import Splicer
+    @property
+    def lineage(self) -> Trace:
+        return self.base_lineage.then(self.change.trace)
 
-        return Splicer(self.recording(), self.program, self.base_lineage.then(self.change.trace))
+    @cached_property
+    def recording(self) -> "Recording | None":
+        return self.load_recording() if self.load_recording else None
+
+    def playback(self) -> Playback:
+        """The song's times as a file of it has them, which is where users read them."""
+        return self.playback_of(self.change)
 
     def apply(self, operations: Iterable[Operation]) -> None:
         for operation in operations:
             self.editing.apply([operation])
             self.operations.append(operation)
+            first, last = self.program.outer_bars
+            # A tail without an overhang is set for an exact length, which a pickup would spoil.
+            if isinstance(operation, SetLeadIn) or (
+                isinstance(operation, SetTail) and operation.overhang is None
+            ):
+                self.lead_in_for = first.source
+            if isinstance(operation, SetTail):
+                self.tail_for = last.source

@@ -5,10 +5,12 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ...program import Operation, apply_all, find_section
+from ...program import Operation, apply_all, pause_bars
+from ...program.places import section_at
 from ..core.arguments import Seconds
 from .context import EditContext
 from .declare import edit
+from .ends import mend_ends
 
 
 @edit(slow=True)
@@ -27,8 +29,9 @@ def fit_duration(
     last fraction comes from the end: up to 2 s of silence or a shorter ring-out, and then a slight
     change of tempo. It works on the song as it stands: for a second length, render and undo.
     """
+    mend_ends(context)
     program = context.program
-    kept = range(0) if keep is None else program.span(find_section(program, keep))
+    kept = range(0) if keep is None else program.span(section_at(program, keep))
     operations = fit_operations(context, seconds, kept)
     played = set(kept).intersection(apply_all(program, operations).trace.bar_map)
     if len(played) < len(kept):
@@ -41,8 +44,10 @@ def fit_duration(
 def fit_operations(
     context: EditContext, seconds: float, kept_bars: Collection[int] = ()
 ) -> list[Operation]:
+    from ...renderer.recording import Splicer
     from ...renderer.retarget import JumpCosts, RecordingJumpCosts, fit
 
-    splicer = context.splicer()
-    costs = RecordingJumpCosts(splicer) if splicer else JumpCosts(context.program)
-    return fit(context.program, seconds, costs, context.progress, keep=kept_bars)
+    program, costs = context.program, JumpCosts(context.program)
+    if context.recording:
+        costs = RecordingJumpCosts(Splicer(context.recording, program, context.lineage))
+    return fit(program, seconds, costs, context.progress, keep={*kept_bars, *pause_bars(program)})

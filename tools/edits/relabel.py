@@ -5,15 +5,9 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from ...errors import Refusal
-from ...program import (
-    MergeSections,
-    Operation,
-    RelabelBars,
-    SectionType,
-    find_section,
-    macros,
-)
-from ...program.positions import bar_span, bar_starting
+from ...program import MergeSections, Operation, RelabelBars, SectionType
+from ...program.algebra import macros
+from ...program.places import bar_span, bar_starting, section_at
 from ..core.arguments import FirstBar, LastBar, Moment, SectionName
 from .context import EditContext
 from .declare import edit
@@ -40,7 +34,7 @@ def split_section(
 @edit()
 def merge_sections(context: EditContext, section: SectionName) -> list[Operation]:
     """Join a section with the one after it, under the first's name. The audio does not change."""
-    return [MergeSections(section=find_section(context.program, section))]
+    return [MergeSections(section=section_at(context.program, section))]
 
 
 @edit()
@@ -64,7 +58,7 @@ def relabel_section(
     """
     program = context.program
     start = None if first_bar is None else bar_starting(program, first_bar)
-    return macros.relabel(program, find_section(program, section), type, motif, start)
+    return macros.relabel(program, section_at(program, section), type, motif, start)
 
 
 @edit()

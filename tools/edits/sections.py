@@ -11,11 +11,10 @@ from ...program import (
     ReplaceSection,
     RetagSection,
     SectionType,
-    find_place,
-    find_section,
-    macros,
 )
-from ..core.arguments import Place, SectionName
+from ...program.algebra import macros
+from ...program.places import boundary_at, section_at
+from ..core.arguments import Before, SectionName
 from .context import EditContext
 from .declare import edit
 
@@ -28,13 +27,13 @@ OptionalMotif = Annotated[
 @edit()
 def delete_section(context: EditContext, section: SectionName) -> list[Operation]:
     """Cut a section out and join its neighbours."""
-    return [DeleteSection(section=find_section(context.program, section))]
+    return [DeleteSection(section=section_at(context.program, section))]
 
 
 @edit()
 def insert_section(
     context: EditContext,
-    before: Place,
+    before: Before,
     *,
     type: SectionType | None = None,
     bars: Annotated[
@@ -51,15 +50,16 @@ def insert_section(
     has repeats its first such section. Any other type, or the motif "new", gives newly composed
     instrumental bars: a section that was deleted comes back only through undo.
     """
-    place = find_place(context.program, before)
-    source = None if copy_of is None else find_section(context.program, copy_of)
+    place = boundary_at(context.program, before)
+    source = None if copy_of is None else section_at(context.program, copy_of)
     return [InsertSection(before=place, type=type, bars=bars, motif=motif, copy_of=source)]
 
 
 @edit()
-def move_section(context: EditContext, section: SectionName, before: Place) -> list[Operation]:
+def move_section(context: EditContext, section: SectionName, before: Before) -> list[Operation]:
     """Move a section, with its own words and sound. Name both as the song stands before it."""
-    return macros.move(context.program, section, before)
+    program = context.program
+    return macros.move(program, section_at(program, section), boundary_at(program, before))
 
 
 @edit()
@@ -70,7 +70,7 @@ def replace_section(
 
     To correct a wrong name and keep the sound, call relabel_section instead.
     """
-    return [ReplaceSection(section=find_section(context.program, section), type=type, motif=motif)]
+    return [ReplaceSection(section=section_at(context.program, section), type=type, motif=motif)]
 
 
 @edit()
@@ -78,4 +78,4 @@ def retag_section(
     context: EditContext, section: SectionName, motif: Annotated[str, Field(description=_MOTIF)]
 ) -> list[Operation]:
     """Make a section play another motif's music. It keeps its type and its length."""
-    return [RetagSection(section=find_section(context.program, section), motif=motif)]
+    return [RetagSection(section=section_at(context.program, section), motif=motif)]

@@ -17,7 +17,7 @@ from ...program import (
     Value,
 )
 from ..catalog import entries
-from ..core.arguments import Seconds
+from ..core.arguments import PlaceText, Seconds
 from .context import EditContext
 from .declare import edit, step_of
 
@@ -47,18 +47,21 @@ class _Step(Value):
     semitones: int | None = None
     seconds: Annotated[
         Seconds | None,
-        Field(description="For set_tail (an op only): how much audio follows the last bar."),
+        Field(description="For set_lead_in and set_tail (ops only): the audio around the bars."),
     ] = None
 
 
 def _other_arguments() -> dict[str, Any]:
     """Bare of their descriptions and bounds, which the edit's own tool gives and checks."""
-    return {
-        name: (Optional[field.annotation], None)  # noqa: UP045 (it is a value here)
+    types = {
+        name: field.annotation
         for tool in _EDITS.values()
         for name, field in tool.arguments.model_fields.items()
         if name not in _Step.model_fields
     }
+    # A place stays text, where a client sends it as a number.
+    types = {name: PlaceText if kind is str else kind for name, kind in types.items()}
+    return {name: (Optional[kind], None) for name, kind in types.items()}  # noqa: UP045 (a value)
 
 
 if TYPE_CHECKING:
@@ -76,12 +79,12 @@ else:
     )
 
 
-@edit()
+@edit(slow=True)
 def apply_edits(
     context: EditContext,
     operations: Annotated[list[Step], Field(min_length=1, max_length=MAX_OPERATIONS)],
 ) -> list[Operation]:
-    """Make several edits as one revision, all or none. fit_duration cannot be among them.
+    """Make several edits as one revision, all or none.
 
     Each names and numbers the song as the one before left it. For example: [{"op":
     "delete_section", "section": "verse 2"}, {"op": "insert_section", "before": "last chorus",

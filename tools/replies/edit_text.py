@@ -10,7 +10,6 @@ from ...program import (
     SplitSection,
     bar_times,
     clock,
-    duration_s,
     section_names,
 )
 from ...program.energy import energy_gain_db
@@ -31,15 +30,14 @@ def edit_summary(
     before: Program, operations: Sequence[Operation], change: Change, changes: str
 ) -> str:
     """The diff. Cuts inside sections make a long one that says little, so they become a route."""
-    origins = [origin for origin in change.trace.bar_map if origin]
-    rearranged = len(origins) == len(change.program.bars) and origins != [
-        *range(1, len(before.bars) + 1)
-    ]
+    after, bar_map = change.program, change.trace.bar_map
+    origins = [origin for bar in after.music_bars if (origin := bar_map[bar - 1])]
+    rearranged = len(origins) == len(after.music_bars) and origins != before.music_bars
     if not (rearranged and any(isinstance(op, SplitSection) for op in operations)):
         return changes
     # The diff's lines about whole sections are those that show a [motif].
     others = [line for line in changes.splitlines() if "[" not in line]
-    return "\n".join([_route(before, origins), *others])
+    return "\n".join([_route(before, after, [bar for bar in bar_map if bar]), *others])
 
 
 def sections_if_changed(before: Program, after: Program) -> list[str]:
@@ -58,7 +56,7 @@ def loudness_if_changed(recorded: Program, base: Revision, change: Change) -> li
         round(energy_gain_db(bar.energy - recorded.bars[origin - 1].energy), 1)
         for bar, old in zip(change.program.bars, change.trace.bar_map, strict=True)
         if old and bar.energy != base.program.bars[old - 1].energy
-        if (origin := base.lineage.bar_map[old - 1])
+        if (origin := bar.origin)
     }
     if not gains_db:
         return []
@@ -71,18 +69,28 @@ def _outline(program: Program) -> list[str]:
     return [f"{n} = {name} ({span[0]}-{span[-1]})" for n, (name, span) in enumerate(named, 1)]
 
 
-def _route(before: Program, origins: list[int]) -> str:
-    lines_s = [0.0, *bar_times(before)[1:-1], duration_s(before)]
+def _route(before: Program, after: Program, origins: list[int]) -> str:
+    lines_s = bar_times(before)
     runs: list[list[int]] = []
     for origin in origins:
         if runs and runs[-1][1] == origin - 1:
             runs[-1][1] = origin
         else:
             runs.append([origin - 1, origin])
-    spans = [f"{clock(lines_s[start], 1)}-{clock(lines_s[stop], 1)}" for start, stop in runs]
+    edges_s = [[lines_s[start], lines_s[stop]] for start, stop in runs]
+    first, last = after.outer_bars
+    if runs[0][0] == 0 or after.lead_in_s < 0:
+        edges_s[0][0] -= after.lead_in_s
+    else:
+        edges_s[0][0] -= (after.pickup or 0) * first.beat_s
+    if runs[-1][1] == len(before.bars) or after.tail_s < 0:
+        edges_s[-1][1] += after.tail_s
+    else:
+        edges_s[-1][1] += (after.overhang or 0) * last.beat_s
+    spans = [f"{clock(start_s, 1)}-{clock(stop_s, 1)}" for start_s, stop_s in edges_s]
     return f"Parts played, by their times before the edit: {listed(spans, _MOST_LISTED)}"
 
 
-def listed(items: Sequence[str], most: int) -> str:
+def listed(items: Sequence[str], most: int, between: str = ", ") -> str:
     more = [f"{len(items) - most} more"] if len(items) > most else []
-    return ", ".join([*items[:most], *more])
+    return between.join([*items[:most], *more])

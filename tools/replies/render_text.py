@@ -1,16 +1,18 @@
 """What a user should know about a file that was just written."""
 
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
-from ...audio import VIDEO_SUFFIXES
-from ...library import FIRST_REVISION, Revision, Song
-from ...program import clock, duration_s
-from ...renderer import ENGINES, EngineName, Render
-from ..core.workspace import Workspace
+from ...program import clock
+from ...program.mix_diffs import level_label
+from ...renderer import ENGINES, EngineName, Join, Render
 from .edit_text import listed
 
+if TYPE_CHECKING:
+    from ...renderer.mix import Mixdown
+    from ..songs.writing import Delivered
+
 POOR_JOIN_SCORE = 0.4
-_LOSSLESS = (".wav", ".flac")
 _NEAR_S = 3.0
 _BRIEF_S = 0.2
 _MOST_LISTED = 8
@@ -19,22 +21,28 @@ Span = tuple[float, float]
 
 
 def on_the_sound(
-    render: Render, changed: Sequence[Span], engine: EngineName, suffix: str
+    render: Render,
+    mixdown: "Mixdown",
+    joins: Sequence[Join],
+    changed: Sequence[Span],
+    engine: EngineName,
+    rest: str,
 ) -> Iterator[str]:
-    spans, length_s = _bridged(changed), render.layout.length / render.layout.rate
+    """`rest` says what became of the samples that were not changed, if they were kept at all."""
+    spans, length_s = _bridged(changed), len(mixdown) / mixdown.rate
     if spans and spans[0][0] < _NEAR_S and spans[0][1] > length_s - _NEAR_S:
         how = "reworked from the recording" if ENGINES[engine].needs_recording else "synthesized"
         yield f"All of it was {how}."
     elif spans:
-        rest = "Every other sample is as it was"
-        rest = rest if suffix in _LOSSLESS else "The rest of the sound was only re-encoded"
-        labels = listed([_label(*span) for span in spans], _MOST_LISTED)
-        yield f"Joined, copied or remade: {labels}. {rest}."
-    if render.joins:
-        times = listed([clock(join.time_s, 1) for join in render.joins], _MOST_LISTED)
+        yield f"Changed: {listed([_label(*span) for span in spans], _MOST_LISTED)}. {rest}".strip()
+    if joins:
+        times = listed([clock(join.time_s, 1) for join in joins], _MOST_LISTED)
         yield f"Joins, each where it is least heard within a bar of its cut: {times}."
+    for level, limited_db in mixdown.limited_db.items():
+        label = level_label(mixdown.playback, level)
+        yield f"Warning: {label} would clip, so its peaks are limited by up to {limited_db:.1f} dB."
     yield from render.notes
-    for join in render.joins:
+    for join in joins:
         if join.score < POOR_JOIN_SCORE:
             yield (
                 f"Warning: the join at {clock(join.time_s, 1)} may be heard (score "
@@ -43,21 +51,14 @@ def on_the_sound(
     yield from (f"Not realized: {message}" for message in render.unrealized)
 
 
-def on_the_format(
-    workspace: Workspace, song: Song, revision: Revision, suffix: str
-) -> Iterator[str]:
-    """What a user may expect of this kind of file, and will not find in it."""
-    if suffix == ".mid" and song.recording:
-        yield "Warning: the notes are an arrangement of its chords, not a transcription."
-    if suffix == ".otio" and song.recording:
-        original = workspace.library.audio.media_path(song.recording)
-        yield f"It holds no audio: its clips refer to {original}"
-        if revision.lineage.remade:
-            yield "Warning: it has cuts and speeds only. Other changes, and new bars, need a .wav."
-    if suffix in VIDEO_SUFFIXES:
-        first = workspace.library.revision(song, FIRST_REVISION)
-        if abs(duration_s(first.program) - duration_s(revision.program)) > 1:
-            yield "Warning: the music's length has changed, and the pictures were not cut to it."
+def on_the_file(delivered: "Delivered", *, before_encoding: bool) -> Iterator[str]:
+    if delivered.reworked:
+        yield f"Every sample has changed, in this file only: {'; '.join(delivered.reworked)}."
+    lufs, peak_db = delivered.loudness
+    loudness = "too faint or short to measure" if lufs is None else f"{lufs:.1f} LUFS"
+    when = ", before encoding" * before_encoding
+    yield f"Loudness {loudness}, true peak {peak_db:+.1f} dBTP{when}."
+    yield from delivered.notes
 
 
 def _bridged(spans: Sequence[Span]) -> list[Span]:

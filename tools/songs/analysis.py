@@ -46,7 +46,7 @@ def beat_times(revision: Revision, analysis: Induction | None) -> list[float]:
     """A recorded bar keeps its own timing; the beats of any other are even."""
     recorded = recorded_shares(analysis) if analysis else []
     times = []
-    program, origins = revision.program, revision.lineage.bar_map
+    program, origins = revision.program, [bar.origin for bar in revision.program.bars]
     for bar, origin, start in zip(program.bars, origins, bar_times(program), strict=False):
         shares = beat_shares(bar, recorded[origin - 1] if recorded and origin else ())
         times += [start + share * bar.duration_s for share in shares]
@@ -55,7 +55,7 @@ def beat_times(revision: Revision, analysis: Induction | None) -> list[float]:
 
 def doubts(revision: Revision, analysis: Induction | None) -> Doubts:
     """A doubt stands for as long as the song still says what induction said, unconfirmed."""
-    program, origins = revision.program, revision.lineage.bar_map
+    program, origins = revision.program, [bar.origin for bar in revision.program.bars]
     if analysis is None:
         return Doubts(False, [()] * len(program.sections))
     induced, confidence = analysis.program, analysis.confidence

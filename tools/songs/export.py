@@ -1,124 +1,150 @@
-"""Files that carry a song's structure to the next tool."""
+"""Files that carry a song's structure to the next tool. Each writer gives lines for the reply."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from pathlib import Path
+from statistics import median
+from typing import TYPE_CHECKING, NamedTuple
 
 from ...atomic import replacing
-from ...audio import (
-    AUDIO_SUFFIXES,
-    VIDEO_SUFFIXES,
-    Marker,
-    OutputAudio,
-    Samples,
-    Track,
-    write_audio,
-    write_video,
-)
 from ...errors import Refusal
 from ...library import Revision, Song
-from ...program import Program, section_names
-from ...progress import Progress
-from ...renderer import EngineName, Layout, Render
+from ...program import NO_CHORD, Bar, music_of, music_trace, section_names
+from ...program.mix_diffs import labelled_levels
+from ...renderer import Render
 from ..core.workspace import Workspace
-from .renders import default_engine, splicer_of, track_of
+from .renders import splicer_of
+
+if TYPE_CHECKING:
+    from ...renderer.mix import Mixdown
+
+_BARS_A_LINE = 4
+_CHORDPRO_PARTS = {"chorus": "chorus", "bridge": "bridge"}  # every other type is set as a verse
 
 
-def write_labels(path: Path, program: Program, layout: Layout) -> None:
+class Export(NamedTuple):
+    workspace: Workspace
+    song: Song
+    revision: Revision
+    render: Render
+    mixdown: "Mixdown"
+
+
+def write_labels(path: Path, export: Export) -> list[str]:
     """Sections as an Audacity label track: start, end and name, separated by tabs."""
-    lines = []
-    for span, name in zip(program.spans, section_names(program), strict=True):
-        start, stop = layout.window(span[0], span[-1])
-        lines.append(f"{start / layout.rate:.6f}\t{stop / layout.rate:.6f}\t{name}\n")
+    program, rate, lines = export.revision.program, export.mixdown.rate, []
+    for bars, name in zip(program.spans, section_names(program), strict=True):
+        start, stop = export.mixdown.window(bars)
+        lines.append(f"{start / rate:.6f}\t{stop / rate:.6f}\t{name}\n")
+    _write_text(path, "".join(lines))
+    return []
+
+
+def write_chart(path: Path, export: Export) -> list[str]:
+    """The chords as a ChordPro chart, four bars to a line."""
+    program = export.revision.program
+    facts = {
+        "title": export.song.tags.get("title") or export.song.name,
+        "artist": export.song.tags.get("artist"),
+        "key": program.key.replace(" major", "").replace(" minor", "m"),
+        "time": program.meter,
+        "tempo": round(median(bar.tempo for bar in music_of(program).bars)),
+    }
+    lines = [f"{{{name}: {_directive_text(value)}}}" for name, value in facts.items() if value]
+    for number, name in enumerate(section_names(program), 1):
+        part = _CHORDPRO_PARTS.get(program.sections[number - 1].type, "verse")
+        bars = [_chart_bar(bar) for bar in program.bars_of(number)]
+        rows = (bars[first : first + _BARS_A_LINE] for first in range(0, len(bars), _BARS_A_LINE))
+        lines += ["", f"{{start_of_{part}: {name.capitalize()}}}"]
+        lines += [*(f"| {' | '.join(row)} |" for row in rows), f"{{end_of_{part}}}"]
+    _write_text(path, "\n".join(lines) + "\n")
+    return ["The chords were found by machine: check them by ear."] if export.song.recording else []
+
+
+def _chart_bar(bar: Bar) -> str:
+    if bar.pause:
+        return "(pause)"
+    return " ".join("N.C." if chord == NO_CHORD else f"[{chord}]" for chord in bar.harmony.split())
+
+
+def _directive_text(value: object) -> str:
+    """A brace or a new line would end the directive."""
+    return " ".join(str(value).translate(str.maketrans("{}", "()")).split())
+
+
+def write_notes(path: Path, export: Export) -> list[str]:
+    from ...renderer.score import write_midi
+
+    program = export.revision.program
     with replacing(path) as scratch:
-        scratch.write_text("".join(lines), encoding="utf-8")
+        write_midi(music_of(program), scratch, export.render.calibration)
+    notes = []
+    if export.song.recording:
+        notes.append("Warning: the notes are an arrangement of its chords, not a transcription.")
+    if music_of(program).but(pickup=program.pickup, overhang=program.overhang) != program:
+        notes.append("Warning: it has whole bars, without the pauses, levels and fades.")
+    return notes
 
 
-def write_cut_list(
-    workspace: Workspace, path: Path, song: Song, revision: Revision, layout: Layout
-) -> None:
+def write_cut_list(path: Path, export: Export) -> list[str]:
     """The cuts as an OpenTimelineIO track of the user's own file, with a marker for each section.
 
-    A change of tempo is a time warp. Other processing is not in the list, and new bars are gaps.
+    A change of tempo is a time warp, and pauses and new bars are gaps. The format has no gain, so
+    levels and fades are markers too.
     """
+    workspace, song, revision, render, mixdown = export
     if not song.recording:
         raise Refusal(f"{song.id} is not a recording, so it has no cuts. Write .wav or .mid.")
     from opentimelineio import adapters, opentime, schema
 
     def span(start: int, length: int) -> opentime.TimeRange:
-        return opentime.TimeRange(*(opentime.RationalTime(n, layout.rate) for n in (start, length)))
+        return opentime.TimeRange(*(opentime.RationalTime(n, song.rate) for n in (start, length)))
 
-    splicer = splicer_of(workspace, song, revision)
-    original = workspace.library.audio.media_path(song.recording)
+    program, original = revision.program, workspace.library.audio.media_path(song.recording)
+    splicer = splicer_of(workspace, song, program, revision.lineage)
     available = span(0, splicer.recording.layout.length)
-    track = schema.Track(name=song.name, kind=schema.TrackKind.Audio)
-    for cut in splicer.cut_list(layout):
-        if cut.source_start is None:
-            track.append(schema.Gap(name="new material", source_range=span(0, cut.length)))
-            continue
-        reference = schema.ExternalReference(original.as_uri(), available)
-        clip = schema.Clip(song.name, reference, span(cut.source_start, cut.length))
-        if cut.speed != 1:
-            clip.effects.append(schema.LinearTimeWarp(time_scalar=cut.speed))
-        track.append(clip)
-    for bars, name in zip(revision.program.spans, section_names(revision.program), strict=True):
-        start, stop = layout.window(bars[0], bars[-1])
+    track, played = schema.Track(name=song.name, kind=schema.TrackKind.Audio), 0
+    for at, music in mixdown.stretches:
+        if at > played:
+            track.append(schema.Gap(name="pause", source_range=span(0, at - played)))
+        for cut in splicer.cut_list(render.layout, music):
+            if cut.source_start is None:
+                track.append(schema.Gap(name="new material", source_range=span(0, cut.length)))
+                continue
+            reference = schema.ExternalReference(original.as_uri(), available)
+            clip = schema.Clip(song.name, reference, span(cut.source_start, cut.length))
+            if cut.speed != 1:
+                clip.effects.append(schema.LinearTimeWarp(time_scalar=cut.speed))
+            track.append(clip)
+        played = at + music.stop - music.start
+    for bars, name in zip(program.spans, section_names(program), strict=True):
+        start, stop = mixdown.window(bars)
         track.markers.append(schema.Marker(name, span(start, stop - start)))
+    mixed = labelled_levels(mixdown.playback)
+    for name, span_s in mixed:
+        start, stop = (round(time_s * song.rate) for time_s in span_s)
+        track.markers.append(schema.Marker(name, span(start, stop - start), "YELLOW"))
+    _write_text(path, adapters.write_to_string(schema.Timeline(song.name, [track]), "otio_json"))
+
+    notes = [f"It holds no audio: its clips refer to {original}"]
+    if music_trace(revision.lineage, (), program).remade:
+        notes.append(
+            "Warning: it has cuts and speeds only. Other changes, and new bars, need a .wav."
+        )
+    if mixed:
+        notes.append("Warning: levels and fades are only markers in it. Set them in the editor.")
+    if any(gap.sound != "silence" for gap in mixdown.playback.gaps):
+        notes.append("Warning: its pauses are gaps, without their clicks or beep.")
+    return notes
+
+
+def _write_text(path: Path, text: str) -> None:
     with replacing(path) as scratch:
-        timeline = schema.Timeline(song.name, [track])
-        scratch.write_text(adapters.write_to_string(timeline, "otio_json"), encoding="utf-8")
+        scratch.write_text(text, encoding="utf-8")
 
 
-SIDECAR_SUFFIXES = (".mid", ".txt", ".otio")
-SUFFIXES = (*AUDIO_SUFFIXES, *VIDEO_SUFFIXES, *SIDECAR_SUFFIXES)
-
-
-def checked_suffix(path: str, suffixes: tuple[str, ...]) -> str:
-    if (suffix := Path(path).suffix.lower()) not in suffixes:
-        raise Refusal(f"Cannot tell the format of {path:.200}. End it in {', '.join(suffixes)}.")
-    return suffix
-
-
-def cache_path(
-    workspace: Workspace, song: Song, revision: Revision, engine: EngineName, ending: str
-) -> Path:
-    engine_name = "" if engine == default_engine(song) else f"-{engine}"
-    return workspace.renders / song.id / f"{song.id}-r{revision.number}{engine_name}{ending}"
-
-
-def write_render(
-    workspace: Workspace,
-    target: Path,
-    suffix: str,
-    song: Song,
-    revision: Revision,
-    render: Render,
-    progress: Progress,
-) -> None:
-    program, layout = revision.program, render.layout
-    markers = tuple(
-        Marker(layout.bar_lines[span.start - 1], name)
-        for span, name in zip(program.spans, section_names(program), strict=True)
-    )
-    blocks = _reporting(track_of(workspace, song, render), progress)
-    sound = OutputAudio(blocks, layout.rate, layout.channels, song.depth, song.tags, markers)
-    if suffix in AUDIO_SUFFIXES:
-        write_audio(target, sound)
-    elif suffix in VIDEO_SUFFIXES and song.video:
-        write_video(target, workspace.library.audio.path_of(song.video), sound)
-    elif suffix == ".txt":
-        write_labels(target, program, layout)
-    elif suffix == ".otio":
-        write_cut_list(workspace, target, song, revision, layout)
-    else:
-        from ...renderer.score import write_midi
-
-        with replacing(target) as scratch:
-            write_midi(program, scratch, render.calibration)
-
-
-def _reporting(track: Track, progress: Progress) -> Iterator[Samples]:
-    done = 0
-    for block in track.blocks():
-        progress(done / len(track), "Writing")
-        done += len(block)
-        yield block
+SIDECAR_WRITERS: dict[str, Callable[[Path, Export], list[str]]] = {
+    ".mid": write_notes,
+    ".txt": write_labels,
+    ".otio": write_cut_list,
+    ".cho": write_chart,
+}

@@ -6,13 +6,24 @@ from typing import TYPE_CHECKING
 from ...audio import Audio, Piece, Track
 from ...errors import Refusal
 from ...library import FIRST_REVISION, SOURCE_ARRAY, Revision, Song
-from ...program import Trace
+from ...program import Change, Playback, Program, Trace, music_of
 from ...progress import Progress, silent
-from ...renderer import ENGINES, EngineName, Layout, Render, backend_for, project
+from ...renderer import (
+    ENGINES,
+    EngineName,
+    Layout,
+    Render,
+    RenderBackend,
+    backend_for,
+    layout_of,
+    project,
+)
+from ...renderer.mask import united
 from ..core.workspace import Workspace
 from .analysis import analysis_of, recorded_shares
 
 if TYPE_CHECKING:
+    from ...renderer.mix import Mixdown
     from ...renderer.recording import Recording, Splicer, VoiceFrames
 
 
@@ -37,30 +48,60 @@ def render_of(
     engine: EngineName,
     progress: Progress = silent,
 ) -> Render:
-    needs_recording = ENGINES[engine].needs_recording
-    if needs_recording and not song.recording:
-        raise Refusal(f'{song.id} is not a recording. Leave `engine` out, or give "score".')
-    traces: list[Trace] = []
-    ancestor = revision
-    while not (previous := stored_render(workspace, song, ancestor, engine)) and ancestor.parent:
-        traces.append(ancestor.trace)
-        ancestor = workspace.library.revision(song, ancestor.parent)
-    if previous and not traces:
-        return previous
+    from ...renderer.mix import mix_changes
 
-    trace = reduce(Trace.then, reversed(traces or [revision.trace]))
-    store = workspace.library.audio
-    load, save = partial(store.load, song), partial(store.save_patch, song)
-    splicer = splicer_of(workspace, song, revision) if needs_recording else None
-    backend = backend_for(engine, song.rate, song.channels, load, save, splicer)
+    ancestor, previous, trace = _nearest_render(workspace, song, revision, engine)
+    if previous and ancestor is revision:
+        return previous
+    backend = _backend(workspace, song, revision.program, revision.lineage, engine)
     render = project(revision.program, previous, trace, backend, progress)
+    mixed = mix_changes(ancestor.program, revision.program, trace.bar_map, render.layout)
+    render = render.but(changed=united([*render.changed, *mixed]))
     progress(1, "Storing")
     stored = workspace.library.put_render(song, revision.number, engine, render.model_dump_json())
     return Render.model_validate_json(stored)
 
 
-def track_of(workspace: Workspace, song: Song, render: Render) -> Track:
-    return Track(render.pieces, render.layout.channels, partial(workspace.library.audio.load, song))
+def mixdown_of(workspace: Workspace, song: Song, program: Program, render: Render) -> "Mixdown":
+    from ...renderer.mix import Mixdown
+
+    load = partial(workspace.library.audio.load, song)
+    return Mixdown(program, Track(render.pieces, render.layout.channels, load), render.layout)
+
+
+def playback_of(workspace: Workspace, song: Song, base: Revision, change: Change) -> Playback:
+    """The times that a render of `change` would have, with its joins in phase. Nothing is made."""
+    if not song.recording:
+        return Playback(change.program, Layout.of(music_of(change.program), song.rate, 1).edges_s)
+    engine = default_engine(song)
+    _, previous, trace = _nearest_render(workspace, song, base, engine)
+    backend = _backend(workspace, song, change.program, base.lineage.then(change.trace), engine)
+    layout, _ = layout_of(change.program, previous, trace.then(change.trace), backend)
+    return Playback(change.program, layout.edges_s)
+
+
+def _nearest_render(
+    workspace: Workspace, song: Song, revision: Revision, engine: EngineName
+) -> tuple[Revision, Render | None, Trace]:
+    """The nearest ancestor that has a render, that render, and the trace from it to `revision`."""
+    traces, ancestor = [Trace.identity(len(revision.program.bars))], revision
+    while not (render := stored_render(workspace, song, ancestor, engine)) and ancestor.parent:
+        traces.append(ancestor.trace)
+        ancestor = workspace.library.revision(song, ancestor.parent)
+    return ancestor, render, reduce(Trace.then, reversed(traces))
+
+
+def _backend(
+    workspace: Workspace, song: Song, program: Program, lineage: Trace, engine: EngineName
+) -> RenderBackend:
+    splicer = None
+    if ENGINES[engine].needs_recording:
+        if not song.recording:
+            raise Refusal(f'{song.id} is not a recording. Leave `engine` out, or give "score".')
+        splicer = splicer_of(workspace, song, program, lineage)
+    store = workspace.library.audio
+    load, save = partial(store.load, song), partial(store.save_patch, song)
+    return backend_for(engine, song.rate, song.channels, load, save, splicer)
 
 
 def recording_of(workspace: Workspace, song: Song) -> "Recording":
@@ -80,10 +121,10 @@ def _voice_frames(analysis: str) -> "dict[int, VoiceFrames]":
     return {}
 
 
-def splicer_of(workspace: Workspace, song: Song, revision: Revision) -> "Splicer":
+def splicer_of(workspace: Workspace, song: Song, program: Program, lineage: Trace) -> "Splicer":
     from ...renderer.recording import Splicer
 
-    return Splicer(recording_of(workspace, song), revision.program, revision.lineage)
+    return Splicer.of_music(recording_of(workspace, song), program, lineage)
 
 
 def patches_of(render_json: str) -> set[str]:

@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from math import ceil, floor
 from statistics import fmean, median, median_low
 from typing import NamedTuple, TypeVar
 
-from .energy import overall_energy
-from .harmony import Chord, parse_key
-from .model import Bar, Program, SectionType, bounded_level
+from ..energy import overall_energy
+from ..harmony import Chord, parse_key
+from ..model import MAX_TEMPO, MIN_TEMPO, Bar, Pause, Program, SectionType, bounded_level
+from ..names import section_kinds
 
 T = TypeVar("T")
 
@@ -50,7 +52,7 @@ def new_bars(
     Bars that replace a section get other chords than it had, and its level if they keep its type.
     """
     defaults = DEFAULTS[kind]
-    alike = [n for n, section in enumerate(program.sections, 1) if section.type == kind]
+    alike = [n for n, name in enumerate(section_kinds(program), 1) if name == kind]
     peers = [
         bar for n in ([replacing] if replacing in alike else alike) for bar in program.bars_of(n)
     ]
@@ -102,3 +104,23 @@ def _progression(program: Program, degrees: Sequence[int]) -> list[str]:
         return Chord(root, "m" if (third - root) % 12 == 3 else "")
 
     return [triad(degree).name(key) for degree in degrees]
+
+
+def new_pause_bars(program: Program, before_bar: int, length_s: float, pause: Pause) -> list[Bar]:
+    """Bars that last exactly `length_s`, at about the tempo of the music that follows."""
+    model = next((bar for bar in program.bars[before_bar - 1 :] if not bar.pause), None)
+    model = model or program.outer_bars[1]
+    fewest, most = ceil(length_s * MIN_TEMPO / 60), floor(length_s * MAX_TEMPO / 60 + 1e-9)
+    beats = min(max(round(length_s / model.beat_s), fewest), most)
+    template = Bar(
+        beats=model.beats,
+        tempo=min(MAX_TEMPO, max(MIN_TEMPO, round(beats * 60 / length_s, 6))),
+        harmony="N",
+        groove="none",
+        energy=0,
+        density=0,
+        variation=0,
+        pause=pause,
+    )
+    whole, left = divmod(beats, model.beats)
+    return ([template.but(beats=left)] if left else []) + [template] * whole

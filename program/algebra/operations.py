@@ -3,11 +3,13 @@
 Numbers refer to the program that the operation is applied to.
 """
 
+import re
 from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
-from .model import Margin, SectionType, Value, spelled_as
+from ..model import DEFAULT_RAMP_S, Beats, Margin, PauseSound, SectionType, Value, spelled_as
+from ..playback import POSITION_DECIMALS
 
 NEW_MOTIF = "new"
 
@@ -15,6 +17,8 @@ _BarField = Literal["harmony", "groove", "energy", "density", "variation", "temp
 BAR_FIELDS: tuple[_BarField, ...] = get_args(_BarField)
 BarField = Annotated[_BarField, spelled_as(BAR_FIELDS)]
 FieldValue = int | float | str
+Position = Annotated[str, Field(pattern=r"^bar [0-9]+\.[0-9]+$")]
+"""Such as "bar 12.25". It is a place too, so the operation can be given back to its tool."""
 
 
 class ReplaceSection(Value):
@@ -58,11 +62,48 @@ class SetAttribute(Value):
     value: FieldValue | tuple[FieldValue, ...]
 
 
+class SetLeadIn(Value):
+    """Cut or pad the audio before the first bar, at its start. None leaves the pickup as it is."""
+
+    op: Literal["set_lead_in"] = "set_lead_in"
+    seconds: Margin
+    pickup: Annotated[Beats, Field(ge=0)] | None = None
+
+
 class SetTail(Value):
-    """Shorten or pad the audio after the last bar."""
+    """Cut or pad the audio after the last bar, at its end. None leaves the overhang as it is."""
 
     op: Literal["set_tail"] = "set_tail"
     seconds: Margin
+    overhang: Beats | None = None
+
+
+class SetLevel(Value):
+    """Add a change of level to the mix. A `db` of 0 takes those on the span away."""
+
+    op: Literal["set_level"] = "set_level"
+    start: Position
+    end: Position
+    db: float | None = None
+    mute: bool = False
+    beep: bool = False
+    ramp: float = DEFAULT_RAMP_S
+
+
+class Fade(Value):
+    op: Literal["fade"] = "fade"
+    direction: Literal["in", "out"]
+    seconds: float
+
+
+class InsertPause(Value):
+    """Add bars of pause at a bar line: between two sections, as a section of their own."""
+
+    op: Literal["insert_pause"] = "insert_pause"
+    at: Position
+    seconds: float
+    sound: PauseSound = "silence"
+    pickup: Beats = 0.0
 
 
 class SplitSection(Value):
@@ -102,10 +143,22 @@ Operation = Annotated[
     | DeleteSection
     | RetagSection
     | SetAttribute
+    | SetLeadIn
     | SetTail
+    | SetLevel
+    | Fade
+    | InsertPause
     | SplitSection
     | MergeSections
     | RelabelSection
     | RelabelBars,
     Field(discriminator="op"),
 ]
+
+
+def position_text(position: float) -> str:
+    return re.sub(r"(?<=[0-9])0+$", "", f"bar {position:.{POSITION_DECIMALS}f}")
+
+
+def position_in(text: Position) -> float:
+    return float(text.removeprefix("bar "))

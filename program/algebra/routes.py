@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from .model import Program
+from ..model import Program
 from .operations import (
     DeleteSection,
     InsertSection,

@@ -5,15 +5,26 @@ from itertools import cycle
 
 from pydantic import ValidationError
 
-from .change import Change, Trace
-from .harmony import parse_key, transposed_harmony
-from .model import MAX_BARS, Bar, Program, Section, SectionType, explain
-from .names import Inadmissible, find_place, find_section, fresh_motif
-from .new_bars import DEFAULTS, new_bars, return_sources, same_tempo, with_bridging_tempo
+from ..change import Change, Trace
+from ..harmony import parse_key, transposed_harmony
+from ..model import MAX_BARS, MAX_TEMPO, Bar, Pause, Program, Section, SectionType, explain
+from ..names import Inadmissible, find_place, find_section, fresh_motif, section_kinds
+from .margins import set_lead_in, set_tail, with_bars
+from .mix import set_fade, set_level
+from .new_bars import (
+    DEFAULTS,
+    new_bars,
+    new_pause_bars,
+    return_sources,
+    same_tempo,
+    with_bridging_tempo,
+)
 from .operations import (
     NEW_MOTIF,
     DeleteSection,
+    Fade,
     FieldValue,
+    InsertPause,
     InsertSection,
     MergeSections,
     Operation,
@@ -22,11 +33,15 @@ from .operations import (
     ReplaceSection,
     RetagSection,
     SetAttribute,
+    SetLeadIn,
+    SetLevel,
     SetTail,
     SplitSection,
+    position_in,
 )
 
 MAX_INSERTED_BARS = 512
+MIN_PAUSE_S, MAX_PAUSE_S = 60 / MAX_TEMPO, 600
 
 
 class Editing:
@@ -77,10 +92,16 @@ def _apply(program: Program, operation: Operation, fresh: str) -> Change:
             return _delete(program, find_section(program, section))
         case SetAttribute():
             return _set_attribute(program, operation)
-        case SetTail(seconds=seconds):
-            last = frozenset({len(program.bars)})
-            trace = Trace.identity(len(program.bars)).but(footprint=last)
-            return Change(program=program.but(tail_s=seconds), trace=trace)
+        case SetLeadIn():
+            return set_lead_in(program, operation)
+        case SetTail():
+            return set_tail(program, operation)
+        case SetLevel():
+            return set_level(program, operation)
+        case Fade():
+            return set_fade(program, operation)
+        case InsertPause():
+            return _insert_pause(program, operation, fresh)
         case SplitSection(bar=bar):
             return _split(program, bar, fresh)
         case MergeSections(section=section):
@@ -151,6 +172,39 @@ def _inserted_motif(program: Program, insert: InsertSection, fresh: str) -> tupl
     return motif, source
 
 
+def _insert_pause(program: Program, insert: InsertPause, fresh: str) -> Change:
+    """`V C` → `V [pause] C`, or inside a section `[V V]` → `[V pause V]`."""
+    position, count = position_in(insert.at), len(program.bars)
+    if position % 1 or not 1 <= position <= count + 1:
+        raise Inadmissible(f"{insert.at} is not a bar line of this song: give 1 to {count + 1}.")
+    if not MIN_PAUSE_S <= insert.seconds <= MAX_PAUSE_S:
+        raise Inadmissible(
+            f"A pause lasts {MIN_PAUSE_S:g} to {MAX_PAUSE_S} seconds, not {insert.seconds:g}."
+        )
+    bar, pause = int(position), Pause(sound=insert.sound, pickup=insert.pickup)
+    bars, sections = new_pause_bars(program, bar, insert.seconds, pause), list(program.sections)
+    index = program.section_at(bar) - 1 if bar <= count else len(sections)
+    if bar > count or bar == program.spans[index].start:
+        sections.insert(index, Section(type="break", bars=len(bars), motif=fresh))
+    else:
+        sections[index] = sections[index].but(bars=sections[index].bars + len(bars))
+    bar_map = (*range(1, bar), *[None] * len(bars), *range(bar, count + 1))
+    bars, made = (
+        [*program.bars[: bar - 1], *bars, *program.bars[bar - 1 :]],
+        range(bar, bar + len(bars)),
+    )
+    footprint = range(max(1, made.start - 1), min(made.stop, len(bars)) + 1)
+    return Change(
+        program=with_bars(program, bars, bar_map, sections=sections),
+        trace=Trace(
+            bar_map=bar_map,
+            footprint=frozenset(footprint),
+            remade=frozenset(made),
+            placed=frozenset(made),
+        ),
+    )
+
+
 def _delete(program: Program, number: int) -> Change:
     """`V [X] C` → `V C`. The footprint is the bar on each side of the junction."""
     if len(program.sections) == 1:
@@ -179,13 +233,16 @@ def _spliced(
     later_sections = program.sections[place - 1 + bool(removed) :]
     numbers = range(1, len(program.bars) + 1)
     made = frozenset(range(start + 1, start + 1 + len(bars)))
+    bar_map = (*numbers[:start], *sources, *numbers[stop:])
     return Change(
-        program=program.but(
+        program=with_bars(
+            program,
+            (*program.bars[:start], *bars, *program.bars[stop:]),
+            bar_map,
             sections=(*program.sections[: place - 1], *sections, *later_sections),
-            bars=(*program.bars[:start], *bars, *program.bars[stop:]),
         ),
         trace=Trace(
-            bar_map=(*numbers[:start], *sources, *numbers[stop:]),
+            bar_map=bar_map,
             footprint=made,
             remade=made if remade else frozenset(),
             placed=frozenset() if list(sources) == list(removed) else made,
@@ -202,13 +259,13 @@ def _set_attribute(program: Program, edit: SetAttribute | RelabelBars) -> Change
     for number, value in zip(span, cycle(values)):
         bars[number - 1] = _with_field(program, bars[number - 1], edit.field, value)
 
-    shifts = {new.transpose - old.transpose for new, old in zip(bars, program.bars, strict=True)}
+    shifts = {bars[n - 1].transpose - program.bars[n - 1].transpose for n in program.music_bars}
     whole_song_moved = len(shifts) == 1 and shifts != {0}
     key = str(parse_key(program.key).transposed(shifts.pop())) if whole_song_moved else program.key
     unmoved = {n for n in span if bars[n - 1] == program.bars[n - 1]}
     restated = {edit.field: unmoved} if unmoved else {}
     trace = Trace.identity(len(bars)).but(footprint=span, remade=span, restated=restated)
-    return Change(program=program.but(bars=bars, key=key), trace=trace)
+    return Change(program=with_bars(program, bars, trace.bar_map, key=key), trace=trace)
 
 
 def _with_field(program: Program, bar: Bar, field: str, value: FieldValue) -> Bar:
@@ -275,8 +332,9 @@ def _redescribed(program: Program, first: int, last: int, sections: list[Section
 
 def _motif_of_type(program: Program, kind: SectionType | None, apart_from: int = 0) -> str:
     """The motif of the song's first section of this type, or a new one if it has none."""
+    kinds = enumerate(section_kinds(program), 1)
     motifs = (
-        s.motif for n, s in enumerate(program.sections, 1) if s.type == kind and n != apart_from
+        program.sections[n - 1].motif for n, name in kinds if name == kind and n != apart_from
     )
     return next(motifs, NEW_MOTIF)
 

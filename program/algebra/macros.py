@@ -3,10 +3,12 @@
 import re
 from collections.abc import Sequence
 
-from ..errors import Refusal
-from .algebra import check_span
-from .model import MAX_TRANSPOSE, Program, SectionType, bounded_level
-from .names import Inadmissible, find_place, find_section, section_names
+from ...errors import Refusal
+from ..model import MAX_TRANSPOSE, Program, SectionType, bounded_level
+from ..names import Inadmissible, find_place, find_section, section_names
+from ..places import bar_starting_near
+from ..timing import bounded_tempo
+from .apply import check_span
 from .operations import (
     BarField,
     DeleteSection,
@@ -18,9 +20,7 @@ from .operations import (
     SetAttribute,
     SplitSection,
 )
-from .positions import bar_starting_near
 from .routes import follow_route
-from .timing import bounded_tempo
 
 LEVEL_FIELDS = ("energy", "density", "variation")
 _AMOUNT = re.compile(r"([+-]?)([0-9]{1,4}(?:\.[0-9]+)?) ?(%?)")
@@ -111,7 +111,7 @@ def _amount(field: BarField, value: FieldValue) -> tuple[str, float, str]:
     return found[1], float(found[1] + found[2]), found[3]
 
 
-def move(program: Program, section: int | str, before: int | str) -> list[Operation]:
+def move(program: Program, section: int, before: int) -> list[Operation]:
     """`A [B] C` → `A C [B]`: a copy goes in and the original out, so it keeps its own bars."""
     section, before = find_section(program, section), find_place(program, before)
     if before in (section, section + 1):

@@ -1,0 +1,1 @@
+"""The operations, applying them, and the friendly edits that compile into them."""
