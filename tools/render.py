@@ -1,7 +1,7 @@
 """The tools that write a song's audio to a file."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
@@ -13,15 +13,18 @@ from ..library import FIRST_REVISION, Revision, Song, evict_older_renders
 from ..program import clock, duration_s
 from ..program.places import section_at
 from ..progress import Progress, part_of, silent
-from ..renderer import EngineName, Join
+from ..renderer import EngineName, Join, Render
 from .core.arguments import AtRevision, Moment, SongId
 from .core.registry import tool
 from .core.result import Result
 from .core.workspace import Workspace
-from .replies.render_text import on_the_file, on_the_sound
+from .replies.render_text import on_the_file, on_the_rest, on_the_sound
 from .songs.delivery import DUCK_DB, BitDepth, Delivery, DuckDb, Lufs, SampleRate
 from .songs.export import SIDECAR_WRITERS, Export
 from .songs.renders import default_engine, mixdown_of, patches_of, render_of, stored_render
+
+if TYPE_CHECKING:
+    from ..renderer.mix import Mixdown
 
 SUFFIXES = (*AUDIO_SUFFIXES, *VIDEO_SUFFIXES, *SIDECAR_WRITERS)
 _PREVIEW_FADE_S = 0.02
@@ -90,56 +93,44 @@ def render_song(
     found = workspace.library.song(song)
     wanted = workspace.library.revision(found, revision)
     engine = engine or default_engine(found)
-    voice = workspace.readable(under) if under else None
-    has_pictures = bool(voice and pictures_s(voice) is not None)
-    suffix = _suffix(path, format or (None if path or not has_pictures else "mp4"))
     order = Delivery(
-        lufs=lufs, sample_rate=sample_rate, bit_depth=bit_depth, under=voice, duck_db=-abs(duck_db)
+        lufs=lufs,
+        sample_rate=sample_rate,
+        bit_depth=bit_depth,
+        under=workspace.readable(under) if under else None,
+        duck_db=-abs(duck_db),
     )
-    is_plain = order == Delivery()
-    if suffix in SIDECAR_WRITERS and not is_plain:
-        raise Refusal(f"A {suffix} file holds no audio. Leave out the options for its sound.")
-    if suffix in VIDEO_SUFFIXES:
-        order = _with_pictures(workspace, found, order, voice if has_pictures else None)
-    ending = suffix if is_plain else f"-{order.digest}{suffix}"
+    suffix, order = _format_for(workspace, found, order, path, format)
+    ending = suffix if order.is_plain else f"-{order.digest}{suffix}"
     target = (
         workspace.writable(path) if path else _cache_path(workspace, found, wanted, engine, ending)
     )
-    if voice and target.exists() and target.samefile(voice):
+    if order.under and target.exists() and target.samefile(order.under):
         raise Refusal(f"{path} is the `under` file, which is never overwritten. Give another path.")
 
     made_now = stored_render(workspace, found, wanted, engine) is None
     render = render_of(workspace, found, wanted, engine, part_of(progress, 0, 0.6))
     mixdown = mixdown_of(workspace, found, wanted.program, render)
-    playback, rate = mixdown.playback, mixdown.rate
-    spans = (
-        playback.around(start / rate, stop / rate) for start, stop in render.changed if made_now
-    )
-    changed = tuple((start_s, stop_s) for start_s, stop_s in spans if start_s < stop_s)
-    joins = tuple(join.but(time_s=playback.song_s(join.time_s)) for join in render.joins)
-    duration, lufs_reached, true_peak = len(mixdown) / rate, None, None
+    changed = _changed_spans(render, mixdown) if made_now else ()
+    joins = tuple(join.but(time_s=mixdown.playback.song_s(join.time_s)) for join in render.joins)
+    duration, lufs_reached, true_peak = len(mixdown) / mixdown.rate, None, None
     if suffix in SIDECAR_WRITERS:
         lines = SIDECAR_WRITERS[suffix](target, Export(workspace, found, wanted, render, mixdown))
     else:
         from .songs.writing import deliver, measured
 
-        if path or made_now or not is_plain or order.under or not target.exists():
-            delivered = deliver(target, found, mixdown, order, part_of(progress, 0.6, 1))
-        else:
+        if order.is_plain and not (path or made_now) and target.exists():
             delivered = measured(mixdown)
+        else:
+            delivered = deliver(target, found, mixdown, order, part_of(progress, 0.6, 1))
         duration, (lufs_reached, true_peak) = delivered.duration_s, delivered.loudness
         is_lossless = suffix in LOSSLESS_SUFFIXES
-        rest = (
-            "Every other sample is as it was." if is_lossless else "The rest was only re-encoded."
-        )
+        rest = on_the_rest(delivered, is_lossless=is_lossless)
         lines = [
-            *on_the_sound(
-                render, mixdown, joins, changed, engine, "" if delivered.reworked else rest
-            ),
+            *on_the_sound(render, mixdown, joins, changed, engine, rest),
             *on_the_file(delivered, before_encoding=not is_lossless and lufs is None),
         ]
-        first = workspace.library.revision(found, FIRST_REVISION).program
-        if order.video and not has_pictures and abs(duration_s(first) - len(mixdown) / rate) > 1:
+        if order.has_own_pictures and _has_new_length(workspace, found, mixdown):
             lines.append(
                 "Warning: the music's length has changed, and the pictures were not cut to it."
             )
@@ -235,17 +226,36 @@ def _checked_suffix(path: str, suffixes: tuple[str, ...]) -> str:
     return suffix
 
 
-def _with_pictures(
-    workspace: Workspace, song: Song, order: Delivery, video: Path | None
-) -> Delivery:
-    if video:
-        return order.but(video=video)
+def _format_for(
+    workspace: Workspace, song: Song, order: Delivery, path: str | None, format: str | None
+) -> tuple[str, Delivery]:
+    """The file's ending, and `order` with the pictures that such a file needs."""
+    pictures = order.under if order.under and pictures_s(order.under) is not None else None
+    suffix = _suffix(path, format or ("mp4" if pictures and not path else None))
+    if suffix in SIDECAR_WRITERS and not order.is_plain:
+        raise Refusal(f"A {suffix} file holds no audio. Leave out the options for its sound.")
+    if suffix not in VIDEO_SUFFIXES:
+        return suffix, order
+    if pictures:
+        return suffix, order.but(video=pictures)
     if not song.video:
         raise Refusal(f"{song.id} has no video. Give one as `under`, or a path that ends in .wav.")
     own = workspace.library.audio.path_of(song.video)
     if song.recording or order.under:
-        return order.but(video=own)
-    return order.but(video=own, under=own, is_own_video=True)  # Its dialogue must not be lost.
+        return suffix, order.but(video=own)
+    # The music was composed for this video, whose dialogue must not be lost.
+    return suffix, order.but(video=own, under=own, is_own_video=True)
+
+
+def _changed_spans(render: Render, mixdown: "Mixdown") -> tuple[tuple[float, float], ...]:
+    playback, rate = mixdown.playback, mixdown.rate
+    spans = (playback.around(start / rate, stop / rate) for start, stop in render.changed)
+    return tuple((start_s, stop_s) for start_s, stop_s in spans if start_s < stop_s)
+
+
+def _has_new_length(workspace: Workspace, song: Song, mixdown: "Mixdown") -> bool:
+    first = workspace.library.revision(song, FIRST_REVISION).program
+    return abs(duration_s(first) - len(mixdown) / mixdown.rate) > 1
 
 
 def _cache_path(

@@ -51,6 +51,12 @@ def on_the_sound(
     yield from (f"Not realized: {message}" for message in render.unrealized)
 
 
+def on_the_rest(delivered: "Delivered", *, is_lossless: bool) -> str:
+    if delivered.reworked:
+        return ""
+    return "Every other sample is as it was." if is_lossless else "The rest was only re-encoded."
+
+
 def on_the_file(delivered: "Delivered", *, before_encoding: bool) -> Iterator[str]:
     if delivered.reworked:
         yield f"Every sample has changed, in this file only: {'; '.join(delivered.reworked)}."

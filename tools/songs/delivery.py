@@ -48,6 +48,15 @@ class Delivery(Value):
     """Whether `under` is the video that the song was composed for, and was not asked for."""
 
     @property
+    def is_plain(self) -> bool:
+        """Whether the file is just the song's mixdown, with its own pictures at most."""
+        return self.but(video=None) == Delivery()
+
+    @property
+    def has_own_pictures(self) -> bool:
+        return bool(self.video) and (self.is_own_video or self.video != self.under)
+
+    @property
     def digest(self) -> str:
         """For a file's name, which then differs from that of any other delivery."""
         return hashlib.sha256(repr(self).encode()).hexdigest()[:8]
