@@ -41,7 +41,7 @@ def test_a_stored_library_opens_whole(tmp_path):
         assert (described.revision, len(described.beat_times)) == (2, 16)
         assert mw.redo(workspace, "kept").revision == 3
         assert mw.describe_song(workspace, "kept").key == "D major"
-        assert mw.delete_section(workspace, "kept", "verse").revision == 4
+        assert mw.delete_section(workspace, "kept", "chorus 1").revision == 4
 
 
 @pytest.fixture

@@ -107,7 +107,7 @@ def test_a_damaged_archive_adds_nothing(workspace, song, tmp_path, damage):
     with zipfile.ZipFile(path, "w") as archive:
         for name, data in files.items():
             if damage == "newer":
-                data = data.replace(b'{"format":1', b'{"format":2')
+                data = data.replace(b'{"format":', b'{"format":9')
             archive.writestr(name, b"x" if damage == "another source" and "/" in name else data)
     if damage == "cut short":
         path.write_bytes(path.read_bytes()[:-99])

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pyloudnorm
 import pytest
 import soundfile
 
@@ -44,6 +45,15 @@ def test_a_batch_reports_a_failure_and_carries_on(local):
 def test_a_second_run_does_only_what_is_left(catalogue, local):
     again = run_batch(catalogue, local[0], ORDER, workers=1)
     assert (again.done, again.already_done) == ((), local[1].done)
+
+
+def test_a_batch_fades_and_delivers(catalogue, tmp_path):
+    order = Order(fade_out=2, lufs=-20, sample_rate=48_000, bit_depth=24)
+    run_batch(catalogue / "live", tmp_path, order, workers=1)
+    samples, rate = soundfile.read(tmp_path / "two.wav")
+    assert (rate, soundfile.info(tmp_path / "two.wav").subtype) == (48_000, "PCM_24")
+    assert pyloudnorm.Meter(rate).integrated_loudness(samples) == pytest.approx(-20, abs=0.1)
+    assert np.abs(samples[-rate // 100 :]).max() < 0.001
 
 
 def test_a_batch_never_writes_over_its_catalogue(catalogue):

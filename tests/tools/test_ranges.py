@@ -27,7 +27,7 @@ def with_a_line(source, opened):
 
 def test_ranges_start_exactly_and_end_on_the_recording(workspace, song, source, rendered):
     result = mw.arrange(workspace, song, ["0:09.3 to 0:17", "0:33 to end"])
-    assert "0:09.3-0:16.6, 0:32.6-0:50.2" in result.text
+    assert "starts 0.70 s into its first bar" in result.diff
     samples = rendered(song)
     assert same_start(samples[DECLICK:], source[at(9.3) + DECLICK :]) > at(5)
     assert same_end(samples, source) > at(15)
