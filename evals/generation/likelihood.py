@@ -17,7 +17,7 @@ from ...training.planner.corpora import corpus_songs
 from ...training.planner.dataset import encode_songs
 from ...training.planner.losses import decoder_nats
 from ...training.planner.sequences import bar_steps, form_steps, form_tokens
-from ...training.planner.song_labels import LabelledSong, split_of
+from ...training.planner.song_labels import SongLabels, split_of
 
 _SMOOTHING = 0.1
 
@@ -40,7 +40,7 @@ def held_out_nats(corpora: Path) -> dict[str, float]:
     return figures
 
 
-def bigram_nats(train: Sequence[LabelledSong], test: Sequence[LabelledSong]) -> dict[str, float]:
+def bigram_nats(train: Sequence[SongLabels], test: Sequence[SongLabels]) -> dict[str, float]:
     counts: dict[object, Counter[int]] = defaultdict(Counter)
     for event in (event for song in train for event in _events(song)):
         counts[event.field, event.context][event.outcome] += 1
@@ -54,7 +54,7 @@ def bigram_nats(train: Sequence[LabelledSong], test: Sequence[LabelledSong]) -> 
     return {field: nats[field] / weights[field] for field in nats}
 
 
-def _events(song: LabelledSong) -> Iterator[Event]:
+def _events(song: SongLabels) -> Iterator[Event]:
     form = form_steps(form_tokens(song.program), song.section_confidence)
     before = (-1, -1, -1)
     for slots, budget, target, weight in zip(*(rows.tolist() for rows in form[1:]), strict=True):
