@@ -237,6 +237,13 @@ class Program(Value):
         return self.tail_s < 0 or (self.tail_s == 0 and self.overhang is not None)
 
     @property
+    def loops(self) -> bool:
+        """Whether it ends on the very sample of the recording that comes before its first."""
+        first, last = self.bars[0].source, self.bars[-1].source
+        is_bare = self.lead_in_s == self.tail_s == self.pickup == self.overhang == 0
+        return bool(is_bare and first and last and last.but(bar=last.bar + 1) == first)
+
+    @property
     def spans(self) -> list[range]:
         """The bar numbers of each section."""
         stops = accumulate(section.bars for section in self.sections)

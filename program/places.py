@@ -104,6 +104,10 @@ def exact_part(playback: Playback, part: str) -> tuple[Place, Place]:
     return exact_span(playback, start, end[0] if end else None)
 
 
+def is_range(part: str) -> bool:
+    return bool(_TO.search(part))
+
+
 def bar_starting(program: Program, place: int | str) -> int:
     return _lines_at(program, read_place(Playback(program), place))[0]
 

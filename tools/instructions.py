@@ -14,8 +14,9 @@ from .core.registry import tool
 from .core.result import Result
 from .core.workspace import Workspace
 from .edits.context import EditContext
+from .edits.declare import step_of
 from .edits.ends import mend_ends
-from .edits.fit import fit_operations
+from .edits.fit import fit_duration
 
 
 class Compiled(Result):
@@ -79,7 +80,10 @@ def compile_for(
         context = EditContext.of(workspace, song, base, progress)
         context.apply(earlier)
         mend_ends(context)
-        return [*context.operations[len(earlier) :], *fit_operations(context, seconds)]
+        return [
+            *context.operations[len(earlier) :],
+            *step_of(fit_duration).function(context, seconds),
+        ]
 
     check_request(instruction)  # before the seconds that a model takes to load
     reader = load_reader(progress=progress)

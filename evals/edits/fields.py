@@ -6,7 +6,7 @@ from typing import NamedTuple
 import librosa
 import numpy as np
 
-from ... import fit_duration, retag_section, set_attribute
+from ... import retag_section, set_attribute
 from ...audio import Audio, Samples
 from ...audio.dsp.fades import correlation
 from ...audio.dsp.levels import decibels, rms
@@ -14,7 +14,6 @@ from ...program import Chord, parse_harmony, parse_key
 from ..madmom_reference import recognize_chords
 from .opened_song import OpenedSong, RenderedEdit
 
-FIT_LENGTHS_S = (30, 45, 60, 277)
 _BAND_S = 0.25
 _TEMPO_FACTOR = 1.15
 
@@ -23,14 +22,6 @@ class Check(NamedTuple):
     name: str
     value: float
     is_met: bool
-
-
-def fits_of(opened: OpenedSong) -> Iterator[Check]:
-    for seconds in FIT_LENGTHS_S:
-        result = opened.try_edit(fit_duration, seconds)
-        error_s = abs(len(result.samples) / opened.rate - seconds)
-        yield Check("fit: error (s), at most 0.05", error_s, error_s <= 0.05)
-        yield Check("fit: search time (s), under 2", result.edit_s, result.edit_s < 2)
 
 
 def fields_of(opened: OpenedSong) -> Iterator[Check]:

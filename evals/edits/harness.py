@@ -11,7 +11,8 @@ from ...program import Value
 from ...progress import Progress, silent
 from ...tools.core.result import Result
 from ...tools.replies.render_text import POOR_JOIN_SCORE
-from .fields import Check, fields_of, fits_of
+from .fields import Check, fields_of
+from .fits import fits_of
 from .opened_song import OpenedSong
 from .word_cuts import Cut, cuts_of, plot_worst
 

@@ -20,6 +20,7 @@ class RenderedEdit(NamedTuple):
     render: RenderResult
     edit_s: float
     render_s: float
+    sections: tuple[SectionRow, ...]
 
 
 class OpenedSong:
@@ -57,8 +58,9 @@ class OpenedSong:
         rendered = time.perf_counter()
         samples = decode(Path(render.path)).samples
         Path(render.path).unlink()
+        sections = describe_song(self.workspace, self.song).sections
         undo(self.workspace, self.song)
-        return RenderedEdit(samples, render, edited - began, rendered - edited)
+        return RenderedEdit(samples, render, edited - began, rendered - edited, sections)
 
     def is_local(self, result: RenderedEdit, mask: slice) -> bool:
         """Whether all of the source before `mask`, and all after it, is in the render."""

@@ -15,7 +15,7 @@ from ...library import identify
 from ...program import Operation, Program, Trace
 from ...renderer import EngineName, Layout, Render, RenderBackend, backend_for
 from ...renderer.recording import Recording, Splicer
-from ...renderer.retarget import RecordingJumpCosts, fit
+from ...renderer.retarget import Fitter, RecordingJumpCosts
 from ...tools.songs.renders import recording_of
 from ..generation.held_out_prompts import REQUESTS
 from ..metrics.features import RATE
@@ -96,7 +96,7 @@ class RecordedSong:
 
         def fitting() -> list[Operation]:
             jump_costs = RecordingJumpCosts(Splicer(self._recording, whole.program, whole.lineage))
-            return fit(whole.program, seconds, jump_costs)
+            return next(Fitter(whole.program, jump_costs).whole(seconds)).operations
 
         operations = self.cache.made("recording", (whole.audio_id, whole.program, seconds), fitting)
         return whole.edited(TypeAdapter(list[Operation]).validate_python(operations))

@@ -44,8 +44,9 @@ def fade_slopes(playback: Playback, rate: int) -> Slopes:
     """An end that was cut in the middle of the music has a fade too, just enough not to click."""
     program = playback.program
     start, stop = round(playback.start_s * rate), round(playback.stop_s * rate)
-    rise_s = max(program.mix.fade_in_s, _DECLICK_S * program.starts_abruptly)
-    fall_s = max(program.mix.fade_out_s, _DECLICK_S * program.ends_abruptly)
+    declick_s = 0 if program.loops else _DECLICK_S
+    rise_s = max(program.mix.fade_in_s, declick_s * program.starts_abruptly)
+    fall_s = max(program.mix.fade_out_s, declick_s * program.ends_abruptly)
     rise, fall = (min(round(length_s * rate), stop - start) for length_s in (rise_s, fall_s))
     return Slopes(Window(start, start + rise), Window(stop - fall, stop))
 

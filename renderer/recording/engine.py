@@ -12,6 +12,8 @@ from .buffer import SampleBuffer
 from .effects import EFFECTS, Effect
 from .intro_outro import (
     end_on_overhang,
+    fade_after_padding,
+    fade_before_padding,
     fade_cut_lead_in,
     fade_cut_tail,
     give_ending,
@@ -101,6 +103,8 @@ class RecordingEngine:
                 give_start(buffer, splicer, layout)
             elif program.lead_in_s < recorded.lead_in_s:
                 fade_cut_lead_in(buffer, layout)
+            elif program.lead_in_s > recorded.lead_in_s:
+                fade_after_padding(buffer, layout, recorded.lead_in_s)
         if len(program.bars) not in bars:
             return
         if program.overhang is not None:
@@ -110,3 +114,5 @@ class RecordingEngine:
             give_ending(buffer, splicer, layout)
         if program.tail_s < recorded.tail_s:
             fade_cut_tail(buffer, layout)
+        elif program.tail_s > recorded.tail_s and program.bars[-1].origin == len(recorded.bars):
+            fade_before_padding(buffer, layout, recorded.tail_s)

@@ -59,6 +59,19 @@ def fade_cut_lead_in(buffer: SampleBuffer, layout: Layout) -> None:
     buffer.write(0, buffer.read(0, length) * fade_in(length))
 
 
+def fade_after_padding(buffer: SampleBuffer, layout: Layout, recorded_lead_in_s: float) -> None:
+    """A recording need not start or end in silence, and would click against what is added."""
+    start = layout.bar_lines[0] - round(recorded_lead_in_s * layout.rate)
+    length = round(_DECLICK_S * layout.rate)
+    buffer.write(start, buffer.read(start, start + length) * fade_in(length))
+
+
+def fade_before_padding(buffer: SampleBuffer, layout: Layout, recorded_tail_s: float) -> None:
+    stop = layout.bar_lines[-1] + round(recorded_tail_s * layout.rate)
+    fall = (stop - round(_END_FADES_S[0] * layout.rate), stop)
+    buffer.samples[:] *= envelope(buffer.start, buffer.stop, (buffer.start, buffer.start), fall)
+
+
 def give_start(buffer: SampleBuffer, splicer: Splicer, layout: Layout) -> None:
     """Open from silence, on the downbeat or, where there is room, on the sung pickup before it."""
     recording, rate = splicer.recording, layout.rate

@@ -1,5 +1,7 @@
 """How a jump from the end of one bar to the start of another would sound."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,8 +16,9 @@ _SLOTS_A_BAR = 8
 _SLOT_WINDOW_S = 0.093
 _BAND_EDGES_HZ = np.geomspace(80, 8000, 81)  # about a semitone each
 _AUDIBLE_DB = 50
-_TAIL_STEP_S = 0.05
-_SILENT_SHARE = 0.01  # 40 dB under the song
+_STEP_S = 0.25
+_FAINT_SHARE = 10 ** (-23 / 20)  # of the song's level: near-silence, which is not music
+_FAINT_RING_S = 0.75
 
 
 class JumpCosts:
@@ -51,6 +54,14 @@ class JumpCosts:
         """How long sound goes on after the last bar."""
         return 0.0
 
+    def sounding_lead_in_s(self) -> float:
+        return 0.0
+
+    @cached_property
+    def faint_s(self) -> NDArray[np.floating]:
+        """How much of each bar is nearly silent."""
+        return np.zeros(len(self.program.bars))
+
 
 class RecordingJumpCosts(JumpCosts):
     def __init__(self, splicer: Splicer) -> None:
@@ -77,12 +88,34 @@ class RecordingJumpCosts(JumpCosts):
         recording = self._recording
         if self.program.overhang is not None:
             return max(0, self.program.tail_s)
-        tail = recording.audio.samples[recording.layout.bar_lines[-1] :]
-        step, silent = round(_TAIL_STEP_S * recording.rate), _SILENT_SHARE * rms(recording.excerpt)
-        audible = [
-            at + step for at in range(0, len(tail), step) if rms(tail[at : at + step]) > silent
-        ]
-        return min(max(0, self.program.tail_s), max(audible, default=0) / recording.rate)
+        sounding = np.flatnonzero(self._sounds(recording.layout.bar_lines[-1], None))
+        ring_s = (sounding[-1] + 1) * _STEP_S + _FAINT_RING_S if len(sounding) else 0
+        return min(max(0, self.program.tail_s), float(ring_s))
+
+    def sounding_lead_in_s(self) -> float:
+        if self.program.pickup is not None:
+            return self.program.pickup * self.program.outer_bars[0].beat_s
+        sounds = self._sounds(0, self._recording.layout.bar_lines[0])
+        return float(len(sounds) - sounds.argmax()) * _STEP_S if sounds.any() else 0.0
+
+    @cached_property
+    def faint_s(self) -> NDArray[np.floating]:
+        window = self._recording.layout.window
+        steps = [(~self._sounds(*window(source, source))).sum() for source in self._sources]
+        return _STEP_S * np.array(steps) * [not bar.pause for bar in self.program.bars]
+
+    def _sounds(self, start: int, stop: int | None) -> NDArray[np.bool_]:
+        """For each step of that stretch of the recording."""
+        samples, step = (
+            self._recording.audio.samples[start:stop],
+            round(_STEP_S * self._recording.rate),
+        )
+        levels = [rms(samples[at : at + step]) for at in range(0, len(samples), step)]
+        return np.array(levels) > self._faint_rms
+
+    @cached_property
+    def _faint_rms(self) -> float:
+        return _FAINT_SHARE * rms(self._recording.excerpt)
 
     def _spectra_db(self, source: int) -> NDArray[np.floating]:
         """A few snapshots across the bar, in one row."""

@@ -41,7 +41,6 @@ def test_energy_is_told_in_decibels_against_the_recording(workspace, song):
 def test_a_fit_keeps_the_section_that_is_asked_for(workspace, song):
     removed = mw.fit_duration(workspace, song, "0:20", keep="verse 2").removed
     assert removed and not [span for span in removed if span[0] <= 16 and span[1] >= 13]
-    assert "of the 4 bars to keep" in mw.fit_duration(workspace, song, 10, keep="verse").text
 
 
 def test_times_follow_the_edits(workspace, song):

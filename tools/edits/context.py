@@ -1,6 +1,6 @@
 """An edit under way."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Self
@@ -26,6 +26,8 @@ class EditContext:
     playback_of: Callable[[Change], Playback] = lambda change: Playback(change.program)
     composed: bool = False
     progress: Progress = silent
+    load_revisions: Callable[[], list[Revision]] = list
+    """Those that led to the song as it was, the oldest first."""
     operations: list[Operation] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """Lines for the reply."""
@@ -38,7 +40,10 @@ class EditContext:
     def of(cls, workspace: Workspace, song: Song, base: Revision, progress: Progress) -> Self:
         load = partial(recording_of, workspace, song) if song.recording else None
         playback = partial(playback_of, workspace, song, base)
-        return cls(Editing(base.program), base.lineage, load, playback, not load, progress)
+        revisions = partial(_revisions_to, workspace, song, base)
+        return cls(
+            Editing(base.program), base.lineage, load, playback, not load, progress, revisions
+        )
 
     @property
     def change(self) -> Change:
@@ -56,6 +61,11 @@ class EditContext:
     def recording(self) -> "Recording | None":
         return self.load_recording() if self.load_recording else None
 
+    def history(self) -> list[tuple[Trace, Sequence[Operation]]]:
+        """Every change so far, this edit's included."""
+        earlier = [(revision.trace, revision.operations) for revision in self.load_revisions()]
+        return [*earlier, (self.change.trace, self.operations)]
+
     def playback(self) -> Playback:
         """The song's times as a file of it has them, which is where users read them."""
         return self.playback_of(self.change)
@@ -72,3 +82,10 @@ class EditContext:
                 self.lead_in_for = first.source
             if isinstance(operation, SetTail):
                 self.tail_for = last.source
+
+
+def _revisions_to(workspace: Workspace, song: Song, last: Revision) -> list[Revision]:
+    revisions = [last]
+    while revisions[-1].parent:
+        revisions.append(workspace.library.revision(song, revisions[-1].parent))
+    return revisions[-2::-1]
