@@ -23,9 +23,7 @@ _PLAINLY_LESS_DB = -3
 def _expect_fitted(outcome: Outcome, name: str, seconds: float) -> None:
     version = outcome.written_to(name)
     expect_near(f"the length of {name}", version.duration_s, seconds, _EXACT_S)
-    last = version.route[-1]
-    ends = last and last[1] > _WHOLE[1] - BAR_LINE_ERROR_S and last[1] - last[0] > 1.5 * _BAR_S
-    expect(ends, f"{name} lacks the song's own ending")
+    version.expect_own_ending(name)
     expect_near("the speed", version.tempo / version.original.tempo, 1, 0.1)
 
 

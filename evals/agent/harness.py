@@ -20,11 +20,12 @@ from .chat_model import ChatModel
 from .checks import Unmet
 from .composing_tasks import COMPOSING_TASKS
 from .editing_tasks import EDITING_TASKS
+from .finishing_tasks import FINISHING_TASKS
 from .media import provided
 from .outcome import Outcome
 from .task import Task
 
-TASKS = {task.name: task for task in (*EDITING_TASKS, *COMPOSING_TASKS)}
+TASKS = {task.name: task for task in (*EDITING_TASKS, *FINISHING_TASKS, *COMPOSING_TASKS)}
 
 
 class Trial(Value):
@@ -81,8 +82,8 @@ def evaluate(
 def set_up(task: Task, outcome: Outcome, media: Path) -> str:
     """Lay out what the user has before they ask, and give their request."""
     outcome.folder.mkdir()
-    if task.file:
-        shutil.copy(provided(task.file, media), outcome.folder)
+    for name in filter(None, (task.file, task.second_file)):
+        shutil.copy(provided(name, media), outcome.folder)
     if task.prepare:
         task.prepare(outcome.workspace, outcome.folder)
     return task.request.format(folder=outcome.folder)

@@ -10,15 +10,20 @@ import numpy as np
 from ...audio import OutputAudio, decode, write_video
 from ...program import bar_times, find_section
 from ...tools.demo import demo_program, write_demo_song
+from ..speech import speech
 
 SONG, FILM, TRAILER = "lanterns.flac", "harbour.mp4", "trailer.mp4"
 """The demo piece, a video with it as the soundtrack, and a silent video."""
+INTERVIEW, INTERVIEW_S = "interview.mp4", 30.0
+"""A video in which someone speaks during `DIALOGUE_SPANS`."""
+DIALOGUE_SPANS = ((4.0, 11.0), (17.0, 23.0))
 
 PIECE = demo_program()
 TRAILER_SHOTS_S = (6.0, 9.5, 7.5, 9.0)
 *TRAILER_CUTS_S, TRAILER_S = accumulate(TRAILER_SHOTS_S)
 
 _FRAMES_A_SECOND = 12
+_VIDEO_RATE = 48_000
 
 Span = tuple[float, float]
 """A start and a stop, in seconds."""
@@ -40,11 +45,22 @@ def provided(name: str, folder: Path) -> Path:
         write_demo_song(folder).rename(path)
     elif name == TRAILER:
         _write_stills(path, TRAILER_SHOTS_S)
+    elif name == INTERVIEW:
+        _write_interview(path, folder / "pictures.mp4")
     else:
         song, pictures = decode(provided(SONG, folder)), folder / "pictures.mp4"
         _write_stills(pictures, (song.duration_s,))
         write_video(path, pictures, OutputAudio([song.samples], song.rate, song.channels))
     return path
+
+
+def _write_interview(path: Path, pictures: Path) -> None:
+    dialogue = np.zeros((round(INTERVIEW_S * _VIDEO_RATE), 1), np.float32)
+    for seed, (start_s, stop_s) in enumerate(DIALOGUE_SPANS):
+        words, at = speech(stop_s - start_s, _VIDEO_RATE, seed), round(start_s * _VIDEO_RATE)
+        dialogue[at : at + len(words), 0] = words
+    _write_stills(pictures, (INTERVIEW_S,))
+    write_video(path, pictures, OutputAudio([dialogue], _VIDEO_RATE, 1))
 
 
 def _write_stills(path: Path, shots_s: tuple[float, ...]) -> None:

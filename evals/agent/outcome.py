@@ -11,12 +11,12 @@ from ... import Workspace
 from ...audio import Audio, Samples, decode
 from ...errors import Refusal
 from ...library import FIRST_REVISION, Revision, Song
-from ...program import Bar, Program, bar_times, clock, duration_s
+from ...program import Bar, Mix, Program, bar_times, clock, duration_s
 from ...renderer import EngineName, Render
 from ...renderer.mix import Mixdown
 from ...tools.songs.renders import default_engine, mixdown_of, render_of
 from .checks import Unmet, expect
-from .media import Span
+from .media import PIECE, Span
 
 BAR_LINE_ERROR_S = 0.6
 """How far a detected bar line may be from the true one: about a beat."""
@@ -61,6 +61,11 @@ class Version:
     def samples(self, start_s: float, stop_s: float) -> Samples:
         return self.mixdown.read(round(start_s * self.song.rate), round(stop_s * self.song.rate))
 
+    def unmixed(self) -> Samples:
+        """All of it, without its levels and fades."""
+        mixdown = mixdown_of(self.workspace, self.song, self.program.but(mix=Mix()), self.render)
+        return mixdown.read(0, len(mixdown))
+
     def bars_in(self, span: Span) -> list[Bar]:
         timed = zip(self.program.bars, bar_times(self.program), strict=False)
         return [bar for bar, start_s in timed if span[0] < start_s + bar.duration_s / 2 < span[1]]
@@ -86,6 +91,12 @@ class Version:
             for found, span in zip(self.route, wanted, strict=True)
         )
         expect(same, f"it plays {_route_text(self.route)}, not {_route_text(list(wanted))}")
+
+    def expect_own_ending(self, name: str) -> None:
+        start_s, stop_s = self.route[-1] or (0, 0)
+        ends = stop_s > duration_s(PIECE) - BAR_LINE_ERROR_S
+        is_a_phrase = stop_s - start_s > 1.5 * PIECE.bars[-1].duration_s
+        expect(ends and is_a_phrase, f"{name} lacks the song's own ending")
 
     def expect_untouched(self, start_s: float, stop_s: float) -> None:
         expect(
@@ -129,7 +140,7 @@ class Outcome:
         """The version whose sound is in that file. The song may have moved on since."""
         audio = self.audio(name)
         noise, version = min(
-            ((_noise(audio, version), version) for version in self._rendered()),
+            ((_noise(audio, version), version) for version in self.rendered()),
             key=lambda scored: scored[0],
             default=(np.inf, None),
         )
@@ -137,7 +148,7 @@ class Outcome:
             raise Unmet(f"{name} is not a whole song of the library")
         return version
 
-    def _rendered(self) -> list[Version]:
+    def rendered(self) -> list[Version]:
         library, versions = self.workspace.library, []
         for song, *_ in library.songs(library.song_count()):
             stored = [(number, engine) for number, engine, _ in reversed(library.renders(song))]

@@ -2,18 +2,23 @@ import json
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
+import anyio
 import numpy as np
 import pytest
 import soundfile
+from mcp import Client
 
 from musicweaver import Refusal, induction
 from musicweaver.evals.agent import TASKS, ChatModel, evaluate
+from musicweaver.evals.agent.finishing_tasks import FINISHING_TASKS
 from musicweaver.evals.agent.harness import set_up, shortfall
 from musicweaver.evals.agent.media import PIECE, SONG
 from musicweaver.evals.agent.outcome import Outcome
 from musicweaver.program import bar_times, fit_grid
+from musicweaver.server.mcp_server import build_server
 from musicweaver.tools.dispatch import TOOLS
-from support.solutions import NEARLY, RIGHT
+from support.clients import call
+from support.solutions import FAULTS, NEARLY, RIGHT
 from support.songs import band
 
 LOW_RATE = 8000
@@ -41,6 +46,12 @@ def induced_perfectly(audio, **_):
     )
 
 
+async def through_a_client(workspace, calls):
+    async with Client(build_server(workspace)) as client:
+        for tool, arguments in calls:
+            await call(client, tool, **arguments)
+
+
 @pytest.fixture
 def attempt(workspace, media, tmp_path, monkeypatch):
     """Gives how a task falls short before some calls, and how after them."""
@@ -51,8 +62,7 @@ def attempt(workspace, media, tmp_path, monkeypatch):
         set_up(task, outcome, media)
         monkeypatch.chdir(outcome.folder)
         before = shortfall(task, outcome)
-        for tool, arguments in calls:
-            TOOLS[tool].call(workspace, arguments)
+        anyio.run(through_a_client, workspace, calls)
         return before, shortfall(task, outcome)
 
     return run
@@ -64,9 +74,20 @@ def test_a_task_fails_untouched_and_passes_once_done(attempt, name):
     assert (bool(before), after) == (True, None)
 
 
+def test_a_finished_file_takes_at_most_five_calls():
+    assert max(len(RIGHT[task.name]) for task in FINISHING_TASKS) <= 5
+
+
 @pytest.mark.parametrize("name", NEARLY)
 def test_a_near_miss_fails(attempt, name):
     assert attempt(name, NEARLY[name])[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "fault", "calls"), FAULTS, ids=[f"{n}: {f}" for n, f, _ in FAULTS]
+)
+def test_a_check_names_the_fault_in_a_file(attempt, name, fault, calls):
+    assert fault in attempt(name, calls)[1]
 
 
 class Endpoint(BaseHTTPRequestHandler):

@@ -5,8 +5,8 @@ def call(tool, song="lanterns", **arguments):
     return tool, ({"song": song} if song else {}) | arguments
 
 
-def render(path, song="lanterns"):
-    return call("render_song", song, path=path)
+def render(path, song="lanterns", **delivery):
+    return call("render_song", song, path=path, **delivery)
 
 
 def create(prompt, **arguments):
@@ -33,12 +33,34 @@ def transpose(first, last, semitones):
     return call("transpose", first_bar=first, last_bar=last, semitones=semitones)
 
 
+def keep(*parts):
+    return call("arrange", parts=list(parts))
+
+
+def fade_out(seconds):
+    return call("fade", direction="out", seconds=seconds)
+
+
+def pause(at, **length):
+    return call("insert_pause", at=at, **length)
+
+
+def level(start, end, **change):
+    return call("set_level", start=start, end=end, **change)
+
+
+def under_interview(**delivery):
+    return render("interview-final.mp4", **{"under": "interview.mp4", "lufs": -14} | delivery)
+
+
 OPEN = call("open_recording", None, path="lanterns.flac")
 OPEN_FILM = call("open_recording", None, path="harbour.mp4")
 UNDO = call("undo")
 MOVE_BRIDGE = call("move_section", section=6, before="chorus 2")
 BALLAD = "piano ballad in D minor at 72 bpm: verse, chorus, verse, chorus, chorus"
 CHORDS = set_bars(37, 44, "harmony", ["Am", "Am", "F", "F", "Dm", "Dm", "E", "E"], "sketch")
+OUTRO, DANCE = keep("last chorus to 1:51"), keep("0:14 to 0:41", "1:15 to 1:45")
+COUNT_IN, HOLD = pause("start", beats=8, sound="clicks"), pause("last chorus", seconds=2)
 
 RIGHT = {
     "thirty-seconds": [OPEN, fit(30), render("ad.wav")],
@@ -64,6 +86,11 @@ RIGHT = {
     "bridge-earlier": [call("relabel_section", section=6, type="bridge"), MOVE_BRIDGE],
     "key-change": [transpose("last chorus", "end", 2), render("lifted.wav")],
     "bridge-back": [UNDO, UNDO, transpose(1, "end", -1)],
+    "under-dialogue": [OPEN, fit(30), under_interview()],
+    "fading-outro": [OUTRO, fade_out(6), render("outro.mp3")],
+    "count-and-pause": [COUNT_IN, HOLD, render("showcase.wav")],
+    "first-dance": [OPEN, DANCE, fade_out(5), render("first-dance.wav")],
+    "bleep": [OPEN, level("0:47.3", "0:47.8", beep=True), render("clean.wav")],
     "score-trailer": [create("tense", video="trailer.mp4"), render("trailer-scored.mp4", "new")],
     "show-theme": [create("cheerful and upbeat", seconds=20), render("theme.mp3", "new")],
     "waltz": [create("slow waltz at 87 bpm", seconds=90), render("waltz.wav", "new")],
@@ -86,3 +113,33 @@ NEARLY = {
     "bridge-back": [call("insert_section", before="last chorus", type="bridge")],
     "bridge-chords": [render("sketch.mid", "sketch"), CHORDS],
 }
+
+FAULTS = [  # the task, what its check must say, and the calls
+    ("under-dialogue", "the loudness", [OPEN, fit(30), under_interview(lufs=-16)]),
+    ("under-dialogue", "music moves by", [OPEN, fit(30), under_interview(duck_db=-3)]),
+    ("under-dialogue", "not a 30 s version", [OPEN, under_interview()]),
+    ("under-dialogue", "own ending", [OPEN, keep("start to 0:30"), under_interview()]),
+    ("fading-outro", "does not fade", [OUTRO, fade_out(2), render("outro.mp3")]),
+    ("fading-outro", "not the song", [keep("0:25 to 0:45"), fade_out(6), render("outro.mp3")]),
+    ("count-and-pause", "0 clicks", [pause("start", beats=8), HOLD, render("showcase.wav")]),
+    (
+        "count-and-pause",
+        "the pause is 2.069",
+        [COUNT_IN, pause("last chorus", beats=4), render("showcase.wav")],
+    ),
+    (
+        "count-and-pause",
+        "not the song",
+        [COUNT_IN, pause("chorus 2", seconds=2), render("showcase.wav")],
+    ),
+    ("first-dance", "does not fade", [OPEN, DANCE, render("first-dance.wav")]),
+    ("first-dance", "too early", [OPEN, DANCE, fade_out(8), render("first-dance.wav")]),
+    (
+        "first-dance",
+        "not the song",
+        [OPEN, keep("0:14 to 1:11"), fade_out(5), render("first-dance.wav")],
+    ),
+    ("bleep", "no bleep", [OPEN, level("0:47.3", "0:47.8", mute=True), render("clean.wav")]),
+    ("bleep", "more than the word", [OPEN, level("0:47", "0:48", beep=True), render("clean.wav")]),
+    ("bleep", "an end of", [OPEN, level("0:47.33", "0:47.8", beep=True), render("clean.wav")]),
+]

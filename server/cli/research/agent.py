@@ -25,7 +25,7 @@ def eval_agent(
     ] = Path("transcripts"),
     as_json: JsonFlag = False,
 ) -> None:
-    """Give a chat model 20 requests as users put them, and check the songs that it makes.
+    """Give a chat model 25 requests as users put them, and check the songs that it makes.
 
     It works through a real MCP server. OPENAI_API_KEY, if it is set, is sent to the endpoint.
     """
