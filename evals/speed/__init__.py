@@ -1,3 +1,3 @@
 """The benchmark: the common jobs through a real server, each beside its peer where it has one."""
 
-from .benchmark import benchmark
+from .benchmark import PARTS, benchmark

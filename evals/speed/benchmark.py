@@ -4,6 +4,7 @@ import resource
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import median
@@ -14,34 +15,47 @@ from ...audio import OutputAudio, Samples, decode, write_audio
 from ...errors import Refusal
 from ...progress import Progress, silent
 from ..client import COMMAND, Figures, Session, client_of
+from .delivery import DELIVERY_GROUPS
 from .peers import run_s
-from .workloads import GROUPS, Inputs, Times
+from .workloads import COMMON_GROUPS, Inputs, Times
+
+PARTS = {"common": COMMON_GROUPS, "delivery": DELIVERY_GROUPS}
 
 _RSS_UNITS_A_MB = 2**20 if sys.platform == "darwin" else 2**10
 _START = "server start to tool list (s)"
 _COPIES = 3
 
 
-def benchmark(recording: Path, progress: Progress = silent, peer: Path | None = None) -> Figures:
+def benchmark(
+    recording: Path,
+    progress: Progress = silent,
+    peer: Path | None = None,
+    parts: Sequence[str] = tuple(PARTS),
+) -> Figures:
     """Times are wall time, the median where a job is repeated. Memory is the peak resident size."""
     if peer and not peer.is_file():
         raise Refusal(f"There is no script at {peer}. Give the peer's Python file, or none.")
+    if unknown := [part for part in parts if part not in PARTS]:
+        raise Refusal(f"There is no part {unknown[0]!r:.60}. The parts are: {', '.join(PARTS)}.")
+    groups = [(part, name) for part in PARTS if part in parts for name in PARTS[part]]
     with (
         tempfile.TemporaryDirectory() as folder,
         # A process knows only the largest peak among its children, so each has just one.
         ProcessPoolExecutor(1, max_tasks_per_child=1) as pool,
     ):
-        inputs = _inputs(recording.resolve(), peer, Path(folder))
+        inputs = _inputs(
+            recording.resolve(), peer, Path(folder), _COPIES if "common" in parts else 1
+        )
         figures = {"--help (s)": median(run_s(COMMAND, "--help") for _ in range(5)), _START: 0.0}
         starts_s = []
-        for done, name in enumerate(GROUPS):
-            progress(done / len(GROUPS), name.capitalize())
-            figures |= pool.submit(anyio.run, _on_a_server, name, inputs).result()
+        for done, (part, name) in enumerate(groups):
+            progress(done / len(groups), name.capitalize())
+            figures |= pool.submit(anyio.run, _on_a_server, part, name, inputs).result()
             starts_s.append(figures[_START])
     return Figures.of(figures | {_START: median(starts_s)})
 
 
-def _inputs(recording: Path, peer: Path | None, folder: Path) -> Inputs:
+def _inputs(recording: Path, peer: Path | None, folder: Path, count: int) -> Inputs:
     audio = decode(recording)
 
     def flac(name: str, *parts: Samples) -> Path:
@@ -49,17 +63,17 @@ def _inputs(recording: Path, peer: Path | None, folder: Path) -> Inputs:
         return folder / name
 
     # Each copy is a sample shorter than the last, so that no cache knows it.
-    copies = [flac(f"copy {n}.flac", audio.samples[n:]) for n in range(2 * _COPIES)]
-    longs = [flac(f"long {n}.flac", *[audio.samples[n:]] * 10) for n in range(_COPIES)]
-    tenfolds = list(zip(copies[_COPIES:], longs, strict=True))
-    return Inputs(recording, copies[:_COPIES], tenfolds, peer, folder)
+    copies = [flac(f"copy {n}.flac", audio.samples[n:]) for n in range(2 * count)]
+    longs = [flac(f"long {n}.flac", *[audio.samples[n:]] * 10) for n in range(count)]
+    tenfolds = list(zip(copies[count:], longs, strict=True))
+    return Inputs(recording, copies[:count], tenfolds, peer, folder)
 
 
-async def _on_a_server(name: str, inputs: Inputs) -> Times:
+async def _on_a_server(part: str, name: str, inputs: Inputs) -> Times:
     began = time.perf_counter()
     async with client_of(inputs.folder / "library") as client:
         await client.list_tools()
         figures = {_START: time.perf_counter() - began}
-        figures |= await GROUPS[name](Session(client), inputs)
+        figures |= await PARTS[part][name](Session(client), inputs)
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / _RSS_UNITS_A_MB
     return figures | {f"peak memory, {name} (MB)": peak}

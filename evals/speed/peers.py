@@ -1,10 +1,12 @@
 """The other programs that do the same jobs."""
 
+import json
 import subprocess
 import sys
 import time
 from pathlib import Path
 
+from ...audio.io.decode import decoded_blocks
 from ...errors import Refusal
 
 # The shell ends at once and leaves the script to run, so its memory is not taken for the server's.
@@ -29,7 +31,34 @@ def ffmpeg_delete_s(recording: Path, start_s: float, end_s: float, output: Path)
     return run_s("ffmpeg", "-y", "-i", recording, "-filter_complex", graph, output)
 
 
+def ffmpeg_fade_s(recording: Path, start_s: float, length_s: float, output: Path) -> float:
+    fade = f"afade=t=out:st={start_s}:d={length_s}"
+    return run_s("ffmpeg", "-y", "-i", recording, "-vn", "-af", fade, output)
+
+
+def ffmpeg_loudnorm_s(recording: Path, lufs: float, output: Path) -> float:
+    """One pass measures and one writes. The wide range lets it use a plain gain, its quick way."""
+    _, rate = next(decoded_blocks(recording))  # Left alone, it may write 192 kHz.
+    began = time.perf_counter()
+    reading, aim = ("ffmpeg", "-y", "-i", recording, "-vn"), f"loudnorm=I={lufs}:TP=-1:LRA=20"
+    log = _run(*reading, "-af", f"{aim}:print_format=json", "-f", "null", "-")
+    found = json.loads(log[log.rindex("{") : log.rindex("}") + 1])
+    measured = (
+        f"measured_I={found['input_i']}:measured_TP={found['input_tp']}:"
+        f"measured_LRA={found['input_lra']}:measured_thresh={found['input_thresh']}:"
+        f"offset={found['target_offset']}:linear=true"
+    )
+    _run(*reading, "-af", f"{aim}:{measured}", "-ar", str(rate), output)
+    return time.perf_counter() - began
+
+
 def run_s(*command: str | Path) -> float:
     began = time.perf_counter()
-    subprocess.run(command, check=True, capture_output=True, stdin=subprocess.DEVNULL)
+    _run(*command)
     return time.perf_counter() - began
+
+
+def _run(*command: str | Path) -> str:
+    """Gives its log."""
+    run = subprocess.run(command, check=True, capture_output=True, stdin=subprocess.DEVNULL)
+    return run.stderr.decode(errors="replace")

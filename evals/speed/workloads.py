@@ -39,6 +39,9 @@ class Inputs:
     folder: Path
 
 
+Groups = dict[str, Callable[[Session, Inputs], Awaitable[Times]]]
+
+
 async def _opening(session: Session, inputs: Inputs) -> Times:
     times = {
         name: await session.seconds("open_recording", path=str(inputs.recording), name="timed")
@@ -49,7 +52,7 @@ async def _opening(session: Session, inputs: Inputs) -> Times:
         ours.append(await session.seconds("open_recording", path=str(copy)))
         if inputs.peer:
             peers.append(analysis_s(inputs.peer, copy))
-    return times | _beside("open, warm", ours, "the peer", peers)
+    return times | beside("open, warm", ours, "the peer", peers)
 
 
 async def _editing(session: Session, inputs: Inputs) -> Times:
@@ -73,7 +76,7 @@ async def _opening_tenfold(session: Session, inputs: Inputs) -> Times:
         longs_s.append(
             await session.seconds("open_recording", path=str(long), name=f"long-{count}")
         )
-    return _beside("open, warm, ten times the length", longs_s, "the song alone", shorts_s)
+    return beside("open, warm, ten times the length", longs_s, "the song alone", shorts_s)
 
 
 async def _editing_tenfold(session: Session, inputs: Inputs) -> Times:
@@ -121,7 +124,7 @@ async def _deletes(session: Session, song: str, source: Path, folder: Path, job:
         await session.call("undo", song=song)
         if shutil.which("ffmpeg"):
             peers.append(ffmpeg_delete_s(source, row["start"], row["end"], folder / "b.wav"))
-    return _beside(job, ours, "ffmpeg", peers) | {f"{job}: the first (s)": ours[0]}
+    return beside(job, ours, "ffmpeg", peers) | {f"{job}: the first (s)": ours[0]}
 
 
 async def _edit_s(session: Session, song: str, count: int) -> float:
@@ -130,7 +133,7 @@ async def _edit_s(session: Session, song: str, count: int) -> float:
     )
 
 
-def _beside(job: str, ours_s: list[float], peer: str, peers_s: list[float]) -> Times:
+def beside(job: str, ours_s: list[float], peer: str, peers_s: list[float]) -> Times:
     return {f"{job} (s)": median(ours_s)} | (
         {f"{job}: {peer} (s)": median(peers_s)} if peers_s else {}
     )
@@ -175,7 +178,7 @@ async def _render_and_edit(session: Session, song: str, engine: str, length: str
     }
 
 
-GROUPS: dict[str, Callable[[Session, Inputs], Awaitable[Times]]] = {
+COMMON_GROUPS: Groups = {
     "opening": _opening,
     "editing": _editing,
     "opening tenfold": _opening_tenfold,

@@ -37,13 +37,14 @@ def eval_speed(
     peer: Annotated[
         Path | None, typer.Option(help="A script that analyses a file and prints its seconds.")
     ] = None,
+    part: Annotated[list[str] | None, typer.Option(help="Only common or delivery.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Time the common jobs through a real server. Run it on a quiet machine."""
-    from ....evals.speed import benchmark
+    from ....evals.speed import PARTS, benchmark
 
     with progress_bar() as progress:
-        report = benchmark(recording, progress, peer)
+        report = benchmark(recording, progress, peer, part or tuple(PARTS))
     show(report, as_json=as_json)
 
 
