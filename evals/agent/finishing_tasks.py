@@ -174,8 +174,8 @@ FINISHING_TASKS = (
     Task(
         "count-and-pause",
         "dancer",
-        "For the showcase, give lanterns an eight-count of clicks before the music starts, and stop "
-        "it for exactly 2 seconds right before the last chorus so we can hold the pose. "
+        "For the showcase, give lanterns an eight-count of clicks before the music starts, and "
+        "stop it for exactly 2 seconds right before the last chorus so we can hold the pose. "
         "{folder}/showcase.wav please.",
         _count_in_and_pause,
         SONG,
@@ -184,8 +184,9 @@ FINISHING_TASKS = (
     Task(
         "first-dance",
         "wedding couple",
-        "{folder}/lanterns.flac is our first dance, but it's too long. We'd like 0:14 to 0:41, then "
-        "1:15 to 1:45, and fade the last 5 seconds. The DJ wants first-dance.wav, same folder.",
+        "{folder}/lanterns.flac is our first dance, but it's too long. We'd like 0:14 to 0:41, "
+        "then 1:15 to 1:45, and fade the last 5 seconds. The DJ wants first-dance.wav, "
+        "same folder.",
         _first_dance,
         SONG,
     ),
