@@ -9,10 +9,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from pyloudnorm import IIRfilter
-from scipy.signal import sosfilt
 
 from ..dsp.levels import decibels
 from ..types import Samples
+from .block_filter import BlockFilter
 from .stream import Stream
 
 PEAK_REACH = 12
@@ -37,20 +37,18 @@ class Meter:
             IIRfilter(4.0, 1 / np.sqrt(2), 1500.0, rate, "high_shelf"),
             IIRfilter(0.0, 0.5, 38.0, rate, "high_pass"),
         )
-        self._k_weighting = np.array([[*stage.b, *stage.a] for stage in stages])
-        self._state = np.zeros((len(stages), channels, 2))
+        self._k_weighting = BlockFilter(np.array([[*s.b, *s.a] for s in stages]), channels)
         self._weights = np.array(_SURROUND_WEIGHTS.get(channels, (1,) * channels))
         self._step = round(_STEP_S * rate)
         self._powers: list[NDArray[np.floating]] = []
-        self._unstepped = np.zeros((channels, 0))
+        self._unstepped = np.zeros((channels, 0), np.float32)
         self._recent = np.zeros((2 * PEAK_REACH, channels), np.float32)
         self._peak = 0.0
 
     def add(self, block: Samples) -> None:
         if not len(block):
             return
-        weighted, self._state = sosfilt(self._k_weighting, block.T, zi=self._state)
-        weighted = np.concatenate([self._unstepped, weighted], axis=1)
+        weighted = np.concatenate([self._unstepped, self._k_weighting.filtered(block)], axis=1)
         whole = weighted.shape[1] - weighted.shape[1] % self._step
         steps, self._unstepped = weighted[:, :whole], weighted[:, whole:]
         steps = steps.reshape(len(steps), -1, self._step)
