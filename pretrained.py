@@ -10,6 +10,8 @@ from .progress import Progress, silent
 EDITOR_MODEL = "google/flan-t5-small"
 TEXT_MODEL = "sentence-transformers/all-MiniLM-L6-v2"
 PICTURE_MODEL = "facebook/dinov2-small"
+LYRICS_MODEL = "openai/whisper-small"
+ALIGNMENT_MODEL = "facebook/wav2vec2-base-960h"
 
 _log = logging.getLogger(__name__)
 

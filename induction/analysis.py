@@ -1,12 +1,13 @@
 """The result of induction: a program, its beat times and its confidences."""
 
+from collections.abc import Sequence
 from typing import Annotated
 
 from pydantic import Field
 
 from ..program import Program, Value
 
-VERSION = 18
+VERSION = 19
 """Rises whenever the same audio may give another result, so that caches can tell."""
 
 DOUBTFUL = 0.5
@@ -32,3 +33,10 @@ class Induction(Value):
     beat_times: tuple[float, ...]
     """Seconds. Each bar has `beats` of them, the first on its bar line."""
     confidence: Confidence
+    sung: tuple[bool, ...] | None = None
+    """For each bar, whether someone sings in it. Analyses before version 19 do not say."""
+
+
+def is_sung(bars: Sequence[bool]) -> bool:
+    """Whether a section is, by its bars. Fewer may be a pickup and the end of an earlier line."""
+    return 3 * sum(bars) >= len(bars)

@@ -12,6 +12,7 @@ from pydantic import ValidationError
 from ..atomic import replacing
 from ..errors import Refusal
 from ..program import Value, explain
+from ..program.lyrics import Transcript
 from .records import FIRST_REVISION, Revision, Song
 from .songs import Library
 
@@ -29,6 +30,7 @@ class Manifest(Value):
     renders: tuple[tuple[int, str, str], ...]
     """Revision, engine and data."""
     analysis: str | None
+    transcript: Transcript | None = None
 
 
 class _Version(Value, extra="ignore"):
@@ -46,6 +48,7 @@ def write_archive(library: Library, song: Song, path: Path) -> None:
             ),
             renders=tuple(library.renders(song)),
             analysis=library.analysis(song.analysis) if song.analysis else None,
+            transcript=library.transcript(song),
         )
     with replacing(path, durable=True) as scratch, zipfile.ZipFile(scratch, "w") as archive:
         archive.writestr(_MANIFEST, manifest.model_dump_json(), zipfile.ZIP_DEFLATED)
@@ -110,6 +113,8 @@ def _added(library: Library, manifest: Manifest, archive: zipfile.ZipFile, folde
         song = library.put_song(song, manifest.current)
         for created, revision in manifest.revisions:
             library.put_revision(song, revision, created)
+        if manifest.transcript:
+            library.put_transcript(song, manifest.transcript)
         for render in manifest.renders:
             library.put_render(song, *render)
         for file, unpacked_path in sources.items():

@@ -54,6 +54,11 @@ _LATER_INDEXES = {
     "sources_by_song": "sources (song)",
     "sources_by_digest": "sources (digest)",
 }
+# An older release ignores it, and still deletes a song's row with the song.
+_LATER_TABLE = """CREATE TABLE IF NOT EXISTS lyrics (
+    song TEXT PRIMARY KEY REFERENCES songs ON DELETE CASCADE,
+    data TEXT NOT NULL
+)"""
 
 
 class Database:
@@ -66,6 +71,7 @@ class Database:
         self._writer, self._reader = self._connect(), self._connect()
         if self._format() < FORMAT_VERSION:
             self._create_or_migrate()
+        self.rows(_LATER_TABLE)
         for name, columns in _LATER_INDEXES.items():
             self.rows(f"CREATE INDEX IF NOT EXISTS {name} ON {columns}")
 

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from ..errors import Refusal
 from ..program import Change, Operation, Program, Trace, duration_s
+from ..program.lyrics import Transcript
 from .cache import Cache
 from .database import LARGEST_INTEGER, Database
 from .ids import free_id, slug, unknown_song
@@ -204,6 +205,19 @@ class Library:
         query = "SELECT revision, engine, data FROM renders WHERE song = ? ORDER BY rowid"
         return [tuple(row) for row in self.database.rows(query, song.id)]
 
+    def joins_up_to(self, song: Song, revision: int, engine: str) -> list[str]:
+        """The joins, as JSON, in the renders of a revision and its ancestors, the latest first."""
+        rows = self.database.rows(
+            """SELECT json_extract(data, '$.joins') FROM renders
+            WHERE song = ?1 AND engine = ?3 AND revision IN (
+                WITH RECURSIVE line(n) AS (
+                    SELECT ?2 UNION SELECT parent FROM revisions, line WHERE song = ?1 AND number = n
+                ) SELECT n FROM line
+            ) ORDER BY revision DESC""",
+            *(song.id, revision, engine),
+        )
+        return [row[0] for row in rows if row[0]]
+
     def forget_render(self, song: Song, revision: int, engine: str) -> None:
         self.database.rows(
             "DELETE FROM renders WHERE song = ? AND engine = ? AND revision = ?",
@@ -216,6 +230,17 @@ class Library:
 
     def put_analysis(self, key: str, data: str) -> None:
         self.database.rows("INSERT OR IGNORE INTO analyses VALUES (?, ?)", key, data)
+
+    def transcript(self, song: Song) -> Transcript | None:
+        rows = self.database.rows("SELECT data FROM lyrics WHERE song = ?", song.id)
+        return Transcript.model_validate_json(rows[0]["data"]) if rows else None
+
+    def put_transcript(self, song: Song, transcript: Transcript) -> None:
+        with self.database.transaction():
+            self.current_number(song)
+            self.database.rows(
+                "INSERT OR REPLACE INTO lyrics VALUES (?, ?)", song.id, transcript.model_dump_json()
+            )
 
     def job(self, job_id: str) -> str | None:
         rows = self.database.rows("SELECT data FROM jobs WHERE id = ?", job_id)

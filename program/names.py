@@ -8,9 +8,9 @@ from itertools import count
 from ..errors import Refusal
 from .model import SECTION_TYPES, Program, squeezed
 
-_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth")
+ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth")
 _NAME = re.compile(
-    f"(?:the)?({'|'.join(_ORDINALS)}|last|final)?({'|'.join(SECTION_TYPES)}|pause|section)?([0-9]{{0,6}})"
+    f"(?:the)?({'|'.join(ORDINALS)}|last|final)?({'|'.join(SECTION_TYPES)}|pause|section)?([0-9]{{0,6}})"
 )
 
 
@@ -74,7 +74,7 @@ def _matching_sections(program: Program, reference: str) -> list[int]:
     if ordinal in ("last", "final"):
         return [] if digits else numbers[-1:]
     if ordinal:
-        return [] if digits else numbers[_ORDINALS.index(ordinal) :][:1]
+        return [] if digits else numbers[ORDINALS.index(ordinal) :][:1]
     return numbers[int(digits) - 1 : int(digits)] if digits else numbers if kind else []
 
 

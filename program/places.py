@@ -1,15 +1,18 @@
-"""Places, as people point at them: a time, a bar, a section, the start or the end.
+"""Places, as people point at them: a time, a bar, a section, the start, the end, or sung words.
 
 `read_place` is the one parser. The functions after it give the bar or the section that a place
 means to a tool that works in those.
 """
 
 import re
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ..errors import Refusal
+from .lyrics import Line, Word
+from .lyrics.search import occurrences
 from .model import Program
-from .names import Inadmissible, find_place, find_section, section_names
+from .names import ORDINALS, Inadmissible, find_place, find_section, section_names
 from .playback import Playback
 from .timing import bar_at, clock, duration_s, line_nearest
 
@@ -22,7 +25,17 @@ _UNITS = re.compile(
 _BAR = re.compile(r"(?:bar ?)?(-?[0-9]{1,9})")
 _POSITION = re.compile(r"bar ?([0-9]{1,9}\.[0-9]+)")
 _TO = re.compile(r"\s+(?:to|until|through)\s+|\s*[–—]\s*|(?<=[0-9s])\s*-\s*(?=[0-9]|end)", re.I)
+_QUOTED = re.compile(r'["“”„«][^"“”„«»]*["“”»]')
+_QUOTE = re.compile(
+    rf"(?:the )?(?:({'|'.join(ORDINALS)}|last|final) )?"
+    r'["“”„«](.*)["“”»](?: ?([0-9]{1,4}))?',
+    re.I,
+)
 _ROUNDING_S = 1.0  # times are shown in whole seconds, so the one shown for the end may lie past it
+_MOST_LISTED = 12
+
+Sung = Callable[[], tuple[Playback, Sequence[Word]]]
+"""Gives a song's words, and the playback whose times they have. Only a quote calls it."""
 
 
 class Place(NamedTuple):
@@ -31,10 +44,17 @@ class Place(NamedTuple):
     """Positions, as in the mix: bar 17 runs from 17 to 18. A moment ends where it starts."""
     time_s: float | None = None
     """For a place that was given as a time, or as the start or the end."""
+    is_sung: bool = False
+    """Whether it was given as words."""
 
     @property
     def is_moment(self) -> bool:
         return self.start == self.end
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether its ends are points in the sound, rather than bar lines."""
+        return self.is_moment or self.is_sung
 
 
 def seconds_in(text: str) -> float | None:
@@ -47,8 +67,14 @@ def seconds_in(text: str) -> float | None:
     return 3600 * hours + 60 * minutes + seconds
 
 
-def read_place(playback: Playback, place: int | str) -> Place:
+def has_quote(text: str) -> bool:
+    return bool(_QUOTED.search(text))
+
+
+def read_place(playback: Playback, place: int | str, sung: Sung | None = None) -> Place:
     """A whole number is a bar, which the song may not have. One with a fraction is seconds."""
+    if quote := _quote_in(place):
+        return _sung_place(quote, sung)
     program, text = playback.program, " ".join(str(place).lower().split()).removeprefix("the ")
     if bar := _BAR.fullmatch(text):
         return Place(int(bar[1]), int(bar[1]) + 1)
@@ -65,28 +91,28 @@ def read_place(playback: Playback, place: int | str) -> Place:
     except Inadmissible:
         raise Refusal(
             f'{place!r:.60} is not a bar number, a time such as "0:52", or one section. '
-            f"The sections are {', '.join(section_names(program))}."
+            f"The sections are {', '.join(section_names(program))}. Sung words go in double quotes."
         ) from None
     return Place(span.start, span.stop)
 
 
-def exact_place(playback: Playback, place: str) -> Place:
+def exact_place(playback: Playback, place: str, sung: Sung | None = None) -> Place:
     """For a tool that works in time as well as in bars, so that a bare number could mean either."""
     if re.fullmatch("[1-9][0-9]*", text := place.strip()):
         raise Refusal(f'Is {text:.20} a time or a bar? Give "{text:.20}s" or "bar {text:.20}".')
     found, count = (
-        read_place(playback, "start" if text == "0" else place),
+        read_place(playback, "start" if text == "0" else place, sung),
         len(playback.program.bars),
     )
-    if found.end > count + 2 or not (found.is_moment or 1 <= found.start <= count):
+    if found.end > count + 2 or not (found.is_exact or 1 <= found.start <= count):
         raise Refusal(f"{place!r:.60} is not in this song, which has bars 1 to {count}.")
     return found
 
 
-def exact_span(playback: Playback, start: str, end: str | None) -> tuple[Place, Place]:
+def exact_span(playback: Playback, start: str, end: str | None, sung: Sung | None = None) -> tuple[Place, Place]:
     """From the beginning of `start` to the end of `end`, or else of `start` itself."""
-    first = exact_place(playback, start)
-    last = first if end is None else exact_place(playback, end)
+    first = exact_place(playback, start, sung)
+    last = first if end is None else exact_place(playback, end, sung)
     if end is None and first.is_moment:
         raise Refusal(f"{start!r:.60} is a moment. Give where the span ends too.")
     if last.end <= first.start:
@@ -98,23 +124,32 @@ def exact_span(playback: Playback, start: str, end: str | None) -> tuple[Place, 
     return first, last
 
 
-def exact_part(playback: Playback, part: str) -> tuple[Place, Place]:
+def exact_part(playback: Playback, part: str, sung: Sung | None = None) -> tuple[Place, Place]:
     """A place, or "PLACE to PLACE"."""
-    start, *end = _TO.split(part.strip().removeprefix("from "), maxsplit=1)
-    return exact_span(playback, start, end[0] if end else None)
+    part = part.strip().removeprefix("from ")
+    to = _range_word(part)
+    start, end = (part[: to.start()], part[to.end() :]) if to else (part, None)
+    return exact_span(playback, start, end, sung)
 
 
 def is_range(part: str) -> bool:
-    return bool(_TO.search(part))
+    return bool(_range_word(part))
 
 
-def bar_starting(program: Program, place: int | str) -> int:
-    return _lines_at(program, read_place(Playback(program), place))[0]
+def _range_word(part: str) -> re.Match[str] | None:
+    """The "to" that is not among sung words."""
+    return _TO.search(_QUOTED.sub(lambda quote: "_" * len(quote[0]), part))
 
 
-def bar_span(program: Program, first: int | str, last: int | str) -> tuple[int, int]:
+def bar_starting(program: Program, place: int | str, sung: Sung | None = None) -> int:
+    return _lines_at(program, read_place(Playback(program), place, sung))[0]
+
+
+def bar_span(
+    program: Program, first: int | str, last: int | str, sung: Sung | None = None
+) -> tuple[int, int]:
     playback = Playback(program)
-    start, end = read_place(playback, first), read_place(playback, last)
+    start, end = read_place(playback, first, sung), read_place(playback, last, sung)
     first_bar, stop = _lines_at(program, start)[0], _lines_at(program, end)[1]
     # The song's two ends stand for its first and its last bar.
     first_bar -= start.time_s == playback.length_s
@@ -129,8 +164,10 @@ def bar_starting_near(program: Program, time_s: float) -> int:
     return line_nearest(program, time_s)
 
 
-def section_at(program: Program, place: int | str) -> int:
+def section_at(program: Program, place: int | str, sung: Sung | None = None) -> int:
     """The section that a number or a name gives, or else the one that holds the place."""
+    if quote := _quote_in(place):
+        return section_holding(program, _sung_place(quote, sung, as_section=True))
     if not _is_time_or_bar(place):
         return find_section(program, place)
     found = read_place(Playback(program), place)
@@ -138,8 +175,19 @@ def section_at(program: Program, place: int | str) -> int:
     return program.section_at(_checked_bar(program, bar, len(program.bars)))
 
 
-def boundary_at(program: Program, place: int | str) -> int:
+def section_holding(program: Program, place: Place) -> int:
+    """By the middle, so that a pickup goes with the section that it leads into."""
+    return program.section_at(_middle_bar(program, place))
+
+
+def place_of(playback: Playback, line: Line) -> Place:
+    return Place(playback.position(line.start), playback.position(line.end), is_sung=True)
+
+
+def boundary_at(program: Program, place: int | str, sung: Sung | None = None) -> int:
     """The section to go before. For a time or a bar, it is the one that starts nearest."""
+    if _quote_in(place):
+        return section_at(program, place, sung)
     if not _is_time_or_bar(place):
         return find_place(program, place)
     bar = _checked_bar(program, bar_starting(program, place), len(program.bars) + 1)
@@ -147,6 +195,42 @@ def boundary_at(program: Program, place: int | str) -> int:
         abs(start - bar) for start in (*(s.start for s in program.spans), len(program.bars) + 1)
     ]
     return distances.index(min(distances)) + 1
+
+
+def _quote_in(place: int | str) -> re.Match[str] | None:
+    return _QUOTE.fullmatch(" ".join(str(place).split()))
+
+
+def _sung_place(quote: re.Match[str], sung: Sung | None, *, as_section: bool = False) -> Place:
+    ordinal, text, number = (quote[1] or "").lower(), quote[2], quote[3]
+    if sung is None:
+        raise Refusal(f'"{text:.80}" is no place here: only a recording has sung words.')
+    playback, words = sung()
+    program, lines = playback.program, occurrences(words, text)
+    places = [place_of(playback, line) for line in lines]
+    sections = [section_holding(program, place) for place in places]
+    if ordinal in ("last", "final"):
+        return places[-1]
+    if ordinal or number:
+        index = ORDINALS.index(ordinal) if ordinal else int(number) - 1
+        if 0 <= index < len(places):
+            return places[index]
+    elif len(set(sections) if as_section else places) == 1:
+        return places[0]
+    names = section_names(program)
+    choices = [
+        f"{n} = {clock(line.start, 1)}-{clock(line.end, 1)} in {names[section - 1]}"
+        for n, (line, section) in enumerate(zip(lines[:_MOST_LISTED], sections, strict=False), 1)
+    ]
+    count = "once" if len(lines) == 1 else f"{len(lines)} times"
+    raise Refusal(
+        f'"{text:.80}" is sung {count}: {", ".join(choices)}{", …" * (len(lines) > len(choices))}. '
+        f'Which is meant? Put its number after the quotes, as in "{text:.80}" {len(choices)}.'
+    )
+
+
+def _middle_bar(program: Program, place: Place) -> int:
+    return min(max(1, int((place.start + place.end) / 2)), len(program.bars))
 
 
 def _is_time_or_bar(place: int | str) -> bool:
@@ -157,6 +241,10 @@ def _is_time_or_bar(place: int | str) -> bool:
 
 def _lines_at(program: Program, place: Place) -> tuple[int, int]:
     """The bars that start where the place does, and where it ends."""
+    if place.is_sung:  # The bars that are mostly these words; for a few, the one that holds them.
+        bar = _middle_bar(program, place)
+        last = len(program.bars)
+        return max(1, min(round(place.start), bar)), min(max(round(place.end), bar + 1), last + 1)
     if place.time_s is None:
         return round(place.start), round(place.end)
     line = line_nearest(program, place.time_s)

@@ -42,6 +42,7 @@ CATALOG = (
     Entry("create:create_song", "create", "Compose a song from words, a video or audio.", START),
     Entry("describe:describe_song", "show", "Show a song's sections on a timeline.", START),
     Entry("describe:list_songs", "list", "List the songs.", START),
+    Entry("lyrics:lyrics", "lyrics", "Show what is sung and when, or correct it.", START),
     _edit("fit:fit_duration", "fit", "Make the song exactly so many seconds long."),
     _edit("ranges:arrange", "arrange", "Play only some parts, in a given order."),
     _edit("sections:delete_section", "delete", "Cut a section out."),

@@ -23,9 +23,11 @@ from .core.result import Result
 from .core.workspace import Workspace
 from .replies.edit_text import listed
 from .songs.analysis import Doubts, analysis_of, beat_times, doubts
+from .songs.singing import Singing, singing_by_section
 
 _MOST_LISTED_SONGS = 20
 _MOST_IN_THE_MIX = 12
+_MOST_SUNG = 24
 
 
 class SectionRow(Value):
@@ -43,6 +45,9 @@ class SectionRow(Value):
     chords: str
     doubts: tuple[str, ...]
     """Which of "start", "type" and "chords" induction was unsure of."""
+    sung: bool | None = None
+    first_words: str | None = None
+    """Once the lyrics are known."""
 
 
 class SongDescription(Result):
@@ -133,12 +138,14 @@ def description(
     revision = workspace.library.revision(song, number)
     program, analysis = revision.program, analysis_of(workspace, song)
     unsure = doubts(revision, analysis)
-    rows, mix = _section_rows(program, unsure), mix_labels(program)
+    singing = singing_by_section(workspace, song, revision, analysis)
+    rows, mix = _section_rows(program, unsure, singing), mix_labels(program)
     tempo = round(median(bar.tempo for bar in program.bars if not bar.pause), 1)
     lines = [
         f'Song "{song.id}", revision {revision.number}: {clock(duration_s(program), 1)}, '
         f"{len(program.bars)} bars of {program.meter}, {tempo:g} bpm, {program.key}",
         *_table(rows),
+        *_sung_lines(rows),
         *([f"Mix: {listed(mix, _MOST_IN_THE_MIX, '; ')}"] if mix else []),
         *_advice(unsure),
     ]
@@ -165,7 +172,7 @@ def _song_line(row: SongRow) -> str:
     return f"{row.song}: {name}{clock(row.duration)}, revision {row.revision}"
 
 
-def _section_rows(program: Program, unsure: Doubts) -> tuple[SectionRow, ...]:
+def _section_rows(program: Program, unsure: Doubts, singing: list[Singing]) -> tuple[SectionRow, ...]:
     times = [min(max(0, time_s), duration_s(program)) for time_s in bar_times(program)]
     names = section_names(program)
     rows = []
@@ -187,6 +194,8 @@ def _section_rows(program: Program, unsure: Doubts) -> tuple[SectionRow, ...]:
                 groove=commonest(bar.groove for bar in bars),
                 chords=chords_label(bars),
                 doubts=unsure.sections[index],
+                sung=singing[index].is_sung,
+                first_words=singing[index].first_words,
             )
         )
     return tuple(rows)
@@ -211,6 +220,15 @@ def _table(rows: tuple[SectionRow, ...]) -> list[str]:
         )
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return [" ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
+
+
+def _sung_lines(rows: tuple[SectionRow, ...]) -> list[str]:
+    if begun := [f'{row.name} "{row.first_words}"' for row in rows if row.first_words]:
+        misnamed = any(row.first_words and row.type == "solo" for row in rows)
+        advice = ["A solo has words, so it is misnamed. relabel_section corrects that."] * misnamed
+        return [f"Sung: {listed(begun, _MOST_SUNG, '; ')}", *advice]
+    sung = [str(row.number) for row in rows if row.sung]
+    return [f"Sung, by ear: sections {listed(sung, _MOST_SUNG)}. Call lyrics for the words."] * bool(sung)
 
 
 def _advice(unsure: Doubts) -> list[str]:

@@ -1,10 +1,12 @@
 """The tool that turns plain language into operations."""
 
 from collections.abc import Sequence
+from functools import cache, partial
 from typing import Annotated, Literal
 
 from pydantic import Field
 
+from ..errors import Refusal
 from ..grammar import Compilation, Memory, check_request, compile_request, load_reader
 from ..library import Revision, Song
 from ..program import Operation, Program
@@ -17,6 +19,8 @@ from .edits.context import EditContext
 from .edits.declare import step_of
 from .edits.ends import mend_ends
 from .edits.fit import fit_duration
+from .songs.lyrics import sung_after
+from .songs.quoted_requests import with_quotes_placed
 
 
 class Compiled(Result):
@@ -86,5 +90,10 @@ def compile_for(
         ]
 
     check_request(instruction)  # before the seconds that a model takes to load
+    sung = cache(partial(sung_after, workspace, song, base, progress=progress))
+    try:
+        instruction = with_quotes_placed(base.program, instruction, sung)
+    except Refusal as unclear:
+        return Compilation("question", str(unclear), memory)
     reader = load_reader(progress=progress)
     return compile_request(base.program, instruction, reader, memory=memory, fitter=fit)

@@ -1,5 +1,6 @@
 """The tools that write a song's audio to a file."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -20,7 +21,8 @@ from .core.result import Result
 from .core.workspace import Workspace
 from .replies.render_text import on_the_file, on_the_rest, on_the_sound
 from .songs.delivery import DUCK_DB, BitDepth, Delivery, DuckDb, Lufs, SampleRate
-from .songs.export import SIDECAR_WRITERS, Export
+from .songs.export import LYRICS_SUFFIXES, SIDECAR_WRITERS, Export
+from .songs.lyrics import sung_after, transcript_of
 from .songs.renders import default_engine, mixdown_of, patches_of, render_of, stored_render
 
 if TYPE_CHECKING:
@@ -85,9 +87,10 @@ def render_song(
 
     The path's ending picks the format: .wav (with section markers), .flac, .mp3, .m4a or .ogg;
     .mp4, .mov, .mkv or .webm for the pictures of `under` or of the song's own video, uncut; .mid
-    for the notes; .cho for a ChordPro chord chart; .txt for Audacity labels; .otio for a cut list
-    that video editors import (OpenTimelineIO). With no path a WAV goes to a cache, from which old
-    ones are cleared. `lufs`, `sample_rate`, `bit_depth` and `under` change this file only. Pass on
+    for the notes; .cho for a ChordPro chord chart; .lrc or .srt for timed lyrics; .txt for
+    Audacity labels; .otio for a cut list that video editors import (OpenTimelineIO). With no path a
+    WAV goes to a cache, from which old ones are cleared.
+    `lufs`, `sample_rate`, `bit_depth` and `under` change this file only. Pass on
     to the user any line that begins "Warning" or "Not realized".
     """
     found = workspace.library.song(song)
@@ -108,6 +111,8 @@ def render_song(
     if order.under and target.exists() and target.samefile(order.under):
         raise Refusal(f"{path} is the `under` file, which is never overwritten. Give another path.")
 
+    if suffix in LYRICS_SUFFIXES:
+        transcript_of(workspace, found, part_of(progress, 0, 0.9))
     made_now = stored_render(workspace, found, wanted, engine) is None
     render = render_of(workspace, found, wanted, engine, part_of(progress, 0, 0.6))
     mixdown = mixdown_of(workspace, found, wanted.program, render)
@@ -181,7 +186,8 @@ def preview_song(
     _checked_suffix(path or "clip.wav", AUDIO_SUFFIXES)
     found = workspace.library.song(song)
     wanted = workspace.library.revision(found, revision)
-    span = None if section is None else wanted.program.span(section_at(wanted.program, section))
+    program, sung = wanted.program, partial(sung_after, workspace, found, wanted, progress=progress)
+    span = None if section is None else program.span(section_at(program, section, sung))
     engine = engine or default_engine(found)
     render = render_of(workspace, found, wanted, engine, progress)
 

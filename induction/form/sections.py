@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...program import SECTION_TYPES, Section, motif_id
+from ..analysis import is_sung
 from ..attributes.dynamics import as_levels
 from ..beats.grid import BeatGrid
 from ..features.frames import Features
@@ -31,6 +32,7 @@ class Form:
     variations: list[int] = field(default_factory=list)
     boundary_confidences: list[float] = field(default_factory=list)
     type_confidences: list[float] = field(default_factory=list)
+    sung: list[bool] = field(default_factory=list)
 
 
 def find_form(features: Features, grid: BeatGrid) -> Form:
@@ -75,7 +77,11 @@ def _extend(
         motif = (material, vocals.sung and kind == CHORUS)
         introduction = introductions.setdefault(motif, span)
         name = motif_id(known + list(introductions).index(motif))
-        form.sections.append(Section(type=SECTION_TYPES[kind], bars=len(span), motif=name))
+        sung, called = vocals.sung_bars[span].tolist(), SECTION_TYPES[kind]
+        if called == "solo" and is_sung(sung):  # It is a contrast to the verse and the chorus.
+            called = "bridge"
+        form.sections.append(Section(type=called, bars=len(span), motif=name))
+        form.sung += sung
         form.variations += _variations(ssm, span, introduction)
         form.boundary_confidences.append(float(confidence[span.start]))
         type_confidence = np.average(posteriors[members], weights=seconds[members])

@@ -17,6 +17,7 @@ from .similarity import SelfSimilarity
 from .vowel_net import SINGING_FPS, Singing
 
 _SUNG = 0.27  # the clarity that a fifth of a sung song's bars reach
+_SUNG_BAR = 0.25  # of its length
 _VOICE_PEAK = 0.95
 # How much a second costs in which a phrase strays from its mean by one unit of each.
 _UNEVEN_CHORUS = 0.35
@@ -32,6 +33,8 @@ class Vocals:
     voices: np.ndarray
     """For each bar, from 0 to 1."""
     chorus_features: np.ndarray
+    sung_bars: np.ndarray
+    """For each bar, whether someone sings in it."""
 
     @cached_property
     def chorus_scores(self) -> np.ndarray:
@@ -65,7 +68,8 @@ class Vocals:
 
 
 def find_vocals(features: Features, grid: BeatGrid, bars: range, singing: Singing) -> Vocals:
-    clarity = means(singing.clarity, SINGING_FPS, grid.bar_edges_s[bars.start : bars.stop + 1])
+    edges_s = grid.bar_edges_s[bars.start : bars.stop + 1]
+    clarity = means(singing.clarity, SINGING_FPS, edges_s)
     clearest = np.percentile(clarity, 80)
     if sung := bool(clearest > _SUNG):
         # Against the song's own, since some singers are detected only faintly throughout.
@@ -73,4 +77,5 @@ def find_vocals(features: Features, grid: BeatGrid, bars: range, singing: Singin
         repeats = word_repeats(singing, grid, bars)
     else:
         voices, repeats = np.full(len(bars), UNKNOWN_VOICE), np.zeros(len(bars))
-    return Vocals(sung, voices, chorus_features(features, grid, bars, voices, repeats))
+    sung_bars = sung & (means(singing.voice, SINGING_FPS, edges_s) > _SUNG_BAR)
+    return Vocals(sung, voices, chorus_features(features, grid, bars, voices, repeats), sung_bars)

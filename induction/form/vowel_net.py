@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit
 
 from ..features.frames import SPECTRUM_FPS, Features
 from ..features.pooling import in_chunks
@@ -25,6 +26,8 @@ class Singing(NamedTuple):
     """(SINGING_FPS,), from 0 to 1: how clearly a word is sung."""
     vowels: np.ndarray
     """(SINGING_FPS, VOWEL_SIZE): the cepstrum of the voice alone. Near 0 where there is none."""
+    voice: np.ndarray
+    """(SINGING_FPS,): the probability of a voice. Unlike `clarity`, it takes in a held "ooh"."""
 
 
 def estimate_singing(features: Features) -> Singing:
@@ -32,10 +35,11 @@ def estimate_singing(features: Features) -> Singing:
         return forward(load_weights("singing"), magnitudes_of(timbre, notes))
 
     steps = [in_steps(series) for series in (features.timbre, features.notes)]
-    vowels = in_chunks(predict, steps, _CHUNK_STEPS, sum(_DILATIONS))[:, 1:]
+    outputs = in_chunks(predict, steps, _CHUNK_STEPS, sum(_DILATIONS))
+    vowels = outputs[:, 1:]
     # A saxophone can raise the network's odds of a voice, but it has no vowels.
     power = np.square(vowels).sum(axis=1)
-    return Singing(power / (power + _PLAIN_POWER), vowels)
+    return Singing(power / (power + _PLAIN_POWER), vowels, expit(outputs[:, 0]))
 
 
 def in_steps(series: Tensor) -> Tensor:

@@ -47,10 +47,10 @@ class JoinChoice(NamedTuple):
 
 
 def choose_join(
-    recording: Recording, leaves: int, rejoins: int, earliest: int, latest: int
+    recording: Recording, leaves: int, rejoins: int, earliest: int, latest: int, settled: int | None = None
 ) -> JoinChoice:
     """The best join between the bar lines at samples `leaves` and `rejoins`, at an offset from
-    `earliest` (negative) to `latest`."""
+    `earliest` (negative) to `latest`. One that was rendered before stays at its `settled` offset."""
     before, after = (int(abs(reach) / recording.frame_samples) for reach in (earliest, latest))
     margin = _PHRASE_FRAMES // 2 + 1
     sides = [recording.frames(line, before + margin, after + margin) for line in (leaves, rejoins)]
@@ -76,6 +76,10 @@ def choose_join(
         + _WEIGHTS["gap_db"] * gap_db
         + _WEIGHTS["far_s"] * np.abs(offsets) * recording.frame_samples / recording.rate
     )
+    for line in (leaves, rejoins):
+        cost += recording.word_costs(line, before + margin, after + margin)
+    if settled is not None:
+        cost = np.abs(offsets * recording.frame_samples - settled)
     best = margin + int(cost[margin:-margin].argmin())
 
     # A long fade would blur an attack or a word, and a short one would chop a held chord.

@@ -38,11 +38,13 @@ def nearest_break(
     before, after = (int(reach / recording.frame_samples) for reach in (earliest, latest))
     frames = recording.frames(at, before + _LINE_FRAMES, after + _LINE_FRAMES)
     word, here = uniform_filter1d(frames.voice, _WORD_FRAMES), before + _LINE_FRAMES
-    if word[here - _NEAR_FRAMES : here + _NEAR_FRAMES].max() < _SUNG:
+    known = recording.word_costs(at, before + _LINE_FRAMES, after + _LINE_FRAMES)
+    if word[here - _NEAR_FRAMES : here + _NEAR_FRAMES].max() < _SUNG and not known[here]:
         return 0
     offsets = (np.arange(len(word)) - here) * recording.frame_samples
     cost = (
         word
+        + known
         + _LINE_WEIGHT * uniform_filter1d(frames.voice, _LINE_FRAMES)
         + _DB_WEIGHT * uniform_filter1d(level_db(frames.bands_db[:, VOICE_BANDS]), _WORD_FRAMES)
         + cost_a_second * np.abs(offsets) / recording.rate
@@ -52,6 +54,8 @@ def nearest_break(
 
 def is_sung(recording: Recording, at: int) -> bool:
     """Whether a cut at that sample would fall in a word, or between two that run together."""
+    if recording.words and recording.words.is_in_line(at / recording.rate):
+        return True
     voice = recording.frames(at, _NEAR_FRAMES, _NEAR_FRAMES).voice
     sides = voice[: _NEAR_FRAMES + 1], voice[_NEAR_FRAMES:]
     return all(side.mean() > _SUNG for side in sides)

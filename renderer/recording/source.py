@@ -12,8 +12,10 @@ from ...audio.dsp.eq import tuning_cents
 from ...audio.dsp.levels import rms
 from ...audio.voice import FRAME_S, find_voice
 from ...program import Program, with_sources
+from ...program.lyrics import Word
 from ..interface import Layout
 from .buffer import SampleBuffer
+from .known_words import KnownWords
 
 _BLOCK_FRAMES = 256  # 4 s; fixed blocks make a frame's value independent of who asked first
 _BLOCK_MARGIN_FRAMES = 40
@@ -34,6 +36,7 @@ class Recording:
         program: Program,
         beat_shares: Sequence[Sequence[float]],
         blocks: dict[int, VoiceFrames] | None = None,
+        words: Sequence[Word] = (),
     ) -> None:
         """`program` is what induction found, and `beat_shares` where each bar's beats fall in it.
         `blocks` is a cache that may be shared with other instances for the same recording."""
@@ -43,6 +46,7 @@ class Recording:
         self.rate = audio.rate
         self.layout = Layout.of(program, audio.rate, audio.channels)
         self.frame_samples = FRAME_S * audio.rate
+        self.words = KnownWords(words) if words else None
         self._blocks = {} if blocks is None else blocks
 
     def read(self, start: int, stop: int) -> Samples:
@@ -57,6 +61,11 @@ class Recording:
         wanted = slice(first % _BLOCK_FRAMES, first % _BLOCK_FRAMES + before + after + 1)
         fields = zip(*map(self._block, numbers), strict=True)
         return VoiceFrames(*(np.concatenate(field)[wanted] for field in fields))
+
+    def word_costs(self, at_sample: int, before: int, after: int) -> NDArray[np.floating]:
+        """For the same frames, what a cut would cost by the words, if those are known."""
+        numbers = round(at_sample / self.frame_samples) + np.arange(-before, after + 1)
+        return self.words.cut_costs(numbers * FRAME_S) if self.words else np.zeros(len(numbers))
 
     def bar_frames(self, bar: int) -> VoiceFrames:
         start, stop = self.layout.window(bar, bar)

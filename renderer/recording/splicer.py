@@ -1,7 +1,7 @@
 """Laying clips end to end: the song in its new order, tempo and pitch."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple, Self
@@ -26,6 +26,7 @@ _SAME_SPEED = 0.05
 _TRANSITION_LEAD_S, _TRANSITION_FADE_S = 0.06, 0.03  # a crossfade ends before the downbeat's attack
 _HELD_FADE_S = 0.002
 _OFF_THE_LINE_S = 0.1
+_SAME_JUMP_S = 0.1
 
 
 class Cut(NamedTuple):
@@ -48,6 +49,8 @@ class Splicer:
         self.program = program
         self.lineage = lineage
         self._pauses_s = pauses_s or {}
+        self.rendered_joins: Sequence[Join] = ()
+        """Words that were learned since must not move these: their samples are kept."""
 
     @classmethod
     def of_music(cls, recording: Recording, program: Program, lineage: Trace) -> Self:
@@ -174,7 +177,15 @@ class Splicer:
     def _choice(self, bar: int) -> JoinChoice:
         """The join after `bar`."""
         earliest, latest = self.reaches(bar)
-        return choose_join(self.recording, *self._source_lines(bar), -earliest, latest)
+        (leaves, rejoins), rate = self._source_lines(bar), self.recording.rate
+        offsets = (
+            round(join.rejoins_source_s * rate) - rejoins
+            for join in self.rendered_joins
+            if abs(join.leaves_source_s - join.rejoins_source_s - (leaves - rejoins) / rate)
+            < _SAME_JUMP_S
+        )
+        settled = next((offset for offset in offsets if -earliest <= offset <= latest), None)
+        return choose_join(self.recording, leaves, rejoins, -earliest, latest, settled)
 
     def reaches(self, bar: int) -> tuple[int, int]:
         """How far before and after its line the join after `bar` may lie."""

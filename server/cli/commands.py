@@ -52,6 +52,7 @@ GROUPS: dict[str, tuple[str, dict[str, Command]]] = {
                 "research.paper:eval_measure", "Take one of the paper's measures of any audio."
             ),
             "edits": Command("research.edits:eval_edits", "Measure edits of real recordings."),
+            "lyrics": Command("research.lyrics:eval_lyrics", "Measure transcripts and quotes."),
             "faults": Command("research.edits:eval_faults", "Crash and load tests."),
             "speed": Command("research.edits:eval_speed", "Benchmark against madmom and ffmpeg."),
             "editor": Command("research.editor:eval_editor", "Measure plain-language edits."),

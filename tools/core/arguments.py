@@ -6,7 +6,10 @@ from pydantic import BeforeValidator, Field
 
 from ...program.places import seconds_in
 
-PLACE = 'A place: a time ("1:30.25", "90s"), "bar 17", a section\'s name, "start" or "end".'
+PLACE = (
+    'A place: a time ("1:30.25", "90s"), "bar 17", a section\'s name, "start", "end", '
+    "or sung words inside double quotes."
+)
 
 
 def _number_as_text(value: Any) -> Any:
@@ -30,7 +33,7 @@ SongName = Annotated[
 ]
 SectionName = Annotated[
     int | str,
-    Field(description='A number from 1, a name ("verse 2", "last chorus"), or a time in it.'),
+    Field(description='A number, a name ("verse 2", "last chorus"), or a time or quote in it.'),
 ]
 Before = Annotated[
     int | str,

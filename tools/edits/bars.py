@@ -36,7 +36,7 @@ def set_attribute(
     four_on_floor, halftime, doubletime, shuffle or syncopated. New chords and drums in a recording
     sound synthetic. transpose is in semitones from the original; the transpose tool is relative.
     """
-    first, last = bar_span(context.program, first_bar, last_bar)
+    first, last = bar_span(context.program, first_bar, last_bar, context.sung)
     return macros.set_or_adjust(context.program, first, last, field, value)
 
 
@@ -48,5 +48,5 @@ def transpose(
     semitones: Annotated[int, Field(description="Up, or down if negative; at most 12 in all.")],
 ) -> list[Operation]:
     """Change the key of some bars, or of all (1 to "end"): voice and chords, at the same tempo."""
-    first, last = bar_span(context.program, first_bar, last_bar)
+    first, last = bar_span(context.program, first_bar, last_bar, context.sung)
     return macros.transpose(context.program, first, last, semitones)

@@ -5,10 +5,13 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Self
 
+from ...errors import Refusal
 from ...library import Revision, Song
 from ...program import Change, Editing, Operation, Playback, Program, SetLeadIn, SetTail, Trace
+from ...program.lyrics import Word
 from ...progress import Progress, silent
 from ..core.workspace import Workspace
+from ..songs.lyrics import sung_after
 from ..songs.renders import playback_of, recording_of
 
 if TYPE_CHECKING:
@@ -28,6 +31,7 @@ class EditContext:
     progress: Progress = silent
     load_revisions: Callable[[], list[Revision]] = list
     """Those that led to the song as it was, the oldest first."""
+    sung_after: Callable[[Change], tuple[Playback, list[Word]]] | None = None
     operations: list[Operation] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """Lines for the reply."""
@@ -41,9 +45,9 @@ class EditContext:
         load = partial(recording_of, workspace, song) if song.recording else None
         playback = partial(playback_of, workspace, song, base)
         revisions = partial(_revisions_to, workspace, song, base)
-        return cls(
-            Editing(base.program), base.lineage, load, playback, not load, progress, revisions
-        )
+        sung = partial(sung_after, workspace, song, base, progress=progress)
+        editing = Editing(base.program)
+        return cls(editing, base.lineage, load, playback, not load, progress, revisions, sung)
 
     @property
     def change(self) -> Change:
@@ -69,6 +73,14 @@ class EditContext:
     def playback(self) -> Playback:
         """The song's times as a file of it has them, which is where users read them."""
         return self.playback_of(self.change)
+
+    def sung(self) -> tuple[Playback, list[Word]]:
+        """For places that are words. They are transcribed now if they are not known yet."""
+        if not self.sung_after:
+            raise Refusal("A program alone has no sung words. Give a section, a bar or a time.")
+        found = self.sung_after(self.change)
+        vars(self).pop("recording", None)  # It may have been loaded before its words were known.
+        return found
 
     def apply(self, operations: Iterable[Operation]) -> None:
         for operation in operations:

@@ -89,10 +89,10 @@ def fit_duration(
     if hit_at is not None and seconds is not None and hit_at >= seconds:
         raise Refusal(f"A hit at {hit_at:g} s is not inside {seconds:g} s. Give an earlier one.")
     mend_ends(context)
-    number = None if section is None else section_at(context.program, section)
+    number = None if section is None else section_at(context.program, section, context.sung)
     asked = _kept_bars(context, keep)
     edits = standing(context.program, context.history()) if keep_edits else Standing(Bars(), Bars())
-    place = exact_place(context.playback(), hit) if hit else None
+    place = exact_place(context.playback(), hit, context.sung) if hit else None
 
     if method == "speed":
         return _by_speed(context, seconds or 0, number, take)
@@ -150,10 +150,10 @@ def _kept_bars(context: EditContext, keep: int | str | tuple[int | str, ...] | N
     program, bars = context.program, set[int]()
     for place in keep if isinstance(keep, tuple) else () if keep is None else (keep,):
         if isinstance(place, str) and is_range(place):
-            start, end = exact_part(context.playback(), place)
+            start, end = exact_part(context.playback(), place, context.sung)
             bars.update(range(max(1, int(start.start)), min(ceil(end.end), len(program.bars) + 1)))
         else:
-            bars.update(program.span(section_at(program, place)))
+            bars.update(program.span(section_at(program, place, context.sung)))
     return Bars(bars)
 
 

@@ -58,7 +58,7 @@ def set_level(
     if (db is not None) + mute + beep != 1:
         raise Refusal("Give one of `db` (such as -12), `mute` and `beep`.")
     mend_ends(context)
-    first, last = exact_span(context.playback(), start, end)
+    first, last = exact_span(context.playback(), start, end, context.sung)
     if db and db > 0:
         context.notes.append("Peaks that would clip are limited, inside the span only.")
     start, end = position_text(first.start), position_text(last.end)
@@ -86,7 +86,8 @@ def fade(
     mend_ends(context)
     if at is not None:
         playback = context.playback()
-        part = exact_span(playback, *((at, "end") if direction == "in" else ("start", at)))
+        start, end = (at, "end") if direction == "in" else ("start", at)
+        part = exact_span(playback, start, end, context.sung)
         keep_parts(context, playback, [part], exact=True)
     program = context.program
     if seconds is None:
@@ -130,7 +131,7 @@ def insert_pause(
         raise Refusal("Give the pause's length as `seconds` or as `beats`, not both.")
     mend_ends(context)
     program = context.program
-    bar, beats_early = _nearest_beat(context, exact_place(context.playback(), at))
+    bar, beats_early = _nearest_beat(context, exact_place(context.playback(), at, context.sung))
     following = next((b for b in program.bars[bar - 1 :] if not b.pause), program.outer_bars[1])
     if seconds is None:
         if not (beats := beats or _PAUSE_BEATS[sound]):
@@ -152,6 +153,8 @@ def _nearest_beat(context: EditContext, place: Place) -> tuple[int, float]:
         context.recording.beat_shares[bar.origin - 1] if bar.origin and context.recording else ()
     )
     share = min([*beat_shares(bar, recorded), 1], key=lambda beat: abs(beat - place.start % 1))
+    if place.is_sung:  # The nearest beat may be inside the word.
+        share = place.start % 1
     # A pause at an outer bar line would go to the song's very start or end.
     music = context.program.music_bars
     if share in (0, 1):

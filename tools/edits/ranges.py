@@ -52,7 +52,7 @@ def arrange(
     """
     mend_ends(context)
     playback = context.playback()
-    keep_parts(context, playback, [exact_part(playback, part) for part in parts])
+    keep_parts(context, playback, [exact_part(playback, part, context.sung) for part in parts])
     return []
 
 
@@ -61,7 +61,7 @@ def keep_parts(
 ) -> None:
     """With `exact`, an outer end that is given as a section or a bar has no pickup and no ring."""
     program, (opening, _), (_, closing) = context.program, parts[0], parts[-1]
-    cuts_in, cuts_off = (exact or place.is_moment for place in (opening, closing))
+    cuts_in, cuts_off = (exact or place.is_exact for place in (opening, closing))
     first, last = program.music_bars[0], program.music_bars[-1]
     route = _route(playback, parts)
     music = [bar for bars in route for bar in bars if not program.bars[bar - 1].pause]
@@ -69,9 +69,9 @@ def keep_parts(
         raise Refusal("Those parts hold no music. Give at least one with a bar in it.")
     keeps_start = opening.start == 0 or (not cuts_in and music[0] == first)
     keeps_end = closing.end == playback.end_position or (not cuts_off and music[-1] == last)
-    if cuts_in and not keeps_start:
+    if cuts_in and not (keeps_start or opening.is_sung):
         warn_if_sung(context, opening.start, "starts")
-    if cuts_off and not keeps_end:
+    if cuts_off and not (keeps_end or closing.is_sung):
         warn_if_sung(context, closing.end, "ends")
     if route != [range(1, len(program.bars) + 1)]:
         context.apply(follow_route(program, route))
@@ -138,7 +138,7 @@ def delete_bars(context: EditContext, first_bar: FirstBar, last_bar: LastBar) ->
     """
     mend_ends(context)
     program, playback = context.program, Playback(context.program)
-    start_s, stop_s = (read_place(playback, place).time_s for place in (first_bar, last_bar))
+    start_s, stop_s = (read_place(playback, place, context.sung).time_s for place in (first_bar, last_bar))
     lines_s = bar_times(program)
     # What the span covers of each margin. A place that is not a time is a bar line.
     lead_in_cut_s = tail_cut_s = 0.0
@@ -149,7 +149,7 @@ def delete_bars(context: EditContext, first_bar: FirstBar, last_bar: LastBar) ->
     nearest = [line_nearest(program, t) for t in (start_s, stop_s) if t is not None]
     has_bars = len(set(nearest)) == len(nearest) or max(lead_in_cut_s, tail_cut_s) <= 0
     if has_bars:
-        context.apply(macros.delete_bars(program, *bar_span(program, first_bar, last_bar)))
+        context.apply(macros.delete_bars(program, *bar_span(program, first_bar, last_bar, context.sung)))
 
     first, last = context.program.outer_bars
     if lead_in_cut_s > 0:

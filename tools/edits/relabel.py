@@ -27,14 +27,14 @@ def split_section(
 
     The second part keeps the type and gets a motif of its own; relabel_section corrects either.
     """
-    start = None if bar is None else bar_starting(context.program, bar)
+    start = None if bar is None else bar_starting(context.program, bar, context.sung)
     return macros.split(context.program, start, seconds)
 
 
 @edit()
 def merge_sections(context: EditContext, section: SectionName) -> list[Operation]:
     """Join a section with the one after it, under the first's name. The audio does not change."""
-    return [MergeSections(section=section_at(context.program, section))]
+    return [MergeSections(section=section_at(context.program, section, context.sung))]
 
 
 @edit()
@@ -57,8 +57,8 @@ def relabel_section(
     section before it grows or shrinks to match.
     """
     program = context.program
-    start = None if first_bar is None else bar_starting(program, first_bar)
-    return macros.relabel(program, section_at(program, section), type, motif, start)
+    start = None if first_bar is None else bar_starting(program, first_bar, context.sung)
+    return macros.relabel(program, section_at(program, section, context.sung), type, motif, start)
 
 
 @edit()
@@ -74,5 +74,5 @@ def relabel_bars(
     """Correct chords or a groove that were misheard in a recording. The audio does not change."""
     if context.composed:
         raise Refusal("A composed song plays what its bars say. Call set_attribute to change them.")
-    first, last = bar_span(context.program, first_bar, last_bar)
+    first, last = bar_span(context.program, first_bar, last_bar, context.sung)
     return [RelabelBars(first_bar=first, last_bar=last, field=field, value=value)]

@@ -27,7 +27,7 @@ OptionalMotif = Annotated[
 @edit()
 def delete_section(context: EditContext, section: SectionName) -> list[Operation]:
     """Cut a section out and join its neighbours."""
-    return [DeleteSection(section=section_at(context.program, section))]
+    return [DeleteSection(section=section_at(context.program, section, context.sung))]
 
 
 @edit()
@@ -50,8 +50,8 @@ def insert_section(
     has repeats its first such section. Any other type, or the motif "new", gives newly composed
     instrumental bars: a section that was deleted comes back only through undo.
     """
-    place = boundary_at(context.program, before)
-    source = None if copy_of is None else section_at(context.program, copy_of)
+    place = boundary_at(context.program, before, context.sung)
+    source = None if copy_of is None else section_at(context.program, copy_of, context.sung)
     return [InsertSection(before=place, type=type, bars=bars, motif=motif, copy_of=source)]
 
 
@@ -59,7 +59,7 @@ def insert_section(
 def move_section(context: EditContext, section: SectionName, before: Before) -> list[Operation]:
     """Move a section, with its own words and sound. Name both as the song stands before it."""
     program = context.program
-    return macros.move(program, section_at(program, section), boundary_at(program, before))
+    return macros.move(program, section_at(program, section, context.sung), boundary_at(program, before, context.sung))
 
 
 @edit()
@@ -70,7 +70,7 @@ def replace_section(
 
     To correct a wrong name and keep the sound, call relabel_section instead.
     """
-    return [ReplaceSection(section=section_at(context.program, section), type=type, motif=motif)]
+    return [ReplaceSection(section=section_at(context.program, section, context.sung), type=type, motif=motif)]
 
 
 @edit()
@@ -78,4 +78,4 @@ def retag_section(
     context: EditContext, section: SectionName, motif: Annotated[str, Field(description=_MOTIF)]
 ) -> list[Operation]:
     """Make a section play another motif's music. It keeps its type and its length."""
-    return [RetagSection(section=section_at(context.program, section), motif=motif)]
+    return [RetagSection(section=section_at(context.program, section, context.sung), motif=motif)]

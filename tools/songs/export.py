@@ -9,14 +9,19 @@ from ...atomic import replacing
 from ...errors import Refusal
 from ...library import Revision, Song
 from ...program import NO_CHORD, Bar, music_of, music_trace, section_names
+from ...program.lyrics import Line, lines_of
+from ...program.lyrics.chart import chords_over_words
+from ...program.lyrics.formats import as_lrc, as_srt
 from ...program.mix_diffs import labelled_levels
 from ...renderer import Render
 from ..core.workspace import Workspace
+from .lyrics import audible_words
 from .renders import splicer_of
 
 if TYPE_CHECKING:
     from ...renderer.mix import Mixdown
 
+LYRICS_SUFFIXES = (".lrc", ".srt")
 _BARS_A_LINE = 4
 _CHORDPRO_PARTS = {"chorus": "chorus", "bridge": "bridge"}  # every other type is set as a verse
 
@@ -40,8 +45,9 @@ def write_labels(path: Path, export: Export) -> list[str]:
 
 
 def write_chart(path: Path, export: Export) -> list[str]:
-    """The chords as a ChordPro chart, four bars to a line."""
-    program = export.revision.program
+    """The chords as a ChordPro chart, over the words if those are known, or four bars a line."""
+    program, sung = export.revision.program, _sung_lines(export)
+    with_words = chords_over_words(export.mixdown.playback, sung)
     facts = {
         "title": export.song.tags.get("title") or export.song.name,
         "artist": export.song.tags.get("artist"),
@@ -52,12 +58,21 @@ def write_chart(path: Path, export: Export) -> list[str]:
     lines = [f"{{{name}: {_directive_text(value)}}}" for name, value in facts.items() if value]
     for number, name in enumerate(section_names(program), 1):
         part = _CHORDPRO_PARTS.get(program.sections[number - 1].type, "verse")
-        bars = [_chart_bar(bar) for bar in program.bars_of(number)]
-        rows = (bars[first : first + _BARS_A_LINE] for first in range(0, len(bars), _BARS_A_LINE))
         lines += ["", f"{{start_of_{part}: {name.capitalize()}}}"]
-        lines += [*(f"| {' | '.join(row)} |" for row in rows), f"{{end_of_{part}}}"]
+        for row in with_words[number - 1]:
+            lines += [row] if isinstance(row, str) else _chart_rows(row)
+        lines.append(f"{{end_of_{part}}}")
     _write_text(path, "\n".join(lines) + "\n")
-    return ["The chords were found by machine: check them by ear."] if export.song.recording else []
+    notes = ["The chords were found by machine: check them by ear."]
+    if not export.workspace.library.transcript(export.song):
+        notes.append("For the words under them, call lyrics first.")
+    return notes if export.song.recording else []
+
+
+def _chart_rows(bars: list[Bar]) -> list[str]:
+    cells = [_chart_bar(bar) for bar in bars]
+    rows = (cells[first : first + _BARS_A_LINE] for first in range(0, len(cells), _BARS_A_LINE))
+    return [f"| {' | '.join(row)} |" for row in rows]
 
 
 def _chart_bar(bar: Bar) -> str:
@@ -69,6 +84,21 @@ def _chart_bar(bar: Bar) -> str:
 def _directive_text(value: object) -> str:
     """A brace or a new line would end the directive."""
     return " ".join(str(value).translate(str.maketrans("{}", "()")).split())
+
+
+def write_lyrics(path: Path, export: Export) -> list[str]:
+    """The lines with their times in this revision, as LRC or as SubRip subtitles."""
+    song, lines = export.song, _sung_lines(export)
+    if not lines:
+        raise Refusal(f"No singing was heard in {song.id} as it stands, so there are no lyrics.")
+    title, artist = song.tags.get("title") or song.name, song.tags.get("artist")
+    is_lrc = path.suffix.lower() == ".lrc"
+    _write_text(path, as_lrc(lines, title, artist) if is_lrc else as_srt(lines))
+    return [f"It has {len(lines)} lines, timed by machine. To correct the words, call lyrics."]
+
+
+def _sung_lines(export: Export) -> list[Line]:
+    return lines_of(audible_words(export.workspace, export.song, export.revision)[1])
 
 
 def write_notes(path: Path, export: Export) -> list[str]:
@@ -100,7 +130,7 @@ def write_cut_list(path: Path, export: Export) -> list[str]:
         return opentime.TimeRange(*(opentime.RationalTime(n, song.rate) for n in (start, length)))
 
     program, original = revision.program, workspace.library.audio.media_path(song.recording)
-    splicer = splicer_of(workspace, song, program, revision.lineage)
+    splicer = splicer_of(workspace, song, program, revision.lineage, revision)
     available = span(0, splicer.recording.layout.length)
     track, played = schema.Track(name=song.name, kind=schema.TrackKind.Audio), 0
     for at, music in mixdown.stretches:
@@ -147,4 +177,5 @@ SIDECAR_WRITERS: dict[str, Callable[[Path, Export], list[str]]] = {
     ".txt": write_labels,
     ".otio": write_cut_list,
     ".cho": write_chart,
+    **dict.fromkeys(LYRICS_SUFFIXES, write_lyrics),
 }

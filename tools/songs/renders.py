@@ -3,6 +3,8 @@
 from functools import lru_cache, partial, reduce
 from typing import TYPE_CHECKING
 
+from pydantic import TypeAdapter
+
 from ...audio import Audio, Piece, Track
 from ...errors import Refusal
 from ...library import FIRST_REVISION, SOURCE_ARRAY, Revision, Song
@@ -11,6 +13,7 @@ from ...progress import Progress, silent
 from ...renderer import (
     ENGINES,
     EngineName,
+    Join,
     Layout,
     Render,
     RenderBackend,
@@ -53,7 +56,7 @@ def render_of(
     ancestor, previous, trace = _nearest_render(workspace, song, revision, engine)
     if previous and ancestor is revision:
         return previous
-    backend = _backend(workspace, song, revision.program, revision.lineage, engine)
+    backend = _backend(workspace, song, revision.program, revision.lineage, engine, revision)
     render = project(revision.program, previous, trace, backend, progress)
     mixed = mix_changes(ancestor.program, revision.program, trace.bar_map, render.layout)
     render = render.but(changed=united([*render.changed, *mixed]))
@@ -71,13 +74,16 @@ def mixdown_of(workspace: Workspace, song: Song, program: Program, render: Rende
 
 def playback_of(workspace: Workspace, song: Song, base: Revision, change: Change) -> Playback:
     """The times that a render of `change` would have, with its joins in phase. Nothing is made."""
+    return Playback(change.program, layout_after(workspace, song, base, change).edges_s)
+
+
+def layout_after(workspace: Workspace, song: Song, base: Revision, change: Change) -> Layout:
     if not song.recording:
-        return Playback(change.program, Layout.of(music_of(change.program), song.rate, 1).edges_s)
+        return Layout.of(music_of(change.program), song.rate, 1)
     engine = default_engine(song)
     _, previous, trace = _nearest_render(workspace, song, base, engine)
-    backend = _backend(workspace, song, change.program, base.lineage.then(change.trace), engine)
-    layout, _ = layout_of(change.program, previous, trace.then(change.trace), backend)
-    return Playback(change.program, layout.edges_s)
+    backend = _backend(workspace, song, change.program, base.lineage.then(change.trace), engine, base)
+    return layout_of(change.program, previous, trace.then(change.trace), backend)[0]
 
 
 def _nearest_render(
@@ -92,13 +98,13 @@ def _nearest_render(
 
 
 def _backend(
-    workspace: Workspace, song: Song, program: Program, lineage: Trace, engine: EngineName
+    workspace: Workspace, song: Song, program: Program, lineage: Trace, engine: EngineName, base: Revision
 ) -> RenderBackend:
     splicer = None
     if ENGINES[engine].needs_recording:
         if not song.recording:
             raise Refusal(f'{song.id} is not a recording. Leave `engine` out, or give "score".')
-        splicer = splicer_of(workspace, song, program, lineage)
+        splicer = splicer_of(workspace, song, program, lineage, base)
     store = workspace.library.audio
     load, save = partial(store.load, song), partial(store.save_patch, song)
     return backend_for(engine, song.rate, song.channels, load, save, splicer)
@@ -110,8 +116,13 @@ def recording_of(workspace: Workspace, song: Song) -> "Recording":
     analysis = analysis_of(workspace, song)
     assert analysis and song.analysis
     audio = Audio(workspace.library.audio.load(song, SOURCE_ARRAY), song.rate, song.depth)
+    transcript = workspace.library.transcript(song)
     return Recording(
-        audio, analysis.program, recorded_shares(analysis), _voice_frames(song.analysis)
+        audio,
+        analysis.program,
+        recorded_shares(analysis),
+        _voice_frames(song.analysis),
+        words=transcript.words if transcript else (),
     )
 
 
@@ -121,10 +132,16 @@ def _voice_frames(analysis: str) -> "dict[int, VoiceFrames]":
     return {}
 
 
-def splicer_of(workspace: Workspace, song: Song, program: Program, lineage: Trace) -> "Splicer":
+def splicer_of(workspace: Workspace, song: Song, program: Program, lineage: Trace, base: Revision) -> "Splicer":
+    """`program` is that of `base`, or an edit of it."""
     from ...renderer.recording import Splicer
 
-    return Splicer.of_music(recording_of(workspace, song), program, lineage)
+    splicer = Splicer.of_music(recording_of(workspace, song), program, lineage)
+    if splicer.recording.words:
+        stored = workspace.library.joins_up_to(song, base.number, default_engine(song))
+        read = TypeAdapter(list[Join]).validate_json
+        splicer.rendered_joins = [join for joins in stored for join in read(joins)]
+    return splicer
 
 
 def patches_of(render_json: str) -> set[str]:

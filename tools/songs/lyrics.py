@@ -1,0 +1,133 @@
+"""A song's words: transcribed once for a recording, corrected, and carried through its edits."""
+
+from contextlib import suppress
+
+from filelock import FileLock, Timeout
+
+from ...audio import Samples
+from ...errors import Refusal
+from ...library import SOURCE_ARRAY, Revision, Song
+from ...program import Change, Playback, Trace
+from ...program.lyrics import Transcript, Word
+from ...program.lyrics.correction import corrected
+from ...program.lyrics.formats import GivenLine, read_lyrics
+from ...program.lyrics.placing import Stretch, audible, placed
+from ...progress import Progress, part_of, silent
+from ...renderer.mask import Window
+from ..core.workspace import Workspace
+from .renders import layout_after, splicer_of
+
+MOST_GIVEN_WORDS = 10_000
+
+_TAG_NAMES = ("lyrics", "unsyncedlyrics", "unsynced lyrics")  # ID3 adds a language: lyrics-eng
+_POLL_S = 0.2
+
+
+def transcript_of(
+    workspace: Workspace, song: Song, progress: Progress = silent, language: str | None = None
+) -> Transcript:
+    """The one that the song has, unless it has none or that is of another `language`."""
+    known = workspace.library.transcript(song)
+    if known and language in (None, known.language):
+        return known
+    transcript = _heard(workspace, song, language, part_of(progress, 0, 0.9))
+    if text := (known and known.given) or tagged_lyrics(song):
+        with suppress(Refusal):  # Tags may be another song's. The lyrics tool says so.
+            transcript, _ = with_text(workspace, song, transcript, text, part_of(progress, 0.9, 1))
+    with workspace.library.database.transaction():
+        if (meanwhile := workspace.library.transcript(song)) and meanwhile != known:
+            return meanwhile
+        workspace.library.put_transcript(song, transcript)
+    return transcript
+
+
+def tagged_lyrics(song: Song) -> str | None:
+    return next((text for name, text in song.tags.items() if name.startswith(_TAG_NAMES)), None)
+
+
+def given_lines(text: str) -> list[GivenLine]:
+    lines = read_lyrics(text)
+    if not 0 < (count := sum(len(line.words) for line in lines)) <= MOST_GIVEN_WORDS:
+        raise Refusal(
+            f"The lyrics have {count} words, and 1 to {MOST_GIVEN_WORDS} are taken. "
+            "Give the words that are sung, a line to a line."
+        )
+    return lines
+
+
+def with_text(
+    workspace: Workspace, song: Song, transcript: Transcript, text: str, progress: Progress
+) -> tuple[Transcript, list[GivenLine]]:
+    """`transcript` as `text` corrects it, and the lines of `text` that were not found."""
+    from ...audio.words import retimed
+
+    if not transcript.heard:
+        raise Refusal(f"No singing was heard in {song.id}, so the lyrics cannot be placed in it.")
+    samples = _samples(workspace, song)
+    words, changed, unplaced = corrected(
+        transcript.heard, given_lines(text), len(samples) / song.rate
+    )
+    words = retimed(samples, song.rate, transcript.language, words, changed, progress)
+    return transcript.but(corrected=words, given=text), unplaced
+
+
+def sung_after(
+    workspace: Workspace,
+    song: Song,
+    base: Revision,
+    change: Change | None = None,
+    *,
+    progress: Progress = silent,
+) -> tuple[Playback, list[Word]]:
+    """The words at the times that a render of `base`, or of a `change` to it, has them."""
+    words = transcript_of(workspace, song, progress).words
+    change = change or Change(program=base.program, trace=Trace.identity(len(base.program.bars)))
+    layout = layout_after(workspace, song, base, change)
+    splicer = splicer_of(workspace, song, change.program, base.lineage.then(change.trace), base)
+    stretches, at, rate = [], 0, song.rate
+    for source_start, length, speed in splicer.cut_list(layout, Window(0, layout.length)):
+        if source_start is not None:
+            stretches.append(Stretch(at / rate, length / rate, source_start / rate, speed))
+        at += length
+    playback = Playback(change.program, layout.edges_s)
+    return playback, placed(words, stretches, playback)
+
+
+def audible_words(
+    workspace: Workspace, song: Song, revision: Revision
+) -> tuple[Playback, list[Word]]:
+    """The words that can be heard, if they are known. It transcribes nothing."""
+    if not ((transcript := workspace.library.transcript(song)) and transcript.words):
+        return Playback(revision.program), []
+    playback, words = sung_after(workspace, song, revision)
+    return playback, audible(words, playback)
+
+
+def _heard(
+    workspace: Workspace, song: Song, language: str | None, progress: Progress
+) -> Transcript:
+    if not song.recording:
+        raise Refusal(f"{song.id} was composed, and nothing is sung in it. It has no words.")
+    from ...audio import words
+
+    library = workspace.library
+    key = f"words {song.recording.digest} {words.VERSION} {words.model_name()}"
+    # One at a time: each takes every core and gigabytes, and the next may want the same words.
+    lock = FileLock(library.home / "transcribing.lock")
+    while not lock.is_locked:
+        progress(0, "Waiting for another transcription")
+        with suppress(Timeout):
+            lock.acquire(_POLL_S)
+    try:
+        if not (data := library.analysis(f"{key} {language}")):
+            heard = words.transcribe(_samples(workspace, song), song.rate, language, progress)
+            data = heard.model_dump_json()
+            for name in (language, heard.language):
+                library.put_analysis(f"{key} {name}", data)
+    finally:
+        lock.release()
+    return Transcript.model_validate_json(data)
+
+
+def _samples(workspace: Workspace, song: Song) -> Samples:
+    return workspace.library.audio.load(song, SOURCE_ARRAY)
