@@ -49,7 +49,12 @@ def assemble(
         chords=_rounded(harmony.confidences),
     )
     progress(1, "Done")
-    return Induction(program=program, beat_times=_beat_times(grid, program), confidence=confidence, sung=tuple(form.sung))
+    return Induction(
+        program=program,
+        beat_times=_beat_times(grid, program),
+        confidence=confidence,
+        sung=tuple(form.sung),
+    )
 
 
 def _beat_times(grid: BeatGrid, program: Program) -> tuple[float, ...]:

@@ -109,7 +109,9 @@ def exact_place(playback: Playback, place: str, sung: Sung | None = None) -> Pla
     return found
 
 
-def exact_span(playback: Playback, start: str, end: str | None, sung: Sung | None = None) -> tuple[Place, Place]:
+def exact_span(
+    playback: Playback, start: str, end: str | None, sung: Sung | None = None
+) -> tuple[Place, Place]:
     """From the beginning of `start` to the end of `end`, or else of `start` itself."""
     first = exact_place(playback, start, sung)
     last = first if end is None else exact_place(playback, end, sung)

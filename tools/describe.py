@@ -172,7 +172,9 @@ def _song_line(row: SongRow) -> str:
     return f"{row.song}: {name}{clock(row.duration)}, revision {row.revision}"
 
 
-def _section_rows(program: Program, unsure: Doubts, singing: list[Singing]) -> tuple[SectionRow, ...]:
+def _section_rows(
+    program: Program, unsure: Doubts, singing: list[Singing]
+) -> tuple[SectionRow, ...]:
     times = [min(max(0, time_s), duration_s(program)) for time_s in bar_times(program)]
     names = section_names(program)
     rows = []
@@ -228,7 +230,9 @@ def _sung_lines(rows: tuple[SectionRow, ...]) -> list[str]:
         advice = ["A solo has words, so it is misnamed. relabel_section corrects that."] * misnamed
         return [f"Sung: {listed(begun, _MOST_SUNG, '; ')}", *advice]
     sung = [str(row.number) for row in rows if row.sung]
-    return [f"Sung, by ear: sections {listed(sung, _MOST_SUNG)}. Call lyrics for the words."] * bool(sung)
+    return [
+        f"Sung, by ear: sections {listed(sung, _MOST_SUNG)}. Call lyrics for the words."
+    ] * bool(sung)
 
 
 def _advice(unsure: Doubts) -> list[str]:

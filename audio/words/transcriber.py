@@ -139,7 +139,9 @@ def _timed(
     for line in lines_of(words):
         progress(len(timed) / len(words), "Timing the words")
         after_s = timed[-1].start if timed else 0
-        timed += aligned(line.words, heard, after_s) if line.words[0].line in numbers else line.words
+        timed += (
+            aligned(line.words, heard, after_s) if line.words[0].line in numbers else line.words
+        )
     return held(timed, activity)
 
 

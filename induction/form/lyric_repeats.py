@@ -24,7 +24,8 @@ def word_repeats(singing: Singing, grid: BeatGrid, bars: range) -> np.ndarray:
 
 def line_similarity(singing: Singing, edges_s: np.ndarray) -> np.ndarray:
     """(beats, beats): the cosine between the lines that are sung around each two."""
-    clarity, vowels = (means(each, SINGING_FPS, subdivided(edges_s, _SLOTS)) for each in singing)
+    slots_s = subdivided(edges_s, _SLOTS)
+    clarity, vowels = (means(s, SINGING_FPS, slots_s) for s in (singing.clarity, singing.vowels))
     beats = _whitened(vowels, clarity).reshape(len(edges_s) - 1, -1)
     radius = round(_LINE_S / 2 / np.median(np.diff(edges_s)))
     products = DiagonalMeans(np.pad(beats @ beats.T, radius)).of_length(2 * radius + 1)

@@ -47,7 +47,12 @@ class JoinChoice(NamedTuple):
 
 
 def choose_join(
-    recording: Recording, leaves: int, rejoins: int, earliest: int, latest: int, settled: int | None = None
+    recording: Recording,
+    leaves: int,
+    rejoins: int,
+    earliest: int,
+    latest: int,
+    settled: int | None = None,
 ) -> JoinChoice:
     """The best join between the bar lines at samples `leaves` and `rejoins`, at an offset from
     `earliest` (negative) to `latest`. One that was rendered before stays at its `settled` offset."""

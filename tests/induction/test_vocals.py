@@ -34,7 +34,9 @@ def ideal_singing(lyrics, timbre=0.0):
     steps = np.arange(PART_S * SINGING_FPS) * 4 // SINGING_FPS
     words = [np.random.default_rng(ord(x)).normal(size=(4 * PART_S, VOWEL_SIZE)) for x in lyrics]
     clarity = np.repeat([float(letter != "-") for letter in lyrics], len(steps))
-    return Singing(clarity, (np.vstack([w[steps] for w in words]) + timbre) * clarity[:, None], clarity)
+    return Singing(
+        clarity, (np.vstack([w[steps] for w in words]) + timbre) * clarity[:, None], clarity
+    )
 
 
 def accompaniment():

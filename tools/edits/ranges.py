@@ -138,7 +138,9 @@ def delete_bars(context: EditContext, first_bar: FirstBar, last_bar: LastBar) ->
     """
     mend_ends(context)
     program, playback = context.program, Playback(context.program)
-    start_s, stop_s = (read_place(playback, place, context.sung).time_s for place in (first_bar, last_bar))
+    start_s, stop_s = (
+        read_place(playback, place, context.sung).time_s for place in (first_bar, last_bar)
+    )
     lines_s = bar_times(program)
     # What the span covers of each margin. A place that is not a time is a bar line.
     lead_in_cut_s = tail_cut_s = 0.0
@@ -149,7 +151,9 @@ def delete_bars(context: EditContext, first_bar: FirstBar, last_bar: LastBar) ->
     nearest = [line_nearest(program, t) for t in (start_s, stop_s) if t is not None]
     has_bars = len(set(nearest)) == len(nearest) or max(lead_in_cut_s, tail_cut_s) <= 0
     if has_bars:
-        context.apply(macros.delete_bars(program, *bar_span(program, first_bar, last_bar, context.sung)))
+        context.apply(
+            macros.delete_bars(program, *bar_span(program, first_bar, last_bar, context.sung))
+        )
 
     first, last = context.program.outer_bars
     if lead_in_cut_s > 0:

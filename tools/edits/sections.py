@@ -59,7 +59,11 @@ def insert_section(
 def move_section(context: EditContext, section: SectionName, before: Before) -> list[Operation]:
     """Move a section, with its own words and sound. Name both as the song stands before it."""
     program = context.program
-    return macros.move(program, section_at(program, section, context.sung), boundary_at(program, before, context.sung))
+    return macros.move(
+        program,
+        section_at(program, section, context.sung),
+        boundary_at(program, before, context.sung),
+    )
 
 
 @edit()
@@ -70,7 +74,11 @@ def replace_section(
 
     To correct a wrong name and keep the sound, call relabel_section instead.
     """
-    return [ReplaceSection(section=section_at(context.program, section, context.sung), type=type, motif=motif)]
+    return [
+        ReplaceSection(
+            section=section_at(context.program, section, context.sung), type=type, motif=motif
+        )
+    ]
 
 
 @edit()

@@ -82,7 +82,9 @@ def layout_after(workspace: Workspace, song: Song, base: Revision, change: Chang
         return Layout.of(music_of(change.program), song.rate, 1)
     engine = default_engine(song)
     _, previous, trace = _nearest_render(workspace, song, base, engine)
-    backend = _backend(workspace, song, change.program, base.lineage.then(change.trace), engine, base)
+    backend = _backend(
+        workspace, song, change.program, base.lineage.then(change.trace), engine, base
+    )
     return layout_of(change.program, previous, trace.then(change.trace), backend)[0]
 
 
@@ -98,7 +100,12 @@ def _nearest_render(
 
 
 def _backend(
-    workspace: Workspace, song: Song, program: Program, lineage: Trace, engine: EngineName, base: Revision
+    workspace: Workspace,
+    song: Song,
+    program: Program,
+    lineage: Trace,
+    engine: EngineName,
+    base: Revision,
 ) -> RenderBackend:
     splicer = None
     if ENGINES[engine].needs_recording:
@@ -132,7 +139,9 @@ def _voice_frames(analysis: str) -> "dict[int, VoiceFrames]":
     return {}
 
 
-def splicer_of(workspace: Workspace, song: Song, program: Program, lineage: Trace, base: Revision) -> "Splicer":
+def splicer_of(
+    workspace: Workspace, song: Song, program: Program, lineage: Trace, base: Revision
+) -> "Splicer":
     """`program` is that of `base`, or an edit of it."""
     from ...renderer.recording import Splicer
 
