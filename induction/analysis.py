@@ -39,4 +39,4 @@ class Induction(Value):
 
 def is_sung(bars: Sequence[bool]) -> bool:
     """Whether a section is, by its bars. Fewer may be a pickup and the end of an earlier line."""
-    return 3 * sum(bars) >= len(bars)
+    return 4 * sum(bars) >= len(bars)

@@ -211,7 +211,8 @@ class Library:
             """SELECT json_extract(data, '$.joins') FROM renders
             WHERE song = ?1 AND engine = ?3 AND revision IN (
                 WITH RECURSIVE line(n) AS (
-                    SELECT ?2 UNION SELECT parent FROM revisions, line WHERE song = ?1 AND number = n
+                    SELECT ?2 UNION
+                    SELECT parent FROM revisions, line WHERE song = ?1 AND number = n
                 ) SELECT n FROM line
             ) ORDER BY revision DESC""",
             *(song.id, revision, engine),

@@ -37,7 +37,7 @@ def dispatch(
 
 
 def _awaiting_words(workspace: Workspace, arguments: Mapping[str, Any]) -> Song | None:
-    """The song, if a place is a quote and it has yet to be transcribed: that makes any call slow."""
+    """The song, if a place is a quote and it has yet to be transcribed, which takes long."""
     values = (v for name, v in arguments.items() if name not in ("song", "name", "value"))
     texts = (text for value in values for text in (value if isinstance(value, list) else [value]))
     if not isinstance(arguments.get("song"), str) or not any(has_quote(str(t)) for t in texts):

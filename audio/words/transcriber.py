@@ -35,7 +35,7 @@ _BREATH_S, _LONGEST_LINE_WORDS, _SHORTEST_LINE_WORDS = 1.2, 12, 3
 def transcribe(
     samples: Samples, rate: int, language: str | None = None, progress: Progress = silent
 ) -> Transcript:
-    """`samples` have shape (samples, channels). `language` is a code, and by default is detected."""
+    """`samples` have shape (samples, channels). `language` is a code, or is detected."""
     progress(0, "Finding the voice")
     signal, activity = _signal(samples, rate), _activity(samples, rate)
     words: list[Word] = []

@@ -1,4 +1,4 @@
-"""Finding a text among sung words. Letters are compared, as a transcript splits words its own way."""
+"""Finding a text among sung words. Letters are compared, as Whisper splits words its own way."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
@@ -37,7 +37,7 @@ def matches(spellings: Sequence[str], wanted: str, least: float) -> list[Match]:
 
 
 def occurrences(words: Sequence[Word], quote: str) -> list[Line]:
-    """Each time that `quote` is sung, in order. If it never is, the refusal has the closest line."""
+    """Each time that `quote` is sung, in order. If never, the refusal has the closest line."""
     if not (wanted := letters(quote)):
         raise Refusal("The quotes hold no words. Put some that are sung between them.")
     if not words:

@@ -55,7 +55,7 @@ def choose_join(
     settled: int | None = None,
 ) -> JoinChoice:
     """The best join between the bar lines at samples `leaves` and `rejoins`, at an offset from
-    `earliest` (negative) to `latest`. One that was rendered before stays at its `settled` offset."""
+    `earliest` (negative) to `latest`. One that was rendered stays at its `settled` offset."""
     before, after = (int(abs(reach) / recording.frame_samples) for reach in (earliest, latest))
     margin = _PHRASE_FRAMES // 2 + 1
     sides = [recording.frames(line, before + margin, after + margin) for line in (leaves, rejoins)]

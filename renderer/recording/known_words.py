@@ -1,4 +1,4 @@
-"""What a cut costs where the sung words are known: most inside a word, less between two of a line."""
+"""What a cut costs by the sung words: most inside a word, and less between two of a line."""
 
 from collections.abc import Sequence
 

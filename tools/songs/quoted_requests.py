@@ -1,4 +1,4 @@
-"""Sung words in a plain-language request, put as the bars or the section that the editor can read."""
+"""Sung words in a plain-language request, put as bars or a section, which the editor reads."""
 
 import re
 
