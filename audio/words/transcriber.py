@@ -12,7 +12,7 @@ from ...program.lyrics import Transcript, Word, letters, lines_of
 from ...progress import Progress, part_of, silent
 from ..types import Audio, Samples, mono
 from ..voice import FRAME_S, find_voice
-from .alignment import Activity, aligned, held, without_pause
+from .alignment import Activity, aligned, as_first_word, held, without_pause
 from .letters import Letters
 from .whisper import RATE, WINDOW_S, Segment, Signal, Whisper, model_name
 
@@ -91,7 +91,8 @@ def _heard(
             if line:
                 report(line[-1].end / length_s, "Transcribing")
                 line = [without_pause(word, activity) for word in line]
-                yield from [line] * _is_sung(line, segment, activity)
+                if _is_sung(line, segment, activity):
+                    yield [as_first_word(line[0]), *line[1:]]
 
     lines = list(lines_in(0, length_s, part_of(progress, 0.05, 0.8)))
     for start_s, stop_s in list(_missed(lines, activity)):
@@ -138,10 +139,11 @@ def _timed(
     heard, timed = Letters(signal, part_of(progress, 0, 0.05)), list[Word]()
     for line in lines_of(words):
         progress(len(timed) / len(words), "Timing the words")
-        after_s = timed[-1].start if timed else 0
-        timed += (
-            aligned(line.words, heard, after_s) if line.words[0].line in numbers else line.words
-        )
+        own = range(len(timed), len(timed) + len(line.words))
+        if line.words[0].line in numbers:
+            timed += [without_pause(word, activity) for word in aligned(words, own, heard)]
+        else:
+            timed += line.words
     return held(timed, activity)
 
 

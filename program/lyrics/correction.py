@@ -13,13 +13,14 @@ from typing import NamedTuple
 from ...errors import Refusal
 from .formats import GivenLine
 from .search import Match, matches
-from .words import Word, letters
+from .words import Word, letters, lines_of
 
-_LOOSE, _CLOSE = 0.6, 0.78  # similarities
+_CHANCE, _LOOSE, _CLOSE = 0.5, 0.6, 0.78  # similarities
 _TELLING_LETTERS = 10  # a shorter line is in many songs
 _SAME_SONG = 0.25  # of the letters, in lines that match closely
 # In letters. A line out of its written order must match closely and at some length to pay for it.
 _JUMP_COST = 3.0
+_BREAK_GAIN = 0.75  # for each end that is the end of a heard line too
 _LEAST_WORD_S, _LONGEST_WORD_S = 0.12, 1.0
 _MOST_HEARD = 1.7  # times the written letters; with more, the writer left something out
 _SAME_TIME_S = 2.0
@@ -43,12 +44,13 @@ def corrected(heard: Sequence[Word], given: Sequence[GivenLine], length_s: float
     written = [letters("".join(line.words)) for line in given]
     found = {text: matches(spellings, text, _LOOSE) for text in set(written)}
     _check_same_song(written, found, sum(map(len, spellings)))
-    route = _best_route(written, found, len(heard))
+    route = _best_route(written, found, heard)
     offsets = [abs(heard[m.start].start - s) for n, m in route if (s := given[n].start) is not None]
     is_timed = bool(offsets) and median(offsets) < _SAME_TIME_S
 
     lines: list[tuple[list[Word], bool]] = []
-    used = {written[n] for n, _ in route}
+    matched = {written[n] for n, _ in route}
+    used = set(matched)
     ends = _Placed(-1, Match(0, 0, 1)), _Placed(len(given), Match(len(heard), len(heard), 1))
     for before, after in pairwise([ends[0], *route, ends[1]]):
         between = heard[before.match.stop : after.match.start]
@@ -56,7 +58,9 @@ def corrected(heard: Sequence[Word], given: Sequence[GivenLine], length_s: float
         start_s = heard[before.match.stop - 1].end if before.match.stop else 0.0
         stop_s = heard[after.match.start].start if after is not ends[1] else length_s
         is_inner = before is not ends[0] and after is not ends[1]
-        missed = [given[n] for n in skipped]
+        # At either end of the song, lines that were found elsewhere are not sung again.
+        is_sung_elsewhere = not is_inner and any(written[n] in matched for n in skipped)
+        missed = [] if is_sung_elsewhere else [given[n] for n in skipped]
         if filled := _in_gap(missed, between, start_s, stop_s, is_timed, is_inner):
             lines += [(line, True) for line in filled]
             used.update(written[n] for n in skipped)
@@ -87,8 +91,11 @@ def _check_same_song(written: Sequence[str], found: dict[str, list[Match]], hear
         )
 
 
-def _best_route(written: Sequence[str], found: dict[str, list[Match]], count: int) -> list[_Placed]:
+def _best_route(
+    written: Sequence[str], found: dict[str, list[Match]], heard: Sequence[Word]
+) -> list[_Placed]:
     """Matches that do not overlap and explain the most letters, preferring the written order."""
+    breaks = set(accumulate((len(line.words) for line in lines_of(heard)), initial=0))
     starting = defaultdict[int, list[_Placed]](list)
     for line, text in enumerate(written):
         for match in found[text]:
@@ -96,14 +103,15 @@ def _best_route(written: Sequence[str], found: dict[str, list[Match]], count: in
     # For each word, by the last line before it: the best score, and the route to it.
     arriving = defaultdict[int, dict[int, tuple[float, tuple[_Placed, ...]]]](dict)
     best: dict[int, tuple[float, tuple[_Placed, ...]]] = {-1: (0.0, ())}
-    for index in range(count + 1):
+    for index in range(len(heard) + 1):
         for line, state in arriving.pop(index, {}).items():
             best[line] = max(state, best.get(line, state))
         top_score, top_route = max(best.values())
         jump = top_score - _JUMP_COST, top_route
         for step in starting[index]:
             score, route = max(jump, best.get(step.line - 1, jump))
-            gain = len(written[step.line]) * (step.match.similarity - _LOOSE + 0.1)
+            gain = len(written[step.line]) * (step.match.similarity - _CHANCE)
+            gain += _BREAK_GAIN * len(breaks.intersection(step.match[:2]))
             state, rivals = (score + gain, (*route, step)), arriving[step.match.stop]
             rivals[step.line] = max(state, rivals.get(step.line, state))
     return list(max(best.values())[1])

@@ -12,7 +12,7 @@ from .words import Line, Word, letters, lines_of
 _SHORTEST, _LONGEST = 0.6, 1.5  # of the text's length
 # The similarity that a quote needs. A short one must be nearly exact, or chance would match it.
 _ALIKE, _SHORTNESS_LETTERS = 0.72, 1.5
-_RIVAL = 0.1  # a match this near to the best may be the same words, misheard
+_RIVAL = 0.15  # a match this near to the best may be the same words, misheard
 
 
 class Match(NamedTuple):

@@ -64,7 +64,7 @@ def test_a_time_that_words_are_not_sung_is_refused():
 
 def test_words_are_at_least_one_bar():
     assert bar_span(SONG, '"lantern"', '"lantern"', sung) == (11, 11)
-    assert bar_span(SONG, '"morning finds"', '"sail alone"', sung) == (5, 7)
+    assert bar_span(SONG, '"morning finds"', '"sail alone"', sung) == (5, 8)
 
 
 def test_a_to_inside_quotes_does_not_part_them():
