@@ -3,6 +3,6 @@
 from .archive import read_archive, write_archive
 from .eviction import evict_older_renders
 from .ids import printable
-from .records import FIRST_REVISION, HistoryEntry, Revision, Song, SourceFile
+from .records import FIRST_REVISION, HistoryEntry, OwnStems, Revision, Song, SourceFile, StemFile
 from .songs import Library, MovedOn, require_revision
 from .store import SOURCE_ARRAY, identify

@@ -5,6 +5,7 @@ from typing import Annotated, NamedTuple
 from pydantic import Field
 
 from ..audio import Depth
+from ..audio.stems import StemChoice
 from ..program import Operation, Program, Trace, Value
 
 FIRST_REVISION = 1
@@ -17,6 +18,19 @@ class SourceFile(Value):
     size: int
     path: str
     """Where it was when it was opened."""
+
+
+class StemFile(Value):
+    holds: StemChoice
+    file: SourceFile
+    gain: float = 1.0
+    """Its level in the recording."""
+
+
+class OwnStems(Value):
+    files: tuple[StemFile, ...]
+    are_complete: bool
+    """Whether the song has none of a stem for which there is no file."""
 
 
 class Song(Value):
@@ -32,10 +46,12 @@ class Song(Value):
     video: SourceFile | None = None
     analysis: str | None = None
     """The key of induction's analysis of the recording."""
+    stems: OwnStems | None = None
 
     @property
     def source_files(self) -> dict[str, SourceFile]:
-        return {file.digest: file for file in (self.recording, self.video) if file}
+        stems = [stem.file for stem in self.stems.files] if self.stems else []
+        return {file.digest: file for file in (*stems, self.recording, self.video) if file}
 
 
 class Revision(Value):

@@ -4,6 +4,7 @@ import hashlib
 import os
 import secrets
 import shutil
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -65,6 +66,16 @@ class AudioStore:
             self._save_decoded(file, samples)
             return samples
 
+    def separated(self, song: Song, key: str, separate: Callable[[], Samples]) -> Samples:
+        """Stems from the cache, which songs of one recording share, or else from `separate`."""
+        path = self._stems_folder(song.recording) / f"{key}.npy"
+        try:
+            return _load(path)
+        except (OSError, ValueError, EOFError):
+            _save(path, stems := separate())
+            self._cache.note(path)
+            return stems
+
     def save_patch(self, song: Song, samples: Samples) -> str:
         name = secrets.token_hex(8)
         _save(self.patch_path(song, name), samples)
@@ -95,6 +106,10 @@ class AudioStore:
     def remove_source(self, file: SourceFile) -> None:
         self.path_of(file).unlink(missing_ok=True)
         self._decoded_path(file).unlink(missing_ok=True)
+        shutil.rmtree(self._stems_folder(file), ignore_errors=True)
+
+    def _stems_folder(self, recording: SourceFile | None) -> Path:
+        return self.decoded / f"stems-{recording.digest if recording else 'composed'}"
 
     def _save_decoded(self, file: SourceFile, samples: Samples) -> None:
         _save(self._decoded_path(file), samples)

@@ -70,7 +70,8 @@ def level_label(playback: Playback, level: LevelChange) -> str:
     what = "beep" if level.beep else "mute" if level.mute else f"level {level.db:+g} dB"
     start_s, end_s = playback.span_s(level.start, level.end)
     ramps = f", with ramps of {level.ramp_s:g} s" * (level.ramp_s != DEFAULT_RAMP_S)
-    return f"{what}, {clock(start_s, 2)}-{clock(end_s, 2)}{ramps}"
+    whose = f"{level.stem}: " if level.stem else ""
+    return f"{whose}{what}, {clock(start_s, 2)}-{clock(end_s, 2)}{ramps}"
 
 
 def _fade_labels(playback: Playback) -> dict[str, str]:

@@ -79,6 +79,8 @@ Level = Annotated[int, Field(ge=0, le=MAX_LEVEL)]
 Margin = Annotated[float, Field(ge=-MAX_MARGIN_S, le=MAX_MARGIN_S)]
 Beats = Annotated[float, Field(ge=-MAX_BEATS, le=MAX_BEATS)]
 PauseSound = Literal["silence", "clicks", "beep"]
+Stem = Literal["vocals", "drums", "bass", "other"]
+STEMS: tuple[Stem, ...] = get_args(Stem)
 
 
 class InvalidProgram(Refusal):
@@ -157,6 +159,8 @@ class LevelChange(Value):
     beep: bool = False
     ramp_s: Annotated[float, Field(ge=0, le=MAX_RAMP_S)] = DEFAULT_RAMP_S
     """On each side, outside the span."""
+    stem: Stem | None = None
+    """None for the whole mix."""
 
     @model_validator(mode="after")
     def _check_span_and_kind(self) -> Self:
@@ -164,6 +168,8 @@ class LevelChange(Value):
             raise ValueError("it must end after it starts")
         if (self.db is not None) + self.mute + self.beep != 1:
             raise ValueError("it takes one of db, mute and beep")
+        if self.beep and self.stem:
+            raise ValueError("a beep replaces the whole mix, so it takes no stem")
         return self
 
 

@@ -24,11 +24,12 @@ class EngineSpec(NamedTuple):
     starts_from_source: bool = True
     """Whether its render of an unedited recording is the recording."""
     wants_gpu: bool = False
+    has_stems: bool = False
 
 
 ENGINES: dict[EngineName, EngineSpec] = {
-    "recording": EngineSpec("recording:RecordingEngine", needs_recording=True),
-    "score": EngineSpec("score:ScoreEngine", channels=2, starts_from_source=False),
+    "recording": EngineSpec("recording:RecordingEngine", needs_recording=True, has_stems=True),
+    "score": EngineSpec("score:ScoreEngine", channels=2, starts_from_source=False, has_stems=True),
     "diffusion": EngineSpec("diffusion:DiffusionEngine", wants_gpu=True),
 }
 
@@ -45,7 +46,9 @@ def backend_for(
     spec = ENGINES[name]
     package, attribute = spec.target.split(":")
     engine = getattr(import_module(f".{package}", __package__), attribute)
-    backend = RenderBackend(rate, spec.channels or channels, engine, load, save)
+    backend = RenderBackend(
+        rate, spec.channels or channels, engine, load, save, has_stems=spec.has_stems
+    )
     if not splicer:
         return backend
     engine_for = partial(engine, splicer)

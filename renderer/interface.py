@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from ..audio import Samples, Track
+from ..audio.stems import Part
 from ..program import Program, Value, bar_samples, bars_label
 from ..progress import Progress, silent
 
@@ -79,4 +80,11 @@ class Patch:
 class Engine(Protocol):
     def render(self, start_sample: int, stop_sample: int) -> Patch:
         """That window of the whole song, as the program now stands."""
+        ...
+
+
+@runtime_checkable
+class StemEngine(Engine, Protocol):
+    def render_part(self, part: Part, start_sample: int, stop_sample: int) -> Patch:
+        """Only these stems of that window. The task's `kept` is the finished render."""
         ...

@@ -32,6 +32,8 @@ class Render(Value):
 
     layout: Layout
     pieces: tuple[Piece, ...]
+    remixed: tuple[Piece, ...] = ()
+    """The same music with the levels of its stems applied, if the mix has any."""
     nudges: dict[int, int] = {}
     """Samples added to a bar, so that the waveforms line up at the cut after it."""
     margin_shifts: tuple[int, int] = (0, 0)
@@ -62,6 +64,8 @@ class RenderBackend:
     samples that may be added to that bar, how many to add."""
     held_joins: Mapping[int, int] = field(default_factory=dict)
     """For such an engine: by the bar before it, how far from its line a pause holds a join."""
+    has_stems: bool = False
+    """Whether its engine is a `StemEngine`."""
 
     def track(self, render: Render) -> Track:
         return Track(render.pieces, self.channels, self.load)
@@ -82,7 +86,7 @@ def project(
     margin_shifts = (program.bars[0].transpose, program.bars[-1].transpose)
     margin_beats = _margin_beats(program)
     if previous:
-        pieces = _kept_pieces(backend.track(previous), previous.layout, layout, trace)
+        pieces = kept_pieces(backend.track(previous), previous.layout, layout, trace)
         windows = mask(trace, previous.layout, layout, moves_cuts=backend.nudge_for is not None)
         # A pickup or a last chord's ring in the old key would clash with the bar it belongs to.
         margins = zip(margin_shifts, previous.margin_shifts, margins_of(layout), strict=True)
@@ -175,7 +179,7 @@ def _nudged(layout: Layout, nudges: dict[int, int]) -> Layout:
     return layout.but(bar_lines=lines, length=layout.length + drifts[-1])
 
 
-def _kept_pieces(track: Track, old: Layout, new: Layout, trace: Trace) -> list[Piece]:
+def kept_pieces(track: Track, old: Layout, new: Layout, trace: Trace) -> list[Piece]:
     """The previous audio on the new timeline, with silence for new material."""
     added = new.bar_lines[0] - old.bar_lines[0]  # a lead-in is cut or padded at its start
     pieces = [Piece(None, 0, max(0, added)), *track.cut(max(0, -added), old.bar_lines[0])]

@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pytest
 import soundfile
@@ -9,6 +11,7 @@ from support.songs import RATE, band, program_of
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+os.environ["MUSICWEAVER_SEPARATOR"] = "masks"  # No test waits for Demucs to download.
 
 
 @pytest.fixture(autouse=True)

@@ -16,6 +16,7 @@ from .core.registry import tool
 from .core.workspace import Workspace
 from .describe import SongDescription, description
 from .songs.analysis import stored_analysis
+from .songs.stem_folder import own_stems
 
 MAX_FILE_BYTES = 16 * 2**30
 
@@ -31,6 +32,10 @@ def open_recording(
         Field(ge=MIN_TEMPO, le=MAX_TEMPO, description="Beats a minute, if you know it."),
     ] = None,
     meter: Annotated[Meter | None, Field(description='Such as "3/4", if you know it.')] = None,
+    stems: Annotated[
+        str | None,
+        Field(description="A folder of its own stems, named for what they hold, such as bass.wav."),
+    ] = None,
     progress: Progress = silent,
 ) -> SongDescription:
     """Start here with a file. Listen to it, and add it to the library as a song to edit.
@@ -49,15 +54,17 @@ def open_recording(
     analysis = stored_analysis(workspace, key)
     # A song that is open already knows the rate and depth, so nothing need be decoded.
     audio_format: Song | Audio | None = library.song_with_analysis(source, key)
-    if analysis is None or audio_format is None:
-        audio_format = audio = decode(file_path, part_of(progress, 0, 0.1))
+    own, lines = None, list[str]()
+    if analysis is None or audio_format is None or stems:
+        audio_format = audio = decode(file_path, part_of(progress, 0, 0.05))
+        if stems:
+            own, lines = own_stems(workspace, stems, source, audio, part_of(progress, 0.05, 0.1))
         analysis = analysis or induction.induce(
             audio, tempo=tempo, meter=meter, progress=part_of(progress, 0.1, 0.95)
         )
         progress(0.95, "Storing")
         library.audio.cache_decoded(source, audio)
 
-    library.audio.keep(source, file_path)
     song = Song(
         id="",
         name=printable(name or Path(path).stem),
@@ -68,9 +75,16 @@ def open_recording(
         recording=source,
         video=source if facts.has_video else None,
         analysis=key,
+        stems=own,
     )
+
+    def keep_files() -> None:
+        for file in song.source_files.values():
+            library.audio.keep(file, Path(file.path))
+
+    keep_files()
     with library.database.transaction():
-        library.audio.keep(source, file_path)  # in case a song that shared it was deleted meanwhile
+        keep_files()  # in case a song that shared one was deleted meanwhile
         library.put_analysis(key, analysis.model_dump_json())
         song = library.add_song(
             song, with_sources(analysis.program), f"Opened {printable(file_path.name)}"
@@ -78,11 +92,12 @@ def open_recording(
 
     described = description(workspace, song)
     if is_truncated(file_path, facts.duration_s, described.duration):
-        warning = (
-            f"The file is truncated. It was opened as far as it goes: {clock(described.duration)}."
-        )
-        return described.but(warnings=(warning,), text=f"{described.text}\nWarning: {warning}")
-    return described
+        goes = clock(described.duration)
+        lines.append(f"Warning: The file is truncated. It was opened as far as it goes: {goes}.")
+    warnings = [line.removeprefix("Warning: ") for line in lines if line.startswith("Warning: ")]
+    return described.but(
+        warnings=(*described.warnings, *warnings), text="\n".join([described.text, *lines])
+    )
 
 
 def _check_size(path: Path, duration_s: float | None) -> None:

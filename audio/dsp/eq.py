@@ -1,6 +1,6 @@
 """Measuring and shaping a sound's spectrum."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,8 +26,8 @@ def tuning_cents(samples: Samples, rate: int) -> float:
     return float(100 * np.angle((power[used] * hz[used]) @ turns) / (2 * np.pi))
 
 
-def matched_in_tone(samples: Samples, model: Samples, rate: int) -> Samples:
-    """`samples`, equalized half way to the balance of `model`, octave by octave."""
+def tone_matcher(samples: Samples, model: Samples, rate: int) -> Callable[[Samples], Samples]:
+    """The equalizer that takes `samples` half way to the balance of `model`, octave by octave."""
     size = window_samples(rate, _TONE_WINDOW_S)
     hz = _frequencies(size, rate)
     spectrogram = stft(samples, size)
@@ -40,7 +40,8 @@ def matched_in_tone(samples: Samples, model: Samples, rate: int) -> Samples:
     wanted_db = (octaves_db(stft(model, size, size)) - octaves_db(spectrogram)) / 2
     centres = np.sqrt(np.multiply(_TONE_EDGES_HZ[:-1], _TONE_EDGES_HZ[1:]))
     gain_db = np.interp(hz, centres, np.clip(wanted_db, -_MOST_TONE_DB, _MOST_TONE_DB))
-    return istft(spectrogram * (10 ** (gain_db / 20)).astype(np.float32), len(samples))
+    gain = (10 ** (gain_db / 20)).astype(np.float32)
+    return lambda sound: istft(stft(sound, size) * gain, len(sound))
 
 
 def above(samples: Samples, cutoff_hz: float, rate: int) -> Samples:

@@ -21,13 +21,23 @@ def set_level(program: Program, edit: SetLevel) -> Change:
         raise Inadmissible(f"W5: {edit.start} to {edit.end} is not a span of this song.")
     try:
         level = LevelChange(
-            start=start, end=end, db=edit.db, mute=edit.mute, beep=edit.beep, ramp_s=edit.ramp
+            start=start,
+            end=end,
+            db=edit.db,
+            mute=edit.mute,
+            beep=edit.beep,
+            ramp_s=edit.ramp,
+            stem=edit.stem,
         )
     except ValidationError as error:
         raise Inadmissible(f"W5: a level cannot be made so: {explain(error)}.") from None
     levels = [*program.mix.levels, level]
     if level.db == 0:
-        levels = [part for old in program.mix.levels for part in _outside(old, start, end)]
+        levels = [
+            part
+            for old in program.mix.levels
+            for part in (_outside(old, start, end) if edit.stem in (None, old.stem) else [old])
+        ]
     return _mixed(program.but(mix=program.mix.but(levels=levels)), start, end)
 
 

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
-from ..model import DEFAULT_RAMP_S, Beats, Margin, PauseSound, SectionType, Value, spelled_as
+from ..model import DEFAULT_RAMP_S, Beats, Margin, PauseSound, SectionType, Stem, Value, spelled_as
 from ..playback import POSITION_DECIMALS
 
 NEW_MOTIF = "new"
@@ -88,6 +88,7 @@ class SetLevel(Value):
     mute: bool = False
     beep: bool = False
     ramp: float = DEFAULT_RAMP_S
+    stem: Stem | None = None
 
 
 class Fade(Value):

@@ -9,12 +9,14 @@ from ...audio import Samples, Track
 from ...audio.dsp.fades import envelope
 from ...audio.dsp.levels import rms
 from ...audio.dsp.limiter import BLOCK_SAMPLES, block_peaks, limiter_gain, limiter_reach
-from ...program import LevelChange, Playback
+from ...program import LevelChange, Playback, Stem
 from ..mask import Window
 from .tones import beep, tone_level
 
 _DECLICK_S = 0.005
 _MEASURED_S = 2
+
+_Edge = tuple[Stem | None, int]
 
 
 class Slopes(NamedTuple):
@@ -30,12 +32,12 @@ def level_slopes(playback: Playback, rate: int) -> Iterator[tuple[LevelChange, S
     """Ramps lie outside their span. Where two spans touch, they share the ramp of the newer."""
     levels = playback.program.mix.levels
     spans = [[round(playback.music_s(p) * rate) for p in (lv.start, lv.end)] for lv in levels]
-    rises, falls = dict[int, Window](), dict[int, Window]()
+    rises, falls = dict[_Edge, Window](), dict[_Edge, Window]()
     for level, (start, stop) in zip(levels[::-1], spans[::-1], strict=True):
         ramp = round(level.ramp_s * rate)
-        rise = falls.get(start, Window(start - ramp, start))
-        fall = rises.get(stop, Window(stop, stop + ramp))
-        rises[start], falls[stop] = rise, fall
+        rise = falls.get((level.stem, start), Window(start - ramp, start))
+        fall = rises.get((level.stem, stop), Window(stop, stop + ramp))
+        rises[level.stem, start], falls[level.stem, stop] = rise, fall
         if start < stop:
             yield level, Slopes(rise, fall)
 
@@ -58,7 +60,7 @@ def gain_of(level: LevelChange) -> float:
 class LevelledMusic:
     def __init__(self, track: Track, playback: Playback, rate: int) -> None:
         self._track, self._rate = track, rate
-        self._levels = list(level_slopes(playback, rate))
+        self._levels = [(lv, s) for lv, s in level_slopes(playback, rate) if not lv.stem]
         self._fades = fade_slopes(playback, rate)
         self.limited_db: dict[LevelChange, float] = {}
         """For each boost that has been read, the most that the limiter took back."""

@@ -37,7 +37,8 @@ def pause_sounds(
         return
 
     downbeat = round((gap.music_s + gap.downbeat_s) * rate)
-    covering = (lv for lv in playback.program.mix.levels if lv.start <= gap.bars[0] < lv.end)
+    of_the_whole = (lv for lv in playback.program.mix.levels if not lv.stem)
+    covering = (lv for lv in of_the_whole if lv.start <= gap.bars[0] < lv.end)
     level = tone_level(rms(music(downbeat, downbeat + _MEASURED_S * rate)))
     level *= min(1, prod(map(gain_of, covering)))
     if gap.sound == "beep":

@@ -12,16 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...audio import Samples
 from ...audio.dsp.eq import above
 from ...audio.dsp.levels import decibels, treble
-from ...audio.dsp.limiter import limited
+from ...audio.stems import BASS, DRUMS, OTHER, VOCALS
 from ...program import Bar, Program
 from ...program.energy import RECORDING_STEP_DB, energy_gain_db
 from .bar_sources import BarSource, edited_runs, same_chords
 from .passage import Passage
 from .regroove import regrooved
 from .reharmonize import reharmonized
+from .stemmed import Stemmed
 
 _BRIGHTNESS_STEP_DB = 0.6
 _THINNING_STEP_DB = 2.5
@@ -37,7 +37,7 @@ SpanFinder = Callable[[Program, Sequence[BarSource]], Spans]
 
 class Effect(NamedTuple):
     spans: SpanFinder
-    apply: Callable[[Passage, float], tuple[Samples, str]]
+    apply: Callable[[Passage, float], tuple[Stemmed, str]]
     fade_s: float = 0.04
 
 
@@ -65,24 +65,24 @@ def _spans(settings: Iterable[float | None]) -> Spans:
         first += count
 
 
-def _compose(passage: Passage, _: float) -> tuple[Samples, str]:
+def _compose(passage: Passage, _: float) -> tuple[Stemmed, str]:
     level = passage.level(passage.samples)
     bar_sources, recorded = passage.bar_sources, passage.splicer.recording.program.bars
     if all(bar_source.role == "backing" for bar_source in bar_sources):
-        mix = passage.samples + passage.played({"melody"}, _NEW_TUNE_SHARE * level)
+        mix = passage.sound + passage.played({"melody"}, _NEW_TUNE_SHARE * level)
         note = "new material: a synthesized tune over this song's own instrumental bars"
     elif all(
         recorded[bar_source.number - 1].groove == bar_source.recorded_as.groove != "none"
         for bar_source in bar_sources
     ):
-        mix = passage.stems.drums + passage.played({"bass", "chords", "melody"}, level)
+        mix = passage.sound.only(DRUMS) + passage.played({"bass", "chords", "melody"}, level)
         note = "new material: synthesized instruments over this song's own drums, with no voice"
     else:
         mix = passage.played({"drums", "bass", "chords", "melody"}, level)
         note = "new material: synthesized instruments, with no voice"
     wanted = _level_for_energy(passage)
     for _ in range(_LEVELLING_PASSES):
-        mix = limited(mix * (wanted / max(passage.level(mix), 1e-9)), passage.rate)
+        mix = (mix * (wanted / max(passage.level(mix.samples), 1e-9))).limited(passage.rate)
     return mix, note
 
 
@@ -105,36 +105,38 @@ def _groove_setting(bar: Bar, bar_source: BarSource) -> float | None:
     return {"none": 0, "shuffle": 1}.get(bar.groove, 2)
 
 
-def _change_density(passage: Passage, steps: float) -> tuple[Samples, str]:
+def _change_density(passage: Passage, steps: float) -> tuple[Stemmed, str]:
     if steps > 0:
         no_chords = all(bar.harmony == "N" for bar in passage.bars)
         parts = {"chords", "drums"} if steps >= _STEPS_TO_ADD_DRUMS or no_chords else {"chords"}
         return _with_added(passage, parts, steps), "the added parts are synthesized"
     # Voice, bass and kick carry a song, so what is thinned is the accompaniment above them.
-    backing = above(passage.stems.pitched + passage.stems.drums, _BASS_HZ, passage.rate)
-    return passage.samples - backing * (1 - 10 ** (_THINNING_STEP_DB * steps / 20)), ""
+    share = 1 - 10 ** (_THINNING_STEP_DB * steps / 20)
+    backing = passage.sound.only(DRUMS | OTHER)
+    thinned = backing.through(lambda sound: sound - share * above(sound, _BASS_HZ, passage.rate))
+    return passage.sound.only(VOCALS | BASS) + thinned, ""
 
 
-def _vary(passage: Passage, steps: float) -> tuple[Samples, str]:
+def _vary(passage: Passage, steps: float) -> tuple[Stemmed, str]:
     """Less variation is a matter of which bars are played, and done by now."""
     if steps > 0:
         return _with_added(passage, {"melody"}, steps), "a synthesized counter-melody varies it"
     followed = any(bar_source.role == "first occurrence" for bar_source in passage.bar_sources)
     return (
-        passage.samples,
+        passage.sound,
         "follows the motif's first occurrence, words included" if followed else "",
     )
 
 
-def _with_added(passage: Passage, parts: set[str], steps: float) -> Samples:
+def _with_added(passage: Passage, parts: set[str], steps: float) -> Stemmed:
     share = _ADDED_SHARE + _ADDED_SHARE_A_STEP * steps
-    mix = passage.samples + passage.played(parts, share * passage.level(passage.samples))
-    return mix / float(np.hypot(1, share))
+    mix = passage.sound + passage.played(parts, share * passage.level(passage.samples))
+    return mix * (1 / float(np.hypot(1, share)))
 
 
-def _change_energy(passage: Passage, steps: float) -> tuple[Samples, str]:
+def _change_energy(passage: Passage, steps: float) -> tuple[Stemmed, str]:
     shelf = 10 ** (_BRIGHTNESS_STEP_DB * steps / 20) - 1
-    brightened = passage.samples + shelf * treble(passage.samples, passage.rate)
+    brightened = passage.sound.through(lambda sound: sound + shelf * treble(sound, passage.rate))
     return brightened * 10 ** (energy_gain_db(steps) / 20), ""
 
 

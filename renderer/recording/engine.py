@@ -1,11 +1,17 @@
 """Splice, apply each edited field's effect, then mend the song's two ends."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
 
+import numpy as np
+
+from ...audio import Samples
 from ...audio.dsp.fades import plateau
-from ...audio.dsp.limiter import limited
+from ...audio.stems import WHOLE, Part
 from ...program import as_spans
-from ...progress import part_of
+from ...progress import part_of, silent
 from ..interface import Patch, RenderTask
 from ..mask import Window
 from .buffer import SampleBuffer
@@ -23,9 +29,19 @@ from .intro_outro import (
 from .passage import MARGIN_S, Passage
 from .patch_edges import hand_over
 from .splicer import Splicer
+from .stemmed import Stemmed
 from .vocal_overhangs import keep_overhangs
 
 _ATTACK_LEAD_S = 0.01  # an effect is fully in, or out, before the downbeat's attack
+
+
+class _Rework(NamedTuple):
+    """What an effect made, and how it was blended in."""
+
+    at: int
+    processed: Stemmed
+    kept: slice
+    gain: Samples
 
 
 class RecordingEngine:
@@ -34,6 +50,9 @@ class RecordingEngine:
         self._task = task
 
     def render(self, start_sample: int, stop_sample: int) -> Patch:
+        return self.render_part(WHOLE, start_sample, stop_sample)
+
+    def render_part(self, part: Part, start_sample: int, stop_sample: int) -> Patch:
         layout, progress = self._task.layout, self._task.progress
         margin = round(MARGIN_S * layout.rate)
         lines = layout.bar_lines
@@ -46,19 +65,42 @@ class RecordingEngine:
         start, stop = min(start, start_sample) - margin, max(stop, stop_sample) + margin
 
         buffer, joins = self._splicer.splice(layout, start, stop, part_of(progress, 0, 0.5))
-        notes = [note for effect in EFFECTS for note in self._apply_effect(buffer, bars, effect)]
+        reworks: list[_Rework] = []
+        notes = [n for effect in EFFECTS for n in self._apply_effect(buffer, reworks, bars, effect)]
         borrowed = [n for n in bars if self._splicer.bar_sources[n - 1].role == "chord donor"]
         notes += self._noted(borrowed, "the chord comes from other bars of this song")
-        keep_overhangs(buffer, self._splicer, layout, bars)
-        self._mend_ends(buffer, bars)
+        splicer = self._splicer
+        if part != WHOLE:
+            splicer, buffer = splicer.playing(part), self._part(part, start, stop, reworks)
+        keep_overhangs(buffer, splicer, layout, bars)
+        self._mend_ends(buffer, splicer, bars)
         hand_over(buffer, self._task, Window(start_sample, stop_sample))
         return Patch(
             buffer.read(start_sample, stop_sample),
             joins=tuple(j for j in joins if start_sample <= j.time_s * layout.rate < stop_sample),
-            notes=tuple(notes),
+            notes=(*notes, *splicer.recording.stems.notes),
         )
 
-    def _apply_effect(self, buffer: SampleBuffer, bars: range, effect: Effect) -> list[str]:
+    def _part(self, part: Part, start: int, stop: int, reworks: Sequence[_Rework]) -> SampleBuffer:
+        """Some stems, spliced as the whole is, and with the effects that it has had so far."""
+        splicer = self._splicer.playing(part)
+        buffer, _ = splicer.splice(self._task.layout, start, stop, silent)
+        for at, processed, kept, gain in reworks:
+            if at < stop and start < at + len(gain):
+                buffer.blend(at, processed.part(part)[kept], gain)
+        return buffer
+
+    def _stemmed(self, start: int, whole: Samples, reworks: Sequence[_Rework]) -> Stemmed:
+        def samples_of(part: Part) -> Samples:
+            if part in (WHOLE, frozenset()):
+                return whole if part else np.zeros_like(whole)
+            return self._part(part, start, start + len(whole), reworks).samples
+
+        return Stemmed(cache(samples_of))
+
+    def _apply_effect(
+        self, buffer: SampleBuffer, reworks: list[_Rework], bars: range, effect: Effect
+    ) -> list[str]:
         layout = self._task.layout
         margin, lead = round(MARGIN_S * layout.rate), round(_ATTACK_LEAD_S * layout.rate)
         fade = round(effect.fade_s * layout.rate)
@@ -69,16 +111,18 @@ class RecordingEngine:
                 continue
             self._task.progress(0.5 + (numbers.start - bars.start) / len(bars) / 2, "Reworking")
             start, stop = layout.window(numbers[0], numbers[-1])
-            samples = buffer.read(start - margin, stop + margin)
-            passage = Passage(self._splicer, layout, numbers, start - margin, samples)
+            whole = buffer.read(start - margin, stop + margin)
+            sound = self._stemmed(start - margin, whole, tuple(reworks))
+            passage = Passage(self._splicer, layout, numbers, start - margin, sound)
             processed, note = effect.apply(passage, setting)
-            if processed is not samples:
+            if processed is not sound:
                 # A first bar with no lead-in to fade through starts processed; so a last one ends.
                 ending = stop + fade >= layout.length
                 kept = slice(margin - lead - fade, None if ending else -margin - lead)
-                processed = limited(processed, layout.rate)[kept]
-                gain = plateau(len(processed), fade, 0 if ending else fade)
-                buffer.blend(start - lead - fade, processed, gain)
+                processed = processed.limited(layout.rate)
+                gain = plateau(len(whole[kept]), fade, 0 if ending else fade)
+                buffer.blend(start - lead - fade, processed.samples[kept], gain)
+                reworks.append(_Rework(start - lead - fade, processed, kept, gain))
             bars_by_note.setdefault(note, []).extend(numbers)
         return [
             n for note, numbers in bars_by_note.items() if note for n in self._noted(numbers, note)
@@ -93,8 +137,8 @@ class RecordingEngine:
             else []
         )
 
-    def _mend_ends(self, buffer: SampleBuffer, bars: range) -> None:
-        splicer, layout = self._splicer, self._task.layout
+    def _mend_ends(self, buffer: SampleBuffer, splicer: Splicer, bars: range) -> None:
+        layout = self._task.layout
         program, recorded = splicer.program, splicer.recording.program
         if 1 in bars:
             if program.pickup is not None:

@@ -87,7 +87,7 @@ def give_start(buffer: SampleBuffer, splicer: Splicer, layout: Layout) -> None:
 
     opening = buffer.read(line - room, line + fade)
     if in_tune:
-        before = recording.read(source_line - room, source_line)
+        before = splicer.played.read(source_line - room, source_line)
         SampleBuffer(0, opening).blend(0, before, plateau(room, 0, round(_ATTACK_S * rate)))
     opening[: room - pickup] = 0
     opening[room - pickup :] *= plateau(pickup + fade, fade, 0)
@@ -123,7 +123,7 @@ def _dying_away(last_bar: Samples, room: int, splicer: Splicer, rate: int) -> Sa
     if _is_in_tune(splicer, last) and has_room and voice.max() < _SUNG:
         played, fade = np.pad(last_bar, ((0, hit), (0, 0))), hit
         lead = min(len(last_bar), round(_HIT_LEAD_S * rate))
-        onward = recording.read(source_end - lead, source_end + hit)
+        onward = splicer.played.read(source_end - lead, source_end + hit)
         SampleBuffer(0, played).blend(
             len(last_bar) - lead, onward, plateau(len(onward), lead // 4, 0)
         )

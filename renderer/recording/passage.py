@@ -2,20 +2,21 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
 from ...audio import Samples
-from ...audio.dsp.eq import matched_in_tone
-from ...audio.dsp.levels import at_rms, rms
-from ...audio.separation import Stems, separate
+from ...audio.dsp.eq import tone_matcher
+from ...audio.dsp.levels import rms
 from ...program import Bar, beat_shares
 from ..interface import Layout
 from .bar_sources import BarSource
 from .splicer import Splicer
+from .stemmed import Stemmed
 
 MARGIN_S = 0.3
+_STEMS = {"drums": "drums", "bass": "bass", "chords": "other", "melody": "other"}
 
 
 @dataclass(frozen=True)
@@ -24,8 +25,12 @@ class Passage:
     layout: Layout
     numbers: range
     start: int
-    samples: Samples
+    sound: Stemmed
     """From `start`, which is a margin before the first bar, to a margin after the last."""
+
+    @property
+    def samples(self) -> Samples:
+        return self.sound.samples
 
     @property
     def rate(self) -> int:
@@ -58,30 +63,32 @@ class Passage:
             places += [start + share * (stop - start) for share in shares]
         return [*places, self.lines[-1]]
 
-    @cached_property
-    def stems(self) -> Stems:
-        return separate(self.samples, self.rate)
-
     def level(self, samples: Samples) -> float:
         """The RMS of `samples` inside the bars."""
         return rms(samples[self.lines[0] : self.lines[-1]])
 
-    def played(self, parts: Collection[str], level: float) -> Samples:
+    def played(self, parts: Collection[str], level: float) -> Stemmed:
         """Parts from the score engine, on the recording's beats and in its tuning and tone."""
+        band = Stemmed(cache(lambda part: self._play([p for p in parts if _STEMS[p] in part])))
+        if rms(band.samples) < 1e-6:
+            return self.sound.only(frozenset())
+        band = band.through(tone_matcher(band.samples, self.splicer.recording.excerpt, self.rate))
+        band *= level / rms(band.samples)
+        return Stemmed(lambda part: self._placed(band.part(part)))
+
+    def _play(self, parts: Collection[str]) -> Samples:
         from ..score import play_parts
 
-        recording = self.splicer.recording
-        stereo = play_parts(
+        return play_parts(
             self.splicer.program,
             self.numbers,
             [(beat - self.lines[0]) / self.rate for beat in self.beats],
             parts=parts,
             rate=self.rate,
-            tuning_cents=recording.tuning_cents,
+            tuning_cents=self.splicer.recording.tuning_cents,
         )[: len(self.samples) - self.lines[0]]
-        if rms(stereo) < 1e-6:
-            return np.zeros_like(self.samples)
-        stereo = at_rms(matched_in_tone(stereo, recording.excerpt, self.rate), level)
+
+    def _placed(self, stereo: Samples) -> Samples:
         added = np.zeros_like(self.samples)
         front = stereo if self.layout.channels > 1 else stereo.mean(1, keepdims=True)
         added[self.lines[0] : self.lines[0] + len(front), : front.shape[1]] = front

@@ -1,21 +1,25 @@
 """A new groove: other drums, and the rest of the band brought into their feel."""
 
-from ...audio import Samples
 from ...audio.dsp.swing import STRAIGHT, SWUNG, off_beat, with_off_beats_moved
+from ...audio.stems import DRUMS
 from ...program import is_compound
 from .passage import Passage
+from .stemmed import Stemmed
 
 _LEAST_DRUM_SHARE = 0.35  # of the mix's RMS, so that a new groove is heard over any song
 
 
-def regrooved(passage: Passage) -> tuple[Samples, str]:
-    drums, groove = passage.stems.drums, passage.bars[0].groove
+def regrooved(passage: Passage) -> tuple[Stemmed, str]:
+    sound, groove = passage.sound, passage.bars[0].groove
     if groove == "none":
-        return passage.samples - drums, ""
-    level = max(passage.level(drums), _LEAST_DRUM_SHARE * passage.level(passage.samples))
-    # With no drums to take out, the separated attacks are the other instruments' own.
+        return sound.without(DRUMS), ""
+    level = max(
+        passage.level(sound.part(DRUMS)), _LEAST_DRUM_SHARE * passage.level(passage.samples)
+    )
+    # With no drums to take out, the attacks that the masks find are the other instruments' own.
     had_drums = any(bar_source.recorded_as.groove != "none" for bar_source in passage.bar_sources)
-    rest = passage.samples - drums if had_drums else passage.samples
+    is_rough = passage.splicer.recording.stems.is_rough("drums")
+    rest = sound if is_rough and not had_drums else sound.without(DRUMS)
     note = "the drums are synthesized"
 
     # Swung drums over a straight band, or the reverse, would stumble on every off-beat.
@@ -23,6 +27,8 @@ def regrooved(passage: Passage) -> tuple[Samples, str]:
     played = off_beat(passage.samples, passage.rate, beats)
     wanted = SWUNG if groove == "shuffle" else STRAIGHT
     if played and played != wanted and not is_compound(passage.splicer.program.meter):
-        rest = with_off_beats_moved(rest, passage.rate, beats, played, wanted)
+        rest = rest.through(
+            lambda part: with_off_beats_moved(part, passage.rate, beats, played, wanted)
+        )
         note += f", and the rest is {'swung' if wanted == SWUNG else 'straightened'} to match"
     return rest + passage.played({"drums"}, level), note

@@ -10,6 +10,7 @@ from ...audio.dsp.fades import plateau
 from ...audio.dsp.stretch import stretched
 from ...program import Bar, Chord, parse_harmony
 from .passage import Passage
+from .stemmed import Stemmed
 
 _FADE_S = 0.03
 _CONTEXT_S = 0.25

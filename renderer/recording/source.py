@@ -1,7 +1,8 @@
 """The original recording, with what is measured of it. Each measure is taken when first needed."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from copy import copy
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from ...audio import Audio, Samples
 from ...audio.dsp.eq import tuning_cents
 from ...audio.dsp.levels import rms
+from ...audio.stems import Part, StemSource
 from ...audio.voice import FRAME_S, find_voice
 from ...program import Program, with_sources
 from ...program.lyrics import Word
@@ -35,6 +37,7 @@ class Recording:
         audio: Audio,
         program: Program,
         beat_shares: Sequence[Sequence[float]],
+        stems: StemSource,
         blocks: dict[int, VoiceFrames] | None = None,
         words: Sequence[Word] = (),
     ) -> None:
@@ -43,6 +46,7 @@ class Recording:
         self.audio = audio
         self.program = with_sources(program)
         self.beat_shares = beat_shares
+        self.stems = stems
         self.rate = audio.rate
         self.layout = Layout.of(program, audio.rate, audio.channels)
         self.frame_samples = FRAME_S * audio.rate
@@ -52,6 +56,12 @@ class Recording:
     def read(self, start: int, stop: int) -> Samples:
         """A copy of the samples, with silence before the recording's start and after its end."""
         return SampleBuffer(0, self.audio.samples).read(start, stop)
+
+    def only(self, part: Part) -> "Recording":
+        """It reads as those stems alone. What is measured of it is still the whole's."""
+        alone = copy(self)
+        alone.read, alone.frames = partial(self.stems.read, part), self.frames
+        return alone
 
     def frames(self, at_sample: int, before: int, after: int) -> VoiceFrames:
         """The frame at `at_sample`, with so many frames on each side."""

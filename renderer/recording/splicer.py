@@ -2,12 +2,14 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 
+from ...audio.stems import Part
 from ...program import Playback, Program, Trace, music_of, music_trace
 from ...progress import Progress
 from ..interface import Join, Layout
@@ -46,6 +48,8 @@ class Splicer:
     ) -> None:
         """`pauses_s` has, by the bar before each pause, how far from that bar's end it lies."""
         self.recording = recording
+        self.played = recording
+        """What is read for its sound. Every choice is made on the whole `recording`."""
         self.program = program
         self.lineage = lineage
         self._pauses_s = pauses_s or {}
@@ -58,6 +62,12 @@ class Splicer:
         music_bars, gaps = program.music_bars, Playback(program).gaps
         pauses_s = {bisect_left(music_bars, gap.bars[0]): -gap.downbeat_s for gap in gaps}
         return cls(recording, music_of(program), music_trace(lineage, (), program), pauses_s)
+
+    def playing(self, part: Part) -> Self:
+        """The same splices, of those stems alone."""
+        alone = copy(self)
+        alone.played = self.recording.only(part)
+        return alone
 
     @cached_property
     def held_joins(self) -> dict[int, int]:
@@ -115,7 +125,7 @@ class Splicer:
             progress(done / len(near), "Splicing")
             first, last = max(start, entry.at - entry.reach), min(stop, exit.at + exit.reach)
             if first < last:
-                samples = clip.read(self.recording, first, last)
+                samples = clip.read(self.played, first, last)
                 enter(buffer, first, samples, entry, layout.rate)
         return buffer, [transition.join for transition in inner if transition.join]
 

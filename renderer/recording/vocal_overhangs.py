@@ -40,7 +40,7 @@ def _overhang(
     fade, overlap = round(_FADE_S * layout.rate), round(_OVERLAP_S * layout.rate)
     length = round(breath * recording.frame_samples) + fade
     before, after = (overlap, length) if goes_on else (length, overlap)
-    samples = limited(recording.read(source_line - before, source_line + after), layout.rate)
+    samples = limited(splicer.played.read(source_line - before, source_line + after), layout.rate)
     buffer.blend(
         (start if goes_on else stop) - before, samples, plateau(len(samples), fade // 2, fade // 2)
     )

@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 
 from ...audio.dsp.limiter import BLOCK_SAMPLES
+from ...audio.stems import OTHER, VOCALS, WHOLE, Part
 from ...program import Program
 from ..interface import Patch, RenderTask
 from .arrange.bar_context import bar_contexts
@@ -14,11 +15,12 @@ from .arrange.performance import played_bar
 from .arrange.style_choice import band, named_style, style_name
 from .arrange.styles import STYLES
 from .notes import PARTS, PlayedNote
-from .synth.mastering import LIMITER_REACH_SAMPLES, master_gain, mastered
+from .synth.mastering import LIMITER_REACH_SAMPLES, master_gain, mastering_curve
 from .synth.mixer import LONGEST_RING_S, REVERB_S, mixed
 
 _GAIN = "score_gain"
 _STYLE = "score_style:"  # and the style's name, since a calibration holds only numbers
+_PARTS = {"vocals": "melody", "drums": "drums", "bass": "bass"}
 
 _PIECE_S = 60  # a long window is rendered in pieces, to bound the memory
 _MEASURED_S = 300
@@ -37,16 +39,32 @@ class ScoreEngine:
         self._measured = range(0), np.zeros((2, 0), np.float32)  # a window, and its mix
 
     def render(self, start_sample: int, stop_sample: int) -> Patch:
+        return Patch(self._played(PARTS, start_sample, stop_sample), notes=self._remarks())
+
+    def render_part(self, part: Part, start_sample: int, stop_sample: int) -> Patch:
+        """The chords are what the other parts leave of the render, so that the stems add up to it
+        even where it has kept the ring of bars that were edited since."""
+        assert self._task.kept
+        stems = WHOLE - part if part >= OTHER else part
+        samples = self._played([_PARTS[stem] for stem in stems], start_sample, stop_sample)
+        if part >= OTHER:
+            samples = self._task.kept.read(start_sample, stop_sample) - samples
+        note = 'Nothing is sung in a synthesized song, so "vocals" is its lead melody.'
+        return Patch(samples, notes=(note,) * (stems == VOCALS))
+
+    def _played(self, parts: Collection[str], start_sample: int, stop_sample: int) -> np.ndarray:
         gain, piece_samples = self._calibrated_gain(), _PIECE_S * self._task.layout.rate
         samples = np.empty((stop_sample - start_sample, 2), np.float32)
         for offset in range(0, len(samples), piece_samples):
             self._task.progress(offset / len(samples), "Playing the score")
             start, piece = start_sample + offset, samples[offset : offset + piece_samples]
             first, last = _limiter_window(start, start + len(piece))
-            piece[:] = mastered(self._mix(first, last), gain).T[start - first :][: len(piece)]
+            mix = self._mix(first, last)
+            heard = mix if parts == PARTS else self._mix(first, last, parts)
+            piece[:] = (heard * mastering_curve(mix, gain)).T[start - first :][: len(piece)]
         if not self._task.program.ends_abruptly:
             self._fade_ending(samples, start_sample)
-        return Patch(samples, notes=self._remarks())
+        return samples
 
     def _calibrated_gain(self) -> float:
         """Measured at a song's first render, on all of it or on the middle of a long one."""
@@ -59,9 +77,11 @@ class ScoreEngine:
             calibration[_STYLE + self._style_name] = 1.0
         return calibration[_GAIN]
 
-    def _mix(self, start_sample: int, stop_sample: int) -> np.ndarray:
+    def _mix(
+        self, start_sample: int, stop_sample: int, parts: Collection[str] = PARTS
+    ) -> np.ndarray:
         window, mix = self._measured
-        if start_sample in window and stop_sample - 1 in window:
+        if parts == PARTS and start_sample in window and stop_sample - 1 in window:
             return mix[:, start_sample - window.start : stop_sample - window.start]
         program, layout = self._task.program, self._task.layout
         lines = layout.bar_lines
@@ -78,6 +98,7 @@ class ScoreEngine:
                 (lines[number - 1] / layout.rate, lines[number] / layout.rate),
                 ends_song=number == len(program.bars) and not program.ends_abruptly,
             )
+            if note.part in parts
         ]
         return mixed(notes, start_sample, stop_sample, rate=layout.rate, reverb=self._style.reverb)
 

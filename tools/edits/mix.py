@@ -15,6 +15,7 @@ from ...program import (
     PauseSound,
     Playback,
     SetLevel,
+    Stem,
     beat_shares,
     clock,
 )
@@ -46,23 +47,32 @@ def set_level(
     ] = None,
     mute: bool = False,
     beep: Annotated[bool, Field(description="Replace the span with a tone.")] = False,
+    stem: Annotated[Stem | None, Field(description="Only this stem. By default, all.")] = None,
     ramp: Annotated[
         float, Field(ge=0, le=MAX_RAMP_S, description="Seconds on each side, outside the span.")
     ] = DEFAULT_RAMP_S,
 ) -> list[Operation]:
     """Turn a span down or up by `db`, mute it, or bleep it, exact to the millisecond.
 
-    Give one of `db`, `mute` and `beep`. The change stays with its music through later edits. To
-    duck under a recorded voice-over, give that to render_song as `under` instead.
+    Give one of `db`, `mute` and `beep`. To take the singing out, mute the `stem` "vocals". The
+    change stays with its music through later edits. To duck under a recorded voice-over, give that
+    to render_song as `under` instead.
     """
     if (db is not None) + mute + beep != 1:
         raise Refusal("Give one of `db` (such as -12), `mute` and `beep`.")
+    if beep and stem:
+        raise Refusal("A beep replaces the whole mix. Leave `stem` out, or `mute` the stem.")
     mend_ends(context)
     first, last = exact_span(context.playback(), start, end, context.sung)
     if db and db > 0:
         context.notes.append("Peaks that would clip are limited, inside the span only.")
+    if stem and db != 0 and context.recording and not context.recording.stems.is_supplied(stem):
+        context.notes.append(
+            "The stem is separated when the song is rendered, which can take minutes and leaves "
+            "traces. That reply says what to expect."
+        )
     start, end = position_text(first.start), position_text(last.end)
-    return [SetLevel(start=start, end=end, db=db, mute=mute, beep=beep, ramp=ramp)]
+    return [SetLevel(start=start, end=end, db=db, mute=mute, beep=beep, ramp=ramp, stem=stem)]
 
 
 @edit()

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 from pydantic import TypeAdapter
 
 from ...audio import Audio, Piece, Track
+from ...audio.stems import StemChoice
+from ...audio.stems.source import reader
 from ...errors import Refusal
 from ...library import FIRST_REVISION, SOURCE_ARRAY, Revision, Song
 from ...program import Change, Playback, Program, Trace, music_of
@@ -24,6 +26,7 @@ from ...renderer import (
 from ...renderer.mask import united
 from ..core.workspace import Workspace
 from .analysis import analysis_of, recorded_shares
+from .stems import part_reader, recorded_stems
 
 if TYPE_CHECKING:
     from ...renderer.mix import Mixdown
@@ -51,15 +54,18 @@ def render_of(
     engine: EngineName,
     progress: Progress = silent,
 ) -> Render:
-    from ...renderer.mix import mix_changes
+    from ...renderer.mix import mix_changes, with_stem_levels
 
     ancestor, previous, trace = _nearest_render(workspace, song, revision, engine)
     if previous and ancestor is revision:
         return previous
-    backend = _backend(workspace, song, revision.program, revision.lineage, engine, revision)
+    backend = _backend(workspace, song, revision.program, revision.lineage, engine, revision, progress)
     render = project(revision.program, previous, trace, backend, progress)
     mixed = mix_changes(ancestor.program, revision.program, trace.bar_map, render.layout)
     render = render.but(changed=united([*render.changed, *mixed]))
+    if any(level.stem for level in revision.program.mix.levels):
+        read = part_reader(workspace, song, revision.program, render, backend, progress)
+        render = with_stem_levels(revision.program, render, previous, trace, backend, read)
     progress(1, "Storing")
     stored = workspace.library.put_render(song, revision.number, engine, render.model_dump_json())
     return Render.model_validate_json(stored)
@@ -69,7 +75,26 @@ def mixdown_of(workspace: Workspace, song: Song, program: Program, render: Rende
     from ...renderer.mix import Mixdown
 
     load = partial(workspace.library.audio.load, song)
-    return Mixdown(program, Track(render.pieces, render.layout.channels, load), render.layout)
+    return Mixdown(
+        program, Track(render.remixed or render.pieces, render.layout.channels, load), render.layout
+    )
+
+
+def stem_mixdown_of(
+    workspace: Workspace,
+    song: Song,
+    revision: Revision,
+    engine: EngineName,
+    stem: StemChoice,
+    progress: Progress,
+) -> tuple["Mixdown", tuple[str, ...]]:
+    """A stem of the song as it stands, with notes on where it came from. It is not stored."""
+    from ...renderer.mix import stem_mixdown
+
+    program, render = revision.program, render_of(workspace, song, revision, engine, progress)
+    backend = _backend(workspace, song, program, revision.lineage, engine, revision, progress)
+    read = part_reader(workspace, song, program, render, backend, progress)
+    return stem_mixdown(stem, program, backend.track(render), render.layout, read)
 
 
 def playback_of(workspace: Workspace, song: Song, base: Revision, change: Change) -> Playback:
@@ -100,24 +125,19 @@ def _nearest_render(
 
 
 def _backend(
-    workspace: Workspace,
-    song: Song,
-    program: Program,
-    lineage: Trace,
-    engine: EngineName,
-    base: Revision,
+    workspace: Workspace, song: Song, program: Program, lineage: Trace, engine: EngineName, base: Revision, progress: Progress = silent
 ) -> RenderBackend:
     splicer = None
     if ENGINES[engine].needs_recording:
         if not song.recording:
             raise Refusal(f'{song.id} is not a recording. Leave `engine` out, or give "score".')
-        splicer = splicer_of(workspace, song, program, lineage, base)
+        splicer = splicer_of(workspace, song, program, lineage, base, progress)
     store = workspace.library.audio
     load, save = partial(store.load, song), partial(store.save_patch, song)
     return backend_for(engine, song.rate, song.channels, load, save, splicer)
 
 
-def recording_of(workspace: Workspace, song: Song) -> "Recording":
+def recording_of(workspace: Workspace, song: Song, progress: Progress = silent) -> "Recording":
     from ...renderer.recording import Recording
 
     analysis = analysis_of(workspace, song)
@@ -128,6 +148,7 @@ def recording_of(workspace: Workspace, song: Song) -> "Recording":
         audio,
         analysis.program,
         recorded_shares(analysis),
+        recorded_stems(workspace, song, reader(audio.samples), progress),
         _voice_frames(song.analysis),
         words=transcript.words if transcript else (),
     )
@@ -139,13 +160,11 @@ def _voice_frames(analysis: str) -> "dict[int, VoiceFrames]":
     return {}
 
 
-def splicer_of(
-    workspace: Workspace, song: Song, program: Program, lineage: Trace, base: Revision
-) -> "Splicer":
+def splicer_of(workspace: Workspace, song: Song, program: Program, lineage: Trace, base: Revision, progress: Progress = silent) -> "Splicer":
     """`program` is that of `base`, or an edit of it."""
     from ...renderer.recording import Splicer
 
-    splicer = Splicer.of_music(recording_of(workspace, song), program, lineage)
+    splicer = Splicer.of_music(recording_of(workspace, song, progress), program, lineage)
     if splicer.recording.words:
         stored = workspace.library.joins_up_to(song, base.number, default_engine(song))
         read = TypeAdapter(list[Join]).validate_json
@@ -155,5 +174,6 @@ def splicer_of(
 
 def patches_of(render_json: str) -> set[str]:
     """The stored arrays that a render needs, apart from the recording."""
-    pieces = Render.model_validate_json(render_json).pieces
+    render = Render.model_validate_json(render_json)
+    pieces = render.pieces + render.remixed
     return {piece.array for piece in pieces if piece.array} - {SOURCE_ARRAY}

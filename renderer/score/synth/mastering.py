@@ -24,8 +24,8 @@ def master_gain(mix: np.ndarray, rate: int) -> float:
     return 10 ** ((TARGET_LUFS - loudness) / 20) if math.isfinite(loudness) else 1.0
 
 
-def mastered(mix: np.ndarray, gain: float) -> np.ndarray:
-    """`mix` times `gain`, with its peaks held under -1 dB. It must be a whole number of blocks."""
+def mastering_curve(mix: np.ndarray, gain: float) -> np.ndarray:
+    """`gain` for each sample, less where `mix` would pass -1 dB. It must be whole blocks."""
     blocks = mix.reshape(2, -1, BLOCK_SAMPLES)
     peaks = np.maximum(blocks.max(axis=(0, 2)), -blocks.min(axis=(0, 2)))
-    return mix * gain_curve(_CEILING / np.maximum(peaks, _CEILING / gain), _LOOKAHEAD_BLOCKS)
+    return gain_curve(_CEILING / np.maximum(peaks, _CEILING / gain), _LOOKAHEAD_BLOCKS)

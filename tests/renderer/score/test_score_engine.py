@@ -8,7 +8,7 @@ from musicweaver.program import Program, duration_s
 from musicweaver.renderer.interface import Layout, RenderTask
 from musicweaver.renderer.score import STYLES, ScoreEngine, play_parts, write_midi
 from musicweaver.renderer.score.synth import sampler
-from musicweaver.renderer.score.synth.mastering import mastered
+from musicweaver.renderer.score.synth.mastering import mastering_curve
 from musicweaver.renderer.score.synth.soundfont import SETTING, bundled_soundfont
 from support.signals import level_db
 
@@ -87,7 +87,7 @@ def test_an_unknown_style_is_played_and_remarked_on():
 def test_the_limiter_holds_peaks_and_leaves_the_rest():
     mix = np.full((2, 64 * 100), 0.1, np.float32)
     mix[0, 3000] = 4
-    held = mastered(mix, 2.0)
+    held = mix * mastering_curve(mix, 2.0)
     assert 0.8 < held.max() <= 0.892
     np.testing.assert_allclose(held[:, :1000], 0.2, rtol=1e-5)
 
