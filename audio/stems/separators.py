@@ -72,9 +72,9 @@ def _by_demucs(model: "BagOfModels | Model", mix: Samples, rate: int) -> Samples
     import torch
     from demucs.apply import apply_model
 
-    device = os.environ.get("MUSICWEAVER_DEVICE") or (
-        "cuda" if torch.cuda.is_available() else "cpu"
-    )
+    from ...devices import chosen_device
+
+    device = chosen_device()
     stems = np.zeros((3, *mix.shape), np.float32)
     for left in range(0, mix.shape[1], 2):
         pair = np.broadcast_to(mix[:, left : left + 2], (len(mix), 2))

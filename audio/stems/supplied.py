@@ -10,7 +10,6 @@ from ..types import Samples
 from .source import OTHER, WHOLE, Read, StemChoice, StemSource
 
 
-
 class SuppliedTrack(NamedTuple):
     holds: StemChoice
     read: Read

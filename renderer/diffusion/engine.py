@@ -6,13 +6,13 @@ from torch import Tensor
 
 from ...audio import Samples
 from ...audio.dsp.fades import plateau
+from ...devices import SETTING, chosen_device, device_lock, refusing_out_of_memory
 from ...errors import Refusal
 from ..interface import Patch, RenderTask
 from ..mask import ATTRIBUTE_BAND_S, Window
 from .checkpoint import Model, load_checkpoint
 from .codec import decoded, encoded
 from .context_audio import KeptAudio
-from .devices import SETTING, chosen_device, device_lock, refusing_out_of_memory
 from .gaps import CROSSFADE_S, gaps_in, remade_windows, surroundings
 from .inpainter import Inpainter, LatentWindow
 from .level_match import level_matched, soft_clipped

@@ -10,10 +10,10 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from ...devices import mixed_precision
 from ..mask import ATTRIBUTE_BAND_S
 from .checkpoint import Model
 from .ddim import Denoiser, projected_ddim
-from .devices import mixed_precision
 from .nn.ablation import Part
 from .nn.config import FRAMES_PER_S
 from .nn.controls import FrameTimeline, batched

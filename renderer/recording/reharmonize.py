@@ -1,5 +1,6 @@
 """Other chords under the same voice and drums."""
 
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -8,23 +9,58 @@ from ...audio import Samples
 from ...audio.dsp.eq import keeping_pitch_classes
 from ...audio.dsp.fades import plateau
 from ...audio.dsp.stretch import stretched
+from ...audio.stems import BASS, DRUMS, OTHER, VOCALS
 from ...program import Bar, Chord, parse_harmony
 from .passage import Passage
 from .stemmed import Stemmed
+from .voice_shelter import VoiceShelter
 
 _FADE_S = 0.03
 _CONTEXT_S = 0.25
-_DRUM_GAIN = 0.5  # the separated drums carry the attacks of the old chord too
-_LEAST_SHARE_OF_MIX, _LEAST_SHARE_OF_KEPT = 0.6, 1.3
+_PITCHED = BASS | OTHER
+_LEAST_SHARE = 0.6  # of the level that the synthesized parts join
+_ROUGH_DRUM_GAIN = 0.5  # the masks' drums carry the attacks of the old chord too
+_ROUGH_SHARE_OF_KEPT = 1.3
+_HOW = "the accompaniment is re-voiced and partly synthesized"
 
 
-def reharmonized(passage: Passage) -> tuple[Samples, str]:
-    """The pitched part is shifted onto each chord and cleared of other notes. What that loses, the
-    score engine plays."""
-    stems, rate = passage.stems, passage.rate
+def reharmonized(passage: Passage) -> tuple[Stemmed, str]:
+    """The pitched stems are shifted onto each chord and cleared of other notes. What that loses,
+    the score engine plays."""
+    sound, stems = passage.sound, passage.splicer.recording.stems
+    old = sound.only(_PITCHED)
+    drums = sound.only(DRUMS) * (_ROUGH_DRUM_GAIN if stems.is_rough("drums") else 1)
+    if stems.is_rough("vocals"):
+        return _around_a_rough_voice(passage, old, drums)
+    pitched = old.through(partial(_revoiced, passage))
+    old_level, new_level = passage.level(old.samples), passage.level(pitched.samples)
+    lost = float(np.sqrt(max(0, old_level**2 - new_level**2)))
+    # The new chord has to hold its own against the old tune, however loud that is.
+    level = max(lost, _LEAST_SHARE * max(old_level, passage.level(sound.part(VOCALS))))
+    mix = sound.only(VOCALS) + drums + pitched + passage.played({"bass", "chords"}, level)
+    how = "as sung" if stems.is_supplied("vocals") else "as separated"
+    return mix, f"{_HOW}; any voice is {how}, and keeps its tune"
+
+
+def _around_a_rough_voice(passage: Passage, old: Stemmed, drums: Stemmed) -> tuple[Stemmed, str]:
+    """The old accompaniment is shifted only between phrases, or a second voice would go with it."""
+    shelter, whole = VoiceShelter(passage.samples, passage.rate), passage.level(passage.samples)
+    doubtful = passage.sound.without(VOCALS) + drums * -1
+    kept = passage.sound.only(VOCALS) + drums + doubtful.through(shelter.near_the_voice)
+    pitched = old.through(lambda part: _revoiced(passage, shelter.between_phrases(part)))
+    level = max(_LEAST_SHARE * whole, _ROUGH_SHARE_OF_KEPT * passage.level(kept.samples))
+    mix = kept + pitched + passage.played({"bass", "chords"}, level).through(shelter.making_room)
+    note = (
+        f"{_HOW}; any voice keeps its tune, but is quieter, with some of the old chords around it, "
+        "and words may be harder to make out"
+    )
+    return mix * min(1, whole / max(passage.level(mix.samples), 1e-9)), note
+
+
+def _revoiced(passage: Passage, samples: Samples) -> Samples:
+    rate, tuning_cents = passage.rate, passage.splicer.recording.tuning_cents
     fade, context = round(_FADE_S * rate), round(_CONTEXT_S * rate)
-    tuning_cents = passage.splicer.recording.tuning_cents
-    pitched = np.zeros_like(stems.pitched)
+    pitched = np.zeros_like(samples)
     for bar, bar_source, lines in zip(
         passage.bars, passage.bar_sources, pairwise(passage.lines), strict=True
     ):
@@ -33,25 +69,13 @@ def reharmonized(passage: Passage) -> tuple[Samples, str]:
         for chord, (start, stop) in zip(chords, pairwise(edges), strict=True):
             if chord is None:
                 continue
-            part = stems.pitched[start - context : stop + context]
+            part = samples[start - context : stop + context]
             if shift:
                 part = stretched(part, rate, len(part), shift)
             part = keeping_pitch_classes(part, chord.pitch_classes, rate, tuning_cents)
             part = part[context - fade : -context]
             pitched[start - fade : stop] += part * plateau(len(part), fade, fade)
-
-    whole = passage.level(passage.samples)
-    lost = np.sqrt(max(0, passage.level(stems.pitched) ** 2 - passage.level(pitched) ** 2))
-    # The new chord has to hold its own against the old tune, however loud that is.
-    kept = stems.voice + stems.drums
-    level = max(
-        float(lost), _LEAST_SHARE_OF_MIX * whole, _LEAST_SHARE_OF_KEPT * passage.level(kept)
-    )
-    mix = (
-        stems.voice + _DRUM_GAIN * stems.drums + pitched + passage.played({"bass", "chords"}, level)
-    )
-    note = "the accompaniment is re-voiced and partly synthesized; any voice is as sung"
-    return mix * min(1, whole / max(passage.level(mix), 1e-9)), note
+    return pitched
 
 
 def _shift(recorded_as: Bar, wanted: Bar) -> int:

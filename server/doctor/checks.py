@@ -160,8 +160,8 @@ def _device() -> str:
     import torch
     import torchaudio
 
+    from ...devices import chosen_device
     from ...renderer.diffusion.checkpoint import load_checkpoint
-    from ...renderer.diffusion.devices import chosen_device
 
     load_checkpoint(device := chosen_device())
     return f"torch {torch.__version__} and torchaudio {torchaudio.__version__} run on {device}"

@@ -59,7 +59,9 @@ def render_of(
     ancestor, previous, trace = _nearest_render(workspace, song, revision, engine)
     if previous and ancestor is revision:
         return previous
-    backend = _backend(workspace, song, revision.program, revision.lineage, engine, revision, progress)
+    backend = _backend(
+        workspace, song, revision.program, revision.lineage, engine, revision, progress
+    )
     render = project(revision.program, previous, trace, backend, progress)
     mixed = mix_changes(ancestor.program, revision.program, trace.bar_map, render.layout)
     render = render.but(changed=united([*render.changed, *mixed]))
@@ -125,7 +127,13 @@ def _nearest_render(
 
 
 def _backend(
-    workspace: Workspace, song: Song, program: Program, lineage: Trace, engine: EngineName, base: Revision, progress: Progress = silent
+    workspace: Workspace,
+    song: Song,
+    program: Program,
+    lineage: Trace,
+    engine: EngineName,
+    base: Revision,
+    progress: Progress = silent,
 ) -> RenderBackend:
     splicer = None
     if ENGINES[engine].needs_recording:
@@ -160,7 +168,14 @@ def _voice_frames(analysis: str) -> "dict[int, VoiceFrames]":
     return {}
 
 
-def splicer_of(workspace: Workspace, song: Song, program: Program, lineage: Trace, base: Revision, progress: Progress = silent) -> "Splicer":
+def splicer_of(
+    workspace: Workspace,
+    song: Song,
+    program: Program,
+    lineage: Trace,
+    base: Revision,
+    progress: Progress = silent,
+) -> "Splicer":
     """`program` is that of `base`, or an edit of it."""
     from ...renderer.recording import Splicer
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...audio import AUDIO_SUFFIXES, Audio, Samples, decode
-from ...audio.stems.file_names import contents_of
 from ...audio.stems import StemChoice
+from ...audio.stems.file_names import contents_of
 from ...audio.stems.supplied import with_channels
 from ...errors import Refusal
 from ...library import OwnStems, SourceFile, StemFile, identify

@@ -7,7 +7,7 @@ from ...audio import Samples
 from ...audio.stems import Part, SeparatedStems, StemSource, SuppliedStems
 from ...audio.stems.source import Read, reader
 from ...audio.stems.supplied import SuppliedTrack
-from ...library import StemFile, Song
+from ...library import Song, StemFile
 from ...program import Program, music_of
 from ...progress import Progress
 from ...renderer import Render, RenderBackend, RenderTask

@@ -10,7 +10,7 @@ from typing import TypeVar
 import torch
 from torch import Tensor, distributed
 
-from ...renderer.diffusion.devices import chosen_device
+from ...devices import chosen_device
 
 Item = TypeVar("Item")
 

@@ -17,10 +17,10 @@ import torch
 from torch import Tensor, nn
 from torch.nn.parallel import DistributedDataParallel
 
+from ...devices import mixed_precision, working_precision
 from ...errors import Refusal
 from ...progress import Progress
 from ...renderer.diffusion.checkpoint import read_tensors, write_tensors
-from ...renderer.diffusion.devices import mixed_precision, working_precision
 from ..muon import Muon
 from ..resume import schedule
 from .distributed import Cluster

@@ -11,10 +11,10 @@ import numpy as np
 import torch
 
 from ...atomic import replacing
+from ...devices import refusing_out_of_memory
 from ...errors import Refusal
 from ...progress import Progress, silent
 from ...renderer.diffusion.checkpoint import FILE_NAME, Model, save_checkpoint
-from ...renderer.diffusion.devices import refusing_out_of_memory
 from ...renderer.diffusion.nn.config import MELS_PER_FRAME, SIZES, Config
 from ...renderer.diffusion.nn.vae import MelVAE
 from ...renderer.score import STYLES

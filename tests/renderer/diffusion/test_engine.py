@@ -7,6 +7,7 @@ import torch
 
 from musicweaver import render_song, set_attribute
 from musicweaver.audio.dsp.levels import decibels, rms
+from musicweaver.devices import device_lock
 from musicweaver.errors import Refusal
 from musicweaver.program import (
     DeleteSection,
@@ -20,7 +21,6 @@ from musicweaver.program import (
 from musicweaver.progress import Cancelled, silent
 from musicweaver.renderer import Layout, RenderBackend, RenderTask, project
 from musicweaver.renderer.diffusion import PARTS, DiffusionEngine
-from musicweaver.renderer.diffusion.devices import device_lock
 from musicweaver.renderer.diffusion.nn.dit import GLDiT
 from musicweaver.renderer.interface import Patch
 from support.songs import program_of, span_s

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 
 import torch
 
-from ...errors import Refusal
-from ...progress import Progress
+from .errors import Refusal
+from .progress import Progress
 
 SETTING = "MUSICWEAVER_DEVICE"
 
