@@ -9,6 +9,7 @@ from pydantic import Field
 from ..audio import AUDIO_SUFFIXES, VIDEO_SUFFIXES, OutputAudio, write_audio
 from ..audio.io.decode import pictures_s
 from ..audio.io.encode import LOSSLESS_SUFFIXES
+from ..audio.stems import StemChoice
 from ..errors import Refusal
 from ..library import FIRST_REVISION, Revision, Song, evict_older_renders
 from ..program import clock, duration_s
@@ -23,7 +24,7 @@ from .replies.render_text import on_the_file, on_the_rest, on_the_sound
 from .songs.delivery import DUCK_DB, BitDepth, Delivery, DuckDb, Lufs, SampleRate
 from .songs.export import LYRICS_SUFFIXES, SIDECAR_WRITERS, Export
 from .songs.lyrics import sung_after, transcript_of
-from .songs.renders import default_engine, mixdown_of, patches_of, render_of, stored_render
+from .songs.renders import default_engine, mixdown_of, patches_of, render_of, stem_mixdown_of, stored_render
 
 if TYPE_CHECKING:
     from ..renderer.mix import Mixdown
@@ -73,6 +74,9 @@ def render_song(
     ] = None,
     engine: Engine = None,
     revision: AtRevision = None,
+    stem: Annotated[
+        StemChoice | None, Field(description='Only this stem. "instrumental" is all but the vocals.')
+    ] = None,
     lufs: Lufs = None,
     sample_rate: SampleRate = None,
     bit_depth: BitDepth = None,
@@ -90,13 +94,14 @@ def render_song(
     for the notes; .cho for a ChordPro chord chart; .lrc or .srt for timed lyrics; .txt for
     Audacity labels; .otio for a cut list that video editors import (OpenTimelineIO). With no path a
     WAV goes to a cache, from which old ones are cleared.
-    `lufs`, `sample_rate`, `bit_depth` and `under` change this file only. Pass on
+    `stem`, `lufs`, `sample_rate`, `bit_depth` and `under` change this file only. Pass on
     to the user any line that begins "Warning" or "Not realized".
     """
     found = workspace.library.song(song)
     wanted = workspace.library.revision(found, revision)
     engine = engine or default_engine(found)
     order = Delivery(
+        stem=stem,
         lufs=lufs,
         sample_rate=sample_rate,
         bit_depth=bit_depth,
@@ -116,6 +121,9 @@ def render_song(
     made_now = stored_render(workspace, found, wanted, engine) is None
     render = render_of(workspace, found, wanted, engine, part_of(progress, 0, 0.6))
     mixdown = mixdown_of(workspace, found, wanted.program, render)
+    if stem:
+        mixdown, notes = stem_mixdown_of(workspace, found, wanted, engine, stem, part_of(progress, 0, 0.9))
+        render = render.but(notes=tuple(dict.fromkeys([*render.notes, *notes])), changed=())
     changed = _changed_spans(render, mixdown) if made_now else ()
     joins = tuple(join.but(time_s=mixdown.playback.song_s(join.time_s)) for join in render.joins)
     duration, lufs_reached, true_peak = len(mixdown) / mixdown.rate, None, None
@@ -132,6 +140,7 @@ def render_song(
         is_lossless = suffix in LOSSLESS_SUFFIXES
         rest = on_the_rest(delivered, is_lossless=is_lossless)
         lines = [
+            *[f"This file holds only the {stem} stem. The song is unchanged."] * bool(stem),
             *on_the_sound(render, mixdown, joins, changed, engine, rest),
             *on_the_file(delivered, before_encoding=not is_lossless and lufs is None),
         ]
@@ -215,7 +224,7 @@ def preview_song(
         revision=wanted.number,
         path=str(target),
         duration=len(clip) / rate,
-        text=f"Wrote {clock(start / rate, 1)}-{clock(stop / rate, 1)} to {target}",
+        text="\n".join([f"Wrote {clock(start / rate, 1)}-{clock(stop / rate, 1)} to {target}", *(note for note in render.notes if note.startswith("Warning"))]),
     )
 
 

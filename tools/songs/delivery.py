@@ -6,6 +6,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
+from ...audio.stems import StemChoice
 from ...program import Value
 
 DUCK_DB = -12.0
@@ -37,6 +38,7 @@ DuckDb = Annotated[
 
 
 class Delivery(Value):
+    stem: StemChoice | None = None
     lufs: Lufs = None
     sample_rate: SampleRate = None
     bit_depth: BitDepth = None
