@@ -53,9 +53,8 @@ def fields_of(opened: OpenedSong) -> Iterator[Check]:
     drop_db = _percussive_db(before) - _percussive_db(with_field("groove", "none"))
     yield Check("groove none: percussive share drop (dB), at least 4", drop_db, drop_db >= 4)
 
-    chord = _foreign_chord(opened)
-    chords = recognize_chords(Audio(with_field("harmony", chord.name()), rate))
-    share = sum(stop - start for start, stop, found in chords if found == chord) / chords[-1][1]
+    chord = foreign_chord(opened)
+    share = chord_share(Audio(with_field("harmony", chord.name()), rate), chord)
     yield Check("foreign chord: share recognized, at least 0.6", share, share >= 0.6)
 
     new_motif = edited(retag_section, row.number, "new")
@@ -89,7 +88,12 @@ def _percussive_db(samples: Samples) -> float:
     return float(10 * np.log10((percussive**2).sum() / ((harmonic + percussive) ** 2).sum()))
 
 
-def _foreign_chord(opened: OpenedSong) -> Chord:
+def chord_share(audio: Audio, chord: Chord) -> float:
+    chords = recognize_chords(audio)
+    return sum(stop - start for start, stop, found in chords if found == chord) / chords[-1][1]
+
+
+def foreign_chord(opened: OpenedSong) -> Chord:
     """The major chord nearest a tritone from the key's tonic that the song does not have."""
     known = {
         (c.root, c.minor) for bar in opened.program.bars for c in parse_harmony(bar.harmony) if c

@@ -14,9 +14,11 @@ from ...tools.replies.render_text import POOR_JOIN_SCORE
 from .fields import Check, fields_of
 from .fits import fits_of
 from .opened_song import OpenedSong
+from .stems import composed_stems, muted_stem_of
+from .sung_chords import sung_chords_of
 from .word_cuts import Cut, cuts_of, plot_worst
 
-PARTS = ("cuts", "fits", "fields")
+PARTS = ("cuts", "fits", "fields", "stems", "chords")
 
 
 class Row(Value):
@@ -53,11 +55,15 @@ def evaluate(
         # Fits go first, so that their time is that of a song just opened.
         found = [*fits_of(opened)] if "fits" in parts else []
         found += fields_of(opened) if "fields" in parts else []
+        found += muted_stem_of(opened) if "stems" in parts else []
+        found += sung_chords_of(opened) if "chords" in parts else []
         cuts = [*cuts_of(opened)] if "cuts" in parts else []
         for check in [*found, *(check for cut in cuts for check in _of_cut(cut))]:
             checks.setdefault(check.name, []).append((name, check))
         all_cuts += cuts
         delete_song(workspace, opened.song)
+    for name, check in composed_stems(workspace) if "stems" in parts else ():
+        checks.setdefault(check.name, []).append((name, check))
     if plot:
         plot_worst(all_cuts, plot)
 
