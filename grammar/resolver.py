@@ -49,7 +49,8 @@ CHOICES = (
 _REPLIES = {
     "vague": f"What should change{{where}}? {CHOICES}",
     "sound": "Instruments, vocals, lyrics, style and mixing are beyond these edits. The tools "
-    f"fade, set_level and insert_pause make fades, levels in dB and pauses. {CHOICES}",
+    "fade, set_level and insert_pause make fades, levels in dB and pauses; set_level with `stem` "
+    f"turns down the vocals, drums or bass. {CHOICES}",
     "meter": f"The meter of a song cannot be changed. {CHOICES}",
     "mode": "Major and minor cannot be exchanged in one step. Give the chords that you want "
     '("Am F C G in the bridge"), or transpose ("up a tone").',

@@ -24,7 +24,14 @@ from .replies.render_text import on_the_file, on_the_rest, on_the_sound
 from .songs.delivery import DUCK_DB, BitDepth, Delivery, DuckDb, Lufs, SampleRate
 from .songs.export import LYRICS_SUFFIXES, SIDECAR_WRITERS, Export
 from .songs.lyrics import sung_after, transcript_of
-from .songs.renders import default_engine, mixdown_of, patches_of, render_of, stem_mixdown_of, stored_render
+from .songs.renders import (
+    default_engine,
+    mixdown_of,
+    patches_of,
+    render_of,
+    stem_mixdown_of,
+    stored_render,
+)
 
 if TYPE_CHECKING:
     from ..renderer.mix import Mixdown
@@ -75,7 +82,8 @@ def render_song(
     engine: Engine = None,
     revision: AtRevision = None,
     stem: Annotated[
-        StemChoice | None, Field(description='Only this stem. "instrumental" is all but the vocals.')
+        StemChoice | None,
+        Field(description='Only this stem. "instrumental" is all but the vocals.'),
     ] = None,
     lufs: Lufs = None,
     sample_rate: SampleRate = None,
@@ -122,7 +130,9 @@ def render_song(
     render = render_of(workspace, found, wanted, engine, part_of(progress, 0, 0.6))
     mixdown = mixdown_of(workspace, found, wanted.program, render)
     if stem:
-        mixdown, notes = stem_mixdown_of(workspace, found, wanted, engine, stem, part_of(progress, 0, 0.9))
+        mixdown, notes = stem_mixdown_of(
+            workspace, found, wanted, engine, stem, part_of(progress, 0, 0.9)
+        )
         render = render.but(notes=tuple(dict.fromkeys([*render.notes, *notes])), changed=())
     changed = _changed_spans(render, mixdown) if made_now else ()
     joins = tuple(join.but(time_s=mixdown.playback.song_s(join.time_s)) for join in render.joins)
@@ -224,7 +234,12 @@ def preview_song(
         revision=wanted.number,
         path=str(target),
         duration=len(clip) / rate,
-        text="\n".join([f"Wrote {clock(start / rate, 1)}-{clock(stop / rate, 1)} to {target}", *(note for note in render.notes if note.startswith("Warning"))]),
+        text="\n".join(
+            [
+                f"Wrote {clock(start / rate, 1)}-{clock(stop / rate, 1)} to {target}",
+                *(note for note in render.notes if note.startswith("Warning")),
+            ]
+        ),
     )
 
 

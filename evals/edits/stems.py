@@ -38,7 +38,9 @@ def muted_stem_of(opened: OpenedSong) -> Iterator[Check]:
 
     span, ramp = slice(start_s * rate, stop_s * rate), round(DEFAULT_RAMP_S * rate) + 1
     error_db = _error_db(samples[span], (mix - vocals)[span])
-    yield Check("muted stem: error in the band (dB), at most -70", error_db, error_db <= _MOST_ERROR_DB)
+    yield Check(
+        "muted stem: error in the band (dB), at most -70", error_db, error_db <= _MOST_ERROR_DB
+    )
     outside = np.r_[: span.start - ramp, span.stop + ramp : len(mix)]
     is_local = np.array_equal(samples[outside], mix[outside])
     yield Check("muted stem: identical outside its ramps", is_local, is_local)

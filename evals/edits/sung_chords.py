@@ -46,7 +46,9 @@ def sung_chords_of(opened: OpenedSong) -> Iterator[Check]:
 def _wordiest(lines_s: Sequence[float], lyrics: Sequence[TrueLine]) -> tuple[int, int, list[str]]:
     def span_from(first: int) -> tuple[int, int, list[str]]:
         last = max(first, int(np.searchsorted(lines_s, lines_s[first - 1] + _SPAN_S)) - 1)
-        inside = (one for one in lyrics if lines_s[first - 1] <= one.start < one.end <= lines_s[last])
+        inside = (
+            one for one in lyrics if lines_s[first - 1] <= one.start < one.end <= lines_s[last]
+        )
         return first, last, _words(" ".join(line.text for line in inside))
 
     return max(map(span_from, range(1, len(lines_s))), key=lambda span: len(span[2]))

@@ -32,7 +32,8 @@ def reharmonized(passage: Passage) -> tuple[Stemmed, str]:
     drums = sound.only(DRUMS) * (_ROUGH_DRUM_GAIN if stems.is_rough("drums") else 1)
     if stems.is_rough("vocals"):
         return _around_a_rough_voice(passage, old, drums)
-    pitched = old.through(partial(_revoiced, passage))
+    bass, other = (sound.only(stem).through(partial(_revoiced, passage)) for stem in (BASS, OTHER))
+    pitched = bass + other
     old_level, new_level = passage.level(old.samples), passage.level(pitched.samples)
     lost = float(np.sqrt(max(0, old_level**2 - new_level**2)))
     # The new chord has to hold its own against the old tune, however loud that is.

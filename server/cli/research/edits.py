@@ -15,7 +15,9 @@ def eval_edits(
     folder: Annotated[
         Path, typer.Argument(help="Recordings; a words.csv beside one times its words.")
     ],
-    part: Annotated[list[str] | None, typer.Option(help="Only cuts, fits, fields, stems or chords.")] = None,
+    part: Annotated[
+        list[str] | None, typer.Option(help="Only cuts, fits, fields, stems or chords.")
+    ] = None,
     plot: Annotated[Path | None, typer.Option(help="Draw the ten worst joins in this PNG.")] = None,
     cache: Annotated[Path | None, typer.Option(help="Keep the analyses here, for a rerun.")] = None,
     as_json: JsonFlag = False,
