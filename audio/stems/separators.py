@@ -21,6 +21,7 @@ SETTING = "MUSICWEAVER_SEPARATOR"
 _MODEL, _HUB_PAGE = "htdemucs", "adefossez/HTDemucs"
 _RETRY_S = 600  # with no network, each try can take many seconds
 _BASS_HZ = 200
+_OUT_OF_MEMORY = f'Free some for Demucs, or set {SETTING} to "masks".'
 
 _log = logging.getLogger(__name__)
 _last_failure: tuple[float, str] | None = None
@@ -53,7 +54,7 @@ def best_separator(progress: Progress) -> Separator:
         _last_failure = time.monotonic(), cause
         return _masks(cause)
     note = "The stems were separated by Demucs, whose weights are for research use only."
-    return Separator(_MODEL, partial(_by_demucs, model), note, is_rough=False)
+    return Separator(_MODEL, partial(_by_demucs, model, progress), note, is_rough=False)
 
 
 @cache
@@ -66,13 +67,15 @@ def _demucs() -> "BagOfModels | Model":
     return get_model(f"hf://{_MODEL}")
 
 
-def _by_demucs(model: "BagOfModels | Model", mix: Samples, rate: int) -> Samples:
+def _by_demucs(
+    model: "BagOfModels | Model", progress: Progress, mix: Samples, rate: int
+) -> Samples:
     """The model takes stereo at its own rate, so the channels go through in pairs."""
     import soxr
     import torch
     from demucs.apply import apply_model
 
-    from ...devices import chosen_device
+    from ...devices import chosen_device, device_lock, refusing_out_of_memory
 
     device = chosen_device()
     stems = np.zeros((3, *mix.shape), np.float32)
@@ -81,10 +84,11 @@ def _by_demucs(model: "BagOfModels | Model", mix: Samples, rate: int) -> Samples
         stereo = soxr.resample(np.ascontiguousarray(pair), rate, model.samplerate)
         scale = float(stereo.std()) + 1e-8
         batch = torch.from_numpy((stereo.T - stereo.mean()) / scale)[None]
-        # By default it shifts the input at random, and no two renders would be alike.
-        sources = apply_model(model, batch, shifts=0, split=False, device=device)[0].cpu().numpy()
+        with device_lock(device, progress), refusing_out_of_memory(device, _OUT_OF_MEMORY):
+            # By default it shifts the input at random, and no two renders would be alike.
+            sources = apply_model(model, batch, shifts=0, split=False, device=device)[0].cpu()
         for stem, name in zip(stems, STEMS, strict=False):
-            source = np.ascontiguousarray(sources[model.sources.index(name)].T * scale)
+            source = np.ascontiguousarray(sources[model.sources.index(name)].numpy().T * scale)
             source = soxr.resample(source, model.samplerate, rate)[: len(mix)]
             is_single = left + 1 == mix.shape[1]
             stem[: len(source), left : left + 2] = source.mean(1)[:, None] if is_single else source

@@ -92,7 +92,7 @@ def test_a_muted_stem_stays_with_bars_that_are_copied_and_moved(
     song = with_stems().song
     mw.set_level(workspace, song, "chorus 1", mute=True, stem="vocals")
     rendered(song)
-    mw.repeat_section(workspace, song, "chorus 1")
+    mw.insert_section(workspace, song, "verse 2", copy_of="chorus 1")
     mw.delete_section(workspace, song, "verse 1")
     samples, sung_db = rendered(song), level_near(stems["vocals"], VOICE_HZ)
     assert level_near(samples[at(8.7, 24.5)], VOICE_HZ) < sung_db - 50
