@@ -26,6 +26,13 @@ def stft(samples: Samples, size: int, hop: int | None = None) -> Spectrogram:
     return np.asarray(fft.rfft(frames * _hann(size)))
 
 
+def spectra_at(samples: Samples, size: int, centres: NDArray[np.integer]) -> Spectrogram:
+    """Frames like those of `stft`, centred on any samples. Those outside move to the ends."""
+    padded = np.pad(np.asarray(samples.T, np.float32), ((0, 0), (size // 2, size // 2)))
+    frames = sliding_window_view(padded, size, axis=1)[:, centres.clip(0, len(samples))]
+    return np.asarray(fft.rfft(frames * _hann(size)))
+
+
 def istft(spectrogram: Spectrogram, length: int) -> Samples:
     """The inverse of `stft` at its default hop."""
     channels, count, bins = spectrogram.shape

@@ -14,11 +14,12 @@ from ...tools.replies.render_text import POOR_JOIN_SCORE
 from .fields import Check, fields_of
 from .fits import fits_of
 from .opened_song import OpenedSong
+from .pitch import pitch_of, probe_checks
 from .stems import composed_stems, muted_stem_of
 from .sung_chords import sung_chords_of
 from .word_cuts import Cut, cuts_of, plot_worst
 
-PARTS = ("cuts", "fits", "fields", "stems", "chords")
+PARTS = ("cuts", "fits", "fields", "stems", "chords", "pitch")
 
 
 class Row(Value):
@@ -57,6 +58,7 @@ def evaluate(
         found += fields_of(opened) if "fields" in parts else []
         found += muted_stem_of(opened) if "stems" in parts else []
         found += sung_chords_of(opened) if "chords" in parts else []
+        found += pitch_of(opened) if "pitch" in parts else []
         cuts = [*cuts_of(opened)] if "cuts" in parts else []
         for check in [*found, *(check for cut in cuts for check in _of_cut(cut))]:
             checks.setdefault(check.name, []).append((name, check))
@@ -64,6 +66,8 @@ def evaluate(
         delete_song(workspace, opened.song)
     for name, check in composed_stems(workspace) if "stems" in parts else ():
         checks.setdefault(check.name, []).append((name, check))
+    for check in probe_checks() if "pitch" in parts else []:
+        checks.setdefault(check.name, []).append(("synthetic", check))
     if plot:
         plot_worst(all_cuts, plot)
 
