@@ -6,6 +6,7 @@ import secrets
 import shutil
 from collections.abc import Callable
 from pathlib import Path
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -36,6 +37,7 @@ class AudioStore:
         self.sources = home / "sources"
         self.decoded = cache.decoded
         self.patches = home / "patches"
+        self._held = WeakValueDictionary[str, Samples]()
         self.folders = (self.sources, self.decoded, self.patches)
 
     def keep(self, file: SourceFile, origin: Path) -> None:
@@ -81,7 +83,20 @@ class AudioStore:
         _save(self.patch_path(song, name), samples)
         return name
 
+    def hold(self, samples: Samples) -> str:
+        """A name that loads `samples` for as long as the caller keeps them. Nothing is written."""
+        name = hashlib.sha256(np.ascontiguousarray(samples).data).hexdigest()[:32]
+        self._held[name] = samples
+        return name
+
+    def save_borrowed(self, song: Song, name: str, samples: Samples) -> None:
+        """No render is made of it, so it stays when renders are evicted."""
+        if not self.patch_path(song, name).exists():
+            _save(self.patch_path(song, name), samples)
+
     def load(self, song: Song, name: str) -> Samples:
+        if (held := self._held.get(name)) is not None:
+            return held
         if name == SOURCE_ARRAY and song.recording:
             return self.samples_of(song.recording)
         return _load(self.patch_path(song, name))

@@ -118,7 +118,11 @@ def _section_lines(before: Program, after: Program, trace: Trace) -> Iterator[st
             name, kept = old_names[remnants[now]], _spans_label(set(filter(None, bars)))
             yield f"~ {name} keeps old {kept}, as {new_labels[now]}"
         else:
-            yield f"+ {new_labels[now]}: {_provenance(before, bars)}"
+            part = (
+                None if any(bars) else after.part_of(after.bars[[*new_spans.values()][now][0] - 1])
+            )
+            origin = f"from {part.song}" if part else _provenance(before, bars)
+            yield f"+ {new_labels[now]}: {origin}"
 
 
 def _music_spans(program: Program) -> dict[int, list[int]]:

@@ -131,8 +131,8 @@ class Bar(Value):
 
     @property
     def origin(self) -> int | None:
-        """Its number in the recording."""
-        return self.source.bar if self.source else None
+        """Its number in the song's own recording. A composed or a borrowed bar has none."""
+        return self.source.bar if self.source and self.source.recording == 1 else None
 
     @property
     def beat_s(self) -> float:
@@ -143,6 +143,31 @@ class Section(Value):
     type: SectionType
     bars: Annotated[int, Field(ge=1)]
     motif: Annotated[str, AfterValidator(_clean_motif)]
+
+
+class BorrowedPart(Value):
+    """Bars of another song, as a recording that this one owns."""
+
+    song: str
+    """The id that the other song had."""
+    audio: Annotated[str, Field(pattern="^[0-9a-f]{32}$")]
+    """The name of its samples in the library."""
+    key: Annotated[str, AfterValidator(clean_key)]
+    bars: Annotated[tuple[Bar, ...], Field(min_length=1)]
+    beat_shares: tuple[tuple[float, ...], ...]
+    """For each bar, how far through it each of its beats falls."""
+    lead_in_s: Margin
+    tail_s: Margin
+    opens: bool = False
+    """Whether its lead-in is the other song's own start, and not the music before a cut."""
+    closes: bool = False
+    crossfade_s: Annotated[float, Field(gt=0)]
+    """Wherever it meets a recording that the song had before it."""
+    file: str | None = None
+    """The file that it is a plain stretch of, from `file_start_s`, if there is one."""
+    file_start_s: float = 0.0
+    words: tuple[tuple[str, float, float, int], ...] | None = None
+    """Text, start, end and line, in its own time, if the other song's words were known."""
 
 
 class LevelChange(Value):
@@ -202,6 +227,8 @@ class Program(Value):
     """If set, the last bar's source plays on for this many beats, or stops that many early, and
     then rings out through the tail."""
     mix: Mix = Mix()
+    borrowed: tuple[BorrowedPart, ...] = ()
+    """The song's recordings from 2 on."""
 
     @model_validator(mode="wrap")
     @classmethod
@@ -220,7 +247,14 @@ class Program(Value):
             raise InvalidProgram(f"The program breaks {_W1}: it has only pauses, and no music.")
         if fault := _outside_the_song(program):
             raise InvalidProgram(f"The program breaks {_W5}: {fault}.")
+        if not all(_exists(program, bar.source) for bar in program.bars if bar.source):
+            raise InvalidProgram(f"The program breaks {_W2}: a bar's source is not in `borrowed`.")
         return program
+
+    def part_of(self, bar: Bar) -> BorrowedPart | None:
+        """What `bar` was borrowed with, if it was."""
+        recording = bar.source.recording if bar.source else 1
+        return self.borrowed[recording - 2] if recording > 1 else None
 
     @property
     def music_bars(self) -> list[int]:
@@ -283,6 +317,11 @@ _W2 = "W2 (every bar's attributes are in their domains)"
 _W3 = "W3 (every section carries a motif id, which its earliest section introduces)"
 _W4 = f"W4 (every bar has a tempo from {MIN_TEMPO} to {MAX_TEMPO})"
 _W5 = "W5 (the mix and the song's two ends lie inside the song)"
+
+
+def _exists(program: Program, source: Source) -> bool:
+    parts = program.borrowed[source.recording - 2 :]
+    return source.recording == 1 or (bool(parts) and source.bar <= len(parts[0].bars))
 
 
 def _outside_the_song(program: Program) -> str | None:

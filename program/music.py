@@ -43,4 +43,4 @@ def with_sources(program: Program, origins: Sequence[int | None] | None = None) 
         bar.model_copy(update={"source": Source(bar=number) if number else None})
         for bar, number in zip(program.bars, numbers, strict=True)
     ]
-    return program.but(bars=bars)
+    return program.but(bars=bars, borrowed=())

@@ -48,6 +48,7 @@ CATALOG = (
     _edit("sections:delete_section", "delete", "Cut a section out."),
     _edit("ranges:delete_bars", "delete-bars", "Cut out some bars, or a span between two times."),
     _edit("sections:insert_section", "insert", "Add a section, or a copy of one."),
+    _edit("medley:insert_from", "insert-from", "Bring in part of another song."),
     _edit("sections:move_section", "move", "Move a section."),
     _edit("mix:fade", "fade", "Fade in or out."),
     _edit("mix:set_level", "level", "Turn a span down or up, mute it or bleep it."),

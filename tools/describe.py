@@ -23,6 +23,7 @@ from .core.result import Result
 from .core.workspace import Workspace
 from .replies.edit_text import listed
 from .songs.analysis import Doubts, analysis_of, beat_times, doubts
+from .songs.borrowed import lender_lines, lenders
 from .songs.singing import Singing, singing_by_section
 
 _MOST_LISTED_SONGS = 20
@@ -43,6 +44,8 @@ class SectionRow(Value):
     density: int
     groove: str
     chords: str
+    borrowed_from: tuple[str, ...] = ()
+    """The other songs that it plays a part of."""
     doubts: tuple[str, ...]
     """Which of "start", "type" and "chords" induction was unsure of."""
     sung: bool | None = None
@@ -147,6 +150,7 @@ def description(
         *_table(rows),
         *_sung_lines(rows),
         *([f"Mix: {listed(mix, _MOST_IN_THE_MIX, '; ')}"] if mix else []),
+        *lender_lines(program),
         *_advice(unsure),
     ]
     described = SongDescription(
@@ -195,6 +199,7 @@ def _section_rows(
                 density=round(fmean(bar.density for bar in bars)),
                 groove=commonest(bar.groove for bar in bars),
                 chords=chords_label(bars),
+                borrowed_from=lenders(program, index + 1),
                 doubts=unsure.sections[index],
                 sung=singing[index].is_sung,
                 first_words=singing[index].first_words,

@@ -18,7 +18,14 @@ from .core.registry import tool
 from .core.result import Result
 from .core.workspace import Workspace
 from .replies.edit_text import listed
-from .songs.lyrics import audible_words, given_lines, tagged_lyrics, transcript_of, with_text
+from .songs.lyrics import (
+    audible_words,
+    given_lines,
+    sung_after,
+    tagged_lyrics,
+    transcript_of,
+    with_text,
+)
 
 _SUFFIXES = (".txt", ".lrc", ".srt")
 _MOST_BYTES = 1 << 20
@@ -88,6 +95,8 @@ def lyrics(
         warnings.append("The lyrics in the file's tags do not match what is sung, and are unused.")
 
     revision = workspace.library.revision(found)
+    if revision.program.borrowed:
+        sung_after(workspace, found, revision, progress=progress)
     playback, words = audible_words(workspace, found, revision)
     lines = lines_of(words)
     report = [_head(found, transcript, lines), *_by_section(playback, lines)]
@@ -121,7 +130,7 @@ def _sung(span: Line | Word) -> Sung:
 
 
 def _head(song: Song, transcript: Transcript, lines: Sequence[Line]) -> str:
-    if not transcript.words:
+    if not (transcript.words or lines):
         return f"No singing was heard in {song.id}: it seems to be an instrumental."
     if not lines:
         return f"None of the sung words is left in {song.id} as it stands."

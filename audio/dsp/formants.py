@@ -16,9 +16,9 @@ _HOP_S = 0.0125
 _PITCH_HZ = (100, 1100)
 _PITCH_BAND_HZ = (200, 4000)  # above the bass, which would lead in most mixes
 _WHITENING_HZ, _WHITENING_FLOOR = 800, 0.01
-_POW=1
+_POW = 1
 _NEARLY_BEST = 0.85
-_FILL=99
+_FILL = 99
 _PITCH_FRAMES = 5
 _CLEAR_PITCH = 0.4  # of the autocorrelation
 _UNCLEAR_SPACING_HZ = 300
@@ -65,14 +65,18 @@ def _harmonic_spacing_hz(magnitudes: Floats, hz: Floats, rate: int) -> Floats:
     count = int(np.flatnonzero(used)[-1]) + 1
     # Whitened, a voice's many harmonics outvote the few loud ones of a chord.
     around = uniform_filter1d(magnitudes[:, :count], round(_WHITENING_HZ / hz[1]))
-    whitened = magnitudes[:, :count] / (np.maximum(around, _WHITENING_FLOOR * around.max(1, keepdims=True)) + 1e-20)
+    whitened = magnitudes[:, :count] / (
+        np.maximum(around, _WHITENING_FLOOR * around.max(1, keepdims=True)) + 1e-20
+    )
     correlation = np.asarray(fft.irfft(whitened**_POW * used[:count], size))
     shortest, longest = (round(lag_rate / limit) for limit in reversed(_PITCH_HZ))
     likeness = correlation[:, shortest:longest] / (correlation[:, :1] + 1e-20)
     best = likeness.max(axis=1)
     is_peak = np.diff(likeness, append=-1) < 0
     is_peak[:, 0] = False
-    pitch_hz = size * hz[1] / (shortest + (is_peak & (likeness >= _NEARLY_BEST * best[:, None])).argmax(1))
+    pitch_hz = (
+        size * hz[1] / (shortest + (is_peak & (likeness >= _NEARLY_BEST * best[:, None])).argmax(1))
+    )
     pitch_hz = np.where(best > _CLEAR_PITCH, pitch_hz, np.maximum(pitch_hz, _UNCLEAR_SPACING_HZ))
     return median_filter(pitch_hz, _PITCH_FRAMES)
 

@@ -71,7 +71,9 @@ def pitch_of(opened: OpenedSong) -> Iterator[Check]:
         after = _resampled(result.samples[span], opened.rate)
         for hz, cents in held_partials(before, after, step):
             kind = "bass" if hz < _BASS_HZ else "higher"
-            yield Check(f"recorded {kind} partial: cents off, at most 10", cents, cents <= MOST_CENTS)
+            yield Check(
+                f"recorded {kind} partial: cents off, at most 10", cents, cents <= MOST_CENTS
+            )
         if len(sung_s) >= _LEAST_SUNG_FRAMES:
             yield _formant_check("recorded singing", envelope_shift(before, after, sung_s[::4]))
 

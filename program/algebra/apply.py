@@ -9,6 +9,7 @@ from ..change import Change, Trace
 from ..harmony import parse_key, transposed_harmony
 from ..model import MAX_BARS, MAX_TEMPO, Bar, Pause, Program, Section, SectionType, explain
 from ..names import Inadmissible, find_place, find_section, fresh_motif, section_kinds
+from .borrowing import insert_borrowed
 from .margins import set_lead_in, set_tail, with_bars
 from .mix import set_fade, set_level
 from .new_bars import (
@@ -24,6 +25,7 @@ from .operations import (
     DeleteSection,
     Fade,
     FieldValue,
+    InsertFrom,
     InsertPause,
     InsertSection,
     MergeSections,
@@ -102,6 +104,8 @@ def _apply(program: Program, operation: Operation, fresh: str) -> Change:
             return set_fade(program, operation)
         case InsertPause():
             return _insert_pause(program, operation, fresh)
+        case InsertFrom():
+            return insert_borrowed(program, operation, fresh)
         case SplitSection(bar=bar):
             return _split(program, bar, fresh)
         case MergeSections(section=section):

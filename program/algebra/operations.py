@@ -7,8 +7,20 @@ import re
 from typing import Annotated, Literal, get_args
 
 from pydantic import Field
+from pydantic.json_schema import SkipJsonSchema
 
-from ..model import DEFAULT_RAMP_S, Beats, Margin, PauseSound, SectionType, Stem, Value, spelled_as
+from ..model import (
+    DEFAULT_RAMP_S,
+    Beats,
+    BorrowedPart,
+    Margin,
+    PauseSound,
+    Section,
+    SectionType,
+    Stem,
+    Value,
+    spelled_as,
+)
 from ..playback import POSITION_DECIMALS
 
 NEW_MOTIF = "new"
@@ -107,6 +119,30 @@ class InsertPause(Value):
     pickup: Beats = 0.0
 
 
+class Borrowing(Value):
+    """A part of another song, and how it is to be played."""
+
+    part: BorrowedPart
+    sections: tuple[Section, ...]
+    speed: float = 1.0
+    semitones: int = 0
+
+
+class InsertFrom(Value):
+    """Add bars of another song at a bar line, with motifs of their own."""
+
+    op: Literal["insert_from"] = "insert_from"
+    source: str
+    before: Position
+    start: str
+    end: str
+    match_tempo: bool = True
+    match_key: bool = False
+    crossfade: float | None = None
+    borrowing: SkipJsonSchema[Borrowing | None] = Field(None, exclude=True, repr=False)
+    """What its tool found in `source`. The program keeps that, so it is not stored twice."""
+
+
 class SplitSection(Value):
     """Start a section at `bar`. Like those below, it corrects the description, not the sound."""
 
@@ -149,6 +185,7 @@ Operation = Annotated[
     | SetLevel
     | Fade
     | InsertPause
+    | InsertFrom
     | SplitSection
     | MergeSections
     | RelabelSection

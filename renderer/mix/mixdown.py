@@ -29,7 +29,7 @@ class Mixdown:
     def __init__(self, program: Program, track: Track, layout: Layout) -> None:
         self.playback = Playback(program, layout.edges_s)
         self.rate, self.channels = layout.rate, layout.channels
-        self._music = LevelledMusic(track, self.playback, layout.rate)
+        self.music = LevelledMusic(track, self.playback, layout.rate)
         self.stretches: list[Stretch] = []
         """There is a pause between each two. The first and the last may be empty."""
         at, start = 0, self._samples(self.playback.start_s)
@@ -45,7 +45,7 @@ class Mixdown:
 
     @property
     def limited_db(self) -> dict[LevelChange, float]:
-        return self._music.limited_db
+        return self.music.limited_db
 
     def window(self, bars: range) -> Window:
         start, stop = (min(self._samples(t), len(self)) for t in self.playback.bars_s(bars))
@@ -73,7 +73,7 @@ class Mixdown:
             shift = music.start - at
             first, last = max(music.start, start + shift), min(music.stop, stop + shift)
             if first < last:
-                samples = self._music.read(first, last)
+                samples = self.music.read(first, last)
                 fall = (music.stop - self._samples(EDGE_S), music.stop)
                 if music.stop < song_stop and fall[0] < last:
                     samples *= envelope(first, last, (first, first), fall)
@@ -84,7 +84,7 @@ class Mixdown:
         return [
             (at + stop - start + offset, sound)
             for gap, (at, (start, stop)) in zip(self.playback.gaps, self.stretches, strict=False)
-            for offset, sound in pause_sounds(gap, self.playback, self.rate, self._music.read)
+            for offset, sound in pause_sounds(gap, self.playback, self.rate, self.music.read)
         ]
 
     def _samples(self, time_s: float) -> int:

@@ -37,11 +37,13 @@ def assign_sources(recording: Recording, program: Program, lineage: Trace) -> li
     for is_new, group in groupby(numbered, lambda item: item[1].source is None):
         numbers = [number for number, _ in group]
         if is_new:
-            bar_sources += _under_new_material(recording, [program.bars[n - 1] for n in numbers])
+            bar_sources += _under_new_material(
+                recording.own, [program.bars[n - 1] for n in numbers]
+            )
         else:
             bar_sources += [_own_source(recording, program, lineage, number) for number in numbers]
     _follow_first_occurrences(program, bar_sources)
-    _borrow_chords(recording, program, bar_sources)
+    _borrow_chords(recording.own, program, bar_sources)
     return bar_sources
 
 
@@ -70,8 +72,9 @@ def same_chords(bar: Bar, other: Bar) -> bool:
 
 
 def _own_source(recording: Recording, program: Program, lineage: Trace, number: int) -> BarSource:
-    origin = program.bars[number - 1].origin
-    assert origin
+    source = program.bars[number - 1].source
+    assert source
+    origin = recording.number_of(source)
     recorded_as = recording.program.bars[origin - 1]
     if number in lineage.relabelled:
         recorded_as = recorded_as.but(**lineage.relabelled[number])
@@ -107,6 +110,8 @@ def _follow_first_occurrences(program: Program, bar_sources: list[BarSource]) ->
 def _borrow_chords(recording: Recording, program: Program, bar_sources: list[BarSource]) -> None:
     """A bar with no singing can become one that has the chord. A sung one keeps its words."""
     for index, (bar, bar_source) in enumerate(zip(program.bars, bar_sources, strict=True)):
+        if bar_source.number > len(recording.program.bars):
+            continue  # It is another song's, and this one's bars would not pass for it.
         if same_chords(bar, bar_source.recorded_as) or _is_sung(recording, bar_source.number):
             continue
         if donor := _chord_donor(recording, bar, bar_sources[index - 1].number if index else 0):

@@ -88,7 +88,7 @@ def _compose(passage: Passage, _: float) -> tuple[Stemmed, str]:
 
 def _level_for_energy(passage: Passage) -> float:
     """The RMS that this recording has at the passage's energy."""
-    recording = passage.splicer.recording
+    recording = passage.splicer.recording.own
     energy = fmean(bar.energy for bar in passage.bars)
     recorded = [bar.energy for bar in recording.program.bars]
     nearest = min(recorded, key=lambda other: abs(other - energy))

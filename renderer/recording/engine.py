@@ -139,7 +139,7 @@ class RecordingEngine:
 
     def _mend_ends(self, buffer: SampleBuffer, splicer: Splicer, bars: range) -> None:
         layout = self._task.layout
-        program, recorded = splicer.program, splicer.recording.program
+        program, recorded = splicer.program, splicer.recording.own.program
         if 1 in bars:
             if program.pickup is not None:
                 start_on_pickup(buffer, splicer, layout)

@@ -13,7 +13,7 @@ from ...audio.dsp.eq import tuning_cents
 from ...audio.dsp.levels import rms
 from ...audio.stems import Part, StemSource
 from ...audio.voice import FRAME_S, find_voice
-from ...program import Program, with_sources
+from ...program import Program, Source, with_sources
 from ...program.lyrics import Word
 from ..interface import Layout
 from .buffer import SampleBuffer
@@ -50,8 +50,26 @@ class Recording:
         self.rate = audio.rate
         self.layout = Layout.of(program, audio.rate, audio.channels)
         self.frame_samples = FRAME_S * audio.rate
+        self.sung_words = words
         self.words = KnownWords(words) if words else None
         self._blocks = {} if blocks is None else blocks
+
+    @property
+    def own(self) -> "Recording":
+        """The one that the song was opened from. This and the next three differ in a `Medley`."""
+        return self
+
+    def holding(self, source: Source) -> "Recording":
+        """The one in which that bar has the number `source.bar`."""
+        return self
+
+    def number_of(self, source: Source) -> int:
+        """That bar's number here."""
+        return source.bar
+
+    def locate(self, sample: int) -> tuple[int, int]:
+        """Which of the song's recordings the sample belongs to, and its number in that."""
+        return 1, sample
 
     def read(self, start: int, stop: int) -> Samples:
         """A copy of the samples, with silence before the recording's start and after its end."""
@@ -82,7 +100,7 @@ class Recording:
         return self.frames(start, 0, int((stop - start) / self.frame_samples))
 
     def bar_rms(self, bar: int) -> float:
-        return rms(self.audio.samples[slice(*self.layout.window(bar, bar))])
+        return rms(self.read(*self.layout.window(bar, bar)))
 
     @cached_property
     def excerpt(self) -> Samples:

@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...audio.stems import Part
-from ...program import Playback, Program, Trace, music_of, music_trace
+from ...program import BorrowedPart, Playback, Program, Trace, music_of, music_trace
 from ...progress import Progress
 from ..interface import Join, Layout
 from ..mask import Window
@@ -27,6 +27,7 @@ _BAND_BARS, _SHORT_BAND_S = 0.94, 0.2  # what follows a join has died away by th
 _SAME_SPEED = 0.05
 _TRANSITION_LEAD_S, _TRANSITION_FADE_S = 0.06, 0.03  # a crossfade ends before the downbeat's attack
 _HELD_FADE_S = 0.002
+_ATTACK_LEAD_S = 0.01
 _OFF_THE_LINE_S = 0.1
 _SAME_JUMP_S = 0.1
 
@@ -92,6 +93,7 @@ class Splicer:
         if (
             self.runs_on(bar)
             or bar in self.held_joins
+            or self._arriving(bar)
             or not all(map(self.is_plain, (bar, bar + 1)))
         ):
             return 0
@@ -168,13 +170,15 @@ class Splicer:
             )
         if bar in self.held_joins:
             return Transition(line + self.held_joins[bar], round(_HELD_FADE_S * rate))
+        if part := self._arriving(bar):
+            return self._change_of_song(bar, line, part.crossfade_s)
 
         choice = self._choice(bar)
         at = line + round(choice.offset_samples / incoming.speed)
         join = Join(
             time_s=at / rate,
-            leaves_source_s=outgoing.source_at(at) / rate,
-            rejoins_source_s=incoming.source_at(at) / rate,
+            leaves_source_s=self.recording.locate(outgoing.source_at(at))[1] / rate,
+            rejoins_source_s=self.recording.locate(incoming.source_at(at))[1] / rate,
             score=round(choice.score, 2),
         )
         # On the bar line a rise in level is the music's own; elsewhere it would give the cut away.
@@ -183,6 +187,21 @@ class Splicer:
         room = max(0, round((self._band_after(bar) - choice.offset_samples) / incoming.speed))
         recorded = not (self.bar_sources[bar - 1].is_new or self.bar_sources[bar].is_new)
         return Transition(at, choice.fade_samples, step_db, room, join if recorded else None)
+
+    def _arriving(self, bar: int) -> BorrowedPart | None:
+        """If the song changes after `bar`, the part that was borrowed later."""
+        numbers = {
+            b.source.recording if b.source else 1 for b in self.program.bars[bar - 1 : bar + 1]
+        }
+        return self.program.borrowed[max(numbers) - 2] if len(numbers) > 1 else None
+
+    def _change_of_song(self, bar: int, line: int, fade_s: float) -> Transition:
+        """The fade ends just before the downbeat. Only what one bar has no room for comes after."""
+        rate, (leaving, entering) = self.recording.rate, self.program.bars[bar - 1 : bar + 1]
+        before_s = min(fade_s, REACH_BARS * leaving.duration_s)
+        fade_s = min(fade_s, before_s + REACH_BARS * entering.duration_s)
+        middle_s = fade_s / 2 - before_s - _ATTACK_LEAD_S
+        return Transition(line + round(middle_s * rate), round(fade_s * rate))
 
     def _choice(self, bar: int) -> JoinChoice:
         """The join after `bar`."""
@@ -224,6 +243,7 @@ class Splicer:
         ]
         return (
             all(bar_source.role == "own" for bar_source in bar_sources)
+            and not self._arriving(bar)
             and bars[0].transpose == bars[1].transpose
             and abs(speeds[0] / speeds[1] - 1) < _SAME_SPEED
         )

@@ -106,10 +106,9 @@ class RecordingJumpCosts(JumpCosts):
 
     def _sounds(self, start: int, stop: int | None) -> NDArray[np.bool_]:
         """For each step of that stretch of the recording."""
-        samples, step = (
-            self._recording.audio.samples[start:stop],
-            round(_STEP_S * self._recording.rate),
-        )
+        recording = self._recording
+        samples = recording.audio.samples[start:] if stop is None else recording.read(start, stop)
+        step = round(_STEP_S * recording.rate)
         levels = [rms(samples[at : at + step]) for at in range(0, len(samples), step)]
         return np.array(levels) > self._faint_rms
 
@@ -120,7 +119,7 @@ class RecordingJumpCosts(JumpCosts):
     def _spectra_db(self, source: int) -> NDArray[np.floating]:
         """A few snapshots across the bar, in one row."""
         recording = self._recording
-        samples = recording.audio.samples[slice(*recording.layout.window(source, source))]
+        samples = recording.read(*recording.layout.window(source, source))
         size = window_samples(recording.rate, _SLOT_WINDOW_S)
         slots = stft(samples[size // 2 :, :2], size, len(samples) // _SLOTS_A_BAR)[:, :_SLOTS_A_BAR]
         power = np.cumsum((np.abs(slots) ** 2).sum(0), axis=1, dtype=np.float64)

@@ -23,7 +23,9 @@ def test_low_and_high_notes_stay_in_tune(speed, semitones):
 @pytest.mark.parametrize(("speed", "semitones"), [(1, 2), (1, -2), (1, 7), (0.8, 0), (1.15, 0)])
 def test_a_chord_stays_in_tune_over_bass_and_drums(speed, semitones):
     pitches_hz = [65.41, 130.81, 164.81, 196]
-    assert worst_cents(notes(pitches_hz, 2, RATE) + drums(2, RATE), pitches_hz, speed, semitones) <= 10
+    assert (
+        worst_cents(notes(pitches_hz, 2, RATE) + drums(2, RATE), pitches_hz, speed, semitones) <= 10
+    )
 
 
 @pytest.mark.parametrize("semitones", [-7, -4, 4, 7])

@@ -47,6 +47,8 @@ def revise(
         operations, change = tuple(context.operations), context.change
         changes = diff(base.program, change)
         summary = edit_summary(base.program, operations, change, changes)
+        for name, samples in () if dry_run else context.new_audio.items():
+            library.audio.save_borrowed(song, name, samples)
         try:
             revision = base if dry_run else library.commit(song, base, change, operations, summary)
         except MovedOn:

@@ -5,12 +5,24 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Self
 
+from ...audio import Samples
 from ...errors import Refusal
 from ...library import Revision, Song
-from ...program import Change, Editing, Operation, Playback, Program, SetLeadIn, SetTail, Trace
+from ...program import (
+    Change,
+    Editing,
+    InsertFrom,
+    Operation,
+    Playback,
+    Program,
+    SetLeadIn,
+    SetTail,
+    Trace,
+)
 from ...program.lyrics import Word
 from ...progress import Progress, silent
 from ..core.workspace import Workspace
+from ..songs.borrowed import with_borrowed
 from ..songs.lyrics import sung_after
 from ..songs.renders import playback_of, recording_of
 
@@ -35,6 +47,9 @@ class EditContext:
     operations: list[Operation] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """Lines for the reply."""
+    owner: tuple[Workspace, Song] | None = None
+    new_audio: dict[str, Samples] = field(default_factory=dict)
+    """What the edit has borrowed, which is stored if the edit is."""
 
     def __post_init__(self) -> None:
         self.lead_in_for, self.tail_for = (bar.source for bar in self.program.outer_bars)
@@ -47,7 +62,9 @@ class EditContext:
         revisions = partial(_revisions_to, workspace, song, base)
         sung = partial(sung_after, workspace, song, base, progress=progress)
         editing = Editing(base.program)
-        return cls(editing, base.lineage, load, playback, not load, progress, revisions, sung)
+        context = cls(editing, base.lineage, load, playback, not load, progress, revisions, sung)
+        context.owner = workspace, song
+        return context
 
     @property
     def change(self) -> Change:
@@ -63,7 +80,19 @@ class EditContext:
 
     @cached_property
     def recording(self) -> "Recording | None":
-        return self.load_recording() if self.load_recording else None
+        own = self.load_recording() if self.load_recording else None
+        return (
+            with_borrowed(*self.owner, own, self.program, self.progress)
+            if own and self.owner
+            else own
+        )
+
+    def own_audio(self, samples: Samples) -> str:
+        """The name under which the song will have `samples`."""
+        assert self.owner
+        name = self.owner[0].library.audio.hold(samples)
+        self.new_audio[name] = samples
+        return name
 
     def history(self) -> list[tuple[Trace, Sequence[Operation]]]:
         """Every change so far, this edit's included."""
@@ -86,6 +115,8 @@ class EditContext:
         for operation in operations:
             self.editing.apply([operation])
             self.operations.append(operation)
+            if isinstance(operation, InsertFrom):
+                vars(self).pop("recording", None)
             first, last = self.program.outer_bars
             # A tail without an overhang is set for an exact length, which a pickup would spoil.
             if isinstance(operation, SetLeadIn) or (

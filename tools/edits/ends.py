@@ -17,9 +17,20 @@ def mend_ends(context: EditContext) -> None:
     """Where another bar has come to an end of the song, keep the line that is sung across it."""
     program = context.program
     first, last = program.outer_bars
-    if first.source != context.lead_in_for and (pickup := pickup_beats(context, first)):
+    # A borrowed bar must have a pickup or an overhang, or the margin would be the first song's.
+    if program.part_of(first) and program.pickup is None:
+        if first.source == context.lead_in_for:
+            context.apply([SetLeadIn(seconds=program.lead_in_s, pickup=0)])
+        else:
+            start_on_bar(context, 0, pickup_beats(context, first))
+    elif first.source != context.lead_in_for and (pickup := pickup_beats(context, first)):
         start_on_bar(context, program.lead_in_s, pickup)
-    if last.source != context.tail_for and (overhang := overhang_beats(context, last)):
+    if program.part_of(last) and program.overhang is None:
+        if last.source == context.tail_for:
+            context.apply([SetTail(seconds=program.tail_s, overhang=0)])
+        else:
+            end_on_bar(context, 0, overhang_beats(context, last))
+    elif last.source != context.tail_for and (overhang := overhang_beats(context, last)):
         end_on_bar(context, program.tail_s, overhang)
     context.lead_in_for, context.tail_for = first.source, last.source
 
@@ -38,24 +49,32 @@ def end_on_bar(context: EditContext, tail_s: float, overhang: float) -> None:
 
 def pickup_beats(context: EditContext, bar: Bar, most_samples: int | None = None) -> float:
     """How many beats before `bar` its first sung line starts. A recording's first bar has none."""
-    if not (bar.origin and bar.origin > 1 and (recording := context.recording)):
+    if not (bar.source and bar.origin != 1 and context.recording):
         return 0
     from ...renderer.recording.phrases import pickup_samples
 
-    line = recording.layout.bar_lines[bar.origin - 1]
-    return _beats(pickup_samples(recording, line, most_samples), recording, bar.origin)
+    recording, number = context.recording.holding(bar.source), bar.source.bar
+    line, part = recording.layout.bar_lines[number - 1], context.program.part_of(bar)
+    if part and part.opens and number == 1 and most_samples is None:
+        return _beats(line, recording, number)  # all of the other song's own start
+    return _beats(pickup_samples(recording, line, most_samples), recording, number)
 
 
 def overhang_beats(context: EditContext, bar: Bar) -> float:
     """How many beats after `bar`, or if negative before its end, the singer stops."""
-    recording = context.recording if bar.origin else None
-    if not (bar.origin and recording) or bar.origin == len(recording.program.bars):
+    if not (bar.source and context.recording):
+        return 0
+    recording, number = context.recording.holding(bar.source), bar.source.bar
+    is_last, part = number == len(recording.program.bars), context.program.part_of(bar)
+    if is_last and not part:
         return 0
     from ...renderer.recording.phrases import overhang_samples
 
-    start, line = recording.layout.window(bar.origin, bar.origin)
+    start, line = recording.layout.window(number, number)
+    if is_last and part and part.closes:
+        return _beats(recording.layout.length - line, recording, number)  # its own ending
     samples = overhang_samples(recording, line, round(_EARLIEST_STOP * (line - start)))
-    return _beats(samples, recording, bar.origin)
+    return _beats(samples, recording, number)
 
 
 def warn_if_sung(context: EditContext, position: float, verb: str) -> None:
@@ -64,11 +83,12 @@ def warn_if_sung(context: EditContext, position: float, verb: str) -> None:
     if verb == "ends" and position == number:  # on a bar line, the bar before is the one that plays
         number -= 1
     bar = bars[number - 1] if 1 <= number <= len(bars) else None
-    if not (bar and bar.origin and (recording := context.recording)):
+    if not (bar and bar.source and context.recording):
         return
     from ...renderer.recording.phrases import is_sung, nearest_break
 
-    start, stop = recording.layout.window(bar.origin, bar.origin)
+    recording = context.recording.holding(bar.source)
+    start, stop = recording.layout.window(bar.source.bar, bar.source.bar)
     at, reach = round(start + (position - number) * (stop - start)), _SEARCHED_S * recording.rate
     if is_sung(recording, at) and (offset := nearest_break(recording, at, reach, reach, 0.08)):
         playback = context.playback()

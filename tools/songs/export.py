@@ -133,6 +133,7 @@ def write_cut_list(path: Path, export: Export) -> list[str]:
     splicer = splicer_of(workspace, song, program, revision.lineage, revision)
     available = span(0, splicer.recording.layout.length)
     track, played = schema.Track(name=song.name, kind=schema.TrackKind.Audio), 0
+    files, offline = dict.fromkeys([str(original)]), dict[str, None]()
     for at, music in mixdown.stretches:
         if at > played:
             track.append(schema.Gap(name="pause", source_range=span(0, at - played)))
@@ -140,8 +141,18 @@ def write_cut_list(path: Path, export: Export) -> list[str]:
             if cut.source_start is None:
                 track.append(schema.Gap(name="new material", source_range=span(0, cut.length)))
                 continue
-            reference = schema.ExternalReference(original.as_uri(), available)
-            clip = schema.Clip(song.name, reference, span(cut.source_start, cut.length))
+            number, start = splicer.recording.locate(cut.source_start)
+            name, reference = song.name, schema.ExternalReference(original.as_uri(), available)
+            if number > 1:
+                part = program.borrowed[number - 2]
+                name, start = part.song, start + round(part.file_start_s * song.rate)
+                if part.file and Path(part.file).is_absolute():
+                    reference = schema.ExternalReference(Path(part.file).as_uri())
+                    files[part.file] = None
+                else:
+                    reference = schema.MissingReference(name)
+                    offline[name] = None
+            clip = schema.Clip(name, reference, span(start, cut.length))
             if cut.speed != 1:
                 clip.effects.append(schema.LinearTimeWarp(time_scalar=cut.speed))
             track.append(clip)
@@ -155,7 +166,12 @@ def write_cut_list(path: Path, export: Export) -> list[str]:
         track.markers.append(schema.Marker(name, span(start, stop - start), "YELLOW"))
     _write_text(path, adapters.write_to_string(schema.Timeline(song.name, [track]), "otio_json"))
 
-    notes = [f"It holds no audio: its clips refer to {original}"]
+    notes = [f"It holds no audio: its clips refer to {' and '.join(files)}"]
+    if offline:
+        notes.append(
+            f"Warning: the clips from {' and '.join(offline)} have no file, since that music was "
+            "composed or edited. Write a .wav to have it."
+        )
     if music_trace(revision.lineage, (), program).remade:
         notes.append(
             "Warning: it has cuts and speeds only. Other changes, and new bars, need a .wav."

@@ -1,5 +1,6 @@
 """A song's words: transcribed once for a recording, corrected, and carried through its edits."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 
 from filelock import FileLock, Timeout
@@ -7,7 +8,7 @@ from filelock import FileLock, Timeout
 from ...audio import Samples
 from ...errors import Refusal
 from ...library import SOURCE_ARRAY, Revision, Song
-from ...program import Change, Playback, Trace
+from ...program import BorrowedPart, Change, Playback, Trace
 from ...program.lyrics import Transcript, Word
 from ...program.lyrics.correction import corrected
 from ...program.lyrics.formats import GivenLine, read_lyrics
@@ -30,7 +31,10 @@ def transcript_of(
     known = workspace.library.transcript(song)
     if known and language in (None, known.language):
         return known
-    transcript = _heard(workspace, song, language, part_of(progress, 0, 0.9))
+    if not song.recording:
+        raise Refusal(f"{song.id} was composed, and nothing is sung in it. It has no words.")
+    samples, digest = _samples(workspace, song), song.recording.digest
+    transcript = _heard(workspace, digest, samples, song.rate, language, part_of(progress, 0, 0.9))
     if text := (known and known.given) or tagged_lyrics(song):
         with suppress(Refusal):  # Tags may be another song's. The lyrics tool says so.
             transcript, _ = with_text(workspace, song, transcript, text, part_of(progress, 0.9, 1))
@@ -80,8 +84,34 @@ def sung_after(
     progress: Progress = silent,
 ) -> tuple[Playback, list[Word]]:
     """The words at the times that a render of `base`, or of a `change` to it, has them."""
-    words = transcript_of(workspace, song, progress).words
-    change = change or Change(program=base.program, trace=Trace.identity(len(base.program.bars)))
+    own = transcript_of(workspace, song, progress).words
+    change = change or _unchanged(base)
+    for part in change.program.borrowed:
+        if part.words is None:
+            samples = workspace.library.audio.load(song, part.audio)
+            _heard(workspace, part.audio, samples, song.rate, None, progress)
+    return _placed(workspace, song, base, change, own)
+
+
+def words_of_part(workspace: Workspace, part: BorrowedPart) -> Sequence[Word] | None:
+    """Those that came with it, or else those that have been heard in it since."""
+    if part.words is not None:
+        return [Word(*word) for word in part.words]
+    data = workspace.library.analysis(_key(part.audio, None))
+    return Transcript.model_validate_json(data).words if data else None
+
+
+def _unchanged(base: Revision) -> Change:
+    return Change(program=base.program, trace=Trace.identity(len(base.program.bars)))
+
+
+def _placed(
+    workspace: Workspace, song: Song, base: Revision, change: Change, own: Sequence[Word]
+) -> tuple[Playback, list[Word]]:
+    from ...renderer.recording.medley import side_by_side
+
+    borrowed = (words_of_part(workspace, part) or () for part in change.program.borrowed)
+    words = side_by_side([own, *borrowed])
     layout = layout_after(workspace, song, base, change)
     splicer = splicer_of(workspace, song, change.program, base.lineage.then(change.trace), base)
     stretches, at, rate = [], 0, song.rate
@@ -97,21 +127,30 @@ def audible_words(
     workspace: Workspace, song: Song, revision: Revision
 ) -> tuple[Playback, list[Word]]:
     """The words that can be heard, if they are known. It transcribes nothing."""
-    if not ((transcript := workspace.library.transcript(song)) and transcript.words):
+    own = transcript.words if (transcript := workspace.library.transcript(song)) else ()
+    if not (own or any(words_of_part(workspace, part) for part in revision.program.borrowed)):
         return Playback(revision.program), []
-    playback, words = sung_after(workspace, song, revision)
+    playback, words = _placed(workspace, song, revision, _unchanged(revision), own)
     return playback, audible(words, playback)
 
 
+def _key(digest: str, language: str | None) -> str:
+    from ...audio import words
+
+    return f"words {digest} {words.VERSION} {words.model_name()} {language}"
+
+
 def _heard(
-    workspace: Workspace, song: Song, language: str | None, progress: Progress
+    workspace: Workspace,
+    digest: str,
+    samples: Samples,
+    rate: int,
+    language: str | None,
+    progress: Progress,
 ) -> Transcript:
-    if not song.recording:
-        raise Refusal(f"{song.id} was composed, and nothing is sung in it. It has no words.")
     from ...audio import words
 
     library = workspace.library
-    key = f"words {song.recording.digest} {words.VERSION} {words.model_name()}"
     # One at a time: each takes every core and gigabytes, and the next may want the same words.
     lock = FileLock(library.home / "transcribing.lock")
     while not lock.is_locked:
@@ -119,11 +158,11 @@ def _heard(
         with suppress(Timeout):
             lock.acquire(_POLL_S)
     try:
-        if not (data := library.analysis(f"{key} {language}")):
-            heard = words.transcribe(_samples(workspace, song), song.rate, language, progress)
+        if not (data := library.analysis(_key(digest, language))):
+            heard = words.transcribe(samples, rate, language, progress)
             data = heard.model_dump_json()
             for name in (language, heard.language):
-                library.put_analysis(f"{key} {name}", data)
+                library.put_analysis(_key(digest, name), data)
     finally:
         lock.release()
     return Transcript.model_validate_json(data)

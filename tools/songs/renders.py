@@ -26,6 +26,7 @@ from ...renderer import (
 from ...renderer.mask import united
 from ..core.workspace import Workspace
 from .analysis import analysis_of, recorded_shares
+from .borrowed import with_borrowed
 from .stems import part_reader, recorded_stems
 
 if TYPE_CHECKING:
@@ -179,7 +180,9 @@ def splicer_of(
     """`program` is that of `base`, or an edit of it."""
     from ...renderer.recording import Splicer
 
-    splicer = Splicer.of_music(recording_of(workspace, song, progress), program, lineage)
+    own = recording_of(workspace, song, progress)
+    recording = with_borrowed(workspace, song, own, program, progress)
+    splicer = Splicer.of_music(recording, program, lineage)
     if splicer.recording.words:
         stored = workspace.library.joins_up_to(song, base.number, default_engine(song))
         read = TypeAdapter(list[Join]).validate_json

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 def recorded_stems(workspace: Workspace, song: Song, mix: Read, progress: Progress) -> StemSource:
     """The stems of the song's recording, in its own time. Nothing is read or separated yet."""
-    separated = partial(_separated, workspace, song, progress)
+    separated = partial(separated_stems, workspace, song, progress)
     if not song.stems:
         return separated(mix)
 
@@ -46,7 +46,7 @@ def part_reader(
         engine = backend.engine_for(task)
         assert isinstance(engine, StemEngine)
         return engine.render_part
-    stems = _separated(workspace, song, progress, music.read)
+    stems = separated_stems(workspace, song, progress, music.read)
 
     def read(part: Part, start: int, stop: int) -> Patch:
         return Patch(stems.read(part, start, stop), notes=stems.notes)
@@ -54,7 +54,7 @@ def part_reader(
     return read
 
 
-def _separated(workspace: Workspace, song: Song, progress: Progress, mix: Read) -> StemSource:
+def separated_stems(workspace: Workspace, song: Song, progress: Progress, mix: Read) -> StemSource:
     return SeparatedStems(
         mix, song.rate, partial(workspace.library.audio.separated, song), progress
     )
