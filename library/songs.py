@@ -67,6 +67,13 @@ class Library:
             )
         return song
 
+    def rename(self, song: Song, name: str) -> None:
+        with self.database.transaction():
+            self.current_number(song)
+            self.database.rows(
+                "UPDATE songs SET data = json_set(data, '$.name', ?) WHERE id = ?", name, song.id
+            )
+
     def delete(self, song: Song) -> None:
         """Rows go before files, so a kill in between leaves spare files, not a broken song."""
         self.database.rows("DELETE FROM songs WHERE id = ?", song.id)
