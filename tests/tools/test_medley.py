@@ -179,7 +179,7 @@ def test_a_composed_song_can_be_borrowed_from(workspace, song, rendered):
     mw.insert_from(workspace, song, composed, "outro")
     heard = chroma(rendered(song)[at(40.6) : at(42.6)], RATE)
     assert np.corrcoef(heard, chroma(rendered(composed)[: 2 * 44_100], 44_100))[0, 1] > 0.95
-    with pytest.raises(mw.Refusal, match="sketch was composed.*open_recording"):
+    with pytest.raises(mw.Refusal, match=r"sketch was composed.*open_recording"):
         mw.insert_from(workspace, composed, song, "end")
 
 
