@@ -107,12 +107,14 @@ class Library:
         return self.database.rows("SELECT count(*) FROM songs")[0][0]
 
     def songs(self, limit: int, containing: str = "") -> list[SongEntry]:
-        """The most recently changed songs whose id holds `containing`."""
+        """The most recently changed songs whose id or name holds `containing`."""
         rows = self.database.rows(
             """SELECT s.data, s.revision,
                 (SELECT duration_s FROM revisions WHERE song = s.id AND number = s.revision)
-            FROM songs s WHERE instr(s.id, ?) ORDER BY s.changed DESC LIMIT ?""",
-            *(slug(containing), limit),
+            FROM songs s
+            WHERE instr(s.id, ?) OR instr(casefold(json_extract(s.data, '$.name')), ?)
+            ORDER BY s.changed DESC LIMIT ?""",
+            *(slug(containing), containing.strip().casefold(), limit),
         )
         return [SongEntry(Song.model_validate_json(data), *rest) for data, *rest in rows]
 

@@ -85,7 +85,7 @@ class SongList(Result):
 def list_songs(
     workspace: Workspace,
     *,
-    containing: Annotated[str, Field(description="Only songs with this in their id.")] = "",
+    containing: Annotated[str, Field(description="Only songs with this in their id or name.")] = "",
     limit: Annotated[int, Field(ge=1, le=100_000)] = _MOST_LISTED_SONGS,
 ) -> SongList:
     """List the songs in the library with their ids, the most recently changed first."""
@@ -249,7 +249,7 @@ def _advice(unsure: Doubts) -> list[str]:
     if cures:
         lines.append(f"? = may be misheard. If the user says so, call {' or '.join(cures)}.")
     if unsure.grid:
-        lines.append("The beat is doubtful. If it is off, call open_recording with tempo or meter.")
+        lines.append("The beat is doubtful. If it is off, call reopen_song with tempo or meter.")
     return lines
 
 

@@ -13,6 +13,12 @@ def test_a_renamed_song_keeps_its_id_and_history(workspace, song):
     assert [row.name for row in mw.list_songs(workspace).songs] == [name]
 
 
+def test_a_song_is_found_by_its_new_name_and_by_its_id(workspace, song):
+    mw.rename_song(workspace, song, "Été indien")
+    found = [len(mw.list_songs(workspace, containing=t).songs) for t in ("été IN", song, "hiver")]
+    assert found == [1, 1, 0]
+
+
 def test_a_blank_name_is_refused(workspace, song):
     before = mw.describe_song(workspace, song).name
     with pytest.raises(mw.Refusal, match="blank"):
