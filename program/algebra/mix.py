@@ -32,7 +32,9 @@ def set_level(program: Program, edit: SetLevel) -> Change:
     except ValidationError as error:
         raise Inadmissible(f"W5: a level cannot be made so: {explain(error)}.") from None
     levels = [*program.mix.levels, level]
-    if level.db == 0:
+    if edit.remove:
+        levels = _without(program.mix.levels, level)
+    elif level.db == 0:
         levels = [
             part
             for old in program.mix.levels
@@ -109,6 +111,13 @@ def _copies(level: LevelChange, sources: Sequence[int | None]) -> list[tuple[flo
 def _runs_on(end: float, start: float, sources: Sequence[int | None]) -> bool:
     between_bars = end < start and end % 1 == start % 1 == 0
     return end == start or (between_bars and set(sources[int(end) : int(start)]) == {None})
+
+
+def _without(levels: Sequence[LevelChange], unwanted: LevelChange) -> list[LevelChange]:
+    for index, level in enumerate(levels):
+        if level.but(ramp_s=unwanted.ramp_s) == unwanted:
+            return [*levels[:index], *levels[index + 1 :]]
+    raise Inadmissible("The song has no level with just that span and setting.")
 
 
 def _outside(level: LevelChange, start: float, end: float) -> Iterator[LevelChange]:

@@ -101,6 +101,8 @@ class SetLevel(Value):
     beep: bool = False
     ramp: float = DEFAULT_RAMP_S
     stem: Stem | None = None
+    remove: bool | None = None
+    """Take this very level away instead, and leave those that overlap it."""
 
 
 class Fade(Value):

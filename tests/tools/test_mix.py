@@ -227,3 +227,13 @@ def test_a_wrong_edit_is_refused_and_nothing_is_stored(workspace, song, tool, ar
     with pytest.raises(mw.Refusal, match=cause):
         tool(workspace, song, **arguments)
     assert mw.describe_song(workspace, song).revision == 1
+
+
+def test_one_level_is_removed_and_those_that_overlap_it_stay(workspace, song):
+    mw.set_level(workspace, song, "10s", "20s", db=-6)
+    alone = mw.describe_song(workspace, song, full=True).program.mix
+    mw.set_level(workspace, song, "12.345s", "25s", mute=True)
+    mw.set_level(workspace, song, "12.345s", "25s", mute=True, remove=True)
+    assert mw.describe_song(workspace, song, full=True).program.mix == alone
+    with pytest.raises(mw.Refusal, match="no level"):
+        mw.set_level(workspace, song, "10s", "20s", db=-3, remove=True)

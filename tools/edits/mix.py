@@ -51,6 +51,7 @@ def set_level(
     ramp: Annotated[
         float, Field(ge=0, le=MAX_RAMP_S, description="Seconds on each side, outside the span.")
     ] = DEFAULT_RAMP_S,
+    remove: Annotated[bool, Field(description="Take this very level away again.")] = False,
 ) -> list[Operation]:
     """Turn a span down or up by `db`, mute it, or bleep it, exact to the millisecond.
 
@@ -64,15 +65,17 @@ def set_level(
         raise Refusal("A beep replaces the whole mix. Leave `stem` out, or `mute` the stem.")
     mend_ends(context)
     first, last = exact_span(context.playback(), start, end, context.sung)
-    if db and db > 0:
+    if db and db > 0 and not remove:
         context.notes.append("Peaks that would clip are limited, inside the span only.")
-    if stem and db != 0 and context.recording and not context.recording.stems.is_supplied(stem):
+    adds = db != 0 and not remove
+    if stem and adds and context.recording and not context.recording.stems.is_supplied(stem):
         context.notes.append(
             "The stem is separated when the song is rendered, which can take minutes and leaves "
             "traces. That reply says what to expect."
         )
     start, end = position_text(first.start), position_text(last.end)
-    return [SetLevel(start=start, end=end, db=db, mute=mute, beep=beep, ramp=ramp, stem=stem)]
+    level = SetLevel(start=start, end=end, db=db, mute=mute, beep=beep, ramp=ramp, stem=stem)
+    return [level.but(remove=remove or None)]
 
 
 @edit()
