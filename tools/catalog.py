@@ -75,6 +75,7 @@ CATALOG = (
     Entry("view:show_song", interfaces=("mcp",)),
     Entry("jobs:get_job", interfaces=("mcp",)),
     Entry("jobs:cancel_job", interfaces=("mcp",)),
+    Entry("recordings:reopen_song", "reopen", "Listen again, at the right tempo.", CORRECT),
     Entry("rename:rename_song", "rename", "Give a song another name.", CORRECT),
     Entry("archive:export_song", "export", "Pack a song and its history into one file.", BACK_UP),
     Entry("archive:import_song", "import", "Add a packed song to the library.", BACK_UP),

@@ -8,17 +8,22 @@ from pydantic import Field
 from .. import induction
 from ..audio import Audio, decode, is_truncated, probe
 from ..errors import Refusal
-from ..library import Song, identify, printable
+from ..library import SOURCE_ARRAY, Song, SourceFile, identify, printable
 from ..program import MAX_TEMPO, MIN_TEMPO, Meter, clock, with_sources
 from ..progress import Progress, part_of, silent
-from .core.arguments import SongName
+from .core.arguments import SongId, SongName
 from .core.registry import tool
 from .core.workspace import Workspace
 from .describe import SongDescription, description
-from .songs.analysis import stored_analysis
+from .songs.analysis import analysis_of, stored_analysis
 from .songs.stem_folder import own_stems
 
 MAX_FILE_BYTES = 16 * 2**30
+
+TempoHint = Annotated[
+    float | None, Field(ge=MIN_TEMPO, le=MAX_TEMPO, description="Beats a minute, if you know it.")
+]
+MeterHint = Annotated[Meter | None, Field(description='Such as "3/4", if you know it.')]
 
 
 @tool()
@@ -27,11 +32,8 @@ def open_recording(
     path: Annotated[str, Field(description="The full path of an audio or video file.")],
     *,
     name: SongName = None,
-    tempo: Annotated[
-        float | None,
-        Field(ge=MIN_TEMPO, le=MAX_TEMPO, description="Beats a minute, if you know it."),
-    ] = None,
-    meter: Annotated[Meter | None, Field(description='Such as "3/4", if you know it.')] = None,
+    tempo: TempoHint = None,
+    meter: MeterHint = None,
     stems: Annotated[
         str | None,
         Field(description="A folder of its own stems, named for what they hold, such as bass.wav."),
@@ -41,15 +43,14 @@ def open_recording(
     """Start here with a file. Listen to it, and add it to the library as a song to edit.
 
     The reply gives the song's id and its sections. The file itself is never changed. Each call adds
-    a new song, so a file that is open already is better found with list_songs. If the tempo comes
-    out half or double, or the meter wrong, open it again with `tempo` or `meter`.
+    a new song, so a file that is open already is better found with list_songs.
     """
     file_path = workspace.readable(path)
     facts = probe(file_path)
     _check_size(file_path, facts.duration_s)
     source = identify(file_path)
 
-    key = f"{source.digest} {induction.VERSION} {tempo} {meter}"
+    key = _analysis_key(source, tempo, meter)
     library = workspace.library
     analysis = stored_analysis(workspace, key)
     # A song that is open already knows the rate and depth, so nothing need be decoded.
@@ -98,6 +99,46 @@ def open_recording(
     return described.but(
         warnings=(*described.warnings, *warnings), text="\n".join([described.text, *lines])
     )
+
+
+@tool()
+def reopen_song(
+    workspace: Workspace,
+    song: SongId,
+    *,
+    tempo: TempoHint = None,
+    meter: MeterHint = None,
+    progress: Progress = silent,
+) -> SongDescription:
+    """Correct a tempo that was heard as half or double, or a wrong meter, by listening again.
+
+    Every bar changes, so it gives a new song, without the edits. The speed stays as it is.
+    """
+    library = workspace.library
+    old = library.song(song)
+    if not old.recording:
+        raise Refusal(f"{old.id} was composed, so nothing was misheard. Call set_attribute.")
+    if tempo is None and meter is None:
+        raise Refusal("Give the right `tempo` or `meter`.")
+    key = _analysis_key(old.recording, tempo, meter)
+    new = old.but(analysis=key)
+    analysis = analysis_of(workspace, new) or induction.induce(
+        Audio(library.audio.load(old, SOURCE_ARRAY), old.rate, old.depth),
+        tempo=tempo,
+        meter=meter,
+        progress=progress,
+    )
+    with library.database.transaction():
+        library.current_number(old)  # Had it been deleted meanwhile, its files would be gone.
+        library.put_analysis(key, analysis.model_dump_json())
+        new = library.add_song(new, with_sources(analysis.program), f"Reopened {old.id}")
+        if transcript := library.transcript(old):
+            library.put_transcript(new, transcript)
+    return description(workspace, new)
+
+
+def _analysis_key(source: SourceFile, tempo: float | None, meter: str | None) -> str:
+    return f"{source.digest} {induction.VERSION} {tempo} {meter}"
 
 
 def _check_size(path: Path, duration_s: float | None) -> None:
