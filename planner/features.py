@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
 from statistics import fmean, median
 from typing import Any, NamedTuple
 
@@ -11,6 +10,7 @@ import torch
 
 from ..pretrained import PICTURE_MODEL, TEXT_MODEL, load_pretrained
 from ..program import GROOVES, Program, parse_key
+from ..progress import Progress, silent
 from .video_analysis import VideoAnalysis
 from .vocabulary import METERS, meter_class
 
@@ -120,9 +120,19 @@ def _unit(vectors: np.ndarray) -> np.ndarray:
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
-@cache
-def _pretrained(kind: str, name: str) -> Any:
+def load_encoders(*, text: bool, pictures: bool, progress: Progress) -> None:
+    """Ahead of their use, so that a first download is reported."""
+    for name in [TEXT_MODEL] * text + [PICTURE_MODEL] * pictures:
+        _pretrained("AutoModel", name, progress)
+
+
+_loaded: dict[tuple[str, str], Any] = {}
+
+
+def _pretrained(kind: str, name: str, progress: Progress = silent) -> Any:
     import transformers
 
-    remedy = "A song can still be made from a `program`."
-    return load_pretrained(getattr(transformers, kind), name, remedy)
+    if (kind, name) not in _loaded:
+        remedy = "A song can still be made from a `program`."
+        _loaded[kind, name] = load_pretrained(getattr(transformers, kind), name, remedy, progress)
+    return _loaded[kind, name]

@@ -97,9 +97,14 @@ def create_song(
     if audio_path:
         reference = _analysed(audio_path, part_of(progress, 0.4, 0.8))
 
-    progress(0.8, "Composing")
-    from ..planner.plan import plan  # loads torch, so only once the files have proved readable
+    read = 0.8 if video or audio else 0.05
+    progress(read, "Loading the composer")
+    # These load torch, so only once the files have proved readable.
+    from ..planner.features import load_encoders
+    from ..planner.plan import plan
 
+    load_encoders(text=bool(text), pictures=bool(footage), progress=part_of(progress, read, 0.85))
+    progress(0.85, "Composing")
     seed = secrets.randbelow(_FRESH_SEEDS) if seed is None else seed
     planned = plan(text, footage=footage, reference=reference, seconds=seconds, seed=seed)
     progress(0.95, "Storing")
