@@ -4,6 +4,7 @@ import secrets
 import socket
 import sys
 from contextlib import suppress
+from functools import partial
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -14,7 +15,13 @@ from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
 from starlette.middleware import Middleware
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
+from starlette.responses import (
+    FileResponse,
+    HTMLResponse,
+    JSONResponse,
+    Response,
+    StreamingResponse,
+)
 from starlette.routing import Route
 
 from ... import Workspace, export_song, render_song
@@ -26,6 +33,7 @@ from ...tools.recordings import printable
 from ..mcp_server import MOST_CALLS_AT_ONCE, build_server
 from ..page import content_security_policy, page_html
 from .guard import COOKIE, MAX_BODY_BYTES, UPLOAD_PATH, Access, Guard
+from .progress_stream import MEDIA_TYPE, progress_lines
 
 _REMOTE_FILES = (
     f"If your files are on another machine: POST one's bytes to {UPLOAD_PATH}?name=NAME on this "
@@ -33,6 +41,7 @@ _REMOTE_FILES = (
 )
 _MOST_NAME_BYTES = 200
 _SHUTDOWN_S = 3
+_FILE_HEADERS = {"Cache-Control": "private, no-cache", "X-Content-Type-Options": "nosniff"}
 
 
 def build_app(workspace: Workspace, access: Access) -> Starlette:
@@ -49,6 +58,7 @@ def build_app(workspace: Workspace, access: Access) -> Starlette:
             Route("/api/tools/{name}", _call_tool, methods=["POST"]),
             Route(UPLOAD_PATH, _upload, methods=["POST", "PUT"]),
             Route("/api/songs/{song}/file", _song_file),
+            Route("/api/songs/{song}/files/{name}", _written_file),
         ],
         middleware=[Middleware(Guard, access)],
         exception_handlers=dict.fromkeys(
@@ -102,9 +112,10 @@ async def _call_tool(request: Request) -> Response:
     if not isinstance(arguments, dict):
         raise Refusal("The body must be a JSON object of the tool's arguments.")
     state, name = request.app.state, request.path_params["name"]
-    result = await anyio.to_thread.run_sync(
-        dispatch, state.workspace, name, arguments, limiter=state.limiter
-    )
+    call = partial(dispatch, state.workspace, name, arguments)
+    if request.headers.get("accept") == MEDIA_TYPE:
+        return StreamingResponse(progress_lines(call, state.limiter), media_type=MEDIA_TYPE)
+    result = await anyio.to_thread.run_sync(call, limiter=state.limiter)
     return Response(result.model_dump_json(exclude_none=True), media_type="application/json")
 
 
@@ -132,11 +143,17 @@ def _song_file(request: Request) -> Response:
         else render_song(workspace, song, **query)
     )
     # The name is made from the song's id, which holds only letters, digits and hyphens.
-    return FileResponse(
-        made.path,
-        filename=Path(made.path).name,
-        headers={"Cache-Control": "private, no-cache", "X-Content-Type-Options": "nosniff"},
-    )
+    return FileResponse(made.path, filename=Path(made.path).name, headers=_FILE_HEADERS)
+
+
+def _written_file(request: Request) -> Response:
+    """The very file that a tool wrote when it was given no path, for as long as it is cached."""
+    workspace = request.app.state.workspace
+    folder = workspace.renders / workspace.library.song(request.path_params["song"]).id
+    name = request.path_params["name"]
+    if not (path := next((file for file in folder.glob("*") if file.name == name), None)):
+        raise HTTPException(404, "There is no such file. Call render_song to write it.")
+    return FileResponse(path, headers={**_FILE_HEADERS, "Content-Disposition": "attachment"})
 
 
 def _error(_: Request, error: Exception) -> Response:

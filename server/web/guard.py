@@ -102,7 +102,7 @@ class Guard:
             return True
         scheme, _, token = request.headers.get("authorization", "").partition(" ")
         if scheme.lower() == "bearer":
-            return hmac.compare_digest(token.strip().encode("latin-1"), self._access.token.encode())
+            return hmac.compare_digest(token.encode("latin-1").strip(), self._access.token.encode())
         cookie = request.cookies.get(COOKIE, "").encode()
         is_read = request.method in _READS and request.scope["path"].startswith("/api/")
         return is_read and hmac.compare_digest(cookie, self._access.cookie.encode())
