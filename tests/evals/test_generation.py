@@ -6,7 +6,7 @@ import pytest
 from musicweaver.errors import Refusal
 from musicweaver.evals.generation import audibility, evaluate, likelihood, locality, validity
 from musicweaver.renderer.score.synth.soundfont import SETTING, bundled_soundfont
-from musicweaver.training.planner.song_labels import LabelledSong
+from musicweaver.training.planner.song_labels import SongLabels
 from support.songs import program_of
 
 
@@ -41,7 +41,7 @@ def test_one_changed_sample_outside_the_mask_is_noticed():
 
 def test_a_bigram_that_has_seen_a_song_beats_one_that_has_not():
     program = program_of()
-    song = LabelledSong("x", program, [1] * len(program.sections), [1] * len(program.bars), 1)
+    song = SongLabels("x", program, [1] * len(program.sections), [1] * len(program.bars), 1)
     seen, unseen = (likelihood.bigram_nats(train, [song]) for train in ([song] * 9, []))
     assert unseen["type"] == pytest.approx(np.log(8))
     assert all(seen[field] < unseen[field] for field in seen)
