@@ -1,4 +1,6 @@
 """Bringing a song to an exact length with the cuts and repeats that will be heard least."""
 
-from .fitter import EXACT_S, Fit, Fitter
+from .fitter import Fit, Fitter
 from .jump_costs import JumpCosts, RecordingJumpCosts
+from .search import AUDIBLE_STRETCH
+from .stretch import stretched

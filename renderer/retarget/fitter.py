@@ -16,26 +16,25 @@ from ...program import (
     SetLeadIn,
     SetTail,
     apply_all,
-    as_spans,
     bar_times,
     duration_s,
-    scale_tempo,
 )
 from ...program.algebra.routes import follow_route
 from ...progress import Progress, silent
-from .highlights import best_parts, hooks, type_costs
+from .highlights import hooks, phrase_starts, song_hooks, type_costs
 from .jump_costs import JumpCosts
 from .margins import Margins, SungBeats
 from .routes import Costs
-from .search import INAUDIBLE_STRETCH, Bars, Leg, Plan, Search
-
-EXACT_S = 0.005
+from .search import Bars, Leg, Plan, Search
+from .stretch import EXACT_S, stretched
 
 _SHORT_S, _SHORT_SHARE = 75, 0.7  # a cut that is shorter than both may lose the song's own ends
 _LONGEST_S, _LONGEST_FACTOR = 600, 4
 _FAINT_COST = 0.7  # for each second
 _CROP_FADE_S = 0.5
+_ROOMY = 1.5
 _MOST_LOOP_STARTS = 5
+_SEAM_COST, _MID_SECTION_SEAM_COST = 0.12, 0.3  # the first is for each dB
 
 
 class Fit(NamedTuple):
@@ -44,6 +43,7 @@ class Fit(NamedTuple):
     """The old number of each bar."""
     stretch: float
     """The greatest change of a bar's speed, as a share."""
+    hit_bar: int = 1
 
 
 class Fitter:
@@ -83,14 +83,14 @@ class Fitter:
     def whole(self, seconds: float) -> Iterator[Fit]:
         """The song in `seconds`. A short cut may give up its intro for its best part."""
         margins, is_short = self._margins, self._is_short(seconds, duration_s(self._program))
-        leg = self._leg(seconds, self._bars, best_parts(self._program))._replace(
+        leg = self._leg(seconds, self._bars, song_hooks(self._program, seconds))._replace(
             lead_in=partial(margins.lead_in, is_short=is_short),
             tail=partial(margins.tail, is_short=is_short),
         )
         if is_short:
             leg = leg._replace(starts=margins.starts(), ends=margins.ends())
         for plan in self._search.takes(leg):
-            fit = self._followed(plan.route, (range(len(plan.played)), plan.stretch_s))
+            fit = self._followed(plan.route, (range(1, len(plan.played) + 1), plan.stretch_s))
             yield self._with_margins(fit, plan.lead_in_s, seconds)
 
     def with_hit(self, bar: int, at_s: float, seconds: float | None) -> Iterator[Fit]:
@@ -105,7 +105,7 @@ class Fitter:
         ways_out = iter([Plan(0, [after], 0, 0, 0)])
         if seconds is not None:
             part = range(bar, program.span(program.section_at(bar)).stop)
-            leg = self._leg(seconds - at_s, after, [part])
+            leg = self._leg(seconds - at_s, after, hooks(program, [part], seconds - at_s))
             is_short = self._is_short(
                 leg.seconds, duration_s(program) - bar_times(program)[bar - 1]
             )
@@ -113,6 +113,8 @@ class Fitter:
             tail = partial(margins.tail, is_short=is_short)
             # A join or a stretch in the next bar would reach back into this one.
             leg = leg._replace(ends=ends, tail=tail, kept=leg.kept.union(after[:2]))
+            if leg.seconds > _ROOMY * (bar_times(program)[-1] - bar_times(program)[bar - 1]):
+                leg = leg._replace(bars=self._bars)  # The little that follows would only loop.
             ways_out = self._search.takes(leg)
 
         way_in = way_out = None
@@ -120,22 +122,22 @@ class Fitter:
             way_in, way_out = new_in or way_in, new_out or way_out
             if not (way_in and way_out and self._kept <= {*way_in.played, *way_out.played}):
                 return
-            hit, count = len(way_in.played), len(way_in.played) + len(way_out.played)
-            stretches = (range(hit), way_in.stretch_s), (range(hit + 2, count), way_out.stretch_s)
+            hit, stop = len(way_in.played) + 1, len(way_in.played) + len(way_out.played) + 1
+            stretches = (range(1, hit), way_in.stretch_s), (range(hit + 2, stop), way_out.stretch_s)
             fit = self._followed([*way_in.route, *way_out.route], *stretches)
             fit = self._with_margins(fit, way_in.lead_in_s, seconds)
             if way_in.lead_in_s < 0 < at_s and not program.mix.fade_in_s:
                 fit.operations.append(
                     Fade(direction="in", seconds=round(min(_CROP_FADE_S, at_s), 3))
                 )
-            yield fit
+            yield fit._replace(hit_bar=hit)
 
     def section(self, number: int, seconds: float) -> Iterator[Fit]:
         """That section in `seconds`, from its first bar to its last, and the rest as it is."""
         span = self._program.span(number)
         for plan in self._search.takes(self._leg(seconds, span)):
             route = [range(1, span.start), *plan.route, range(span.stop, self._bars.stop)]
-            inside = range(span.start - 1, span.start - 1 + len(plan.played))
+            inside = range(span.start, span.start + len(plan.played))
             fit = self._followed(route, (inside, plan.stretch_s))
             added = len(self._result(fit).sections) - len(self._program.sections)
             fit.operations.extend([MergeSections(section=number)] * added)
@@ -145,11 +147,9 @@ class Fitter:
         """It ends on the bar before its first, so its seam is one of the song's own bar lines."""
         program = self._program
         leg = self._leg(seconds, self._bars)._replace(wishes=())
-        firsts = dict.fromkeys(span.start for span in (*best_parts(program), *program.spans))
-        firsts = [n for n in (*firsts, 2) if {n - 1, n} <= set(program.music_bars)]
-        legs = [leg._replace(starts={n: 0}, ends={n - 1: 0}) for n in firsts[:_MOST_LOOP_STARTS]]
+        legs = [leg._replace(starts={n: cost}, ends={n - 1: 0}) for cost, n in self._seams()]
         for plan in self._search.takes(*legs):
-            fit = self._followed(plan.route, (range(1, len(plan.played) - 1), plan.stretch_s))
+            fit = self._followed(plan.route, (range(2, len(plan.played)), plan.stretch_s))
             fit.operations.extend(
                 Fade(direction=way, seconds=0)
                 for way, length_s in (
@@ -163,6 +163,29 @@ class Fitter:
             )
             yield fit
 
+    def _seams(self) -> list[tuple[float, int]]:
+        """The best bars for a loop to start with, each after its cost: where the music runs on
+        from the bar before with the least change of level."""
+        program, costs = self._program, self._cost_model
+        starts = {span.start for span in program.spans}
+
+        def runs_on(bar: int) -> bool:
+            before, after = program.bars[bar - 2 : bar]
+            follows = before.source and before.source.but(bar=before.source.bar + 1)
+            return not (before.pause or after.pause) and after.source == follows
+
+        seams = [
+            (
+                _SEAM_COST * costs.step_db(bar)
+                + _MID_SECTION_SEAM_COST * (bar not in starts)
+                + _FAINT_COST * costs.faint_s[bar - 2 : bar].sum(),
+                bar,
+            )
+            for bar in {2, *phrase_starts(program)}.intersection(self._bars[1:])
+            if runs_on(bar)
+        ]
+        return sorted(seams)[:_MOST_LOOP_STARTS]
+
     @cached_property
     def _search(self) -> Search:
         return Search(self._program, self._cost_model, self._progress)
@@ -171,8 +194,8 @@ class Fitter:
     def _is_short(seconds: float, whole_s: float) -> bool:
         return seconds <= min(_SHORT_S, _SHORT_SHARE * whole_s)
 
-    def _leg(self, seconds: float, bars: range, parts: list[range] | None = None) -> Leg:
-        """From the first of `bars` to the last. If it is a cut, it should hold one of `parts`."""
+    def _leg(self, seconds: float, bars: range, wished: Sequence[list[Bars]] = ()) -> Leg:
+        """From the first of `bars` to the last. If it is a cut, it should hold what is `wished`."""
         program = self._program
         whole_s = sum(program.bars[bar - 1].duration_s for bar in bars)
         bar_costs: Costs = np.zeros(len(program.bars))
@@ -180,14 +203,14 @@ class Fitter:
         if seconds < whole_s:  # a longer version would loop what is favoured for ever
             faint_cost = _FAINT_COST * self._is_short(seconds, whole_s)
             bar_costs = type_costs(program, seconds) + faint_cost * self._cost_model.faint_s
-            wishes = hooks(program, parts, seconds) if parts else []
+            wishes = [*wished]
         if reworked := self._reworked.intersection(bars):
             wishes.insert(0, [reworked | hook for hook in (wishes[-1] if wishes else [Bars()])])
         kept = self._kept.intersection(bars)
         return Leg(seconds, bars, {bars[0]: 0}, {bars[-1]: 0}, bar_costs, kept=kept, wishes=wishes)
 
     def _followed(self, route: Sequence[range], *stretches: tuple[range, float]) -> Fit:
-        """Each stretch is so many seconds, for some of the new bars, which count from 0."""
+        """Each stretch is so many seconds, for some of the new bars."""
         played = [bar for span in route for bar in span]
         breaks = [i for i in range(1, len(played)) if played[i] != played[i - 1] + 1]
         runs = zip([0, *breaks], [*breaks, len(played)], strict=True)
@@ -196,17 +219,8 @@ class Fitter:
         )
         routed, most = apply_all(self._program, operations).program, 0.0
         for bars, stretch_s in stretches:
-            music = [index + 1 for index in reversed(bars) if not routed.bars[index].pause]
-            if abs(stretch_s) < EXACT_S or not music:
-                continue
-            # As few of the last bars as can take it unheard.
-            from_end_s = np.cumsum([routed.bars[bar - 1].duration_s for bar in music])
-            music = music[: np.searchsorted(from_end_s, abs(stretch_s) / INAUDIBLE_STRETCH) + 1]
-            factor = float(from_end_s[len(music) - 1] / (from_end_s[len(music) - 1] + stretch_s))
-            operations += [
-                op for span in as_spans(music) for op in scale_tempo(routed, *span, factor)
-            ]
-            most = max(most, abs(factor - 1))
+            stretch = stretched(routed, bars, stretch_s)
+            operations, most = operations + stretch.operations, max(most, stretch.share)
         return Fit(operations, played, most)
 
     def _with_margins(self, fit: Fit, lead_in_s: float, seconds: float | None) -> Fit:

@@ -20,11 +20,12 @@ def type_costs(program: Program, seconds: float) -> Costs:
     return costs * min(1, _FULL_WEIGHT_S / seconds)
 
 
-def best_parts(program: Program) -> list[range]:
-    """The choruses, or else the section that is played hardest."""
-    spans = zip(program.spans, program.sections, strict=True)
-    choruses = [span for span, section in spans if section.type == "chorus"]
-    parts = choruses or program.spans
+def best_parts(program: Program, spans: list[range] | None = None) -> list[range]:
+    """Of those sections, or of all: the choruses, or else the one that is played hardest."""
+    spans = spans or program.spans
+    kinds = {span: s.type for span, s in zip(program.spans, program.sections, strict=True)}
+    choruses = [span for span in spans if kinds[span] == "chorus"]
+    parts = choruses or spans
     parts = [span for span in parts if len(span) >= PHRASE_BARS] or parts
     hardest = max(parts, key=lambda span: fmean(program.bars[bar - 1].energy for bar in span))
     return parts if choruses else [hardest]
@@ -32,14 +33,29 @@ def best_parts(program: Program) -> list[range]:
 
 def hooks(program: Program, parts: list[range], seconds: float) -> list[list[Bars]]:
     """As wishes: as many phrases from the start of a part as there is room for, or else one."""
-
-    def most_of(span: range) -> range:
-        lengths_s = np.cumsum([program.bars[bar - 1].duration_s for bar in span])
-        count = int(np.searchsorted(lengths_s, _HOOK_SHARE * seconds))
-        return span if count == len(span) else span[: max(PHRASE_BARS, count - count % PHRASE_BARS)]
-
-    long, short = [Bars(most_of(p)) for p in parts], [Bars(p[:PHRASE_BARS]) for p in parts]
+    long = [Bars(_most_of(program, part, seconds)) for part in parts]
+    short = [Bars(part[:PHRASE_BARS]) for part in parts]
     return [long] if long == short else [long, short]
+
+
+def song_hooks(program: Program, seconds: float) -> list[list[Bars]]:
+    """The hooks of the song's best parts. A medley's first wish is one of each of its songs."""
+    by_song: dict[str | None, list[range]] = {}
+    for span in program.spans:
+        part = program.part_of(program.bars[span.start - 1])
+        by_song.setdefault(part and part.song, []).append(span)
+    wishes = hooks(program, best_parts(program), seconds)
+    if len(by_song) == 1:
+        return wishes
+    bests = [best_parts(program, spans)[0] for spans in by_song.values()]
+    of_each = hooks(program, bests, seconds / len(bests))
+    return [*([Bars().union(*wish)] for wish in of_each), *wishes]
+
+
+def _most_of(program: Program, span: range, seconds: float) -> range:
+    lengths_s = np.cumsum([program.bars[bar - 1].duration_s for bar in span])
+    count = int(np.searchsorted(lengths_s, _HOOK_SHARE * seconds))
+    return span if count == len(span) else span[: max(PHRASE_BARS, count - count % PHRASE_BARS)]
 
 
 def phrase_starts(program: Program) -> list[int]:

@@ -5,9 +5,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ...audio.dsp.levels import rms
+from ...audio.dsp.levels import decibels, rms
 from ...audio.dsp.stft import stft, window_samples
 from ...program import Program
+from ...program.energy import energy_gain_db
 from ..recording import Splicer
 from ..recording.join_search import choose_join
 from ..recording.splicer import REACH_BARS
@@ -50,6 +51,11 @@ class JumpCosts:
         """A finer and slower score of one jump, from 0 to 1."""
         return 1.0
 
+    def step_db(self, bar: int) -> float:
+        """By how much the level steps or dips where `bar` starts."""
+        before, after = self.program.bars[bar - 2 : bar]
+        return abs(energy_gain_db(after.energy - before.energy))
+
     def ring_s(self) -> float:
         """How long sound goes on after the last bar."""
         return 0.0
@@ -83,6 +89,15 @@ class RecordingJumpCosts(JumpCosts):
         rejoins, stop = layout.window(*[self._sources[rejoins_bar - 1]] * 2)
         reach = round(REACH_BARS * (start - leaves)), round(REACH_BARS * (stop - rejoins))
         return choose_join(self._recording, leaves, rejoins, *reach).score
+
+    def step_db(self, bar: int) -> float:
+        recording = self._recording
+        line, reach = recording.layout.bar_lines[self._sources[bar - 1] - 1], recording.rate // 2
+        around = recording.read(line - reach, line + reach)
+        levels_db = np.array([decibels(rms(part)) for part in np.split(around, 2)])
+        nearest = np.array_split(around, 20)[8:12]  # 50 ms each
+        dip_db = levels_db.mean() - min(decibels(rms(part)) for part in nearest)
+        return float(np.ptp(levels_db) + max(0, dip_db) / 2)
 
     def ring_s(self) -> float:
         recording = self._recording

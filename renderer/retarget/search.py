@@ -31,6 +31,7 @@ _TAKEN_COST, _NEAR_BARS = 1.5, 2  # a new take shuns what an earlier one did
 
 _STRETCH_COST = 0.3  # at the edge of hearing; it grows with the square
 _WISHED_STRETCH = 0.03  # a wish is not worth more
+_MOST_GAP_BARS = 0.6
 _MARGIN_COST = 0.12  # for each second of silence, or of ring that is cut
 _CROP_COST = 0.6
 _LONGEST_NEW_MARGINS_S = 9  # a pickup, an overhang and its ring
@@ -124,7 +125,9 @@ class Search:
         goes_round = max(leg.ends) < min(leg.starts)
         ends = [bar - 1 for bar in leg.ends if goes_round or bar >= max(kept, default=0)]
         most_s = leg.seconds * (1 + _MOST_STRETCH) + self._lengths_s.max()
-        for run, run_cost in _LEAST_RUN_BARS.items():
+        for run, jumpy_cost in _LEAST_RUN_BARS.items():
+            has_room_to_jump = leg.seconds > (2 * run - 0.5) * np.median(self._lengths_s)
+            run_cost = jumpy_cost * has_room_to_jump
             if run > len(leg.bars) or (
                 best and run_cost + graph.bar_costs.clip(max=0).sum() > best.cost
             ):
@@ -173,7 +176,11 @@ def _closed(leg: Leg, found: Candidate) -> Plan | None:
     tail_s = min(max(left_s - opening.best_s, closing.least_s), closing.most_s)
     lead_in_s = min(max(left_s - tail_s, opening.least_s), opening.most_s)
     stretch_s = left_s - lead_in_s - tail_s
-    if abs(stretch_s) > _MOST_STRETCH * found.bars_s:
+    # A stretch closes what whole bars leave. It does not squeeze in more than there is room for.
+    gap_s = _MOST_GAP_BARS * found.bars_s / sum(map(len, route))
+    if abs(stretch_s) > min(
+        _MOST_STRETCH * found.bars_s, max(gap_s, _WISHED_STRETCH * found.bars_s)
+    ):
         return None
     cost = (
         _STRETCH_COST * (stretch_s / found.bars_s / INAUDIBLE_STRETCH) ** 2

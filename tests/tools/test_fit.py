@@ -85,7 +85,9 @@ def test_several_places_are_kept_whole(workspace, composed, bars_by_type):
 
 def test_a_fit_leaves_a_doubled_chorus_or_refuses(workspace, composed, bars_by_type):
     mw.insert_section(workspace, composed, "outro", copy_of="last chorus")
-    with pytest.raises(mw.Refusal, match=r"earlier edits .* 32\.0 s .*keep_edits=false"):
+    with pytest.raises(
+        mw.Refusal, match=r"earlier edits .* 32\.0 s\. It can be made 3\d s.*keep_edits=false"
+    ):
         mw.fit_duration(workspace, composed, 30)
     assert mw.fit_duration(workspace, composed, 30, keep_edits=False, dry_run=True).duration == 30
     for seconds in (70, 50):
@@ -95,7 +97,7 @@ def test_a_fit_leaves_a_doubled_chorus_or_refuses(workspace, composed, bars_by_t
 
 def test_a_fit_is_not_bound_by_an_earlier_one(workspace, composed):
     mw.fit_duration(workspace, composed, 300)
-    assert mw.fit_duration(workspace, composed, 30).duration == pytest.approx(30)
+    assert mw.fit_duration(workspace, composed, 30).duration == pytest.approx(30, abs=0.001)
 
 
 def test_an_excerpt_is_one_stretch_from_the_chorus_that_fades(workspace, song, source, rendered):

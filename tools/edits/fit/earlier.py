@@ -1,17 +1,18 @@
 """What earlier edits have put into a song, which a fit should leave standing."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
-from ...program import Operation, Program, SetTail, Trace, pause_bars
+from ....program import Operation, Program, SetTail, Trace, pause_bars
 
-_BORROWED_BARS = 4
+_CHANGE_BARS = 2  # on each side of a change of song, which was matched in tempo and level
 
 
 class Standing(NamedTuple):
     added: frozenset[int]
-    """Pauses, new bars, and repeats with what they repeat. Of a borrowed part, only its opening."""
+    """Pauses, new bars, repeats with what they repeat, and the changes from song to song."""
     reworked: frozenset[int]
     """Bars whose fields were changed, unless most of the song's were."""
 
@@ -32,10 +33,14 @@ def standing(program: Program, history: Iterable[tuple[Trace, Sequence[Operation
         repeats |= {bar for bar, old in enumerate(trace.bar_map, 1) if old and plays[old] > 1}
         new |= {bar for bar, old in enumerate(trace.bar_map, 1) if not old}
         reworked |= trace.remade if 2 * len(trace.remade) < len(trace.bar_map) else set()
-    borrowed = {bar for bar in new if program.bars[bar - 1].source}
-    sources = {
-        bar: source.recording for bar in borrowed if (source := program.bars[bar - 1].source)
-    }
-    openings = {bar for bar in borrowed if sources.get(bar - _BORROWED_BARS) != sources[bar]}
-    added = {*pause_bars(program), *repeats, *(new - borrowed), *openings}
+    borrowed = {n for n, bar in enumerate(program.bars, 1) if program.part_of(bar)}
+    added = {*pause_bars(program), *repeats, *(new - borrowed), *_changes_of_song(program)}
     return Standing(frozenset(added), frozenset(reworked - borrowed))
+
+
+def _changes_of_song(program: Program) -> Iterator[int]:
+    music = program.music_bars
+    parts = (program.part_of(program.bars[bar - 1]) for bar in music)
+    for index, (before, after) in enumerate(pairwise(parts), 1):
+        if before is not after:
+            yield from music[max(0, index - _CHANGE_BARS) : index + _CHANGE_BARS]
