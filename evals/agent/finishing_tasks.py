@@ -160,7 +160,7 @@ FINISHING_TASKS = (
         "-1 dBTP, as interview-final.mp4 in that folder.",
         _under_dialogue,
         SONG,
-        second_file=INTERVIEW,
+        more_files=(INTERVIEW,),
     ),
     Task(
         "fading-outro",

@@ -22,10 +22,13 @@ from .composing_tasks import COMPOSING_TASKS
 from .editing_tasks import EDITING_TASKS
 from .finishing_tasks import FINISHING_TASKS
 from .media import provided
+from .medley_task import MEDLEY_TASK
 from .outcome import Outcome
 from .task import Task
 
-TASKS = {task.name: task for task in (*EDITING_TASKS, *FINISHING_TASKS, *COMPOSING_TASKS)}
+TASKS = {
+    task.name: task for task in (*EDITING_TASKS, *FINISHING_TASKS, MEDLEY_TASK, *COMPOSING_TASKS)
+}
 
 
 class Trial(Value):
@@ -82,7 +85,7 @@ def evaluate(
 def set_up(task: Task, outcome: Outcome, media: Path) -> str:
     """Lay out what the user has before they ask, and give their request."""
     outcome.folder.mkdir()
-    for name in filter(None, (task.file, task.second_file)):
+    for name in filter(None, (task.file, *task.more_files)):
         shutil.copy(provided(name, media), outcome.folder)
     if task.prepare:
         task.prepare(outcome.workspace, outcome.folder)

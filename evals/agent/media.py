@@ -8,7 +8,8 @@ import av
 import numpy as np
 
 from ...audio import OutputAudio, decode, write_video
-from ...program import bar_times, find_section
+from ...program import Program, bar_times, find_section, parse_key
+from ...program.harmony import transposed_harmony
 from ...tools.demo import demo_program, write_demo_song
 from ..speech import speech
 
@@ -29,6 +30,20 @@ Span = tuple[float, float]
 """A start and a stop, in seconds."""
 
 
+def _other_piece(tempo: float, semitones: int) -> Program:
+    piece = demo_program(("intro", "verse", "chorus", "verse", "chorus", "outro"))
+    key = parse_key(piece.key).transposed(semitones)
+    bars = [
+        bar.but(tempo=tempo, harmony=transposed_harmony(bar.harmony, semitones, key))
+        for bar in piece.bars
+    ]
+    return piece.but(key=str(key), bars=bars, seed=semitones)
+
+
+PIECES = {SONG: PIECE, "embers.flac": _other_piece(108, 2), "comet.flac": _other_piece(124, 7)}
+"""The recordings, by their files."""
+
+
 def span_of(first: str, last: str | None = None) -> Span:
     """Where the section `first` of the piece lies, or all from `first` to `last`."""
     times = bar_times(PIECE)
@@ -41,8 +56,8 @@ def provided(name: str, folder: Path) -> Path:
     path = folder / name
     if path.exists():
         return path
-    if name == SONG:
-        write_demo_song(folder).rename(path)
+    if name in PIECES:
+        write_demo_song(folder, PIECES[name]).rename(path)
     elif name == TRAILER:
         _write_stills(path, TRAILER_SHOTS_S)
     elif name == INTERVIEW:

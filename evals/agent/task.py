@@ -19,4 +19,4 @@ class Task:
     """The one of the media that the user has."""
     prepare: Callable[[Workspace, Path], None] | None = None
     """Puts in the library what an earlier conversation left there."""
-    second_file: str | None = None
+    more_files: tuple[str, ...] = ()

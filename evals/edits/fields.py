@@ -1,7 +1,6 @@
 """Each field, edited on a middle section and measured by librosa and stock madmom."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 import librosa
 import numpy as np
@@ -12,16 +11,11 @@ from ...audio.dsp.fades import correlation
 from ...audio.dsp.levels import decibels, rms
 from ...program import Chord, parse_harmony, parse_key
 from ..madmom_reference import recognize_chords
+from .check import Check
 from .opened_song import OpenedSong, RenderedEdit
 
 _BAND_S = 0.25
 _TEMPO_FACTOR = 1.15
-
-
-class Check(NamedTuple):
-    name: str
-    value: float
-    is_met: bool
 
 
 def fields_of(opened: OpenedSong) -> Iterator[Check]:

@@ -4,22 +4,25 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from statistics import fmean
 
-from ... import Workspace, delete_song
+from ... import Workspace, delete_song, open_recording
 from ...audio import AUDIO_SUFFIXES
 from ...errors import Refusal
 from ...program import Value
 from ...progress import Progress, silent
 from ...tools.core.result import Result
 from ...tools.replies.render_text import POOR_JOIN_SCORE
-from .fields import Check, fields_of
+from .check import Check
+from .fields import fields_of
 from .fits import fits_of
+from .medleys import medley_of
 from .opened_song import OpenedSong
 from .pitch import pitch_of, probe_checks
 from .stems import composed_stems, muted_stem_of
 from .sung_chords import sung_chords_of
 from .word_cuts import Cut, cuts_of, plot_worst
+from .worst_cases import plot_worst_cases
 
-PARTS = ("cuts", "fits", "fields", "stems", "chords", "pitch")
+PARTS = ("cuts", "fits", "medleys", "fields", "stems", "chords", "pitch")
 
 
 class Row(Value):
@@ -60,6 +63,11 @@ def evaluate(
         found += sung_chords_of(opened) if "chords" in parts else []
         found += pitch_of(opened) if "pitch" in parts else []
         cuts = [*cuts_of(opened)] if "cuts" in parts else []
+        if "medleys" in parts and len(paths) >= 3:  # last, since it leaves the song edited
+            others = [open_recording(workspace, str(paths[done - n])).song for n in (1, 2)]
+            found += medley_of(opened, *others)
+            for other in others:
+                delete_song(workspace, other)
         for check in [*found, *(check for cut in cuts for check in _of_cut(cut))]:
             checks.setdefault(check.name, []).append((name, check))
         all_cuts += cuts
@@ -68,8 +76,11 @@ def evaluate(
         checks.setdefault(check.name, []).append((name, check))
     for check in probe_checks() if "pitch" in parts else []:
         checks.setdefault(check.name, []).append(("synthetic", check))
-    if plot:
+    if plot and all_cuts:
         plot_worst(all_cuts, plot)
+    if plot:
+        cases = ((song, c.case) for results in checks.values() for song, c in results if c.case)
+        plot_worst_cases(cases, plot)
 
     rows = tuple(_row(name, results) for name, results in checks.items())
     lines = [f"{'':54}{'met':>9}{'mean':>9}{'least':>9}{'most':>9}"] + [

@@ -6,13 +6,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy.signal import correlate
 
 from ... import Workspace, describe_song, open_recording, render_song, undo
 from ...audio import Samples, decode
+from ...program import Program
 from ...tools.describe import SectionRow
 from ...tools.render import RenderResult
 
 _EDITED_BARS = 8
+_SEARCHED_S, _EDGE_S = 0.2, 0.005
 
 
 class RenderedEdit(NamedTuple):
@@ -20,7 +23,7 @@ class RenderedEdit(NamedTuple):
     render: RenderResult
     edit_s: float
     render_s: float
-    sections: tuple[SectionRow, ...]
+    program: Program
 
 
 class OpenedSong:
@@ -58,9 +61,10 @@ class OpenedSong:
         rendered = time.perf_counter()
         samples = decode(Path(render.path)).samples
         Path(render.path).unlink()
-        sections = describe_song(self.workspace, self.song).sections
+        program = describe_song(self.workspace, self.song, full=True).program
+        assert program
         undo(self.workspace, self.song)
-        return RenderedEdit(samples, render, edited - began, rendered - edited, sections)
+        return RenderedEdit(samples, render, edited - began, rendered - edited, program)
 
     def is_local(self, result: RenderedEdit, mask: slice) -> bool:
         """Whether all of the source before `mask`, and all after it, is in the render."""
@@ -68,3 +72,12 @@ class OpenedSong:
         return np.array_equal(result.samples[: len(before)], before) and np.array_equal(
             result.samples[len(result.samples) - len(after) :], after
         )
+
+
+def found_near(bar: Samples, samples: Samples, at_s: float, rate: int) -> tuple[float, bool]:
+    """How long after `at_s` the bar starts in `samples`, and whether it is there bit for bit."""
+    first, edge = max(0, round((at_s - _SEARCHED_S) * rate)), round(_EDGE_S * rate)
+    near = samples[first : first + len(bar) + round(2 * _SEARCHED_S * rate)]
+    lag = int(correlate(near[:, 0], bar[:, 0], "valid").argmax())
+    is_whole = np.array_equal(near[lag + edge : lag + len(bar) - edge], bar[edge:-edge])
+    return (first + lag) / rate - at_s, is_whole

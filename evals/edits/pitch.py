@@ -13,7 +13,7 @@ from ... import set_attribute
 from ...audio import Samples
 from ...audio.dsp.stretch import stretched
 from ...audio.voice import FRAME_S, find_voice
-from .fields import Check
+from .check import Check
 from .opened_song import OpenedSong
 from .pitch_probes import VOWELS_HZ, Floats, cents_off, drums, formant_shift, notes, vowel
 

@@ -13,7 +13,7 @@ from ...audio.dsp.eq import above
 from ...audio.dsp.levels import decibels, rms
 from ...audio.stems import StemChoice
 from ...program import DEFAULT_RAMP_S, STEMS
-from .fields import Check
+from .check import Check
 from .opened_song import OpenedSong
 
 _MUTED_S = 10

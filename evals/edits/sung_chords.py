@@ -12,7 +12,8 @@ from ...audio import Audio, Samples, mono
 from ...audio.words.whisper import RATE, Signal, Whisper
 from ...program.lyrics import letters
 from ..lyrics.scores import TrueLine, true_lines
-from .fields import Check, chord_share, foreign_chord
+from .check import Check
+from .fields import chord_share, foreign_chord
 from .opened_song import OpenedSong
 
 _SPAN_S = 25  # with its last bar, within one of Whisper's windows

@@ -12,9 +12,9 @@ from musicweaver import Refusal, induction
 from musicweaver.evals.agent import TASKS, ChatModel, evaluate
 from musicweaver.evals.agent.finishing_tasks import FINISHING_TASKS
 from musicweaver.evals.agent.harness import set_up, shortfall
-from musicweaver.evals.agent.media import PIECE, SONG
+from musicweaver.evals.agent.media import PIECES
 from musicweaver.evals.agent.outcome import Outcome
-from musicweaver.program import bar_times, fit_grid
+from musicweaver.program import bar_times, duration_s, fit_grid
 from musicweaver.server.mcp_server import build_server
 from musicweaver.tools.dispatch import TOOLS
 from support.clients import call
@@ -26,19 +26,21 @@ LOW_RATE = 8000
 
 @pytest.fixture(scope="module")
 def media(tmp_path_factory):
-    """The piece at a low rate, which makes every render quick."""
+    """The pieces at a low rate, which makes every render quick."""
     folder = tmp_path_factory.mktemp("media")
-    soundfile.write(folder / SONG, band(PIECE, LOW_RATE), LOW_RATE)
+    for name, piece in PIECES.items():
+        soundfile.write(folder / name, band(piece, LOW_RATE), LOW_RATE)
     return folder
 
 
 def induced_perfectly(audio, **_):
-    lines_s, bars = bar_times(PIECE), PIECE.bars
+    piece = min(PIECES.values(), key=lambda piece: abs(duration_s(piece) - audio.duration_s))
+    lines_s, bars = bar_times(piece), piece.bars
     grid = fit_grid(lines_s, [4] * len(bars), audio.rate, len(audio.samples))
     timed = [bar.but(tempo=tempo) for bar, tempo in zip(bars, grid.tempos, strict=True)]
-    sure = [1] * len(PIECE.sections)
+    sure = [1] * len(piece.sections)
     return induction.Induction(
-        program=PIECE.but(bars=timed, tail_s=grid.tail_s),
+        program=piece.but(bars=timed, tail_s=grid.tail_s),
         beat_times=np.linspace(0, lines_s[-1], 4 * len(bars), endpoint=False).tolist(),
         confidence=induction.Confidence(
             grid=1, boundaries=sure, types=sure, chords=[1] * len(bars)
@@ -76,6 +78,10 @@ def test_a_task_fails_untouched_and_passes_once_done(attempt, name):
 
 def test_a_finished_file_takes_at_most_five_calls():
     assert max(len(RIGHT[task.name]) for task in FINISHING_TASKS) <= 5
+
+
+def test_a_medley_takes_at_most_eight_calls():
+    assert len(RIGHT["medley"]) <= 8
 
 
 @pytest.mark.parametrize("name", NEARLY)

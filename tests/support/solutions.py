@@ -53,6 +53,17 @@ def under_interview(**delivery):
     return render("interview-final.mp4", **{"under": "interview.mp4", "lufs": -14} | delivery)
 
 
+def medley(**matching):
+    return [
+        *(call("open_recording", None, path=f"{n}.flac") for n in ("lanterns", "embers", "comet")),
+        keep("start to chorus 1"),
+        call("insert_from", source="embers", before="end", start="verse 1", end="verse 2"),
+        call("insert_from", source="comet", before="end", start="chorus 1", end="end", **matching),
+        fit(150),
+        render("medley.wav"),
+    ]
+
+
 OPEN = call("open_recording", None, path="lanterns.flac")
 OPEN_FILM = call("open_recording", None, path="harbour.mp4")
 UNDO = call("undo")
@@ -91,6 +102,7 @@ RIGHT = {
     "count-and-pause": [COUNT_IN, HOLD, render("showcase.wav")],
     "first-dance": [OPEN, DANCE, fade_out(5), render("first-dance.wav")],
     "bleep": [OPEN, level("0:47.3", "0:47.8", beep=True), render("clean.wav")],
+    "medley": medley(),
     "score-trailer": [create("tense", video="trailer.mp4"), render("trailer-scored.mp4", "new")],
     "show-theme": [create("cheerful and upbeat", seconds=20), render("theme.mp3", "new")],
     "waltz": [create("slow waltz at 87 bpm", seconds=90), render("waltz.wav", "new")],
@@ -139,6 +151,7 @@ FAULTS = [  # the task, what its check must say, and the calls
         "not the song",
         [OPEN, keep("0:14 to 1:11"), fade_out(5), render("first-dance.wav")],
     ),
+    ("medley", "the tempo at", medley(match_tempo=False)),
     ("bleep", "no bleep", [OPEN, level("0:47.3", "0:47.8", mute=True), render("clean.wav")]),
     ("bleep", "more than the word", [OPEN, level("0:47", "0:48", beep=True), render("clean.wav")]),
     ("bleep", "an end of", [OPEN, level("0:47.33", "0:47.8", beep=True), render("clean.wav")]),

@@ -89,7 +89,8 @@ def test_a_fit_leaves_a_doubled_chorus_or_refuses(workspace, composed, bars_by_t
         mw.Refusal, match=r"earlier edits .* 32\.0 s\. It can be made 3\d s.*keep_edits=false"
     ):
         mw.fit_duration(workspace, composed, 30)
-    assert mw.fit_duration(workspace, composed, 30, keep_edits=False, dry_run=True).duration == 30
+    freed = mw.fit_duration(workspace, composed, 30, keep_edits=False, dry_run=True)
+    assert freed.duration == pytest.approx(30, abs=0.001)
     for seconds in (70, 50):
         mw.fit_duration(workspace, composed, seconds)
         assert bars_by_type(composed)["chorus"] >= 16
@@ -98,6 +99,13 @@ def test_a_fit_leaves_a_doubled_chorus_or_refuses(workspace, composed, bars_by_t
 def test_a_fit_is_not_bound_by_an_earlier_one(workspace, composed):
     mw.fit_duration(workspace, composed, 300)
     assert mw.fit_duration(workspace, composed, 30).duration == pytest.approx(30, abs=0.001)
+
+
+def test_a_long_fit_of_many_joins_is_exact_in_its_file(workspace, song, rendered):
+    mw.delete_bars(workspace, song, 7, 10)
+    rendered(song)
+    mw.fit_duration(workspace, song, 590, hit="outro", hit_at=500)
+    assert len(rendered(song)) / RATE == pytest.approx(590, abs=0.011)
 
 
 def test_an_excerpt_is_one_stretch_from_the_chorus_that_fades(workspace, song, source, rendered):

@@ -82,9 +82,9 @@ def test_rate_channels_and_tempo_are_matched(workspace, song, other, rendered):
     assert "past 12%" not in result.text
     samples = rendered(song)
     assert samples.shape[1] == 2
-    for beat_s in np.arange(48.6, 64.5, 0.5):
-        before, after = (samples[at(s) : at(s + 0.04)] for s in (beat_s - 0.06, beat_s))
-        assert level_db(after) > level_db(before) + 3
+    beats = [samples[at(beat_s - 0.1) :][: at(0.2), 0] for beat_s in np.arange(48.6, 64.5, 0.5)]
+    hiss = np.mean(np.diff(beats) ** 2, axis=0)
+    assert np.argmax(hiss > hiss.max() / 4) / RATE == pytest.approx(0.1, abs=0.015)
 
 
 @pytest.mark.parametrize(

@@ -16,9 +16,13 @@ def eval_edits(
         Path, typer.Argument(help="Recordings; a words.csv beside one times its words.")
     ],
     part: Annotated[
-        list[str] | None, typer.Option(help="Only cuts, fits, fields, stems, chords or pitch.")
+        list[str] | None,
+        typer.Option(help="Only cuts, fits, medleys, fields, stems, chords or pitch."),
     ] = None,
-    plot: Annotated[Path | None, typer.Option(help="Draw the ten worst joins in this PNG.")] = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(help="Draw the worst joins in this PNG, and the worst fits beside it."),
+    ] = None,
     cache: Annotated[Path | None, typer.Option(help="Keep the analyses here, for a rerun.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
