@@ -8,8 +8,10 @@ from ..program import LEVEL_FIELDS, Change, Program
 from .errors import Question
 from .language import VERBS, Clause
 from .places import Finder
+from .text.mentions import Mentions
 
 _NUMERIC_FIELDS = (*LEVEL_FIELDS, "tempo", "transpose")
+_NO_MENTIONS = Mentions()
 _SIDE = re.compile("(before|after|at) ")
 
 
@@ -32,6 +34,12 @@ class Memory:
     open_question: OpenQuestion | None = None
     offer: tuple[Clause, ...] = ()
     """A doubtful reading that "yes" would accept."""
+    request: str = ""
+    """The last request, as it was typed, if it got a question."""
+    words: str = ""
+    """Its normal form."""
+    mentions: Mentions = _NO_MENTIONS
+    unplaced_quote: str = ""
 
 
 def expand_references(

@@ -8,11 +8,14 @@ program, and the identities say where those bars are now.
 import re
 from collections.abc import Iterable, Sequence
 from itertools import count
+from typing import Any
 
 from ..program import (
     Change,
     DeleteSection,
     Editing,
+    InsertFrom,
+    InsertPause,
     InsertSection,
     Operation,
     Program,
@@ -21,9 +24,12 @@ from ..program import (
     as_spans,
     section_names,
 )
+from ..program.algebra.operations import position_in
 from .errors import AlreadyRemoved, Question, Violation
 from .language import CLOCK
 from .places import Finder, Place
+from .text.mentions import Lyric, Mentions, Track
+from .tools import EditTools
 
 BarIds = tuple[int, ...]
 """The identities of a stretch of bars. They stay valid while other edits shift the numbers."""
@@ -32,8 +38,16 @@ _POINTS_BACK = re.compile(r"\b(it|that)\b|^song$")
 
 
 class Draft:
-    def __init__(self, program: Program, focus: Iterable[range] = ()) -> None:
-        self.original = program
+    def __init__(
+        self,
+        program: Program,
+        focus: Iterable[range],
+        tools: EditTools | None,
+        mentions: Mentions,
+        request: str,
+    ) -> None:
+        self.original, self._tools, self.mentions, self.request = program, tools, mentions, request
+        self.warnings: list[str] = []
         self._editing = Editing(program)
         self.operations: list[Operation] = []
         self.focus: list[BarIds] = [tuple(span) for span in focus]
@@ -49,18 +63,51 @@ class Draft:
     def program(self) -> Program:
         return self.change.program
 
+    @property
+    def tools(self) -> EditTools:
+        if self._tools is None:
+            raise Question("That edit needs the song itself, and here is only its program.")
+        return self._tools
+
+    def call(self, tool: str, **arguments: Any) -> None:
+        """Apply what an edit tool makes of the song as it now stands."""
+        operations, warnings = self.tools.call(tuple(self.operations), tool, **arguments)
+        self.apply(operations)
+        self.warnings += warnings
+        self.focus = []
+        # Where a bar has gone and its copy stays, the copy is that bar.
+        present = set(self._identities)
+        for index, original in enumerate(self.change.trace.bar_map):
+            if original and original not in present:
+                self._identities[index] = original
+                present.add(original)
+
+    def lyric(self, words: str) -> Lyric:
+        return Finder(self.original, lyrics=self.mentions.lyrics).lyric(words)
+
+    def track(self, words: str) -> Track:
+        index = int(words.split()[1]) - 1
+        if index >= len(self.mentions.tracks):
+            raise Question("Which song of the library? Give its name in double quotes.")
+        return self.mentions.tracks[index]
+
     def apply(self, operations: Iterable[Operation]) -> None:
         for operation in operations:
             before = self.program
             self._editing.apply([operation])
             self.operations.append(operation)
-            if isinstance(operation, InsertSection):
-                span = self.program.span(operation.before)
-                fresh = [next(self._unused_identities) for _ in span]
-                self._identities[span.start - 1 : span.start - 1] = fresh
+            if (added := len(self.program.bars) - len(before.bars)) > 0:
+                at = self._first_new_bar(operation) - 1
+                self._identities[at:at] = [next(self._unused_identities) for _ in range(added)]
             elif isinstance(operation, DeleteSection):
                 span = before.span(operation.section)
                 del self._identities[span.start - 1 : span.stop - 1]
+
+    def _first_new_bar(self, operation: Operation) -> int:
+        if isinstance(operation, InsertSection):
+            return self.program.span(operation.before).start
+        assert isinstance(operation, InsertPause | InsertFrom)
+        return int(position_in(operation.at if operation.op == "insert_pause" else operation.before))
 
     def move(self, ids: BarIds, before: int) -> None:
         """Move a section. Its copy takes over its identity, so later clauses can still name it."""
@@ -84,14 +131,16 @@ class Draft:
 
     @property
     def finder(self) -> Finder:
-        return Finder(self.program, self.spans(self.focus))
+        lyrics = () if self.operations else self.mentions.lyrics
+        return Finder(self.program, self.spans(self.focus), lyrics=lyrics)
 
     def find(self, words: str) -> Place:
         """The bars that `words` name, as they are numbered now."""
         if not self.operations or (_POINTS_BACK.search(words) and self.finder.focus):
             return self.finder.find(words)
         old_focus = [ids for ids in self.focus if max(ids) <= len(self.original.bars)]
-        finder = Finder(self.original, tuple(range(min(h), max(h) + 1) for h in old_focus))
+        old_spans = tuple(range(min(ids), max(ids) + 1) for ids in old_focus)
+        finder = Finder(self.original, old_spans, lyrics=self.mentions.lyrics)
         try:
             place = finder.find(words)
         except (Violation, Question) as problem:

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from ..program import GROOVES, SECTION_TYPES
+from ..program import GROOVES, SECTION_TYPES, STEMS
 from .errors import Violation
 
 THEN = " then "
@@ -25,7 +25,8 @@ def _either(options: Iterable[str]) -> str:
 
 
 NUMBER = "[0-9]{1,3}"
-CLOCK = "[0-9]{1,2}:[0-5][0-9]"
+DECIMAL = rf"{NUMBER}(?:\.[0-9])?"
+CLOCK = r"[0-9]{1,2}:[0-5][0-9](?:\.[0-9]{1,3})?"
 TYPE = _either(SECTION_TYPES)
 NOTE = "[A-G][#b]?"
 ROMAN = "b?(?:VII|VI|V|IV|III|II|I|vii|vi|v|iv|iii|ii|i)"
@@ -39,10 +40,11 @@ _PICK = (
 _TERM = _either(
     [
         f"(?:{TYPE}|section|one)(?: {_PICK})?",
-        f"(?:first|last) (?:{NUMBER} bars|half|{CLOCK})",
+        f"(?:first|last) (?:{NUMBER} (?:bars|beats)|half|{CLOCK})",
         f"bar {NUMBER}",
         CLOCK,
         "motif [A-Z]",
+        "lyric [1-9]",
         "song|start|end|it|that|unclear",
     ]
 )
@@ -50,7 +52,14 @@ PLACE = f"{_TERM}(?: (?:except|and|of|through|before|after|at) {_TERM})*"
 _POSITION = f"(?:before|after|at) {PLACE}"
 _STEP = f"(?:up|down)(?: (?:little|lot|{NUMBER}))?"
 _LEVEL = f"(?:-?{NUMBER}|{_STEP}|rise|fall|same)"
-_TOPIC = "(?:vague|sound|meter|mode|other|nothing|undo|redo|render|show)"
+_LEVELS = f"{DECIMAL} percent|mute|beep|reset"
+_LENGTH = f"(?:{CLOCK}|{NUMBER} (?:bars|beats))"
+_KEY = f"{NOTE}(?:m|maj)?"
+_CHORDS = f"{CHORD}(?: {CHORD})*"
+TOPICS = (
+    "vague", "sound", "effect", "words", "quote", "medley", "meter", "mode", "tempo", "delivery",
+    "other", "nothing", "undo", "redo", "render", "show",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -87,6 +96,8 @@ _IN = Slot("place", PLACE, "in")
 _MAYBE_IN = Slot("place", PLACE, "in", optional=True)
 _BARS = Slot("bars", NUMBER, "bars", optional=True)
 _MAYBE_TO = Slot("position", _POSITION, "to", optional=True)
+_FROM = Slot("start", PLACE, "from", optional=True)
+_UNTIL = Slot("end", PLACE, "until", optional=True)
 _MATERIAL = Slot("source", f"new|{PLACE}", "like", optional=True)
 
 
@@ -96,6 +107,35 @@ def _setter(meaning: str, value: str) -> Verb:
 
 VERBS: Mapping[str, Verb] = {
     "delete": Verb("remove sections or bars", (_TARGET,)),
+    "keep": Verb(
+        "play only these parts, in this order", (Slot("place", f"{PLACE}(?: plus {PLACE})*"),)
+    ),
+    "trim": Verb("cut the silence around the music", (Slot("value", "start|end|both"),)),
+    "fade": Verb(
+        "fade the song in or out; `from` and `until` are where the fade begins and ends",
+        (Slot("value", "in|out"), Slot("length", _LENGTH, "over", optional=True), _FROM, _UNTIL),
+    ),
+    "level": Verb(
+        "the volume: up or down by dB, a percentage, mute, beep or reset; `over` is the ramp",
+        (
+            Slot("value", f"(?:up|down)(?: (?:little|lot|{DECIMAL}(?: percent)?))?|{_LEVELS}"),
+            _IN,
+            Slot("stem", _either([*STEMS, "band"]), "on", optional=True),
+            Slot("length", CLOCK, "over", optional=True),
+        ),
+    ),
+    "pause": Verb(
+        "add silence, a count-in or a starting beep",
+        (
+            Slot("length", _LENGTH, optional=True),
+            _MAYBE_TO,
+            Slot("sound", "clicks|beep", "with", optional=True),
+        ),
+    ),
+    "borrow": Verb(
+        "bring in all or part of another song",
+        (Slot("track", "track [1-9]"), Slot("part", PLACE, "in", optional=True), _MAYBE_TO),
+    ),
     "insert": Verb("add a section", (Slot("type", TYPE), _BARS, _MAYBE_TO, _MATERIAL)),
     "replace": Verb(
         "turn sections into another type", (_TARGET, Slot("type", TYPE, "with"), _BARS, _MATERIAL)
@@ -122,16 +162,39 @@ VERBS: Mapping[str, Verb] = {
     "energy": _setter("loudness and intensity, 0 to 10", _LEVEL),
     "density": _setter("how busy or full the arrangement is, 0 to 10", _LEVEL),
     "variation": _setter("how far a repeat strays from its motif, 0 to 10", _LEVEL),
-    "tempo": _setter("beats a minute", f"{_LEVEL}|(?:up|down) {NUMBER} percent"),
+    "tempo": _setter(
+        "beats a minute, or a percentage of the present speed",
+        f"{_LEVEL}|{DECIMAL}|(?:up |down )?{DECIMAL} percent|half|double",
+    ),
     "groove": _setter("the drum feel", _either([*GROOVES, "same"])),
-    "chords": _setter("one chord a bar, repeated over the place", f"{CHORD}(?: {CHORD})*|same"),
+    "chords": _setter("one chord a bar, repeated over the place", f"{_CHORDS}|same"),
     "transpose": Verb(
         "shift the pitch by semitones, or to a key",
-        (Slot("value", f"(?:up|down)(?: {NUMBER})?|{NOTE}(?:m|maj)?"), _IN),
+        (
+            Slot("value", f"(?:up|down)(?: {NUMBER})?|{_KEY}"),
+            _IN,
+            Slot("key", _KEY, "from", optional=True),
+        ),
     ),
-    "fit": Verb("change the whole song's length", (Slot("value", f"(?:up |down )?{CLOCK}"),)),
+    "fit": Verb(
+        "give the song, or one section, a length in time; `hit` lands a place `on` a time",
+        (
+            Slot("value", f"(?:up |down |under |{CLOCK} through )?{CLOCK}|half|double", "", True),
+            _MAYBE_IN,
+            Slot("keep", PLACE, "keep", optional=True),
+            Slot("hit", PLACE, "hit", optional=True),
+            Slot("time", CLOCK, "on", optional=True),
+            Slot("method", "excerpt|speed|loop", "by", optional=True),
+        ),
+    ),
+    "style": Verb("have a composed song played in the style, or with the lead, that is named", ()),
     "relabel": Verb(
         "correct a section's name and leave its sound", (_TARGET, Slot("type", TYPE, "as"))
+    ),
+    "mark": Verb("correct where a section starts or ends", (_TARGET, _FROM, _UNTIL)),
+    "correct": Verb(
+        "correct the chords or groove that a recording is said to have",
+        (Slot("value", _either([_CHORDS, *GROOVES])), _IN),
     ),
     "split": Verb("describe a section as two: at a bar or time, or in half", (_TARGET,)),
     "merge": Verb("describe neighbouring sections as one", (_TARGET,)),
@@ -142,9 +205,10 @@ VERBS: Mapping[str, Verb] = {
         "answer the question just asked", (Slot("place", f"(?:(?:before|after|at) )?{PLACE}"),)
     ),
     "ask": Verb(
-        "make no edit: the request is vague, about sound (instruments, lyrics, mixing), meter, "
-        "mode or some other subject, asks for nothing, or asks to undo, redo, render or show",
-        (Slot("topic", _TOPIC), _MAYBE_IN),
+        "make no edit. The topic is vague, sound (instruments), effect, words (to change them), "
+        "quote (sung words without quotes), medley, meter, mode, tempo (it was detected wrongly), "
+        "delivery (file formats, loudness), other, nothing, undo, redo, render or show",
+        (Slot("topic", _either(TOPICS)), _MAYBE_IN),
     ),
 }
 

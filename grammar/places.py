@@ -21,9 +21,11 @@ from ..program import (
 )
 from .errors import Question, Violation
 from .language import CLOCK
-from .normalize import clock_seconds
+from .replies import spoken
+from .text.mentions import Lyric
+from .text.notation import clock_seconds
 
-_PART = re.compile(rf"(first|last) (?:(\d+) bars|half|({CLOCK}))")
+_PART = re.compile(rf"(first|last) (?:(\d+) (bars|beats)|half|({CLOCK}))")
 _RELATION = re.compile(" (before|after|at) ")
 _NEAR_BARS = 2  # how far off "the chorus at 1:30" may be
 _ROUNDING_S = 0.5  # times are shown to the second, so "1:30" may name a bar that starts just later
@@ -53,6 +55,7 @@ class Finder:
     program: Program
     focus: tuple[range, ...] = ()
     among: tuple[int, ...] = ()
+    lyrics: tuple[Lyric, ...] = ()
 
     def find(self, words: str) -> Place:
         for separator, combine in (
@@ -71,6 +74,12 @@ class Finder:
         """The sections that `place` touches."""
         bars = place.bars
         return [n for n, span in enumerate(self.program.spans, 1) if not bars.isdisjoint(span)]
+
+    def lyric(self, words: str) -> Lyric:
+        index = int(words.split()[1]) - 1
+        if index >= len(self.lyrics):
+            raise Violation("The request quotes no such words.", "Put sung words in double quotes.")
+        return self.lyrics[index]
 
     def which(self, blank: str, choices: Sequence[int] = ()) -> Question:
         choices = tuple(choices or range(1, len(self.program.sections) + 1))
@@ -111,10 +120,12 @@ class Finder:
         part = _PART.fullmatch(words)
         if not part:
             raise Violation('Only bars, a half or a time can come before "of".')
-        end, bars, time = part.groups()
+        end, bars, unit, time = part.groups()
         if time:
             bar_s = fmean(self.program.bars[bar - 1].duration_s for bar in span)
             count = max(1, round(clock_seconds(time) / bar_s))
+        elif unit == "beats":
+            count = max(1, round(int(bars) / self.program.bars[span[0] - 1].beats))
         else:
             count = int(bars) if bars else max(1, len(span) // 2)
         if not 1 <= count <= len(span):
@@ -154,6 +165,8 @@ class Finder:
                 return Place((range(int(number), int(number) + 1),))
             case ["bar", number]:
                 raise Violation(f"There is no bar {number}.", f"The song has bars 1 to {song[-1]}.")
+            case ["lyric", _]:
+                return Place((self.lyric(words).bars,))
             case ["motif", motif]:
                 if motif not in self.program.motifs:
                     motifs = ", ".join(self.program.motifs)
@@ -241,7 +254,7 @@ class Finder:
             gaps = {n: sum(self._gap(n, *a) or 0 for a in anchors) for n in fitting}
             chosen = [n for n in fitting if gaps[n] == min(gaps.values())]
         if not chosen:
-            raise self._missing(f"The song has no {words.replace(' all', '')}.")
+            raise self._missing(f"The song has no {spoken(words)}.")
         several_meant = pick or any(len(a.spans) > 1 and not a.ambiguity for _, a in anchors)
         return self._place(chosen, ambiguous_words="" if several_meant else words)
 
@@ -285,7 +298,7 @@ class Finder:
         )
         return Place(tuple(spans[n - 1] for n in numbers), ambiguity)
 
-    def _seconds(self, time: str) -> int:
+    def _seconds(self, time: str) -> float:
         length_s = duration_s(self.program)
         if clock_seconds(time) > length_s + 1:
             raise Violation(f"There is no {time}.", f"The song ends at {clock(length_s)}.")
@@ -298,4 +311,6 @@ class Finder:
 def _spoken(kind: str, pick: str) -> str:
     if pick in ("", "all", "last"):
         return kind
+    if not re.fullmatch(r"\d+|[a-z]+", pick):
+        return f"such {kind}"
     return f"{kind} {pick}" if pick.isdigit() else f"{pick} {kind}"

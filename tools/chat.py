@@ -8,13 +8,13 @@ from ..progress import Progress, silent
 from .core.result import Result
 from .core.workspace import Workspace
 from .describe import describe_song
-from .edits.commit import revise
+from .edits.steps import Step, apply_edits
 from .instructions import compile_for
 from .render import render_song
 from .revisions import history, redo, undo
 
 HELP = """\
-Say what should change: "lose the second verse", "half time in the bridge", "make it 1:30".
+Say what should change: "lose the second verse", "fade out at 2:10", "make it 1:30".
 Then "a bit more", "less", "again" or "same for the outro", or answer my question.
 show, history, undo, redo, render [FILE], help and quit do what they say."""
 
@@ -55,6 +55,8 @@ class Chat:
             self._memories[base.number] = result.memory
             hint = ' Or say "yes".' if result.memory.offer else ""
             return Result(text=result.message + hint)
-        edit = revise(workspace, song, lambda _: result.operations, False, base.number)
+        steps = [Step.model_validate(operation) for operation in result.operations]
+        edit = apply_edits(workspace, song, steps, base_revision=base.number, progress=progress)
         self._memories[edit.revision] = result.memory
-        return edit.but(text=f"{edit.diff}\nRevision {edit.revision}.")
+        _, *warnings = result.message.splitlines()
+        return edit.but(text="\n".join([edit.diff, *warnings, f"Revision {edit.revision}."]))

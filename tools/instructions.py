@@ -1,26 +1,34 @@
 """The tool that turns plain language into operations."""
 
-from collections.abc import Sequence
+import re
 from functools import cache, partial
 from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ..errors import Refusal
-from ..grammar import Compilation, Memory, check_request, compile_request, load_reader
+from ..grammar import (
+    Compilation,
+    Memory,
+    Setting,
+    Track,
+    check_request,
+    compile_request,
+    load_reader,
+    with_selection,
+)
 from ..library import Revision, Song
 from ..program import Operation, Program
 from ..progress import Progress, silent
-from .core.arguments import SongId
+from .core.arguments import PlaceText, SongId
 from .core.registry import tool
 from .core.result import Result
 from .core.workspace import Workspace
 from .edits.context import EditContext
-from .edits.declare import step_of
-from .edits.ends import mend_ends
-from .edits.fit import fit_duration
+from .edits.for_editor import ToolsForEditor
 from .songs.lyrics import sung_after
-from .songs.quoted_requests import with_quotes_placed
+
+_MOST_TURNS = 6
+_RECENT_SONGS = 200  # among which a request's other song is looked for
 
 
 class Compiled(Result):
@@ -42,34 +50,58 @@ def compile_instruction(
         str, Field(description='In English, such as "lose the second verse". Up to 500 characters.')
     ],
     *,
+    answers: Annotated[
+        str | None,
+        Field(
+            description="The earlier request, if `instruction` answers the question that it got. "
+            "After several questions, give it and each answer, with empty lines between."
+        ),
+    ] = None,
+    selection: Annotated[
+        PlaceText | None, Field(description='What "this section" or "here" means: a place or range.')
+    ] = None,
     progress: Progress = silent,
 ) -> Compiled:
     """Turn a request in plain language into checked operations and their diff. It changes nothing.
 
     It is for callers that cannot choose a tool themselves: the other tools are quicker, and need no
-    language model (a 300 MB download, once). The reply has operations for apply_edits, or else a
-    question to put to the user.
+    language model (a 300 MB download, once). With the status "ok", give the operations to
+    apply_edits. With "question", ask the user; any operations are then only an offer.
     """
     found = workspace.library.song(song)
     base = workspace.library.revision(found)
-    result = compile_for(workspace, found, base, instruction, Memory(), progress)
-    common = Compiled(
+    memory = Memory()
+    for turn in [*_turns(answers or ""), instruction]:
+        check_request(turn)
+        turn = with_selection(turn, selection) if selection else turn
+        result = compile_for(workspace, found, base, turn, memory, progress)
+        memory = result.memory if result.status == "question" else Memory()
+    compiled = Compiled(
         song=found.id,
         revision=base.number,
         status=result.status,
         message=result.message,
-        text=result.message,
+        operations=result.operations or None,
+        diff=result.diff or None,
+        program=result.program,
+        text=f"{result.message}\nNothing was changed. Give the reply as `instruction`, and this "
+        "request as `answers`.",
     )
-    if result.status == "question":
-        return common.but(text=f"{result.message}\nNothing was changed.")
+    if not result.operations:
+        return compiled
     calls = ", ".join(step.model_dump_json(exclude_none=True) for step in result.operations)
-    text = (
-        f"{result.diff}\nNothing has changed yet. To make this edit, call apply_edits with "
+    _, *warnings = result.message.splitlines()
+    lines = [result.diff, *warnings] if result.status == "ok" else ["Is it this?", result.diff]
+    how = "To make this edit" if result.status == "ok" else "If the user says so"
+    return compiled.but(
+        text="\n".join(lines) + f"\nNothing has changed yet. {how}, call apply_edits with "
         f"base_revision {base.number} and operations [{calls}]"
     )
-    return common.but(
-        operations=result.operations, diff=result.diff, program=result.program, text=text
-    )
+
+
+def _turns(answers: str) -> list[str]:
+    """Parted by empty lines, since a request may be a list."""
+    return [turn for turn in re.split(r"\n\s*\n", answers) if turn.strip()][-_MOST_TURNS:]
 
 
 def compile_for(
@@ -80,20 +112,12 @@ def compile_for(
     memory: Memory,
     progress: Progress,
 ) -> Compilation:
-    def fit(_: Program, seconds: float, earlier: Sequence[Operation]) -> list[Operation]:
-        context = EditContext.of(workspace, song, base, progress)
-        context.apply(earlier)
-        mend_ends(context)
-        return [
-            *context.operations[len(earlier) :],
-            *step_of(fit_duration).function(context, seconds),
-        ]
-
     check_request(instruction)  # before the seconds that a model takes to load
-    sung = cache(partial(sung_after, workspace, song, base, progress=progress))
-    try:
-        instruction = with_quotes_placed(base.program, instruction, sung)
-    except Refusal as unclear:
-        return Compilation("question", str(unclear), memory)
+    others = [entry.song for entry in workspace.library.songs(_RECENT_SONGS)]
+    setting = Setting(
+        ToolsForEditor(partial(EditContext.of, workspace, song, base, progress)),
+        cache(partial(sung_after, workspace, song, base, progress=progress)),
+        [Track(other.id, other.name) for other in others if other.name != song.name],
+    )
     reader = load_reader(progress=progress)
-    return compile_request(base.program, instruction, reader, memory=memory, fitter=fit)
+    return compile_request(base.program, instruction, reader, memory=memory, setting=setting)

@@ -2,9 +2,9 @@
 
 import json
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ValidationError, model_validator
+from pydantic import AliasChoices, BaseModel, Field, ValidationError, model_validator
 
 from ...errors import Refusal
 from ...program import BarField, Program, explain
@@ -19,19 +19,30 @@ Step = (
     | tuple[Literal["set"], int, int, BarField, int | float | str | list[str] | dict[str, int]]
 )
 """One operation of a reading. Its numbers count in the song before the edit."""
+Call = dict[str, Any]
+"""A tool's name, under "tool", and its arguments."""
 
 
 class Case(BaseModel):
     song: str
-    category: str
+    category: str = Field(validation_alias=AliasChoices("category", "kind"))
     text: str
-    accept: list[list[Step]]
-    """The right readings. With none, the right answer is a question."""
+    accept: list[list[Step] | list[Call]] = []
+    """The right readings. With none and no `seconds`, the right answer is a question."""
+    seconds: tuple[float, float] | None = None
+    """The least and the most that the song may then last."""
     program: Program
+
+    @property
+    def is_answerable(self) -> bool:
+        return bool(self.accept or self.seconds)
 
     @model_validator(mode="after")
     def _check_sections(self) -> Self:
-        for step in (step for reading in self.accept for step in reading if step[0] != "set"):
+        if not {"accept", "seconds"} & self.model_fields_set:
+            raise ValueError("a case has `accept` or `seconds`")
+        steps = (step for reading in self.accept for step in reading if isinstance(step, tuple))
+        for step in (step for step in steps if step[0] != "set"):
             if not 1 <= step[1] <= len(self.program.sections) + (step[0] == "insert"):
                 raise ValueError(f"the song has no section {step[1]}")
         return self

@@ -2,14 +2,18 @@
 
 import time
 from collections.abc import Sequence
+from functools import partial
 from typing import Literal
 
 from pydantic import BaseModel
 
 from ...errors import Refusal
-from ...grammar import Attempt, Compilation, Reader, check_request, compile_request
-from ...program import apply_all
+from ...grammar import Attempt, Compilation, Reader, Setting, check_request, compile_request
+from ...program import Program, apply_all, duration_s
 from ...progress import Progress, silent
+from ...tools.edits.context import EditContext
+from ...tools.edits.for_editor import ToolsForEditor
+from .calls import matches_calls
 from .cases import Case
 from .judge import matches
 
@@ -49,21 +53,36 @@ def _compiled(case: Case, reader: Reader, repair: bool) -> Compilation:
         check_request(case.text)
     except Refusal as refusal:  # of this case alone; one from the model ends the run
         return Compilation("question", str(refusal))
-    return compile_request(case.program, case.text, reader, repair=repair)
+    setting = Setting(ToolsForEditor(partial(EditContext.of_program, case.program)))
+    return compile_request(case.program, case.text, reader, setting=setting, repair=repair)
+
+
+def is_right(case: Case, after: Program) -> bool:
+    if case.seconds and case.seconds[0] <= duration_s(after) <= case.seconds[1]:
+        return True
+    for reading in case.accept:
+        calls = [step for step in reading if isinstance(step, dict)]
+        steps = [step for step in reading if isinstance(step, tuple)]
+        if (
+            matches_calls(case.program, after, calls, labels=case.category == "correct")
+            if calls
+            else matches(case.program, after, steps)
+        ):
+            return True
+    return False
 
 
 def _judged(case: Case, result: Compilation, latency_s: float) -> Trial:
     before, after = case.program, result.program
     if after is None:
-        verdict = "asked_needlessly" if case.accept else "right"
+        verdict = "asked_needlessly" if case.is_answerable else "right"
     else:
-        right = any(matches(before, after, reading) for reading in case.accept)
-        verdict = "right" if right else "wrong_edit"
+        verdict = "right" if is_right(case, after) else "wrong_edit"
     return Trial(
         song=case.song,
         category=case.category,
         text=case.text,
-        answerable=bool(case.accept),
+        answerable=case.is_answerable,
         verdict=verdict,
         valid_at_first=after is not None and len(result.attempts) == 1,
         valid_after_repair=after is not None,

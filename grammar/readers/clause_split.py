@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..errors import Violation
-from ..grounding import check_grounding
+from ..checks.grounding import check_grounding
 from ..language import TYPE, Clause, parse, spell
 from .base import Reading
 

@@ -2,7 +2,7 @@
 
 from ...program import GROOVES, SECTION_TYPES, Program, bar_times, clock, section_names
 from ..language import VERBS, Verb
-from ..normalize import normalize
+from ..text.normalize import normalize
 from .base import Repair
 
 EXAMPLES = (

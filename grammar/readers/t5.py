@@ -13,7 +13,7 @@ from ...errors import Refusal
 from ...pretrained import EDITOR_MODEL
 from ...program import Program
 from ...progress import Progress
-from ..normalize import normalize
+from ..text.normalize import normalize
 from .base import Reading, Repair
 from .clause_split import with_lost_clauses
 from .constrained import GreedyDecoder, load_language_model

@@ -27,11 +27,13 @@ def edit(
         result = compiled = compile_instruction(
             workspace, song, " ".join(request), progress=progress
         )
-        if compiled.operations:
+        if compiled.status == "ok" and compiled.operations:
             steps = [Step.model_validate(operation) for operation in compiled.operations]
             result = apply_edits(
                 workspace, song, steps, dry_run=dry_run, base_revision=compiled.revision
             )
+        else:
+            result = compiled.but(text=f"{compiled.message}\nNothing was changed.")
     show(result, as_json=as_json)
     if compiled.status == "question":
         raise Exit(ASKED_BACK)

@@ -13,7 +13,7 @@ from musicweaver.grammar.language import (
     script_schema,
     spell,
 )
-from musicweaver.grammar.normalize import normalize
+from musicweaver.grammar.text.normalize import normalize
 from musicweaver.grammar.readers.prompt import EXAMPLES
 from musicweaver.training.editor.requests import draw_request
 

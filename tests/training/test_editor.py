@@ -75,15 +75,12 @@ def test_training_resumes_where_it_stopped(tmp_path, tiny_rounds):
     assert [line.split(":")[0] for line in lines] == ["step 1", "step 2"] and first != second
 
 
-def test_a_continued_adapter_is_halfway_back_to_its_start(tmp_path, tiny_rounds):
-    halfway = load_file(finetune.train(tmp_path, 1, lambda _: None, start=SHIPPED_ADAPTER))
-    trained = torch.load(tmp_path / "checkpoint.pt", weights_only=True)["weights"]
+def test_a_continued_adapter_sets_out_from_its_start(tmp_path, tiny_rounds):
+    trained = load_file(finetune.train(tmp_path, 1, lambda _: None, start=SHIPPED_ADAPTER))
     shipped = load_file(SHIPPED_ADAPTER)
-    name = next(name for name in shipped if name.endswith(".down"))
-    assert halfway[name].equal(((shipped[name].float() + trained[name].half()) / 2).half())
-    assert not halfway[name].equal(shipped[name])
-    assert set(halfway.pop("tokens").tolist()) >= set(shipped.pop("tokens").tolist())
-    torch.testing.assert_close(halfway, shipped, rtol=0.01, atol=0.01)
+    del trained["tokens"], shipped["tokens"]
+    assert not all(trained[name].equal(shipped[name]) for name in shipped)
+    torch.testing.assert_close(trained, shipped, rtol=0.01, atol=0.01)
 
 
 def test_a_run_from_the_base_model_is_not_mixed_with_another_adapter(tmp_path, tiny_rounds):

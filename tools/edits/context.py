@@ -66,6 +66,11 @@ class EditContext:
         context.owner = workspace, song
         return context
 
+    @classmethod
+    def of_program(cls, program: Program) -> Self:
+        """For a program that is not in a library."""
+        return cls(Editing(program), Trace.identity(len(program.bars)))
+
     @property
     def change(self) -> Change:
         return self.editing.change

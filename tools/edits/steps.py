@@ -8,12 +8,10 @@ from pydantic import ConfigDict, Field, create_model
 from ...errors import Refusal
 from ...program import (
     BarField,
-    Editing,
     FieldValue,
     Operation,
     Program,
     SectionType,
-    Trace,
     Value,
 )
 from ..catalog import entries
@@ -96,7 +94,7 @@ def apply_edits(
 
 def apply_steps(program: Program, steps: Sequence[Step]) -> EditContext:
     """What `steps` make of a program that is not in a library."""
-    context = EditContext(Editing(program), Trace.identity(len(program.bars)))
+    context = EditContext.of_program(program)
     _apply_steps(context, steps)
     return context
 

@@ -26,22 +26,22 @@ from ...progress import Progress, silent
 from ..precision import cpu_autocast
 from ..resume import resume_run, save_run, schedule
 from .difficulty import Difficulty
+from .examples import draw_request
 from .lora import adapt, adapter_tensors, load_adapter
 from .repairs import draw_repair
-from .requests import draw_request
 from .templates import Phrase
 
 BATCH = 20
 ROUND_STEPS = 48
 LEARNING_RATE = 1.5e-3
-CONTINUED_LEARNING_RATE = 8e-4  # the full rate would first undo much of what the adapter knows
+CONTINUED_LEARNING_RATE = 1.1e-3  # the full rate would first undo much of what the adapter knows
 WARMUP_STEPS = 30
 DECAY_SHARE = 0.6
 CANDIDATES_PER_EXAMPLE = 4
-REPAIR_SHARE = 0.02
+REPAIR_SHARE = 0.01
 SHORT_STEPS = 500
 """The first steps take short requests only, which teach the words at half the cost."""
-_MAX_TOKENS, _MAX_SHORT_TOKENS = 56, 24
+_MAX_TOKENS, _MAX_SHORT_TOKENS = 64, 24
 _IGNORED = -100
 
 
@@ -61,7 +61,6 @@ def train(
     """Train up to `steps`, and give the adapter's path.
 
     It goes on from the checkpoint in `folder` if there is one, or else from the adapter `start`.
-    The result is then halfway between `start` and where training ended.
     """
     trainer = _Trainer(progress)
     checkpoint, adapter = folder / "checkpoint.pt", folder / SHIPPED_ADAPTER.name
@@ -82,19 +81,7 @@ def train(
         log(
             f"step {trainer.step}: loss {sum(losses) / len(losses):.3f}, {correct:.0%} read rightly"
         )
-    if start and trainer.continued:
-        with replacing(adapter) as scratch:
-            scratch.write_bytes(save(_mean_adapter(read_adapter(start), trainer.tensors())))
     return adapter
-
-
-def _mean_adapter(first: dict[str, Tensor], last: dict[str, Tensor]) -> dict[str, Tensor]:
-    """The mean of two adapters of one descent reads better than either: it forgets less."""
-    tokens = torch.cat([first["tokens"], last["tokens"]]).unique()
-    return {
-        name: tokens if name == "tokens" else ((first[name].float() + last[name]) / 2).half()
-        for name in last
-    }
 
 
 class _Trainer:
@@ -189,6 +176,7 @@ def _script_tokens(tokenizer: Any) -> Tensor:
     rng = random.Random(0)
     texts = [draw_request(rng).meaning for _ in range(12_000)]
     texts += [str(number) for number in range(-20, 1000)]
+    texts += [f"{tenths / 10} 0:0{tenths / 100}" for tenths in range(1, 1000)]
     texts += [clock(seconds) for seconds in range(20 * 60)]
     texts += [f"motif {chr(letter)}" for letter in range(ord("A"), ord("Z") + 1)]
     return torch.tensor(sorted({token for ids in tokenizer(texts).input_ids for token in ids}))

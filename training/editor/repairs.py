@@ -9,13 +9,13 @@ import re
 
 from ...grammar.conversation import Memory
 from ...grammar.errors import Violation
-from ...grammar.grounding import check_grounding
+from ...grammar.checks.grounding import check_grounding
 from ...grammar.language import parse
 from ...grammar.readers import Repair
 from ...grammar.readers.t5 import model_input
 from ...grammar.resolver import resolve
 from ...program import SECTION_TYPES, Bar, Program
-from .requests import draw_request
+from .examples import draw_request
 from .templates import Phrase
 
 _MAX_WORDS = 14

@@ -77,7 +77,7 @@ class Templates:
         blocks = self._rules[rule]
         (block,) = rng.choices(blocks, [block.weight for block in blocks])
         (line,) = rng.choices(block.lines, block.line_weights)
-        line = _choose(line, rng)
+        line = choose(line, rng)
         names = dict.fromkeys(_REFERENCE.finditer(line))
         parts = {name[0]: self.draw(name[1], rng, swaps) for name in names}
         words = _REFERENCE.sub(lambda name: parts[name[0]].words, line)
@@ -86,7 +86,7 @@ class Templates:
         return Phrase(" ".join(words.split()), " ".join(meaning.split()))
 
 
-def _choose(line: str, rng: random.Random) -> str:
+def choose(line: str, rng: random.Random) -> str:
     def pick(choice: re.Match[str]) -> str:
         if choice[1] is not None:
             return rng.choice(choice[1].split("|"))

@@ -8,9 +8,9 @@ import re
 import unicodedata
 from itertools import count
 
-from ..numerals import in_digits
-from ..program import clock
-from .language import NOTE, QUALITY, ROMAN
+from ...numerals import in_digits
+from ..language import CLOCK, NOTE, QUALITY, ROMAN, TYPE
+from .notation import in_one_notation
 
 ORDINALS = [
     "first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth",
@@ -19,7 +19,7 @@ ORDINALS = [
 
 _SYMBOLS = str.maketrans(
     {"♯": "#", "♭": "b", "’": "'", "‘": "'", "“": '"', "”": '"', "–": "-", "—": " - ", "→": " -> "}
-    | {"&": " and ", "%": " percent", "|": " "}
+    | {"&": " and ", "%": " percent", "|": " ", "−": "-", "×": "x", "~": " about "}
 )
 _CHORD = rf"(?:{NOTE}|{ROMAN}){QUALITY}(?:/{NOTE})?"
 _CAPITAL_ARTICLE = re.compile(r"(?:^|(?<=[.!?] ))A (?!minor|major|flat|sharp|[A-G#])")
@@ -31,13 +31,16 @@ _SPOKEN_CHORD = re.compile(
     r"(?:[ -](flat|sharp))?(?: (major|minor)(?: (7|9)(?:th)?\b)?)?(?![\w#])"
 )
 
-_MINUTES = r"[ -]?(?:minutes?|mins?|(?<=\d)m(?=\d))"
-_SECONDS = r"[ -]?(?:seconds|secs?|s|second(?! (?:half|verse|chorus|time)))\b"
-_DURATION = re.compile(
-    rf"(?<![\w:.#])(?:(?P<minutes>\d{{1,2}}(?:\.\d+)?|an?|one)(?P<half> and a half)?{_MINUTES}"
-    rf"(?:(?P<half_after> and a half)|(?: and)? ?(?P<rest>\d\d?)(?:{_SECONDS}|\b(?![ -]bar))|\b)"
-    rf"|(?P<seconds>\d{{1,3}}){_SECONDS})"
+# In "0:20 to 0:35 -6 db" the last dash is a sign.
+_RANGE_MARK = re.compile(
+    rf"(?<=\d)(?: ?(?:->?|\.\.+|>) ?(?={CLOCK}|end\b)|(?:-|\.\.| - (?![\d.]+ ?(?:db|percent)))(?=\d))"
 )
+_FORM_LETTERS = {
+    "i": "intro", "v": "verse", "pc": "prechorus", "p": "prechorus", "c": "chorus", "ch": "chorus",
+    "b": "bridge", "br": "bridge", "s": "solo", "o": "outro",
+}  # fmt: skip
+_FORM_PART = rf"(?:(?:{'|'.join(_FORM_LETTERS)})[1-5]?|{TYPE}(?: ?[1-5])?)"
+_FORM = re.compile(rf"(?<![\w#']){_FORM_PART}(?:(?: ?(?:->|[-,/>+]) ?| ){_FORM_PART}){{2,}}(?![\w#'])", re.I)
 
 
 def _typos(word: str) -> set[str]:
@@ -63,24 +66,19 @@ def normalize(request: str) -> str:
     text = unicodedata.normalize("NFKC", request).translate(_SYMBOLS).replace("w/o ", "without ")
     text = _without_list_marks(text)
     text = " ".join(text.split())
-    text = _CAPITAL_ARTICLE.sub("a ", "".join(filter(str.isprintable, text)))
+    text = _FORM.sub(_spelled_form, "".join(filter(str.isprintable, text)))
+    text = _CAPITAL_ARTICLE.sub("a ", text)
     text = re.sub(r"[\w#]+(?:/[A-G][#b]?\b)?", _lower_unless_music, text)
     text = re.sub("[a-z]+", lambda word: _TYPOS.get(word[0], word[0]), text)
     text = in_digits(text, apart_from=["one"])  # as often a pronoun as a number
     text = re.sub(r"\b(\d\d?)(?:st|nd|rd|th)\b", _ordinal_word, text)
-    text = _DURATION.sub(_clock, text.replace("half a minute", "30 seconds"))
-    text = re.sub(r"\b0(\d:\d\d)", r"\1", text)
+    text = in_one_notation(text)
     text = _SPOKEN_CHORD.sub(_chord_symbol, text)
     text = _CHORD_RUN.sub(lambda run: re.sub(r" ?(->|-|,) ?", " ", run[0]), text)
-    text = re.sub(r"(?<=\d) ?(?:-|\.\.) ?(?=\d)", " to ", text)
-    text = re.sub(r"(?<=\d)-(?=[a-z])|(?<=\d)(?=bpm|bar)|(?<=[ (][+-])(?=\d)", " ", text)
+    text = _RANGE_MARK.sub(" to ", text)
+    text = re.sub(r"(?<=\d)-(?=[a-z])|(?<=\d)(?=bpm|bar|db)|(?<![^ (])([+-])(?=\d)", r"\1 ", text)
     text = re.sub(r"\b(verse|chorus|bars?|section|break|drop) ?#?(?=\d)", r"\1 ", text)
     return re.sub(r"\bpre[ -](?=chorus)", "pre", text).rstrip(".!? ")
-
-
-def clock_seconds(text: str) -> int:
-    minutes, seconds = text.split(":")
-    return 60 * int(minutes) + int(seconds)
 
 
 def _without_list_marks(text: str) -> str:
@@ -108,12 +106,14 @@ def _ordinal_word(ordinal: re.Match[str]) -> str:
     return ORDINALS[n - 1] if 1 <= n <= len(ORDINALS) else ordinal[0]
 
 
-def _clock(duration: re.Match[str]) -> str:
-    if duration["seconds"]:
-        return clock(int(duration["seconds"]))
-    minutes = float(duration["minutes"]) if duration["minutes"][0].isdigit() else 1
-    half = 30 if duration["half"] or duration["half_after"] else 0
-    return clock(60 * minutes + half + int(duration["rest"] or 0))
+def _spelled_form(form: re.Match[str]) -> str:
+    """"V1 C V2 C C" in words. "I V I" and "C B C" are chords, so a form needs a sign of its own."""
+    parts = re.findall(rf"({TYPE}|[a-z]+) ?(\d?)", form[0].lower())
+    names = {name for name, _ in parts}
+    has_verse = any(name == "v" and (number or names & {"b", "c"}) for name, number in parts)
+    if not (has_verse or names & {"pc", "ch", "br", "o"}):
+        return form[0]
+    return ", ".join(f"{_FORM_LETTERS.get(name, name)} {n}".strip() for name, n in parts)
 
 
 def _chord_symbol(chord: re.Match[str]) -> str:

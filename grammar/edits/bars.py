@@ -9,7 +9,8 @@ from collections.abc import Callable, Sequence
 from statistics import median_low
 from typing import Any
 
-from ..program import (
+from ...program import (
+    GROOVES,
     MAX_LEVEL,
     MAX_TEMPO,
     MIN_TEMPO,
@@ -28,9 +29,9 @@ from ..program import (
     scale_tempo,
     transpose,
 )
-from .draft import Draft
-from .errors import Question, Violation
-from .language import ROMAN, Slots
+from ..draft import Draft
+from ..errors import Question, Violation
+from ..language import ROMAN, Slots
 
 _LEVEL_STEPS = {"little": 1, "": 2, "lot": 4}
 _TEMPO_SHARES = {"little": 0.04, "": 0.08, "lot": 0.16}
@@ -69,14 +70,15 @@ def tempo(draft: Draft, slots: Slots) -> None:
         program, first, last = draft.program, span[0], span[-1]
         match value.split():
             case [direction, percent, "percent"]:
-                draft.apply(
-                    scale_tempo(program, first, last, 1 + _sign(direction) * int(percent) / 100)
-                )
+                _scale_tempo(draft, span, 1 + _sign(direction) * float(percent) / 100)
+            case [percent, "percent"]:
+                _scale_tempo(draft, span, float(percent) / 100)
+            case ["half" | "double"]:
+                _scale_tempo(draft, span, 0.5 if value == "half" else 2)
             case [direction, bpm] if bpm.isdigit():
                 draft.apply(adjust(program, first, last, "tempo", _sign(direction) * int(bpm)))
             case ["up" | "down" as direction, *size]:
-                share = _sign(direction) * _TEMPO_SHARES["".join(size)]
-                draft.apply(scale_tempo(program, first, last, 1 + share))
+                _scale_tempo(draft, span, 1 + _sign(direction) * _TEMPO_SHARES["".join(size)])
             case ["rise" | "fall" as direction]:
                 _set(draft, span, "tempo", _tempo_ramp(program, span, _sign(direction)))
             case _ if MIN_TEMPO <= float(value) <= MAX_TEMPO:
@@ -113,11 +115,24 @@ def chords(draft: Draft, slots: Slots) -> None:
         _set(draft, span, "harmony", bars)
 
 
+def correct(draft: Draft, slots: Slots) -> None:
+    field = "groove" if slots["value"] in GROOVES else "harmony"
+    for span in draft.find(slots["place"]).certain().spans:
+        bars = {"first_bar": span[0], "last_bar": span[-1]}
+        draft.call("relabel_bars", **bars, field=field, value=slots["value"].split())
+
+
+def style(draft: Draft, _: Slots) -> None:
+    draft.call("set_style", **draft.tools.style_in(draft.request))
+
+
 def pitch(draft: Draft, slots: Slots) -> None:
     direction, _, size = slots["value"].partition(" ")
     for span in _target(draft, slots):
         if direction in ("up", "down"):
             semitones = _sign(direction) * int(size or _USUAL_KEY_CHANGE)
+        elif "key" in slots:
+            semitones = (parse_key(direction).tonic - parse_key(slots["key"]).tonic + 5) % 12 - 5
         else:
             semitones = _semitones_to_key(draft.program, span, direction)
         draft.apply(transpose(draft.program, span[0], span[-1], semitones))
@@ -144,6 +159,13 @@ def _set(draft: Draft, span: range, field: BarField, values: Sequence[FieldValue
 
 def _sign(direction: str) -> int:
     return 1 if direction in ("up", "rise") else -1
+
+
+def _scale_tempo(draft: Draft, span: range, factor: float) -> None:
+    tempo = factor * median_low(draft.program.bars[bar - 1].tempo for bar in span)
+    if not MIN_TEMPO <= tempo <= MAX_TEMPO:
+        raise Violation(f"Tempo goes from {MIN_TEMPO} to {MAX_TEMPO}, and that is {tempo:.0f}.")
+    draft.apply(scale_tempo(draft.program, span[0], span[-1], factor))
 
 
 def _level_ramp(program: Program, span: range, field: str, sign: int) -> list[int]:

@@ -1,4 +1,4 @@
-"""Generated requests with their scripts: the default model's only training data."""
+"""The editor's training examples: written requests and templates, filled in and roughened."""
 
 import random
 import re
@@ -6,9 +6,10 @@ from functools import cache
 from pathlib import Path
 
 from ...grammar.language import THEN
-from ...grammar.normalize import normalize
+from ...grammar.text.normalize import normalize
 from .templates import Phrase, Templates
 from .values import VALUES
+from .written import draw_form, draw_written
 
 _POINTING_BACK = dict.fromkeys(("span", "sections", "one"), "earlier") | {"in_span": "there"}
 _PRONOUNS = ["it"] * 6 + ["that", "that one", "that part", "that section"]
@@ -17,6 +18,8 @@ _FILLERS = [
     "definitely", "perhaps", "simply", "honestly", "totally", "ideally", "literally",
 ]  # fmt: skip
 _KEYBOARD = "qwertyuiop asdfghjkl zxcvbnm"
+_TIMED_ENERGY = re.compile(r"energy (up|down)[\w ]* in (first |last )?\d+:")
+_MAX_JOINED_WORDS = 10
 
 
 @cache
@@ -27,24 +30,56 @@ def _templates() -> Templates:
 
 def draw_request(rng: random.Random) -> Phrase:
     """A request as the model sees it, and the script that it means."""
-    templates = _templates()
-    (build,) = rng.choices([_one_edit, _several_edits, _edit_after_remark], [77, 10, 13])
+    (build,) = rng.choices([_written, _two_written, draw_form, _templated], [59, 6, 1, 34])
     words, script = build(rng)
-    if rng.random() < 0.13:
-        words = f"{templates.draw('opener', rng).words} {words}"
-    elif rng.random() < 0.16:
-        words = f"{templates.draw('aside', rng).words} {templates.draw('stop', rng).words} {words}"
-    if rng.random() < 0.12:
-        words = f"{words} {templates.draw('closer', rng).words}"
-    elif rng.random() < 0.09:
-        words = f"{words} {rng.choice(',.-')} {templates.draw('aside', rng).words}"
-    if rng.random() < 0.12:
+    if rng.random() < 0.08:
         words = _padded_out(words, rng)
     words = normalize(_tidy(words))
     if rng.random() < 0.07:
         words = _mistype(words, rng)
     if rng.random() < 0.05:
         words = re.sub(r"\b(the|a|an) |['](?=[st] )", "", words)  # as in a hurried message
+    if rng.random() < 0.08:
+        words = re.sub(r"[,.?!;](?= )", "", words)  # as in dictation
+    return Phrase(words, script)
+
+
+def _written(rng: random.Random) -> Phrase:
+    return draw_written(_templates(), rng)
+
+
+def _two_written(rng: random.Random) -> Phrase:
+    """Two short requests as one. Each has its own verb and names its own place."""
+    while True:
+        first, second = _short_edit(rng), _short_edit(rng)
+        if first.meaning.split()[0] != second.meaning.split()[0]:
+            separator = _templates().draw("and", rng).words
+            words = f"{first.words.rstrip('.?!')} {separator} {second.words}"
+            return Phrase(words, first.meaning + THEN + second.meaning)
+
+
+def _short_edit(rng: random.Random) -> Phrase:
+    while True:
+        words, script = phrase = _written(rng)
+        leans_on_others = re.search(r"\b(ask|it|then|lyric|again|more|less|choose)\b", script)
+        if len(words.split()) <= _MAX_JOINED_WORDS and not leans_on_others:
+            return phrase
+
+
+def _templated(rng: random.Random) -> Phrase:
+    templates = _templates()
+    (build,) = rng.choices([_one_edit, _several_edits, _edit_after_remark], [77, 10, 13])
+    words, script = build(rng)
+    if _TIMED_ENERGY.search(script):  # Between two times, "quieter" is a level.
+        return _templated(rng)
+    if rng.random() < 0.13:
+        words = f"{templates.draw('opener', rng).words} {words}"
+    elif rng.random() < 0.12:
+        words = f"{templates.draw('aside', rng).words} {templates.draw('stop', rng).words} {words}"
+    if rng.random() < 0.12:
+        words = f"{words} {templates.draw('closer', rng).words}"
+    elif rng.random() < 0.07:
+        words = f"{words} {rng.choice(',.-')} {templates.draw('aside', rng).words}"
     return Phrase(words, script)
 
 
@@ -98,7 +133,7 @@ def _padded_out(words: str, rng: random.Random) -> str:
 
 def _tidy(words: str) -> str:
     words = words.replace("{", "(").replace("}", ")")
-    words = re.sub(r" ([,.;:?])", r"\1", words)
+    words = re.sub(r" ([,.;?]|:(?!\d))", r"\1", words)
     words = re.sub(r",+", ",", words).replace("chorus's", "chorus'").replace("choruss", "choruses")
     return re.sub(r"\ba (?=[aeiou](?!ne\b|ni)|8\b)", "an ", words)
 

@@ -2,7 +2,7 @@
 
 import re
 
-from ..program import (
+from ...program import (
     NEW_MOTIF,
     DeleteSection,
     InsertSection,
@@ -11,11 +11,15 @@ from ..program import (
     ReplaceSection,
     RetagSection,
     SplitSection,
+    line_nearest,
 )
-from .draft import Draft
-from .errors import AlreadyRemoved, Question, Violation
-from .language import CLOCK, Slots
-from .places import Place
+from ...program.algebra import macros
+from ..draft import Draft
+from ..errors import AlreadyRemoved, Question, Violation
+from ..language import CLOCK, Slots
+from ..places import Place
+from ..text.notation import clock_seconds
+from . import length
 
 MAX_PLAYS = 16
 _USUAL_POSITION = {"intro": "at start", "outro": "at end"}
@@ -137,11 +141,13 @@ def swap(draft: Draft, slots: Slots) -> None:
 def resize(draft: Draft, slots: Slots) -> None:
     """A section shrinks from its end, and grows by going round again from its start."""
     place = draft.find(slots["place"]).certain()
+    if slots["place"] == "song" and slots["value"] in ("half", "double"):
+        return length.fit(draft, {"value": slots["value"]})
     if slots["value"] in ("up", "down"):
         draft.focus = [draft.ids_of(span) for span in place.spans]
         if len(place.bars) == len(draft.program.bars):
             raise Question('How long should the song be? Say, for one, "make it 2:30".')
-        raise Question(f"How many bars long should it be? It has {len(place.spans[0])} now.")
+        raise Question(f"How long should it be? It has {len(place.spans[0])} bars now.")
     resized = []
     for ids in draft.split_out(place):
         number, bars = draft.section(ids), _new_length(len(ids), slots["value"])
@@ -163,10 +169,27 @@ def relabel(draft: Draft, slots: Slots) -> None:
         draft.apply([RelabelSection.model_validate(fields)])
 
 
+def mark(draft: Draft, slots: Slots) -> None:
+    """Moves a section's start, or its end, which is the start of the next."""
+    if not {"start", "end"} & slots.keys():
+        raise Question("Where does it really start? Give a time or a bar.")
+    place = draft.find(slots["place"])
+    for name in (name for name in ("start", "end") if name in slots):
+        line = _bar_line(draft, slots[name], is_end=name == "end")
+        numbers = [n + (name == "end") for n in draft.finder.sections(place)]
+        edges = [0, *(span.start for span in draft.program.spans), len(draft.program.bars) + 1]
+        number = min(numbers, key=lambda n: abs(edges[n] - line))
+        if edges[number] == line:
+            continue
+        if number > len(draft.program.sections):
+            raise Violation("The last section ends with the song.", "Split it to start another.")
+        draft.apply(macros.relabel(draft.program, number, first_bar=line))
+
+
 def split(draft: Draft, slots: Slots) -> None:
     point = re.search(rf"(?:^| at )(bar \d+|{CLOCK})$", slots["place"])
     if point and not slots["place"].startswith("section at "):
-        bars = [draft.find(point[1]).spans[0].start]
+        bars = [_bar_line(draft, point[1], is_end=False)]
     else:
         bars = [span[len(span) // 2] for span in draft.find(slots["place"]).certain().spans]
     draft.apply(SplitSection(bar=bar) for bar in bars)
@@ -179,6 +202,13 @@ def merge(draft: Draft, slots: Slots) -> None:
         raise Violation("A merge takes sections that follow each other.", "Name two neighbours.")
     draft.apply(MergeSections(section=numbers[0]) for _ in numbers[1:])
     draft.focus = [draft.ids_of(draft.program.span(numbers[0]))]
+
+
+def _bar_line(draft: Draft, words: str, *, is_end: bool) -> int:
+    span = draft.find(words).certain().spans[0]
+    if re.fullmatch(CLOCK, words) and len(draft.program.bars) == len(draft.original.bars):
+        return line_nearest(draft.original, clock_seconds(words))
+    return span.stop if is_end else span.start
 
 
 def _remove(draft: Draft, place: Place) -> None:
@@ -215,9 +245,9 @@ def _new_length(bars: int, value: str) -> int:
     direction, _, amount = value.partition(" ")
     lengths = {"half": bars // 2, "double": 2 * bars}
     if amount:
-        length = bars + int(amount) if direction == "up" else bars - int(amount)
+        count = bars + int(amount) if direction == "up" else bars - int(amount)
     else:
-        length = lengths[value] if value in lengths else int(value)
-    if length < 1:
+        count = lengths[value] if value in lengths else int(value)
+    if count < 1:
         raise Violation("A section needs at least one bar.", f"That one has {bars}.")
-    return length
+    return count

@@ -1,0 +1,1 @@
+"""The second look at a reading, before it is acted on."""

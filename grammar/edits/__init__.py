@@ -1,0 +1,1 @@
+"""What each verb of the edit language does to a draft."""
