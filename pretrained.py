@@ -7,7 +7,7 @@ from typing import Any
 from .errors import Refusal
 from .progress import Progress, silent
 
-EDITOR_MODEL = "google/flan-t5-small"
+EDITOR_MODEL = "google/flan-t5-base"
 TEXT_MODEL = "sentence-transformers/all-MiniLM-L6-v2"
 PICTURE_MODEL = "facebook/dinov2-small"
 LYRICS_MODEL = "openai/whisper-small"

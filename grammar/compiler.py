@@ -25,7 +25,9 @@ _YES = re.compile(
     r"|please|thanks)[,.!]? ?)+"
 )
 _NO = re.compile(r"(no|nope|not that|cancel|never ?mind)(,? thanks)?")
-_BARE_VALUE = re.compile(rf"((about|at|for|from|over|to|until|by) )*({CLOCK}|\d+ (beats|bars))\b.{{0,16}}")
+_BARE_VALUE = re.compile(
+    rf"((about|at|for|from|over|to|until|by) )*({CLOCK}|\d+ (beats|bars))\b.{{0,16}}"
+)
 _NOTHING_SAID_YET = Memory()
 
 
@@ -88,7 +90,9 @@ def compile_request(
     try:
         text, mentions = with_placeholders(request, program, setting.sung, setting.library)
     except UnplacedQuote as question:
-        return Compilation("question", str(question), replace(memory, unplaced_quote=question.blank))
+        return Compilation(
+            "question", str(question), replace(memory, unplaced_quote=question.blank)
+        )
     # An answer such as "the second one" names nothing itself.
     mentions = memory.mentions if memory.open_question and not any(mentions) else mentions
     memory = replace(memory, words=normalize(text), mentions=mentions)
@@ -158,7 +162,9 @@ def _presented(program: Program, outcome: ResolvedEdit | Reply) -> Compilation:
     count = len(outcome.operations)
     return Compilation(
         "ok",
-        "\n".join([f"The request compiles to {count} operation{'s' * (count != 1)}.", *outcome.warnings]),
+        "\n".join(
+            [f"The request compiles to {count} operation{'s' * (count != 1)}.", *outcome.warnings]
+        ),
         outcome.memory,
         outcome.operations,
         diff(program, outcome.change),
@@ -167,5 +173,5 @@ def _presented(program: Program, outcome: ResolvedEdit | Reply) -> Compilation:
 
 
 def _offered(edit: Compilation, memory: Memory) -> Compilation:
-    message = f'Is it this?\n{edit.diff}\nIf not, say it another way.'
+    message = f"Is it this?\n{edit.diff}\nIf not, say it another way."
     return Compilation("question", message, memory, edit.operations, edit.diff)

@@ -107,7 +107,9 @@ class Draft:
         if isinstance(operation, InsertSection):
             return self.program.span(operation.before).start
         assert isinstance(operation, InsertPause | InsertFrom)
-        return int(position_in(operation.at if operation.op == "insert_pause" else operation.before))
+        return int(
+            position_in(operation.at if operation.op == "insert_pause" else operation.before)
+        )
 
     def move(self, ids: BarIds, before: int) -> None:
         """Move a section. Its copy takes over its identity, so later clauses can still name it."""

@@ -51,5 +51,7 @@ def in_plain_words(message: str) -> str:
 
 def spoken(place: str) -> str:
     """A script's place in English: "chorus last after solo" → "last chorus after the solo"."""
-    place = re.sub(r"(\w+) (last|penultimate|middle|longest|shortest|loudest|quietest)\b", r"\2 \1", place)
+    place = re.sub(
+        r"(\w+) (last|penultimate|middle|longest|shortest|loudest|quietest)\b", r"\2 \1", place
+    )
     return re.sub(r"\b(before|after|at) (?=[a-z]+$)", r"\1 the ", place.replace(" all", ""))

@@ -58,7 +58,8 @@ def compile_instruction(
         ),
     ] = None,
     selection: Annotated[
-        PlaceText | None, Field(description='What "this section" or "here" means: a place or range.')
+        PlaceText | None,
+        Field(description='What "this section" or "here" means: a place or range.'),
     ] = None,
     progress: Progress = silent,
 ) -> Compiled:

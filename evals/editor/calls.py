@@ -27,7 +27,13 @@ def _sound_of(program: Program) -> list[Any]:
     """Levels are put in seconds, which is what the tolerance is for."""
     playback = Playback(program)
     levels = sorted(
-        (*playback.span_s(level.start, level.end), level.stem or "", level.db or 0, level.mute, level.beep)
+        (
+            *playback.span_s(level.start, level.end),
+            level.stem or "",
+            level.db or 0,
+            level.mute,
+            level.beep,
+        )
         for level in program.mix.levels
     )
     bars = [

@@ -26,7 +26,10 @@ class _Expected:
 
 def matches(before: Program, after: Program, reading: Sequence[Step]) -> bool:
     expected = _expected_sections(before, reading)
-    if len(expected) != len(after.sections) or (before.meter, before.mix) != (after.meter, after.mix):
+    if len(expected) != len(after.sections) or (before.meter, before.mix) != (
+        after.meter,
+        after.mix,
+    ):
         return False
     for number, (wanted, section) in enumerate(zip(expected, after.sections, strict=True), 1):
         is_new = wanted.motif == "new" and section.motif not in before.motifs

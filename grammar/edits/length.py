@@ -76,7 +76,13 @@ def _kept(draft: Draft, words: str) -> list[tuple[str, str]]:
     kept = []
     for part in (outer.get(part, part) for part in words.split(" and ")):
         found = stretches(draft, part, certain=False)
-        kept += found if part.endswith(" all") else found[:1] if found[1:] else [one_stretch(draft, part)]
+        kept += (
+            found
+            if part.endswith(" all")
+            else found[:1]
+            if found[1:]
+            else [one_stretch(draft, part)]
+        )
     return kept
 
 

@@ -91,7 +91,11 @@ def _edge(draft: Draft, stretch: Stretch, side: str) -> str:
 def _length_s(draft: Draft, length: str, way: str) -> float:
     count, _, unit = length.partition(" ")
     bar = draft.program.outer_bars[way == "out"]
-    return int(count) * (bar.duration_s if unit == "bars" else bar.beat_s) if unit else clock_seconds(count)
+    return (
+        int(count) * (bar.duration_s if unit == "bars" else bar.beat_s)
+        if unit
+        else clock_seconds(count)
+    )
 
 
 def _setting(value: str, request: str) -> dict[str, Any]:

@@ -52,7 +52,8 @@ def _local_reader(
         from .hf_causal import CausalReader
 
         return CausalReader(name, progress, constrained=constrained)
-    from .t5 import SHIPPED_ADAPTER, T5Reader
+    from .adapter import SHIPPED_ADAPTER
+    from .t5 import T5Reader
 
     adapter = (name or SHIPPED_ADAPTER) if fine_tuned else None
     return T5Reader(adapter, progress, constrained=constrained)

@@ -10,8 +10,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..errors import Violation
 from ..checks.grounding import check_grounding
+from ..errors import Violation
 from ..language import TYPE, Clause, parse, spell
 from .base import Reading
 

@@ -1,26 +1,24 @@
-"""The default reader: flan-t5-small with an adapter. It sees the request alone, not the song."""
+"""The default reader: flan-t5 with an adapter. It sees the request alone, not the song."""
 
 from dataclasses import replace
 from pathlib import Path
 
 import torch
-from safetensors import SafetensorError
-from safetensors.torch import load_file
 from torch import Tensor, nn
 from transformers import T5ForConditionalGeneration
 
-from ...errors import Refusal
 from ...pretrained import EDITOR_MODEL
 from ...program import Program
 from ...progress import Progress
 from ..text.normalize import normalize
+from .adapter import Adapter, read_adapter
 from .base import Reading, Repair
 from .clause_split import with_lost_clauses
 from .constrained import GreedyDecoder, load_language_model
 
-SHIPPED_ADAPTER = Path(__file__).parents[1] / "weights" / "adapter.safetensors"
 MIN_CONFIDENCE = 0.25
 MIN_REPAIR_CONFIDENCE = 0.8  # a repair can turn an impossible request into a wrong edit
+_UNTUNED = Adapter(EDITOR_MODEL, {}, torch.empty(0))
 _UNLIKELY = -1e4  # finite, so that such a token can be taken if the constraint leaves no other
 
 
@@ -34,11 +32,10 @@ class T5Reader:
         self, adapter: str | Path | None, progress: Progress, *, constrained: bool
     ) -> None:
         """Without `adapter`, the base model reads as it came."""
-        tensors = read_adapter(Path(adapter)) if adapter else {}
-        model, tokenizer = load_language_model(T5ForConditionalGeneration, EDITOR_MODEL, progress)
-        tokens = tensors.pop("tokens", torch.empty(0))
+        base, factors, tokens = read_adapter(Path(adapter)) if adapter else _UNTUNED
+        model, tokenizer = load_language_model(T5ForConditionalGeneration, base, progress)
         if adapter:
-            _merge(model, tensors)
+            _merge(model, factors)
             model.lm_head = _ScriptHead(model.lm_head, tokens)
         self._decode = GreedyDecoder(
             model, tokenizer, constrained=constrained, tokens={*tokens.tolist()}
@@ -67,17 +64,6 @@ class _ScriptHead(nn.Module):
         logits = hidden.new_full((*hidden.shape[:-1], self.vocabulary_size), _UNLIKELY)
         logits[..., self.tokens] = hidden @ self.rows.T
         return logits
-
-
-def read_adapter(path: Path) -> dict[str, Tensor]:
-    advice = "Give a file that `musicweaver train editor` wrote."
-    try:
-        tensors = load_file(path)
-    except (OSError, SafetensorError) as error:
-        raise Refusal(f"Cannot read the adapter {path}: {error}. {advice}") from None
-    if "tokens" not in tensors:
-        raise Refusal(f"{path} is not an adapter for the editor. {advice}")
-    return tensors
 
 
 @torch.no_grad()

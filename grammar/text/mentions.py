@@ -1,7 +1,7 @@
 """What a request names that a model need not read: sung words, other songs, and the selection.
 
-    cut where she sings "hold on" and add the chorus of Blue Train
-    → cut where she sings lyric 1 and add the chorus of track 1
+cut where she sings "hold on" and add the chorus of Blue Train
+→ cut where she sings lyric 1 and add the chorus of track 1
 """
 
 import re
@@ -12,7 +12,7 @@ from ...errors import Refusal
 from ...program import GROOVES, Playback, Program, parse_harmony, section_names
 from ...program.model import squeezed
 from ...program.names import ORDINALS
-from ...program.places import Sung, bar_span, is_range, read_place, section_at, seconds_in
+from ...program.places import Sung, bar_span, is_range, read_place, seconds_in, section_at
 from ..errors import Question
 from ..language import TYPE
 
@@ -98,7 +98,9 @@ def with_occurrence(request: str, quote: str, answer: str) -> str | None:
     if not (chosen := _ANSWER.fullmatch(answer)):
         return None
     is_listed = chosen[1].isdigit() and 1 <= int(chosen[1]) <= len(ORDINALS)
-    return request.replace(quote, f"{ORDINALS[int(chosen[1]) - 1] if is_listed else chosen[1]} {quote}", 1)
+    return request.replace(
+        quote, f"{ORDINALS[int(chosen[1]) - 1] if is_listed else chosen[1]} {quote}", 1
+    )
 
 
 def with_selection(request: str, selection: str) -> str:

@@ -40,7 +40,9 @@ _FORM_LETTERS = {
     "b": "bridge", "br": "bridge", "s": "solo", "o": "outro",
 }  # fmt: skip
 _FORM_PART = rf"(?:(?:{'|'.join(_FORM_LETTERS)})[1-5]?|{TYPE}(?: ?[1-5])?)"
-_FORM = re.compile(rf"(?<![\w#']){_FORM_PART}(?:(?: ?(?:->|[-,/>+]) ?| ){_FORM_PART}){{2,}}(?![\w#'])", re.I)
+_FORM = re.compile(
+    rf"(?<![\w#']){_FORM_PART}(?:(?: ?(?:->|[-,/>+]) ?| ){_FORM_PART}){{2,}}(?![\w#'])", re.I
+)
 
 
 def _typos(word: str) -> set[str]:
@@ -107,7 +109,7 @@ def _ordinal_word(ordinal: re.Match[str]) -> str:
 
 
 def _spelled_form(form: re.Match[str]) -> str:
-    """"V1 C V2 C C" in words. "I V I" and "C B C" are chords, so a form needs a sign of its own."""
+    """ "V1 C V2 C C" in words. "I V I" and "C B C" are chords, so a form needs a sign of its own."""
     parts = re.findall(rf"({TYPE}|[a-z]+) ?(\d?)", form[0].lower())
     names = {name for name, _ in parts}
     has_verse = any(name == "v" and (number or names & {"b", "c"}) for name, number in parts)

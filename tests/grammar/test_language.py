@@ -13,8 +13,8 @@ from musicweaver.grammar.language import (
     script_schema,
     spell,
 )
-from musicweaver.grammar.text.normalize import normalize
 from musicweaver.grammar.readers.prompt import EXAMPLES
+from musicweaver.grammar.text.normalize import normalize
 from musicweaver.training.editor.requests import draw_request
 
 

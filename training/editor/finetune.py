@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import torch
-from safetensors.torch import save
 from torch import Tensor
 from torch.nn.functional import cross_entropy
 from torch.nn.utils.rnn import pad_sequence
@@ -18,8 +17,8 @@ from transformers import T5ForConditionalGeneration
 
 from ...atomic import replacing
 from ...errors import Refusal
+from ...grammar.readers.adapter import SHIPPED_ADAPTER, Adapter, read_adapter
 from ...grammar.readers.constrained import load_language_model
-from ...grammar.readers.t5 import SHIPPED_ADAPTER, read_adapter
 from ...pretrained import EDITOR_MODEL
 from ...program import clock
 from ...progress import Progress, silent
@@ -27,7 +26,7 @@ from ..precision import cpu_autocast
 from ..resume import resume_run, save_run, schedule
 from .difficulty import Difficulty
 from .examples import draw_request
-from .lora import adapt, adapter_tensors, load_adapter
+from .lora import LAYOUTS, adapt, adapter_tensors, load_adapter
 from .repairs import draw_repair
 from .templates import Phrase
 
@@ -39,7 +38,7 @@ WARMUP_STEPS = 30
 DECAY_SHARE = 0.6
 CANDIDATES_PER_EXAMPLE = 4
 REPAIR_SHARE = 0.01
-SHORT_STEPS = 500
+SHORT_STEPS = 300
 """The first steps take short requests only, which teach the words at half the cost."""
 _MAX_TOKENS, _MAX_SHORT_TOKENS = 64, 24
 _IGNORED = -100
@@ -62,8 +61,9 @@ def train(
 
     It goes on from the checkpoint in `folder` if there is one, or else from the adapter `start`.
     """
-    trainer = _Trainer(progress)
     checkpoint, adapter = folder / "checkpoint.pt", folder / SHIPPED_ADAPTER.name
+    earlier = adapter if adapter.exists() else start
+    trainer = _Trainer(read_adapter(earlier).base if earlier else EDITOR_MODEL, progress)
     if checkpoint.exists():
         trainer.restore(checkpoint)
     elif start:
@@ -85,17 +85,20 @@ def train(
 
 
 class _Trainer:
-    def __init__(self, progress: Progress) -> None:
+    def __init__(self, base: str, progress: Progress) -> None:
+        if base not in LAYOUTS:
+            raise Refusal(f"This trainer tunes {' and '.join(LAYOUTS)}, not {base!r:.80}.")
+        self.base = base
         torch.manual_seed(0)
         # The fused attention kernel is several times slower backward on a CPU.
         self.model, self.tokenizer = load_language_model(
-            T5ForConditionalGeneration, EDITOR_MODEL, progress, attn_implementation="eager"
+            T5ForConditionalGeneration, base, progress, attn_implementation="eager"
         )
         self.tokens = _script_tokens(self.tokenizer)
         self.head = self.model.lm_head.weight.detach()[self.tokens]
         self.head_row = torch.full((self.model.config.vocab_size,), _IGNORED)
         self.head_row[self.tokens] = torch.arange(len(self.tokens))
-        self.adapters = adapt(self.model)
+        self.adapters = adapt(self.model, LAYOUTS[base])
         self.weights = [p for p in self.model.parameters() if p.requires_grad]
         self.optimizer = torch.optim.AdamW(self.weights, betas=(0.9, 0.98), fused=True)
         self.difficulty = Difficulty()
@@ -104,7 +107,7 @@ class _Trainer:
 
     def start_from(self, adapter: Path) -> None:
         try:
-            load_adapter(self.adapters, read_adapter(adapter))
+            load_adapter(self.adapters, read_adapter(adapter).factors)
         except (KeyError, RuntimeError):
             raise Refusal(f"{adapter} is not from this trainer. Give another adapter.") from None
         self.continued = True
@@ -155,10 +158,9 @@ class _Trainer:
         fields = {"blame": self.difficulty.feature_losses, "continued": self.continued}
         save_run(checkpoint, self.model, self.optimizer, step=self.step, **fields)
         with replacing(adapter) as scratch:
-            scratch.write_bytes(save(self.tensors()))
-
-    def tensors(self) -> dict[str, Tensor]:
-        return adapter_tensors(self.adapters) | {"tokens": self.tokens}
+            scratch.write_bytes(
+                Adapter(self.base, adapter_tensors(self.adapters), self.tokens).to_bytes()
+            )
 
     def restore(self, checkpoint: Path) -> None:
         fields = resume_run(checkpoint, self.model, self.optimizer)

@@ -1,17 +1,23 @@
 """Low-rank adapters (LoRA) for a frozen T5, laid out for speed on a CPU."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import torch
 from torch import Tensor, nn
 
 from ..precision import cpu_precision
 
-RANK = 40
 # T5's matrices differ tenfold in size. Scaling each adapter to its own lets one rate suit them all.
 _SCALE_PER_RMS = 6.0
-_FIRST_BLOCK = "encoder.block.0."
-_FROZEN = (_FIRST_BLOCK, "lm_head")
+
+
+class Layout(NamedTuple):
+    rank: int
+    frozen_blocks: int
+    """So many of the encoder's first blocks stay as they are, which saves their backward pass."""
+
+
+LAYOUTS = {"google/flan-t5-small": Layout(40, 1), "google/flan-t5-base": Layout(16, 3)}
 
 
 class _LoraProduct(torch.autograd.Function):
@@ -33,14 +39,14 @@ class _LoraProduct(torch.autograd.Function):
 
 
 class LoraLinear(nn.Module):
-    def __init__(self, linear: nn.Linear, dtype: torch.dtype) -> None:
+    def __init__(self, linear: nn.Linear, rank: int, dtype: torch.dtype) -> None:
         super().__init__()
         self.scale = _SCALE_PER_RMS * linear.weight.std().item()
         self.weight = linear.weight.detach().to(dtype)
         self.transposed = self.weight.T.contiguous()
         bound = linear.in_features**-0.5
-        self.down = nn.Parameter(torch.empty(RANK, linear.in_features).uniform_(-bound, bound))
-        self.up = nn.Parameter(torch.zeros(linear.out_features, RANK))
+        self.down = nn.Parameter(torch.empty(rank, linear.in_features).uniform_(-bound, bound))
+        self.up = nn.Parameter(torch.zeros(linear.out_features, rank))
 
     def forward(self, x: Tensor) -> Tensor:
         dtype = self.weight.dtype
@@ -50,17 +56,18 @@ class LoraLinear(nn.Module):
         return product.unflatten(0, x.shape[:-1])
 
 
-def adapt(model: nn.Module) -> dict[str, LoraLinear]:
+def adapt(model: nn.Module, layout: Layout) -> dict[str, LoraLinear]:
     """Freeze `model` and give its matrices adapters, in bfloat16 where the CPU has it."""
     dtype = cpu_precision()
     model.requires_grad_(False)
+    frozen = tuple(f"encoder.block.{n}." for n in range(layout.frozen_blocks))
     adapters = {}
     for name, module in list(model.named_modules()):
         is_leaf = not [*module.children()]
-        if name.endswith("layer_norm") or (name.startswith(_FIRST_BLOCK) and is_leaf):
+        if name.endswith("layer_norm") or (name.startswith(frozen) and is_leaf):
             module.to(dtype)
-        elif isinstance(module, nn.Linear) and not name.startswith(_FROZEN):
-            adapters[name] = LoraLinear(module, dtype)
+        elif isinstance(module, nn.Linear) and not name.startswith((*frozen, "lm_head")):
+            adapters[name] = LoraLinear(module, layout.rank, dtype)
             model.set_submodule(name, adapters[name])
         elif name.endswith(".act"):  # within 0.001 of T5's own GELU, at a tenth of the cost
             model.set_submodule(name, nn.GELU())

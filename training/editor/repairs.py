@@ -7,9 +7,9 @@ answer, for the alternative is to invent an edit that nobody asked for.
 import random
 import re
 
+from ...grammar.checks.grounding import check_grounding
 from ...grammar.conversation import Memory
 from ...grammar.errors import Violation
-from ...grammar.checks.grounding import check_grounding
 from ...grammar.language import parse
 from ...grammar.readers import Repair
 from ...grammar.readers.t5 import model_input

@@ -65,7 +65,9 @@ def _numbers(rng: random.Random) -> dict[str, str]:
     gaps_s = [step * rng.randint(1, rng.choice([15, 50, 80]) // step) for _ in range(6)]
     fraction = rng.randrange(1, 10) / 10 if rng.random() < 0.04 else 0
     short, wanted, long = sorted(rng.sample(range(10, 300, rng.choice([1, 5, 15, 15])), 3))
-    durations_s = rng.sample([0.5, 1.5, 2.5, *range(1, 11), *range(1, 11), 12, 15, 15, 20, 25, 30], 2)
+    durations_s = rng.sample(
+        [0.5, 1.5, 2.5, *range(1, 11), *range(1, 11), 12, 15, 15, 20, 25, 30], 2
+    )
     seconds = {f"t{n}": sum(gaps_s[:n]) + fraction for n in range(1, 7)}
     seconds |= {"short": short, "len": wanted, "long": long}
     seconds |= dict(zip(("dur", "dur2"), durations_s, strict=True))

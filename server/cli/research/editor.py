@@ -75,7 +75,7 @@ def train_editor(
     ] = None,
 ) -> None:
     """Fine-tune the default editor model on generated requests."""
-    from ....grammar.readers.t5 import SHIPPED_ADAPTER
+    from ....grammar.readers.adapter import SHIPPED_ADAPTER
     from ....training.editor.finetune import train
 
     first = SHIPPED_ADAPTER if start == "shipped" else Path(start) if start else None
