@@ -23,8 +23,9 @@ FOR_TOPIC = {
     f"{', '.join(groove.replace('_', ' ') for groove in GROOVES[1:])}.",
     "mode": "Major and minor cannot be exchanged in one step. Give the chords that you want "
     '("Am F C G in the bridge"), or transpose ("up a tone").',
-    "tempo": "A tempo that was detected wrongly is corrected by analysing the recording again with "
-    'the real one (`reopen_song`), and the music stays as it is. To change its speed instead, say so: "speed it up to 133 bpm".',
+    "tempo": "To correct a tempo that was detected wrongly, have the recording analysed again with "
+    "the real one (`reopen_song`); the music stays as it is. To change its speed instead, say so: "
+    '"speed it up to 133 bpm".',
     "delivery": "The file's format and loudness, its stems, and a voice or video to go under are "
     "chosen when it is written: with the download's options, or `render_song`.",
     "other": f"I read requests in English for edits to this song, and see none there. {CHOICES}",

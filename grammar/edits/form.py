@@ -142,7 +142,8 @@ def resize(draft: Draft, slots: Slots) -> None:
     """A section shrinks from its end, and grows by going round again from its start."""
     place = draft.find(slots["place"]).certain()
     if slots["place"] == "song" and slots["value"] in ("half", "double"):
-        return length.fit(draft, {"value": slots["value"]})
+        length.fit(draft, {"value": slots["value"]})
+        return
     if slots["value"] in ("up", "down"):
         draft.focus = [draft.ids_of(span) for span in place.spans]
         if len(place.bars) == len(draft.program.bars):

@@ -35,7 +35,8 @@ def delete(draft: Draft, slots: Slots) -> None:
         raise Question(f"How much should come off the {words}? Give a time or a section.")
     parts = words.split(" and ")
     if " except " in words or not all(map(is_exact, parts)):
-        return form.delete(draft, slots)
+        form.delete(draft, slots)
+        return
     for part in parts:
         (cut, *others) = stretches(draft, part)
         start_s, end_s = times_s(draft, cut)

@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import NamedTuple
 
+import torch
 from safetensors import SafetensorError, safe_open
 from safetensors.torch import save
-from torch import Tensor
+from torch import Tensor, nn
 
 from ...errors import Refusal
 
@@ -35,3 +36,10 @@ def read_adapter(path: Path) -> Adapter:
     if (tokens := tensors.pop("tokens", None)) is None:
         raise Refusal(f"{path} is not an adapter for the editor. {advice}")
     return Adapter(base, tensors, tokens)
+
+
+@torch.no_grad()
+def merge(model: nn.Module, factors: dict[str, Tensor]) -> None:
+    for name in {key.rpartition(".")[0] for key in factors}:
+        weight = model.get_parameter(f"{name}.weight")
+        weight.addmm_(factors[f"{name}.up"].float(), factors[f"{name}.down"].float())

@@ -11,7 +11,7 @@ from ...pretrained import EDITOR_MODEL
 from ...program import Program
 from ...progress import Progress
 from ..text.normalize import normalize
-from .adapter import Adapter, read_adapter
+from .adapter import Adapter, merge, read_adapter
 from .base import Reading, Repair
 from .clause_split import with_lost_clauses
 from .constrained import GreedyDecoder, load_language_model
@@ -35,7 +35,7 @@ class T5Reader:
         base, factors, tokens = read_adapter(Path(adapter)) if adapter else _UNTUNED
         model, tokenizer = load_language_model(T5ForConditionalGeneration, base, progress)
         if adapter:
-            _merge(model, factors)
+            merge(model, factors)
             model.lm_head = _ScriptHead(model.lm_head, tokens)
         self._decode = GreedyDecoder(
             model, tokenizer, constrained=constrained, tokens={*tokens.tolist()}
@@ -64,10 +64,3 @@ class _ScriptHead(nn.Module):
         logits = hidden.new_full((*hidden.shape[:-1], self.vocabulary_size), _UNLIKELY)
         logits[..., self.tokens] = hidden @ self.rows.T
         return logits
-
-
-@torch.no_grad()
-def _merge(model: nn.Module, tensors: dict[str, Tensor]) -> None:
-    for name in {key.rpartition(".")[0] for key in tensors}:
-        weight = model.get_parameter(f"{name}.weight")
-        weight.addmm_(tensors[f"{name}.up"].float(), tensors[f"{name}.down"].float())

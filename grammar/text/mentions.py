@@ -132,7 +132,7 @@ def _name_pattern(track: Track) -> str:
 
 
 def _is_the_editors_own(program: Program, words: str) -> bool:
-    """People also put quotes around a section's name, a motif, a groove, chords or a client's note."""
+    """People also put quotes around a section, a motif, a groove, chords or a client's note."""
     name = squeezed(words).removeprefix("the")
     if len(name) < 2 or name in map(squeezed, GROOVES) or _PASTED_NOTE.search(words):
         return True

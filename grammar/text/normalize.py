@@ -33,7 +33,8 @@ _SPOKEN_CHORD = re.compile(
 
 # In "0:20 to 0:35 -6 db" the last dash is a sign.
 _RANGE_MARK = re.compile(
-    rf"(?<=\d)(?: ?(?:->?|\.\.+|>) ?(?={CLOCK}|end\b)|(?:-|\.\.| - (?![\d.]+ ?(?:db|percent)))(?=\d))"
+    rf"(?<=\d)(?: ?(?:->?|\.\.+|>) ?(?={CLOCK}|end\b)"
+    r"|(?:-|\.\.| - (?![\d.]+ ?(?:db|percent)))(?=\d))"
 )
 _FORM_LETTERS = {
     "i": "intro", "v": "verse", "pc": "prechorus", "p": "prechorus", "c": "chorus", "ch": "chorus",
@@ -109,7 +110,7 @@ def _ordinal_word(ordinal: re.Match[str]) -> str:
 
 
 def _spelled_form(form: re.Match[str]) -> str:
-    """ "V1 C V2 C C" in words. "I V I" and "C B C" are chords, so a form needs a sign of its own."""
+    """ "V1 C V2 C C" in words. "I V I" and "C B C" are chords, so a form needs its own sign."""
     parts = re.findall(rf"({TYPE}|[a-z]+) ?(\d?)", form[0].lower())
     names = {name for name, _ in parts}
     has_verse = any(name == "v" and (number or names & {"b", "c"}) for name, number in parts)

@@ -36,7 +36,8 @@ _NOTED_CLOCK = re.compile(
 _DURATION = re.compile(
     rf"{_ALONE}(?:(?P<minutes>\d{{1,2}}(?:\.\d+)?|an?|one)(?P<half> and a half)?{_MINUTES}"
     rf"(?:(?P<half_after> and a half)"
-    rf"|(?: and|,(?= \d\d?{_SECONDS}))? ?(?P<rest>\d\d?)(?:{_SECONDS}|\b(?![:.]\d|{_OTHER_UNIT}))|\b)"
+    rf"|(?: and|,(?= \d\d?{_SECONDS}))? ?(?P<rest>\d\d?)"
+    rf"(?:{_SECONDS}|\b(?![:.]\d|{_OTHER_UNIT}))|\b)"
     rf"|(?!{_DECADE})(?P<seconds>{_AMOUNT}|\.\d+|one)(?P<half_second> and a half)?{_SECONDS}"
     r"|(?P<milliseconds>\d{1,4}) ?(?:ms|milliseconds?)\b)"
 )

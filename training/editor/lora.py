@@ -1,4 +1,4 @@
-"""Low-rank adapters (LoRA) for a frozen T5, laid out for speed on a CPU."""
+"""Low-rank adapters (LoRA) for a frozen transformer, laid out for speed on a CPU."""
 
 from typing import Any, NamedTuple
 
@@ -43,6 +43,7 @@ class LoraLinear(nn.Module):
         super().__init__()
         self.scale = _SCALE_PER_RMS * linear.weight.std().item()
         self.weight = linear.weight.detach().to(dtype)
+        self.bias = None if linear.bias is None else linear.bias.detach().to(dtype)
         self.transposed = self.weight.T.contiguous()
         bound = linear.in_features**-0.5
         self.down = nn.Parameter(torch.empty(rank, linear.in_features).uniform_(-bound, bound))
@@ -53,6 +54,7 @@ class LoraLinear(nn.Module):
         down, up = self.down.to(dtype), (self.up * self.scale).to(dtype)
         rows = x.flatten(0, -2).to(dtype)
         product: Any = _LoraProduct.apply(rows, self.weight, self.transposed, down, up)
+        product = product if self.bias is None else product + self.bias
         return product.unflatten(0, x.shape[:-1])
 
 
