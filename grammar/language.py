@@ -248,7 +248,8 @@ def script_schema() -> dict[str, Any]:
 
     def value(slot: Slot) -> dict[str, Any]:
         kind = ["string", "null"] if slot.optional else "string"
-        return {"type": kind, "pattern": f"^(?:{slot.pattern})$"}
+        # The llama.cpp in Ollama before 0.30 crashes on a group that does not capture.
+        return {"type": kind, "pattern": f"^({slot.pattern})$".replace("(?:", "(")}
 
     clauses = [
         closed(

@@ -39,7 +39,9 @@ class Tagger(nn.Module):
         with safe_open(path, "pt") as file:
             tensors = {name: file.get_tensor(name) for name in file.keys()}  # noqa: SIM118
             tagger = cls(file.metadata()["facts"].splitlines(), progress)
-        tagger.head.load_state_dict({name: tensors.pop(f"head.{name}") for name in ("weight", "bias")})
+        tagger.head.load_state_dict(
+            {name: tensors.pop(f"head.{name}") for name in ("weight", "bias")}
+        )
         merge(tagger.encoder, tensors)
         return tagger
 
@@ -50,7 +52,11 @@ class Tagger(nn.Module):
     def forward(self, requests: list[str], readings: Sequence[Sequence[Clause]]) -> Tensor:
         """The negative log probability of each reading's claims about its request."""
         tokens = self.tokenizer(
-            requests, padding=True, truncation=True, return_offsets_mapping=True, return_tensors="pt"
+            requests,
+            padding=True,
+            truncation=True,
+            return_offsets_mapping=True,
+            return_tensors="pt",
         )
         starts, ends = tokens.pop("offset_mapping").unbind(-1)
         logits = self.head(self.encoder(**tokens).last_hidden_state).float()

@@ -1,5 +1,7 @@
 """Any local Hugging Face causal model, with a few-shot prompt and constrained decoding."""
 
+import os
+
 from transformers import AutoModelForCausalLM
 
 from ...errors import Refusal
@@ -14,6 +16,7 @@ MAX_TOKENS = 96
 
 class CausalReader:
     def __init__(self, name: str, progress: Progress, *, constrained: bool) -> None:
+        name = os.path.expanduser(name)  # noqa: PTH111 (Path would also drop a leading ./)
         model, self._tokenizer = load_language_model(AutoModelForCausalLM, name, progress)
         self._decode = GreedyDecoder(model, self._tokenizer, constrained=constrained)
         self._context_tokens = getattr(model.config, "max_position_embeddings", 1 << 20)

@@ -71,7 +71,7 @@ class EndpointReader:
             ]
         )
         retrying = Retrying(
-            retry=retry_if_exception(lambda error: isinstance(error, APIError) and error.retryable),
+            retry=retry_if_exception(_may_pass),
             wait=_wait_s,
             stop=stop_after_attempt(MAX_TRIES) | stop_before_delay(RETRY_DEADLINE_S),
             reraise=True,
@@ -100,12 +100,24 @@ class EndpointReader:
             return f"The endpoint did not answer within {TIMEOUT_S:g} s. Try again later."
         if isinstance(error, APIConnectionError):
             return "The endpoint cannot be reached. Check OPENAI_BASE_URL and the network."
+        if _is_out_of_quota(error):
+            return "The key's account has used up its quota. Check its plan and billing."
         if error.retryable:
             return f"The endpoint is busy or failing (HTTP {error.status_code}). Try again later."
         return (
             f"The endpoint rejected the call (HTTP {error.status_code}). Check that it has the "
             f"model {self._name!r:.80}, and that the model takes JSON schemas."
         )
+
+
+def _may_pass(error: BaseException) -> bool:
+    return isinstance(error, APIError) and error.retryable and not _is_out_of_quota(error)
+
+
+def _is_out_of_quota(error: APIError) -> bool:
+    """OpenAI sends this as a 429, like a rate limit, but no wait ends it."""
+    cause = error.original_exception
+    return isinstance(cause, openai.APIError) and "insufficient_quota" in (cause.code, cause.type)
 
 
 def _wait_s(state: RetryCallState) -> float:

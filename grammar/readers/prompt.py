@@ -7,6 +7,16 @@ from .base import Repair
 
 EXAMPLES = (
     ("scrap verse 2 and lift the final chorus", "delete verse 2 then energy up in chorus last"),
+    ("only 0:14 to 0:55, and 2:07 on", "keep 0:14 through 0:55 plus 2:07 through end"),
+    ("lose the first 0:20 and fade in over 0:03", "delete first 0:20 then fade in over 0:03"),
+    ("it is 2:50 and has to be 2:15, with the bridge", "fit 2:15 keep bridge"),
+    ("0:30 with the first chorus at 0:12", "fit 0:30 hit chorus 1 on 0:12"),
+    ("duck 0:20 to 0:35 by 9 db", "level down 9 in 0:20 through 0:35"),
+    ("no vocals in the intro", "level mute in intro on vocals"),
+    ("bleep lyric 1", "level beep in lyric 1"),
+    ("0:02 of silence ahead of the bridge", "pause 0:02 to before bridge"),
+    ("verse 2 really starts at 1:05, not 1:01", "mark verse 2 from 1:05"),
+    ("take it from A to Bb", "transpose Bb in song from A"),
     ("a 4 bar break ahead of the bridge", "insert break bars 4 to before bridge"),
     ("the bridge should be a solo on the verse's tune", "replace bridge with solo like verse"),
     ("write a fresh melody for the outro", "retag outro like new"),
@@ -15,7 +25,7 @@ EXAMPLES = (
     ("bars 9 to 16 up a tone", "transpose up 2 in bar 9 through bar 16"),
     ("double the solo and thin it out", "repeat solo then density down in it"),
     ("play the part after the solo again at the end", "repeat section after solo to at end"),
-    ("get it down to 1:30", "fit 1:30"),
+    ("the tempo was read wrongly, it is 133", "ask tempo"),
     ("put a trumpet on it", "ask sound"),
     ("improve the bridge", "ask vague in bridge"),
 )
@@ -23,7 +33,8 @@ EXAMPLES = (
 _RULES = f"""\
 A place is a section type ({", ".join(SECTION_TYPES)}) or "section",
 with an optional pick: a number, last, penultimate, all, "first 2", "last 2", drumless.
-Or it is "bar 9", "1:30", "motif B", song, start, end, unclear, or "it" (the last edit's place).
+Or it is "bar 9", "1:30", "first 0:20", "last 8 beats", "motif B", "lyric 1" (sung words), song,
+start, end, unclear, or "it" (the last edit's place). "track 1" is another song. Times are m:ss.
 Places combine with and, except, through, before, after, at, "first 4 bars of" and "last half of".
 A position is before, after or at, and a place. A source is "new" or a place.
 A level is 0 to 10, up, down, "up little", "up lot", "up 2", rise, fall, or same (with a source).

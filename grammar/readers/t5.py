@@ -32,7 +32,7 @@ class T5Reader:
         self, adapter: str | Path | None, progress: Progress, *, constrained: bool
     ) -> None:
         """Without `adapter`, the base model reads as it came."""
-        base, factors, tokens = read_adapter(Path(adapter)) if adapter else _UNTUNED
+        base, factors, tokens = read_adapter(Path(adapter).expanduser()) if adapter else _UNTUNED
         model, tokenizer = load_language_model(T5ForConditionalGeneration, base, progress)
         if adapter:
             merge(model, factors)

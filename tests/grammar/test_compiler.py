@@ -88,7 +88,8 @@ def test_a_reading_that_drops_a_clause_is_sent_back():
 def test_a_doubtful_reading_is_offered_and_yes_accepts_it():
     reader = Scripted(Reading("delete intro", 0.2, doubtful=True))
     offer = compile_request(SONG, "yeet the intro", reader)
-    assert (offer.status, offer.operations) == ("question", ()) and "- intro" in offer.message
+    assert (offer.status, offer.program) == ("question", None) and "- intro" in offer.message
+    assert offer.operations == (DeleteSection(section=1),)
     accepted = compile_request(SONG, "Yes!", reader, memory=offer.memory)
     assert accepted.operations == (DeleteSection(section=1),)
 

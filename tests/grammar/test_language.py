@@ -15,7 +15,7 @@ from musicweaver.grammar.language import (
 )
 from musicweaver.grammar.readers.prompt import EXAMPLES
 from musicweaver.grammar.text.normalize import normalize
-from musicweaver.training.editor.requests import draw_request
+from musicweaver.training.editor.examples import draw_request
 
 
 @pytest.fixture(scope="module")
@@ -71,6 +71,14 @@ def test_what_is_not_a_script_is_a_violation(script):
         ),
         ("I want I-V-vi-IV", "I want I V vi IV"),
         ("1. cut verse 2. 2. repeat the solo", "cut verse 2, repeat the solo"),
+        ("cut 1.45-2.10", "cut 1:45 to 2:10"),
+        ("a :30 of the first minute", "a 0:30 of the first 1:00"),
+        ("hold for two 8-counts", "hold for 16 beats"),
+        ("0.75x, or to 80%", "75 percent , or to 80 percent"),
+        ("down 1.5 dB for 250 ms", "down 1.5 db for 0:00.25"),
+        ("10-20 seconds of verse 2 to 30 seconds", "0:10 to 0:20 of verse 2 to 0:30"),
+        ("V1 C V2 C C", "verse 1, chorus, verse 2, chorus, chorus"),
+        ("play C B C", "play C B C"),
         ("- no intro\r\n- louder bridge\n", "no intro, louder bridge"),
     ],
 )

@@ -83,6 +83,11 @@ def test_the_constraint_holds_any_causal_model_to_the_language(untrained_folder)
     assert load_reader(name, constrained=False).read("cut the intro", SONG).script == ""
 
 
+def test_a_folder_may_be_named_from_the_home_folder(untrained_folder, monkeypatch):
+    monkeypatch.setenv("HOME", str(untrained_folder.parent))
+    assert load_reader(f"hf:~/{untrained_folder.name}", constrained=False).read("x", SONG)
+
+
 def test_without_a_network_the_error_says_so(caplog):
     class Unreachable:
         @staticmethod

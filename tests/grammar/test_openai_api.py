@@ -170,6 +170,18 @@ def test_a_lasting_failure_is_explained_without_the_key(server, caplog, reply, c
     assert KEY not in "".join(traceback.format_exception(raised.value)) + caplog.text
 
 
+def test_a_spent_quota_is_not_retried_and_names_billing(server):
+    error = {"message": "No.", "type": "insufficient_quota", "code": "insufficient_quota"}
+    with pytest.raises(Refusal, match="billing"):
+        ask(server, (429, {}, {"error": error}))
+    assert len(server.calls) == 1
+
+
+def test_the_schema_has_no_group_that_ollama_crashes_on(server):
+    ask(server, deletes("verse 2"))
+    assert "(?" not in json.dumps(server.calls[0]["response_format"])
+
+
 def test_an_endpoint_that_is_not_set_up_says_what_to_set(monkeypatch):
     for name in ("OPENAI_API_KEY", "OPENAI_BASE_URL", "OPENAI_MODEL"):
         monkeypatch.delenv(name, raising=False)

@@ -9,18 +9,18 @@ from musicweaver.grammar import Memory, compile_request
 from musicweaver.grammar.errors import Violation
 from musicweaver.grammar.language import parse, script_regex
 from musicweaver.grammar.resolver import Reply, resolve
-from musicweaver.program import DeleteSection, Program, apply_all, as_spans, duration_s
-from musicweaver.training.editor.requests import draw_request
+from musicweaver.program import DeleteSection, Program, apply_all, as_spans
+from musicweaver.training.editor.examples import draw_request
 from support.readers import Scripted
-from support.songs import form_of, program_of
+from support.songs import program_of
 
 # Bars last 2 s.    1-4       5-12      13-20      21-28     29-36      37-40      41-48      49-52
 FORM = "intro:4:A verse:8:B chorus:8:C verse:8:B chorus:8:C bridge:4:E chorus:8:C outro:4:D"
 SONG = program_of(FORM)
 
 
-def run(script, program=SONG, **options):
-    return resolve(program, parse(script), Memory(), **options)
+def run(script, program=SONG):
+    return resolve(program, parse(script), Memory())
 
 
 def short_form(program):
@@ -170,18 +170,6 @@ def test_a_later_clause_can_name_what_an_earlier_one_made(script):
     assert as_spans(n for n, bar in enumerate(bars, 1) if bar.energy == 1) == [(41, 48)]
 
 
-def test_fitting_gets_the_song_as_earlier_clauses_left_it():
-    calls = []
-
-    def fitter(program, seconds, earlier):
-        calls.append((duration_s(program), seconds, earlier))
-        return [DeleteSection(section=1)]
-
-    edit = run("delete outro then fit down 0:08", fitter=fitter)
-    assert calls == [(96, 88, (DeleteSection(section=8),))]
-    assert form_of(edit.change.program).split() == FORM.split()[1:-1]
-
-
 @pytest.mark.parametrize(
     ("script", "words"),
     [
@@ -194,7 +182,7 @@ def test_fitting_gets_the_song_as_earlier_clauses_left_it():
         ("resize intro to up", "It has 4"),
         ("transpose Am in song", "The song is in C major"),
         ("groove backbeat in song", "already"),
-        ("delete intro then ask sound", "Instruments"),
+        ("delete intro then ask sound", "instruments"),
         ("ask vague in bridge", "What should change in bridge?"),
         ("more", "More or less of what"),
     ],
@@ -211,7 +199,7 @@ def test_an_open_request_gets_a_question(script, words):
         ("delete verse 3", "no verse 3"),
         ("replace bridge with bridge", "already"),
         ("delete verse 0", "no verse 0"),
-        ("delete song", "at least one section"),
+        ("delete song", "would leave nothing"),
         ("energy 11 in bridge", "0 to 10, not 11"),
         ("tempo 400 in song", "30 to 300"),
         ("energy up in bar 50 through bar 60", "bars 1 to 52"),

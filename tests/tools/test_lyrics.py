@@ -7,10 +7,12 @@ import pytest
 
 import musicweaver as mw
 from musicweaver.audio import words
+from musicweaver.grammar.text.mentions import with_placeholders
+from musicweaver.tools import instructions
 from musicweaver.tools.core import job_runner
 from musicweaver.tools.dispatch import dispatch
 from musicweaver.tools.songs.lyrics import sung_after
-from musicweaver.tools.songs.quoted_requests import with_quotes_placed
+from support.readers import Literal
 from support.songs import RATE, program_of
 from support.words import LINES, transcript_of
 
@@ -115,7 +117,10 @@ def test_a_quick_edit_becomes_a_job_while_it_waits_for_words(workspace, song, mo
 @pytest.mark.parametrize(
     ("asked", "read"),
     [
-        ('cut the bit where she sings "hold the lantern steady"', "cut bar 11"),
+        (
+            'cut the bit where she sings "hold the lantern steady"',
+            "cut the bit where she sings lyric 1",
+        ),
         ('repeat the verse that starts with "evening brings"', "repeat verse 2"),
         ('play "Am F" in "verse 2"', 'play "Am F" in "verse 2"'),
     ],
@@ -123,14 +128,19 @@ def test_a_quick_edit_becomes_a_job_while_it_waits_for_words(workspace, song, mo
 def test_a_request_has_its_quotes_put_as_places(workspace, song, asked, read):
     found = workspace.library.song(song)
     base = workspace.library.revision(found)
-    placed = with_quotes_placed(base.program, asked, lambda: sung_after(workspace, found, base))
+    placed, _ = with_placeholders(
+        asked, base.program, lambda: sung_after(workspace, found, base), ()
+    )
     assert placed == read
 
 
-def test_a_request_with_words_that_recur_is_a_question(workspace, song):
-    result = mw.compile_instruction(workspace, song, 'cut the line "never let me go"')
-    assert result.status == "question"
-    assert "0:32.2" in result.message
+def test_a_request_with_words_that_recur_asks_which(workspace, song, monkeypatch):
+    monkeypatch.setattr(instructions, "load_reader", lambda **_: Literal())
+    request = 'level beep in "never let me go"'
+    question = mw.compile_instruction(workspace, song, request)
+    assert question.status == "question" and "0:32.2" in question.message
+    answered = mw.compile_instruction(workspace, song, "the second one", answers=request)
+    assert "0:32.2" in answered.diff
 
 
 def test_a_description_has_each_sung_sections_first_words(workspace, song, transcribed):

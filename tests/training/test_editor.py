@@ -5,7 +5,7 @@ import torch
 from safetensors.torch import load_file, save_file
 
 from musicweaver.errors import Refusal
-from musicweaver.grammar.readers.t5 import SHIPPED_ADAPTER
+from musicweaver.grammar.readers.adapter import SHIPPED_ADAPTER
 from musicweaver.training.editor import finetune
 from musicweaver.training.editor.difficulty import Difficulty
 from musicweaver.training.editor.lora import LoraLinear, adapter_tensors

@@ -41,7 +41,9 @@ def train_tagger(
     step = resume_run(checkpoint, tagger, optimizer)["step"]
     while step < steps:
         rng, count = random.Random(f"tagger {step}"), min(ROUND_STEPS, steps - step)
-        drawn = sorted((draw_request(rng) for _ in range(BATCH * count)), key=lambda p: len(p.words))
+        drawn = sorted(
+            (draw_request(rng) for _ in range(BATCH * count)), key=lambda p: len(p.words)
+        )
         batches = [drawn[start : start + BATCH] for start in range(0, len(drawn), BATCH)]
         total = 0.0
         for batch in rng.sample(batches, count):
@@ -67,5 +69,7 @@ def train_tagger(
 def _common_facts() -> list[str]:
     rng = random.Random(0)
     drawn = (draw_request(rng) for _ in range(_SURVEYED))
-    seen = Counter(fact for words, script in drawn for fact in claims(words, parse(script))[0].facts)
+    seen = Counter(
+        fact for words, script in drawn for fact in claims(words, parse(script))[0].facts
+    )
     return sorted(fact for fact, count in seen.items() if count >= _LEAST_SEEN)
