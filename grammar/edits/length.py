@@ -39,7 +39,7 @@ def fit(draft: Draft, slots: Slots) -> None:
 
 
 def in_working_order(clauses: Sequence[Clause]) -> list[tuple[int, Clause]]:
-    """Each clause with its index. The song's length is set last, bar its fades, so that it holds."""
+    """Each clause with its index. Only fades follow the song's length, so that it holds."""
     lengths = [c.slots.get("value", "") for c in clauses if _fits_the_song(c)]
     if not lengths:
         return list(enumerate(clauses))

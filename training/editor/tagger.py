@@ -1,4 +1,4 @@
-"""Trains the tagger that checks the editor's readings, on the requests that the reader learns from."""
+"""Trains the tagger that checks a reading, on the requests that the reader learns from."""
 
 import random
 from collections import Counter
