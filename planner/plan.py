@@ -19,7 +19,7 @@ from .form_decoding import decode_form, with_sections
 from .forms import BLUES_BARS, blues_form, laid_out, usual_bars, without_section_lists
 from .limits import MAX_SECONDS, checked_seconds
 from .network import PlannerNetwork
-from .prompt_constraints import PromptConstraints, read_constraints
+from .prompt.constraints import PromptConstraints, read_constraints
 from .song_attributes import Traits, decide_traits
 from .timeline import Timeline
 from .to_program import build_program, following_motion

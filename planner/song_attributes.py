@@ -9,7 +9,8 @@ import torch
 from ..program import GROOVES, Groove, Key, Program, commonest, is_compound, parse_key
 from . import vocabulary as v
 from .network import PlannerNetwork
-from .prompt_constraints import PromptConstraints
+from .prompt.band_request import BandRequest
+from .prompt.constraints import PromptConstraints
 from .sampling import draw
 
 _TEMPERATURE, _TEMPO_TEMPERATURE = 0.45, 0.8
@@ -56,6 +57,11 @@ def main_groove(program: Program) -> Groove:
     return commonest(grooves) if 3 * len(grooves) >= len(program.bars) else "none"
 
 
+def _styles(band: BandRequest) -> list[int]:
+    names = [band.style] if band.style else set(v.STYLE_NAMES) - set(band.not_styles)
+    return sorted(map(v.STYLE_NAMES.index, names or v.STYLE_NAMES))
+
+
 def decide_traits(
     network: PlannerNetwork,
     fused: torch.Tensor,
@@ -64,7 +70,7 @@ def decide_traits(
     rng: np.random.Generator,
 ) -> Traits:
     unknown = torch.tensor([v.UNKNOWN_STYLE])
-    style = draw(network.song("style", fused, unknown), rng, _TEMPERATURE)
+    style = draw(network.song("style", fused, unknown), rng, _TEMPERATURE, _styles(stated.band))
 
     def logits(trait: str) -> torch.Tensor:
         return network.song(trait, fused, torch.tensor([style]))

@@ -7,10 +7,11 @@ from itertools import accumulate
 import numpy as np
 
 from ..program import GROOVES, MAX_LEVEL, SECTION_TYPES, Bar, Chord, Program, Section, motif_id
-from ..renderer.score import style_label
+from ..renderer.score import Lineup
 from . import vocabulary as v
 from .forms import blues_chord
-from .prompt_constraints import PromptConstraints
+from .prompt.casting import cast
+from .prompt.constraints import PromptConstraints
 from .song_attributes import Traits
 from .timeline import Timeline
 from .video_analysis import VideoAnalysis
@@ -65,7 +66,7 @@ def build_program(
             for kind, motif, length in form
         ),
         bars=tuple(bars),
-        style=style_label(traits.style, None if stated.lead == traits.style else stated.lead),
+        style=cast(Lineup(traits.style), stated.band).label,
         seed=seed,
     )
 

@@ -23,6 +23,7 @@ from .algebra.operations import (
     SetAttribute,
     SetLeadIn,
     SetLevel,
+    SetStyle,
     SetTail,
     SplitSection,
 )

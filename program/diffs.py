@@ -36,6 +36,8 @@ def diff(before: Program, change: Change) -> str:
         lines.append(f"~ {_spans_label(drumless)}: any drums go")
     if before.key != after.key:
         lines.append(f"~ key {before.key} → {after.key}")
+    if before.style != after.style:
+        lines.append(f"~ style {before.style or 'unnamed'} → {after.style}")
     lines += _margin_lines(before, after)
     lines += mix_lines(before, change)
     if abs(duration_s(before) - duration_s(after)) >= 0.005:

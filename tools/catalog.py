@@ -55,6 +55,7 @@ CATALOG = (
     _edit("mix:insert_pause", "pause", "Add a pause or a count-in."),
     _edit("bars:set_attribute", "set", "Change energy, tempo, chords and more on some bars."),
     _edit("bars:transpose", "transpose", "Shift the pitch of some bars."),
+    _edit("style:set_style", "style", "Change who plays a composed song."),
     Entry("render:render_song", "render", "Write the song to a file.", EXPORT),
     Entry("render:preview_song", "preview", "Write a short clip of it.", EXPORT),
     Entry("revisions:undo", "undo", "Take back the last edit.", EDIT),

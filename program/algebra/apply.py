@@ -37,6 +37,7 @@ from .operations import (
     SetAttribute,
     SetLeadIn,
     SetLevel,
+    SetStyle,
     SetTail,
     SplitSection,
     position_in,
@@ -94,6 +95,8 @@ def _apply(program: Program, operation: Operation, fresh: str) -> Change:
             return _delete(program, find_section(program, section))
         case SetAttribute():
             return _set_attribute(program, operation)
+        case SetStyle(style=style):
+            return _set_style(program, style)
         case SetLeadIn():
             return set_lead_in(program, operation)
         case SetTail():
@@ -281,6 +284,12 @@ def _with_field(program: Program, bar: Bar, field: str, value: FieldValue) -> Ba
     shift = changed.transpose - bar.transpose
     key = parse_key(program.key).transposed(shift)
     return changed.but(harmony=transposed_harmony(bar.harmony, shift, key)) if shift else changed
+
+
+def _set_style(program: Program, style: str) -> Change:
+    bars = program.music_bars if style != program.style else ()
+    trace = Trace.identity(len(program.bars)).but(footprint=bars, remade=bars)
+    return Change(program=program.but(style=style), trace=trace)
 
 
 def _split(program: Program, bar: int, fresh: str) -> Change:

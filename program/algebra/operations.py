@@ -74,6 +74,14 @@ class SetAttribute(Value):
     value: FieldValue | tuple[FieldValue, ...]
 
 
+class SetStyle(Value):
+    """Give the whole song to another band."""
+
+    op: Literal["set_style"] = "set_style"
+    style: str
+    """As the program's `style` holds it: "jazz", or "jazz with flute"."""
+
+
 class SetLeadIn(Value):
     """Cut or pad the audio before the first bar, at its start. None leaves the pickup as it is."""
 
@@ -182,6 +190,7 @@ Operation = Annotated[
     | DeleteSection
     | RetagSection
     | SetAttribute
+    | SetStyle
     | SetLeadIn
     | SetTail
     | SetLevel

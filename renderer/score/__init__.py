@@ -1,6 +1,9 @@
 """The score engine: notes arranged from the program, played on a General MIDI SoundFont."""
 
-from .arrange.style_choice import style_label
-from .arrange.styles import LEADS, STYLES
+from .arrange.instruments import INSTRUMENTS
+from .arrange.lineup import NO_MELODY, Lineup, joined
+from .arrange.orchestration import own_backing, own_soloists
+from .arrange.style_choice import style_name
+from .arrange.styles import STYLES
 from .engine import ScoreEngine, play_parts
 from .midi import write_midi

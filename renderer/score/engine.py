@@ -20,6 +20,7 @@ from .synth.mixer import LONGEST_RING_S, REVERB_S, mixed
 
 _GAIN = "score_gain"
 _STYLE = "score_style:"  # and the style's name, since a calibration holds only numbers
+_LINEUP = "score_lineup:"  # and the program's whole `style`
 _PARTS = {"vocals": "melody", "drums": "drums", "bass": "bass"}
 
 _PIECE_S = 60  # a long window is rendered in pieces, to bound the memory
@@ -34,6 +35,7 @@ class ScoreEngine:
 
     def __init__(self, task: RenderTask) -> None:
         self._task = task
+        _forget_another_band(task.program, task.calibration)
         self._style_name = settled_style(task.program, task.calibration)
         self._style = band(task.program, self._style_name)
         self._measured = range(0), np.zeros((2, 0), np.float32)  # a window, and its mix
@@ -126,7 +128,16 @@ class ScoreEngine:
 
 def settled_style(program: Program, calibration: Mapping[str, float]) -> str:
     """The style of the song's first render, so that an edit of groove or tempo keeps the band."""
-    return next((name for name in STYLES if _STYLE + name in calibration), style_name(program))
+    settled = (name for name in STYLES if _STYLE + name in calibration)
+    return named_style(program) or next(settled, style_name(program))
+
+
+def _forget_another_band(program: Program, calibration: dict[str, float]) -> None:
+    """So that new players get a gain of their own. Renders of format 1 name only their style."""
+    own = {_LINEUP + (program.style or ""), _STYLE + settled_style(program, calibration)}
+    if any(key.startswith((_LINEUP, _STYLE)) and key not in own for key in calibration):
+        calibration.clear()
+    calibration[_LINEUP + (program.style or "")] = 1.0
 
 
 def play_parts(

@@ -2,7 +2,7 @@ import pytest
 
 from musicweaver.errors import Refusal
 from musicweaver.planner.forms import NamedForm, without_section_lists
-from musicweaver.planner.prompt_constraints import read_constraints
+from musicweaver.planner.prompt.constraints import read_constraints
 
 
 @pytest.mark.parametrize(
@@ -52,13 +52,11 @@ from musicweaver.planner.prompt_constraints import read_constraints
         ("four on the floor", {"groove": "four_on_floor"}),
         ("rock without drums", {"groove": "none"}),
         ("not too fast", {"pace": None}),
-        ("a sax tune over bass guitar", {"lead": "saxophone"}),
-        ("no piano", {"lead": None}),
         (
             "with a bridge and no intro",
             {"with_sections": ("bridge",), "without_sections": ("intro",)},
         ),
-        ("with a solo violin", {"with_sections": (), "lead": "violin"}),
+        ("with a solo violin", {"with_sections": ()}),
         ("over Am F C G", {"tonic": "A", "minor": True}),
         ("an instrumental, no vocals", {"unfollowed": ()}),
         ("disco like ABBA", {"form": NamedForm()}),
@@ -95,7 +93,7 @@ def test_a_named_form_is_read(prompt, form):
     ("prompt", "word"),
     [
         ("with lyrics about cats", "lyrics"),
-        ("a sitar raga", "sitar"),
+        ("a piece for didgeridoo", "didgeridoo"),
         ("verse, chorus, solo, chorus. The last chorus is bigger", "How loud"),
         ("rock with a quieter second verse", "How loud"),
     ],

@@ -14,6 +14,7 @@ from musicweaver.program import (
     SetAttribute,
     SetLeadIn,
     SetLevel,
+    SetStyle,
     SetTail,
     SplitSection,
 )
@@ -50,6 +51,7 @@ operations = st.one_of(
     ),
     st.builds(ReplaceSection, section=sections, type=types, motif=st.none() | motifs),
     st.builds(RetagSection, section=sections, motif=motifs),
+    st.builds(SetStyle, style=st.sampled_from(["jazz", "folk with cello"])),
     st.builds(SetLeadIn, seconds=_margins_s, pickup=st.none() | st.sampled_from([0, 1.5])),
     st.builds(SetTail, seconds=_margins_s, overhang=st.none() | st.sampled_from([-1, 0, 2.5])),
     st.builds(

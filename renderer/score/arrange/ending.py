@@ -28,7 +28,8 @@ def ended(parts: dict[str, list[Note]], context: BarContext) -> dict[str, list[N
 
 def _final_chord(context: BarContext, landing: float) -> dict[str, list[Note]]:
     style, chord, length = context.style, context.chords[-1].chord, context.beats - landing
-    parts = {"drums": [], "bass": [], "chords": [], "melody": [closing_note(context, landing)]}
+    melody = [closing_note(context, landing)] if style.leads else []
+    parts = {"drums": [], "bass": [], "chords": [], "melody": melody}
     if context.bar.groove != "none":
         cymbal = "ride" if style.kit.gentle else "crash"
         parts["drums"] = [stroke(style.kit, drum, landing, 1.0) for drum in ("kick", cymbal)]

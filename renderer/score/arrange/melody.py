@@ -17,6 +17,8 @@ _HIGHEST_DOUBLED_ABOVE = 72  # a higher lead is doubled an octave below
 
 
 def melody_notes(context: BarContext) -> list[Note]:
+    if not context.style.leads:
+        return []
     notes = _tune_of(context)[-1 if context.closes_section else context.index % TUNE_BARS]
     if context.section.type == "solo" and not context.closes_section:
         notes = _with_runs(notes)

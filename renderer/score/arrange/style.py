@@ -49,7 +49,7 @@ class Style:
     kit: Kit
     bass: Layer
     chords: tuple[Layer, ...]  # the first always plays, and carries the pulse
-    leads: tuple[Instrument, ...]  # the seed picks one for the song
+    leads: tuple[Instrument, ...]  # the seed picks one for the song; with none, it has no tune
     second: Instrument  # plays intros and solos, and doubles the lead in a chorus
     feel: Feel
     centre: int = 72  # the middle of the melody's range

@@ -1,22 +1,13 @@
 """Decides which band plays a program."""
 
-from dataclasses import replace
 from statistics import median
 
 from ....program import Program, commonest
+from .lineup import Lineup
+from .orchestration import orchestrated
 from .style import Style
-from .styles import LEADS, STYLES
+from .styles import STYLES
 
-_WITH = " with "
-# Leads whose best range is far from that of most.
-_OWN_CENTRES = {
-    "bells": 77,
-    "cello": 61,
-    "guitar": 67,
-    "horn": 65,
-    "music box": 77,
-    "saxophone": 69,
-}
 _STYLE_OF_GROOVE = {
     "none": "ballad",
     "four_on_floor": "techno",
@@ -27,21 +18,13 @@ _STYLE_OF_GROOVE = {
 }
 
 
-def style_label(style: str, lead: str | None) -> str:
-    """What a program's `style` holds: "jazz", or "jazz with flute" to give the tune to a flute."""
-    return f"{style}{_WITH}{lead}" if lead else style
-
-
 def band(program: Program, style: str) -> Style:
-    """The style of that name, with the lead that the program asks for."""
-    players, lead = STYLES[style], _label_words(program)[1]
-    if lead not in LEADS:
-        return players
-    return replace(players, leads=(LEADS[lead],), centre=_OWN_CENTRES.get(lead, players.centre))
+    """The style of that name, with the players that the program asks for."""
+    return orchestrated(Lineup.of(program.style)._replace(style=style))
 
 
 def named_style(program: Program) -> str | None:
-    name = _label_words(program)[0]
+    name = Lineup.of(program.style).style
     return name if name in STYLES else None
 
 
@@ -57,8 +40,3 @@ def style_name(program: Program) -> str:
     if groove == "backbeat":
         return "ballad" if tempo < 84 else "pop" if tempo < 136 else "rock"
     return _STYLE_OF_GROOVE[groove]
-
-
-def _label_words(program: Program) -> tuple[str, str]:
-    style, _, lead = (program.style or "").strip().lower().partition(_WITH)
-    return style, lead

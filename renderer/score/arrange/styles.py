@@ -224,29 +224,3 @@ STYLES: dict[str, Style] = {
     ),
 }
 # fmt: on
-
-# Instruments that can take the melody in any style.
-LEADS: dict[str, Instrument] = {
-    "accordion": _lead(_ACCORDION, -2),
-    "bells": _lead(_CELESTA, 0, 0.6),
-    "cello": _lead(_CELLO, -1),
-    "clarinet": _lead(_CLARINET, -1),
-    "electric guitar": _lead(_OVERDRIVE, 0, 0.12),
-    "electric piano": _lead(_RHODES, 0.5),
-    "flute": _lead(_FLUTE, -1),
-    "guitar": _lead(_STEEL, 1, 0.3),
-    "harmonica": _lead(_HARMONICA, -1),
-    "harp": _lead(_HARP, 1, 0.6),
-    "horn": _lead(_HORN, 0, 0.3),
-    "marimba": _lead(_MARIMBA, 1),
-    "music box": _lead(_MUSIC_BOX, 0, 0.6),
-    "oboe": _lead(_OBOE, -2),
-    "organ": _lead(_DRAWBAR_ORGAN, -2, 0.1),
-    "piano": _lead(_PIANO, 1, 0.3),
-    "saxophone": _lead(_ALTO_SAX, -1),
-    "strings": _lead(_STRINGS, 0, 0.3),
-    "synth": _lead(_SAW, -2, 0.15),
-    "trumpet": _lead(_TRUMPET, -1),
-    "vibraphone": _lead(_VIBRAPHONE, 0, 0.4),
-    "violin": _lead(_VIOLIN, -1),
-}

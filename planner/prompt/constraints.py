@@ -3,11 +3,19 @@
 import re
 from dataclasses import dataclass
 
-from ..errors import Refusal
-from ..program import MAX_TEMPO, MIN_TEMPO, SECTION_TYPES, Chord, Groove, SectionType, parse_harmony
-from ..renderer.score import LEADS
-from .forms import NamedForm, named_form, without_section_lists
-from .prompt_numbers import stated_bars, stated_meter, stated_seconds, stated_tempo, with_digits
+from ...errors import Refusal
+from ...program import (
+    MAX_TEMPO,
+    MIN_TEMPO,
+    SECTION_TYPES,
+    Chord,
+    Groove,
+    SectionType,
+    parse_harmony,
+)
+from ..forms import NamedForm, named_form, without_section_lists
+from .band_request import BandRequest, read_band
+from .numbers import stated_bars, stated_meter, stated_seconds, stated_tempo, with_digits
 
 _NO = r"\b(?:no|not|non|without|never|nor|avoid|less)(?: (?:too|very|an?|any|so|the|in|in a))?[ -]"
 _PACES = {
@@ -25,17 +33,6 @@ _GROOVES: dict[str, Groove] = {
     r"back[ -]?beat": "backbeat",
     r"shuffl(?:e|ed|ing)|swung": "shuffle",
     r"syncopat(?:ed|ion)": "syncopated",
-}
-_OTHER_NAMES = {
-    "sax": "saxophone",
-    "fiddle": "violin",
-    "rhodes": "electric piano",
-    "vibes": "vibraphone",
-    "xylophone": "marimba",
-    "celesta": "bells",
-    "glockenspiel": "bells",
-    "synthesizer": "synth",
-    "brass": "trumpet",
 }
 _SECTION = "|".join(SECTION_TYPES)
 _LEVEL = "bigge(?:r|st)|(?:loud|quiet|soft|full|calm|hard)e(?:r|st)"
@@ -59,9 +56,6 @@ _CANNOT = {
     rf"(?:{_SECTION})(?: [\w']+){{0,4}} (?:{_LEVEL})|(?:{_LEVEL})(?: \w+)? (?:{_SECTION})": (
         "How loud single sections are was not followed; set their energy with set_attribute."
     ),
-    r"sitar|tabla|bagpipes?|koto|erhu|didgeridoo|theremin|harpsichord|oud|kalimba|tuba|ukulele": (
-        "The band has no {}."
-    ),
 }
 
 _NOTE = r"([A-Ga-g])(#|b|♯|♭|[ -](?i:sharp|flat))?"
@@ -75,7 +69,7 @@ _KEY_ALONE = re.compile(
 )
 _CHORD = r"[A-G][#b]?(?:maj7|m7|sus[24]|dim|m|7)?"
 _PROGRESSION = re.compile(rf"(?<![\w#]){_CHORD}(?:(?:, | ?[-–|] ?| ){_CHORD}(?![\w#])){{2,15}}")
-_NO_FORM = NamedForm()
+_NO_FORM, _NO_BAND = NamedForm(), BandRequest()
 
 
 @dataclass(frozen=True)
@@ -90,7 +84,7 @@ class PromptConstraints:
     """As the prompt spells it."""
     minor: bool | None = None
     groove: Groove | None = None
-    lead: str | None = None
+    band: BandRequest = _NO_BAND
     chords: tuple[Chord, ...] = ()
     form: NamedForm = _NO_FORM
     twelve_bar: bool = False
@@ -114,7 +108,7 @@ def read_constraints(prompt: str) -> PromptConstraints:
     if chords and tonic is None:
         home = next((chord for chord in chords if minor in (None, chord.minor)), chords[0])
         tonic, minor = Chord(home.root).name(), home.minor
-    leads = _leads(affirmed)
+    band = read_band(prompt)
     return PromptConstraints(
         tempo=tempo,
         pace=next((span for words, span in _PACES.items() if _says(words, affirmed)), None),
@@ -127,7 +121,7 @@ def read_constraints(prompt: str) -> PromptConstraints:
             (g for words, g in _GROOVES.items() if _says(words, text if g == "none" else affirmed)),
             None,
         ),
-        lead=leads[0] if leads else None,
+        band=band,
         chords=chords,
         form=form,
         twelve_bar=_says("12[ -]bar blues", text),
@@ -139,7 +133,7 @@ def read_constraints(prompt: str) -> PromptConstraints:
         without_sections=tuple(kind for kind in SECTION_TYPES if _says(_NO + kind, text)),
         unfollowed=(
             *_unfollowed(without_section_lists(affirmed) if form.parts else affirmed),
-            *_unfollowed_leads(leads),
+            *band.unfollowed,
         ),
     )
 
@@ -183,20 +177,6 @@ def _progression(prompt: str) -> tuple[Chord, ...]:
     return tuple(chord for name in names for chord in parse_harmony(name) if chord)
 
 
-def _leads(affirmed: str) -> list[str]:
-    """The instruments named, in order, less those that only accompany, such as a "bass guitar"."""
-    names = "|".join(sorted([*LEADS, *_OTHER_NAMES], key=len, reverse=True))
-    found: list[str] = re.findall(rf"(?<!bass )\b({names})s?\b(?![ -](?:bass|pad|pop))", affirmed)
-    return list(dict.fromkeys(_OTHER_NAMES.get(name, name) for name in found))
-
-
 def _unfollowed(affirmed: str) -> list[str]:
     found = ((re.search(rf"\b(?:{words})\b", affirmed), why) for words, why in _CANNOT.items())
     return [why.format(match[0]) for match, why in found if match]
-
-
-def _unfollowed_leads(leads: list[str]) -> list[str]:
-    if len(leads) < 2:
-        return []
-    others = ", ".join(leads[1:])
-    return [f"The tune goes to the {leads[0]}; the style's own band may lack: {others}."]

@@ -2,7 +2,7 @@
 
 import re
 
-from ..numerals import in_digits
+from ...numerals import in_digits
 
 _NUMBER = r"(?<![\d.:/])(\d{1,7}(?:\.\d{1,4})?)"
 _MINUTES, _SECONDS = r"(?:minutes?|mins?)\b", r"(?:seconds?|secs?)\b"

@@ -1,0 +1,1 @@
+"""Reads what a prompt states outright. Nothing here loads a model."""

@@ -1,0 +1,208 @@
+"""What a text asks of the band: a genre, instruments, who has the tune, and who must not play."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from ...renderer.score import INSTRUMENTS, NO_MELODY, joined
+from .genre_names import APPROXIMATED, EVERYDAY_WORDS, KINDS_OF_PIECE, STYLE_OF_GENRE
+from .instrument_names import (
+    ABSENT,
+    BASS,
+    DRUMS,
+    ENSEMBLES,
+    INSTRUMENT_OF_NAME,
+    MELODY,
+    PERCUSSION,
+    STAND_IN_FOR,
+)
+from .mentions import Mention, is_known, mentions, plain
+
+_MUSIC = (
+    r"music|song|track|tune|beat|groove|anthem|piece|instrumental|style|styled|version|vibe|feel|"
+    r"band|number|jam|loop|bed|theme|intro|outro|sting|stinger|jingle|riff|cue|banger|mix|remix|"
+    r"sound|score|soundtrack|arrangement|rhythm|melody|air|dance|shuffle|inspired|influenced"
+)
+_PHRASE_END = r"$|[,.;:!?)/+]|\d+|with|without|no|for|in|at|and|or|but|that|about|please|instead"
+# What follows these is the music's purpose or subject: "for a rock climbing video".
+_SUBJECT = (
+    r"(?:about|through|across|around|at|in|into|on|to|under|of) (?:an?|the|my|our|his|her|their)"
+    r"\b[\w ]*|for\b[\w ]*"
+)
+_ADDS = r"(?:add|adding|bring in|put in|more)(?: [\w,]+){0,6}"
+_ACCOMPANIES = rf"(?:(?:backed|accompanied|supported) by|over)(?: [\w,]+){{0,6}}|{_ADDS}"
+_IN_THE_BACK = r"chords?|pads?|backing|accompaniment|comping|strum\w*|arpeggios?|underneath|behind"
+_TAKES_THE_TUNE = (
+    r"(?:(?:should |to )?(?:play|take|carr|ha[sv]|do|sing|on|for|as)\w* )?(?:the |a )?(?:main )?"
+    r"(?:melod\w+|tune|lead\w*|solo|theme)"
+)
+_GIVEN_THE_TUNE = (
+    r"(?:(?:melody|tune|lead|theme)(?: is)?(?: played| carried)? (?:on|by|to|with)|led by|lead|"
+    r"solo|featuring)(?: an?| the)?(?: \w+)??"
+)
+_ALONE = r"\b(?:solo|unaccompanied|just|only|nothing but)(?: an?| the)?(?: \w+)??"
+_TUNELESS = re.compile(
+    r"\b(?:melody ?less|tuneless|non melodic|(?:chords|backing|accompaniment) only|"
+    r"(?:only|just) (?:the )?chords|backing track)\b"
+)
+_EVERYDAY = ("keys", "keyboard", "pad", "bell", "triangle", "snap", "tom", "kick", "stomp")
+_NOT_PLAYERS = re.compile(
+    r"(?:vocal|voice|sing|lyric|word|harmon|chord|rhythm|beat|groove|tempo|bpm|reverb|echo|fade|"
+    r"intro|outro|verse|chorus|bridge|solo|ending|build|drop|riff|rain|wave|bird|crackle|noise)|"
+    r".*(?:ing|ed|ly|ful|ive|ous|ic|al|y|ness|ion|ment)$"
+)
+
+
+@dataclass(frozen=True)
+class BandRequest:
+    genre: str | None = None
+    not_styles: tuple[str, ...] = ()
+    lead: str | None = None
+    """An instrument, or `NO_MELODY`."""
+    others: tuple[str, ...] = ()
+    added: bool = False
+    """Whether the others join the band, however many they are."""
+    alone: bool = False
+    without: tuple[str, ...] = ()
+    drums: bool | None = None
+    percussion: tuple[str, ...] = ()
+    unfollowed: tuple[str, ...] = ()
+
+    @property
+    def style(self) -> str | None:
+        return STYLE_OF_GENRE.get(self.genre or "")
+
+
+def read_band(text: str) -> BandRequest:
+    found = list(mentions(text))
+    genres = _genres([m for m in found if m.name in STYLE_OF_GENRE and not m.denied])
+    players = [m for m in found if m.name not in STYLE_OF_GENRE and _is_a_player(m)]
+    wanted = [m for m in players if not m.denied]
+    denied = [name for m in players if m.denied for name in _instruments(m)]
+    pitched = [m for m in wanted if set(_instruments(m)) <= INSTRUMENTS.keys() and _instruments(m)]
+    named = list(dict.fromkeys(name for m in pitched for name in _instruments(m)))
+    tuneless = MELODY in denied or _TUNELESS.search(plain(text))
+    lead = NO_MELODY if tuneless else _lead(pitched)
+    alone = _are_alone(pitched)
+    percussion = tuple(dict.fromkeys(m.name for m in wanted if m.name in PERCUSSION))
+    has_drums = bool(percussion) or any(DRUMS in _instruments(m) for m in wanted)
+    has_bass = any(BASS in _instruments(m) for m in wanted)
+    return BandRequest(
+        genre=genres[0] if genres else None,
+        not_styles=tuple(
+            STYLE_OF_GENRE[m.name] for m in found if m.denied and m.name in STYLE_OF_GENRE
+        ),
+        lead=lead,
+        others=tuple(name for name in named if name != lead),
+        added=bool(pitched) and all(m.follows(_ADDS) for m in pitched),
+        alone=alone and not has_bass,
+        without=tuple(_family(denied, named)),
+        drums=True if has_drums else False if DRUMS in denied or alone else None,
+        percussion=percussion,
+        unfollowed=tuple(dict.fromkeys([*_genre_remarks(genres), *_player_remarks(wanted)])),
+    )
+
+
+def _genres(found: Sequence[Mention]) -> list[str]:
+    """The one to play comes first. Of "folk rock" that is rock, as the last word is the noun."""
+    named = [m for m in found if _is_a_genre(m)]
+    named = [m for m in named if not m.follows(_SUBJECT) or m.precedes(_MUSIC)] or named
+
+    def rank(mention: Mention) -> tuple[bool, bool]:
+        noun = mention.next_word
+        modifies = noun in STYLE_OF_GENRE and noun not in KINDS_OF_PIECE
+        return mention.name in KINDS_OF_PIECE, modifies or mention.name.endswith(
+            ("zzy", "ky", "sy")
+        )
+
+    return list(dict.fromkeys(mention.name for mention in sorted(named, key=rank)))
+
+
+def _is_a_genre(mention: Mention) -> bool:
+    if mention.name not in EVERYDAY_WORDS or mention.precedes(f"(?:{_MUSIC})s?"):
+        return True
+    stands_alone = mention.precedes(_PHRASE_END) or is_known(mention.next_word)
+    return stands_alone and not mention.follows(f"the|my|our|haunted|{_SUBJECT}")
+
+
+def _genre_remarks(genres: Sequence[str]) -> Iterator[str]:
+    if not genres:
+        return
+    style = STYLE_OF_GENRE[genres[0]]
+    if near := [g for g in genres if g in APPROXIMATED and STYLE_OF_GENRE[g] == style]:
+        yield f"There is no band for {joined(near)}, so the nearest plays: {style}."
+    if others := [g for g in genres if STYLE_OF_GENRE[g] != style and g not in KINDS_OF_PIECE]:
+        yield f"One band plays a song, so it is {style}, and not also {joined(others)}."
+
+
+def _is_a_player(mention: Mention) -> bool:
+    if mention.name == "tune":
+        return mention.denied
+    if mention.name == "vibes":  # mostly "good vibes"
+        return mention.follows("on|with|and|,")
+    is_a_thing = mention.follows(f"{_SUBJECT}|minor|major|wedding|church|school")
+    return mention.name not in _EVERYDAY or not is_a_thing
+
+
+def _instruments(mention: Mention) -> tuple[str, ...]:
+    name = INSTRUMENT_OF_NAME.get(mention.name) or STAND_IN_FOR.get(mention.name)
+    return (name,) if name else ENSEMBLES.get(mention.name, ())
+
+
+def _lead(pitched: Sequence[Mention]) -> str | None:
+    """Whoever is given the tune, or else the first who is not given another job."""
+    given = [m for m in pitched if m.precedes(_TAKES_THE_TUNE) or m.follows(_GIVEN_THE_TUNE)]
+    free = [
+        m
+        for m in pitched
+        if INSTRUMENTS[_instruments(m)[0]].role != "bass" and _instruments(m) != ("synth pad",)
+        if not m.precedes(_IN_THE_BACK) and not m.follows(_ACCOMPANIES)
+    ]
+    return next((_instruments(m)[0] for m in (*given, *free)), None)
+
+
+def _are_alone(pitched: Sequence[Mention]) -> bool:
+    if not pitched:
+        return False
+    first, last = pitched[0], pitched[-1]
+    is_featured = first.follows(r"(?:with|and|featuring) (?:an? )?solo(?: \w+)?") or (
+        first.follows(r"solo(?: \w+)?") and len(pitched) > 1
+    )
+    return (
+        (first.follows(_ALONE) and not is_featured)
+        or last.precedes("only|alone|duet|duo|and nothing else")
+        or (len(pitched) == 1 and first.name in ENSEMBLES)
+    )
+
+
+def _family(denied: Sequence[str], wanted: Sequence[str]) -> Iterator[str]:
+    """A denial of "guitar" rules out every guitar but the bass, and one of "bass" every bass."""
+    kin = {"strings": ("violin", "viola", "cello"), "brass": ("trumpet", "trombone", "horn")}
+    for name, player in INSTRUMENTS.items():
+        words = {"bass"} if player.role == "bass" and "synth" not in name else {*name.split()}
+        words |= {name, *["synth"] * ("synth" in name), *(k for k in kin if name in kin[k])}
+        if (words - {DRUMS}).intersection(denied) and name not in wanted:
+            yield name
+
+
+def _player_remarks(wanted: Sequence[Mention]) -> Iterator[str]:
+    for mention in wanted:
+        if stand_in := STAND_IN_FOR.get(mention.name):
+            yield f"The band has no {mention.name}, so the {stand_in} plays its part."
+        if mention.name in ABSENT:
+            yield f"The band has no {mention.name}."
+        if mention.name != "melody":
+            yield from (
+                f'"{word}" is no instrument that the band has.' for word in _strangers(mention)
+            )
+
+
+def _strangers(mention: Mention) -> Iterator[str]:
+    """Unknown words that are listed with an instrument, as in "flute and crumhorn"."""
+    before = re.search(
+        r"(?:^|, |\b(?:with|on|for) )(?:an? )?([a-z]{3,}) and (?:an? )?$", mention.before
+    )
+    after = re.match(r",? and (?:an? )?([a-z]{3,})(?=$|[,.;]| (?:in|at|for)\b)", mention.after)
+    for found in (before, after):
+        if found and not is_known(found[1]) and not _NOT_PLAYERS.match(found[1]):
+            yield found[1]
