@@ -4,13 +4,18 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from itertools import count
+from typing import TypeVar
 
 from ..errors import Refusal
+from ..numerals import in_digits
 from .model import SECTION_TYPES, Program, squeezed
 
+T = TypeVar("T")
 ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth")
+ORDINAL = f"{'|'.join(ORDINALS)}|[0-9]{{1,4}}(?:st|nd|rd|th)|last|final"
 _NAME = re.compile(
-    f"(?:the)?({'|'.join(ORDINALS)}|last|final)?({'|'.join(SECTION_TYPES)}|pause|section)?([0-9]{{0,6}})"
+    f"(?:the)?({ORDINAL})?({'|'.join(SECTION_TYPES)}|pause|section)?#?([0-9]{{0,6}})"
+    r"(?:\[[a-z]{1,4}\])?\??"  # as replies print it: with its motif, or marked as doubtful
 )
 
 
@@ -64,18 +69,24 @@ def find_place(program: Program, reference: int | str) -> int:
 
 
 def _matching_sections(program: Program, reference: str) -> list[int]:
-    match = _NAME.fullmatch(squeezed(reference))
+    match = _NAME.fullmatch(squeezed(in_digits(reference.lower())))
     if not match or reference.lstrip().startswith("-"):
         return []
     ordinal, kind, digits = match.groups()
     numbers = [
         n for n, own in enumerate(section_kinds(program), 1) if kind in (None, "section", own)
     ]
-    if ordinal in ("last", "final"):
-        return [] if digits else numbers[-1:]
     if ordinal:
-        return [] if digits else numbers[ORDINALS.index(ordinal) :][:1]
+        return [] if digits else nth(numbers, ordinal)
     return numbers[int(digits) - 1 : int(digits)] if digits else numbers if kind else []
+
+
+def nth(items: list[T], ordinal: str) -> list[T]:
+    """The one of `items` that an `ORDINAL` picks, if there are so many."""
+    if ordinal in ("last", "final"):
+        return items[-1:]
+    number = ORDINALS.index(ordinal) + 1 if ordinal in ORDINALS else int(ordinal[:-2])
+    return items[number - 1 : number]
 
 
 def motif_id(index: int) -> str:

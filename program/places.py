@@ -12,7 +12,7 @@ from ..errors import Refusal
 from .lyrics import Line, Word
 from .lyrics.search import occurrences
 from .model import Program
-from .names import ORDINALS, Inadmissible, find_place, find_section, section_names
+from .names import ORDINAL, Inadmissible, find_place, find_section, nth, section_names
 from .playback import Playback
 from .timing import bar_at, clock, duration_s, line_nearest
 
@@ -24,10 +24,10 @@ _UNITS = re.compile(
 )
 _BAR = re.compile(r"(?:bar ?)?(-?[0-9]{1,9})")
 _POSITION = re.compile(r"bar ?([0-9]{1,9}\.[0-9]+)")
-_TO = re.compile(r"\s+(?:to|until|through)\s+|\s*[–—]\s*|(?<=[0-9s])\s*-\s*(?=[0-9]|end)", re.I)
+_TO = re.compile(r"\s+(?:to|until|through)\s+|\s*[–—]\s*|(?<=[0-9s?])\s*-\s*(?=[0-9]|end)", re.I)
 _QUOTED = re.compile(r'["“”„«][^"“”„«»]*["“”»]')
 _QUOTE = re.compile(
-    rf"(?:the )?(?:({'|'.join(ORDINALS)}|last|final) )?"
+    rf"(?:the )?(?:({ORDINAL}) )?"
     r'["“”„«](.*)["“”»](?: ?([0-9]{1,4}))?',
     re.I,
 )
@@ -59,7 +59,9 @@ class Place(NamedTuple):
 
 def seconds_in(text: str) -> float | None:
     """The time that `text` gives as "1:30", "90s" or "1m30s", if it does."""
-    text = text.strip().lower()
+    text = text.strip().lower().removesuffix("?")  # Replies mark a doubtful start so.
+    if milliseconds := re.fullmatch(f"({_NUMBER}) ?ms", text):
+        return float(milliseconds[1]) / 1000
     found = text and (_CLOCK.fullmatch(text) or _UNITS.fullmatch(text))
     if not found:
         return None
@@ -211,12 +213,9 @@ def _sung_place(quote: re.Match[str], sung: Sung | None, *, as_section: bool = F
     program, lines = playback.program, occurrences(words, text)
     places = [place_of(playback, line) for line in lines]
     sections = [section_holding(program, place) for place in places]
-    if ordinal in ("last", "final"):
-        return places[-1]
     if ordinal or number:
-        index = ORDINALS.index(ordinal) if ordinal else int(number) - 1
-        if 0 <= index < len(places):
-            return places[index]
+        if picked := nth(places, ordinal or f"{number}th"):
+            return picked[0]
     elif len(set(sections) if as_section else places) == 1:
         return places[0]
     names = section_names(program)

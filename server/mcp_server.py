@@ -17,6 +17,7 @@ from mcp.server.stdio import stdio_server
 
 from .. import Workspace
 from ..progress import Cancelled, Progress
+from ..tools.core.arguments import PLACE
 from ..tools.core.registry import Tool
 from ..tools.core.result import Result, message_for
 from ..tools.dispatch import TOOLS, dispatch
@@ -29,9 +30,17 @@ MOST_CALLS_AT_ONCE = 256  # waiting calls hold a thread, and must not crowd out 
 
 INSTRUCTIONS = (
     "MusicWeaver edits songs by section, bar and time. Begin with open_recording (a file), "
-    "create_song (a prompt) or describe_song (a song in the library); each names the sections. "
-    "Edits are instant and can be undone, so they need no dry run. They reach a file only through "
-    "render_song, whose path you give to the user. It cannot sing, or change lyrics."
+    "create_song (a prompt), or list_songs and describe_song (a song in the library); each names "
+    "the sections.\n"
+    "For an exact length, call fit_duration. For the form: arrange, delete_section, delete_bars, "
+    "insert_section, move_section, and insert_from for part of another song. For the sound: fade, "
+    "set_level (volume, mutes, bleeps, stems), insert_pause, set_attribute (tempo, energy, chords) "
+    "and transpose. lyrics says what is sung and when.\n"
+    f"{PLACE}\n"
+    "Edits are quick and undo takes one back, so they need no dry run. They reach a file only "
+    "through render_song (or preview_song, for a clip), whose path you give to the user, with any "
+    "warning. If a call answers with a job, call get_job until it is done. It cannot sing, or "
+    "change the words that are sung."
 )
 
 

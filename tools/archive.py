@@ -8,7 +8,7 @@ from pydantic import Field
 from ..errors import Refusal
 from ..library import read_archive, write_archive
 from ..progress import Progress, silent
-from .core.arguments import SongId
+from .core.arguments import PathText, SongId
 from .core.registry import tool
 from .core.result import Result
 from .core.workspace import Workspace
@@ -30,7 +30,7 @@ def export_song(
     workspace: Workspace,
     song: SongId,
     *,
-    path: Annotated[str | None, Field(description="Where to write; it ends in .zip.")] = None,
+    path: Annotated[PathText | None, Field(description="Where to write; it ends in .zip.")] = None,
     progress: Progress = silent,
 ) -> Exported:
     """Pack a song with its source and whole history, as a backup or for another library.
@@ -50,7 +50,7 @@ def export_song(
 @tool()
 def import_song(
     workspace: Workspace,
-    path: Annotated[str, Field(description="A file from export_song.")],
+    path: Annotated[PathText, Field(description="A file from export_song.")],
     *,
     progress: Progress = silent,
 ) -> SongDescription:

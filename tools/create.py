@@ -15,7 +15,7 @@ from ..library import Song, identify, printable
 from ..planner import MAX_SECONDS, MIN_SECONDS, checked_seconds
 from ..program import Program, clock, duration_s, with_sources
 from ..progress import Progress, part_of, silent
-from .core.arguments import Seconds, SongName
+from .core.arguments import PathText, Seconds, SongName
 from .core.registry import tool
 from .core.workspace import Workspace
 from .describe import SongDescription, description
@@ -44,11 +44,11 @@ def create_song(
     ] = None,
     *,
     video: Annotated[
-        str | None,
+        PathText | None,
         Field(description="A video's path. It sets the length, and sections change on its cuts."),
     ] = None,
     audio: Annotated[
-        str | None,
+        PathText | None,
         Field(description="The path of a recording that lends its tempo, key, groove and mood."),
     ] = None,
     program: Annotated[

@@ -86,7 +86,9 @@ def list_songs(
     workspace: Workspace,
     *,
     containing: Annotated[str, Field(description="Only songs with this in their id or name.")] = "",
-    limit: Annotated[int, Field(ge=1, le=100_000)] = _MOST_LISTED_SONGS,
+    limit: Annotated[
+        int, Field(ge=1, le=100_000, description="The most to list.")
+    ] = _MOST_LISTED_SONGS,
 ) -> SongList:
     """List the songs in the library with their ids, the most recently changed first."""
     rows = tuple(

@@ -23,10 +23,9 @@ def dispatch(
     if name not in TOOLS:
         raise Refusal(f"There is no tool {name!r:.60}. The tools are: {', '.join(TOOLS)}.")
     tool = TOOLS[name]
-    if not tool.slow and (song := _awaiting_words(workspace, arguments)):
+    if not tool.slow and (song := _awaiting_words(workspace, tool.checked(arguments))):
 
         def work(note: Progress) -> Result:
-            tool.checked(arguments)
             transcript_of(workspace, song, note)
             return tool.call(workspace, arguments)
 

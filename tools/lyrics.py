@@ -13,7 +13,7 @@ from ..program import Playback, Value, clock, section_names
 from ..program.lyrics import Line, Transcript, Word, joined, lines_of
 from ..program.places import place_of, section_holding
 from ..progress import Progress, part_of, silent
-from .core.arguments import SongId
+from .core.arguments import PathText, SongId
 from .core.registry import tool
 from .core.result import Result
 from .core.workspace import Workspace
@@ -57,7 +57,9 @@ def lyrics(
         str | None,
         Field(max_length=_MOST_BYTES, description="The true lyrics, or some of their lines."),
     ] = None,
-    path: Annotated[str | None, Field(description="Or a .txt, .lrc or .srt file of them.")] = None,
+    path: Annotated[
+        PathText | None, Field(description="Or a .txt, .lrc or .srt file of them.")
+    ] = None,
     language: Annotated[
         str | None, Field(description='Such as "es" or "Spanish". By default it is detected.')
     ] = None,

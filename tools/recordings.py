@@ -11,7 +11,7 @@ from ..errors import Refusal
 from ..library import SOURCE_ARRAY, Song, SourceFile, identify, printable
 from ..program import MAX_TEMPO, MIN_TEMPO, Meter, clock, with_sources
 from ..progress import Progress, part_of, silent
-from .core.arguments import SongId, SongName
+from .core.arguments import PathText, SongId, SongName
 from .core.registry import tool
 from .core.workspace import Workspace
 from .describe import SongDescription, description
@@ -29,13 +29,13 @@ MeterHint = Annotated[Meter | None, Field(description='Such as "3/4", if you kno
 @tool()
 def open_recording(
     workspace: Workspace,
-    path: Annotated[str, Field(description="The full path of an audio or video file.")],
+    path: Annotated[PathText, Field(description="The full path of an audio or video file.")],
     *,
     name: SongName = None,
     tempo: TempoHint = None,
     meter: MeterHint = None,
     stems: Annotated[
-        str | None,
+        PathText | None,
         Field(description="A folder of its own stems, named for what they hold, such as bass.wav."),
     ] = None,
     progress: Progress = silent,

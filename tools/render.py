@@ -16,7 +16,7 @@ from ..program import clock, duration_s
 from ..program.places import section_at
 from ..progress import Progress, part_of, silent
 from ..renderer import EngineName, Join, Render
-from .core.arguments import AtRevision, Moment, SongId
+from .core.arguments import AtRevision, Moment, PathText, SongId, clock_read
 from .core.registry import tool
 from .core.result import Result
 from .core.workspace import Workspace
@@ -73,7 +73,7 @@ def render_song(
     song: SongId,
     *,
     path: Annotated[
-        str | None,
+        PathText | None,
         Field(description="A full path. It replaces a file there, but never a song's source."),
     ] = None,
     format: Annotated[
@@ -89,7 +89,7 @@ def render_song(
     sample_rate: SampleRate = None,
     bit_depth: BitDepth = None,
     under: Annotated[
-        str | None,
+        PathText | None,
         Field(description="The path of a voice-over or a video, for the music to go beneath."),
     ] = None,
     duck_db: DuckDb = DUCK_DB,
@@ -185,13 +185,17 @@ def preview_song(
     song: SongId,
     *,
     section: Annotated[
-        int | str | None, Field(description="One section, by number or name.")
+        int | str | None, Field(description="One section, by name or number.")
     ] = None,
     around: Annotated[
         Moment | None, Field(description="Or a time in seconds, such as that of a join.")
     ] = None,
-    seconds: Annotated[float, Field(gt=0, description="The length of an `around` clip.")] = 8,
-    path: Annotated[str | None, Field(description="Where to write, as in render_song.")] = None,
+    seconds: Annotated[
+        float, Field(gt=0, description="The length of an `around` clip."), clock_read
+    ] = 8,
+    path: Annotated[
+        PathText | None, Field(description="Where to write, as in render_song.")
+    ] = None,
     engine: Engine = None,
     revision: AtRevision = None,
     progress: Progress = silent,

@@ -10,14 +10,15 @@ from ...errors import Refusal
 from ...program import explain
 from ...renderer import EngineName
 from ...tools.batch import Order, run_batch
+from ...tools.core.paths import pasted_path
 from ...tools.songs.delivery import DUCK_DB
 from .display import progress_bar, refusing, show
 from .from_tool import JsonFlag
 
 
 def batch(
-    catalogue: Annotated[Path, typer.Argument(help="A folder of songs, searched to any depth.")],
-    output: Annotated[Path, typer.Argument(help="The folder to write to.")],
+    catalogue: Annotated[str, typer.Argument(help="A folder of songs, searched to any depth.")],
+    output: Annotated[str, typer.Argument(help="The folder to write to.")],
     seconds: Annotated[
         float | None, typer.Option(min=0, max=86_400, help="Fit each song to this length.")
     ] = None,
@@ -54,9 +55,8 @@ def batch(
             )
         except ValidationError as error:
             raise Refusal(f"Bad option {explain(error)}.") from None
-        result = run_batch(
-            catalogue, output, order, workers=workers, ray_address=ray, progress=progress
-        )
+        folders = Path(pasted_path(catalogue)), Path(pasted_path(output))
+        result = run_batch(*folders, order, workers=workers, ray_address=ray, progress=progress)
     show(result, as_json=as_json)
     if result.failed:
         raise typer.Exit(1)

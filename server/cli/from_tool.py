@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from pydantic_core import from_json
 
 from ... import Workspace
 from ...errors import Refusal
+from ...tools.core.paths import pasted_path
 from ...tools.core.registry import Tool
 from ...tools.dispatch import TOOLS
 from .display import progress_bar, refusing, show
@@ -42,7 +44,7 @@ def command_for(tool_name: str) -> Callable[..., None]:
 def _parameter(tool: Tool, name: str, schema: dict[str, Any]) -> Parameter:
     """A function's positional parameters are arguments, and its keyword-only ones are options."""
     own = signature(tool.function).parameters[name]
-    kind = _PYTHON_TYPES.get(str(schema["type"]), str)
+    kind = _PYTHON_TYPES.get(schema["type"], str)
     text = schema.get("description", "")
     if "enum" in schema:
         text += f" One of: {', '.join(schema['enum'])}."
@@ -66,19 +68,21 @@ def _is_word_list(schema: dict[str, Any]) -> bool:
 
 
 def _parsed(value: Any, schema: dict[str, Any]) -> Any:
-    if _is_word_list(schema) and len(value) == 1 and value[0].lstrip().startswith("["):
-        value = value[0]
-    structured = schema["type"] in ("array", "object")
-    if not isinstance(value, str) or not (structured or "array" in schema["type"]):
+    """The tool itself reads JSON that is inside a string."""
+    if isinstance(value, list):
+        return value[0] if len(value) == 1 else value or None
+    if value is None or schema["type"] not in ("array", "object"):
         return value
-    inline = value.lstrip().startswith(("[", "{"))
-    if not inline and not structured:
-        return value
+    return value if value.lstrip().startswith(("[", "{")) else _json_in(Path(pasted_path(value)))
+
+
+def _json_in(path: Path) -> Any:
     try:
-        return json.loads(value if inline else Path(value).read_bytes())
+        data = path.read_bytes()
+        return from_json(data.decode(json.detect_encoding(data)))
     except OSError as error:
-        raise Refusal(f"Cannot read {value:.200}: {error.strerror}.") from None
+        raise Refusal(f"Cannot read {path!s:.200}: {error.strerror}.") from None
     except UnicodeDecodeError:
-        raise Refusal(f"{value:.200} is not Unicode text. Save it as UTF-8.") from None
-    except json.JSONDecodeError as error:
-        raise Refusal(f"{value:.80} is not valid JSON: {error}.") from None
+        raise Refusal(f"{path!s:.200} is not Unicode text. Save it as UTF-8.") from None
+    except ValueError as error:
+        raise Refusal(f"{path!s:.200} is not valid JSON: {error}.") from None

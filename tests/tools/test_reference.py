@@ -15,8 +15,7 @@ which take a `Workspace` first. `?` marks an optional argument.
 
 def rows(schema, prefix=""):
     for name, field in schema["properties"].items():
-        types = field["type"] if isinstance(field["type"], list) else [field["type"]]
-        kind = ", ".join(field["enum"]) if "enum" in field else " or ".join(types)
+        kind = ", ".join(field["enum"]) if "enum" in field else field["type"]
         optional = "" if name in schema.get("required", ()) else "?"
         yield f"| `{prefix}{name}{optional}` | {kind} | {field.get('description', '')} |"
         if "properties" in field.get("items", {}):

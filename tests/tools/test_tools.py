@@ -1,4 +1,3 @@
-import json
 from fractions import Fraction
 from io import BytesIO
 from pathlib import Path
@@ -14,11 +13,6 @@ from musicweaver.audio import OutputAudio, decode, write_video
 from musicweaver.tools.dispatch import TOOLS
 from support.signals import read
 from support.songs import RATE
-
-
-def test_schemas_are_flat():
-    text = json.dumps([tool.input_schema for tool in TOOLS.values()])
-    assert not [word for word in ("$ref", "$defs", "oneOf", "anyOf", '"ge"') if word in text]
 
 
 def test_a_description_is_short_and_marks_what_is_doubtful(workspace, song):

@@ -2,12 +2,13 @@
 
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from ...program.places import seconds_in
+from .paths import pasted_path
 
 PLACE = (
-    'A place: a time ("1:30.25", "90s"), "bar 17", a section\'s name, "start", "end", '
+    'A place is a time ("1:30.25", "90s"), "bar 17", a section\'s name, "start", "end", '
     "or sung words inside double quotes."
 )
 
@@ -27,27 +28,28 @@ Seconds = Annotated[float, clock_read]
 """Replies show times as m:ss, so that is taken too."""
 Moment = Annotated[float, Field(ge=0), clock_read]
 PlaceText = Annotated[str, BeforeValidator(_number_as_text)]
+PathText = Annotated[str, AfterValidator(pasted_path)]
 SongId = Annotated[str, Field(description="The song's id.")]
 SongName = Annotated[
     str | None, Field(max_length=200, description="What to call the song. Its id is made from it.")
 ]
 SectionName = Annotated[
     int | str,
-    Field(description='A number, a name ("verse 2", "last chorus"), or a time or quote in it.'),
+    Field(description='Its name ("verse 2", "last chorus"), its number, or a place in it.'),
 ]
 Before = Annotated[
     int | str,
-    Field(description='The section to go before, by number, name or time, or "end" to append.'),
+    Field(description='The section to go before: its name, number or time. "end" appends.'),
 ]
 FirstBar = Annotated[
     int | str,
-    Field(description='A bar number, a time ("0:41", to the nearest bar line) or a section name.'),
+    Field(description='A bar ("17") or a place. A time ("0:41") goes to the nearest bar line.'),
 ]
 LastBar = Annotated[
-    int | str, Field(description='Included. A bar number, a time, a section name, or "end".')
+    int | str, Field(description='Included. A bar or a place, such as "chorus 1" or "end".')
 ]
-AtRevision = Annotated[int | None, Field(description="By default the current one.")]
+AtRevision = Annotated[int | None, Field(description="By default, the current one.")]
 DryRun = Annotated[bool, Field(description="Show the diff and store nothing.")]
 BaseRevision = Annotated[
-    int | None, Field(description="Refuse unless the song is still at this revision.")
+    int | None, Field(description="Refuse if the song is at another revision.")
 ]

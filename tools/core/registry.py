@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from functools import cached_property, wraps
 from typing import Any, ParamSpec, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError, create_model
+from pydantic import BaseModel, ValidationError, create_model
 
 from ...errors import Refusal
 from ...program import Program, explain
 from ...progress import Progress, silent
+from .leniency import LenientModel
 from .result import Result
 from .schemas import flat_schema
 from .workspace import Workspace
@@ -48,8 +49,7 @@ class Tool:
             for name, p in inspect.signature(self.function, eval_str=True).parameters.items()
             if name not in _SUPPLIED_BY_THE_INTERFACE
         }
-        config = ConfigDict(extra="forbid", allow_inf_nan=False)
-        return create_model(self.name, __config__=config, **fields)
+        return create_model(self.name, __base__=LenientModel, **fields)
 
     @cached_property
     def input_schema(self) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from platformdirs import user_data_path
 from ...errors import Refusal
 from ...library import Library
 from .job_runner import Jobs
+from .paths import pasted_path
 
 
 class Workspace:
@@ -23,10 +24,12 @@ class Workspace:
         self, home: str | Path | None = None, *, folders: Sequence[str | Path] | None = None
     ) -> None:
         home = home or os.environ.get("MUSICWEAVER_HOME") or user_data_path("musicweaver", False)
-        self.home = _resolved(home)
+        self.home = _resolved(pasted_path(str(home)))
         if isinstance(folders, str | Path):  # Read letter by letter, "/music" would allow "/".
             folders = [folders]
-        self._folders = None if folders is None else [_resolved(folder) for folder in folders]
+        self._folders = (
+            None if folders is None else [_resolved(pasted_path(str(f))) for f in folders]
+        )
         self.library = Library(self.home)
         self.renders, self.uploads = self.library.cache.renders, self.library.cache.uploads
         self.jobs = Jobs(self.library)

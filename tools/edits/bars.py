@@ -1,5 +1,6 @@
 """The edits of a span of bars."""
 
+import re
 from typing import Annotated
 
 from pydantic import Field
@@ -8,6 +9,7 @@ from ...program import BarField, FieldValue, Operation
 from ...program.algebra import macros
 from ...program.places import bar_span
 from ..core.arguments import FirstBar, LastBar
+from ..core.leniency import without_unit
 from .context import EditContext
 from .declare import edit
 
@@ -17,10 +19,10 @@ def set_attribute(
     context: EditContext,
     first_bar: FirstBar,
     last_bar: LastBar,
-    field: BarField,
+    field: Annotated[BarField, Field(description="What to change.")],
     value: Annotated[
         FieldValue | tuple[FieldValue, ...],
-        Field(description="One value for all the bars, or a list, one a bar, that repeats."),
+        Field(description='One value for all the bars, or a JSON list that repeats: ["C", "G"].'),
     ],
 ) -> list[Operation]:
     """Change the energy, speed, drums or chords of some bars, or of all (1 to "end").
@@ -37,7 +39,20 @@ def set_attribute(
     sound synthetic. transpose is in semitones from the original; the transpose tool is relative.
     """
     first, last = bar_span(context.program, first_bar, last_bar, context.sung)
-    return macros.set_or_adjust(context.program, first, last, field, value)
+    meant = (
+        tuple(_read(field, v) for v in value) if isinstance(value, tuple) else _read(field, value)
+    )
+    return macros.set_or_adjust(context.program, first, last, field, meant)
+
+
+def _read(field: BarField, value: FieldValue) -> FieldValue:
+    """A number that came as text is a number again, unless a sign makes it relative."""
+    if not isinstance(value, str) or field in ("harmony", "groove"):
+        return value
+    text = without_unit(value, field).strip()
+    if not re.fullmatch(r"[0-9]{1,4}(\.[0-9]+)?", text):
+        return text
+    return float(text) if "." in text else int(text)
 
 
 @edit()

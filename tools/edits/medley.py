@@ -16,7 +16,7 @@ from ...program import (
 )
 from ...program.algebra.operations import position_text
 from ...program.places import Sung, bar_starting, boundary_at, exact_span
-from ..core.arguments import PlaceText, Seconds
+from ..core.arguments import Moment, PlaceText
 from .context import EditContext
 from .declare import edit
 from .ends import mend_ends
@@ -40,19 +40,20 @@ def insert_from(
     end: Annotated[
         PlaceText | None, Field(description="Where the part ends; by default, where `start` does.")
     ] = None,
-    match_tempo: bool = True,
-    match_key: bool = False,
+    match_tempo: Annotated[
+        bool, Field(description="Play it at this song's tempo, or half or double that if nearer.")
+    ] = True,
+    match_key: Annotated[bool, Field(description="Shift it into this song's key.")] = False,
     crossfade: Annotated[
-        Annotated[Seconds, Field(ge=0)] | None,
+        Moment | None,
         Field(description="In seconds; by default one beat. 0 is a cut."),
     ] = None,
 ) -> list[Operation]:
     """Bring in part of another song, for a medley: level-matched, and downbeat on downbeat.
 
-    Times go to the nearest bar line. The tempo is matched at half or double time if that is
-    nearer, and the key by the smallest shift. The new bars can be edited like any others, and stay
-    if the other song is changed or deleted. For a routine: arrange the first song, insert_from
-    each other one before "end", then fit_duration.
+    Times go to the nearest bar line. The new bars can be edited like any others, and stay if the
+    other song is changed or deleted. For a routine: arrange the first song, insert_from each other
+    one before "end", then fit_duration.
     """
     from ..songs.excerpts import excerpt_of
     from .matching import Neighbours, key_at, levelled, matched_speed, smallest_shift

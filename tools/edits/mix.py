@@ -22,7 +22,7 @@ from ...program import (
 from ...program.algebra.operations import position_text
 from ...program.model import LEAST_DB, MAX_RAMP_S, MOST_DB
 from ...program.places import Place, exact_place, exact_span
-from ..core.arguments import PLACE, PlaceText, Seconds
+from ..core.arguments import PLACE, PlaceText, Seconds, clock_read
 from .context import EditContext
 from .declare import edit
 from .ends import mend_ends, pickup_beats
@@ -38,20 +38,24 @@ def set_level(
     context: EditContext,
     start: Annotated[PlaceText, Field(description=PLACE)],
     end: Annotated[
-        PlaceText | None, Field(description="A place. By default, the end of the section `start`.")
+        PlaceText | None, Field(description="A place. By default, where `start` ends.")
     ] = None,
     *,
     db: Annotated[
         float | None,
         Field(ge=LEAST_DB, le=MOST_DB, description="Added to the level there. 0 resets the span."),
     ] = None,
-    mute: bool = False,
+    mute: Annotated[bool, Field(description="Silence the span.")] = False,
     beep: Annotated[bool, Field(description="Replace the span with a tone.")] = False,
     stem: Annotated[Stem | None, Field(description="Only this stem. By default, all.")] = None,
     ramp: Annotated[
-        float, Field(ge=0, le=MAX_RAMP_S, description="Seconds on each side, outside the span.")
+        float,
+        Field(ge=0, le=MAX_RAMP_S, description="Seconds on each side, outside the span."),
+        clock_read,
     ] = DEFAULT_RAMP_S,
-    remove: Annotated[bool, Field(description="Take this very level away again.")] = False,
+    remove: Annotated[
+        bool, Field(description="Take back the change that these same arguments made.")
+    ] = False,
 ) -> list[Operation]:
     """Turn a span down or up by `db`, mute it, or bleep it, exact to the millisecond.
 
@@ -81,7 +85,7 @@ def set_level(
 @edit()
 def fade(
     context: EditContext,
-    direction: Literal["in", "out"],
+    direction: Annotated[Literal["in", "out"], Field(description="At the start, or at the end.")],
     seconds: Annotated[
         Seconds | None, Field(description="By default 2 in and 5 out. 0 removes the fade.")
     ] = None,
@@ -122,7 +126,7 @@ def insert_pause(
     context: EditContext,
     at: Annotated[PlaceText, Field(description=f"What comes after the pause. {PLACE}")],
     *,
-    seconds: Seconds | None = None,
+    seconds: Annotated[Seconds | None, Field(description="How long it lasts.")] = None,
     beats: Annotated[
         float | None, Field(gt=0, description="Instead of `seconds`. A count-in has 4 by default.")
     ] = None,

@@ -16,7 +16,9 @@ from .declare import edit
 @edit()
 def split_section(
     context: EditContext,
-    bar: Annotated[int | str | None, Field(description="The second part's first bar.")] = None,
+    bar: Annotated[
+        int | str | None, Field(description="The second part's first bar, or a place.")
+    ] = None,
     *,
     seconds: Annotated[
         Moment | None,
@@ -42,7 +44,7 @@ def relabel_section(
     context: EditContext,
     section: SectionName,
     *,
-    type: SectionType | None = None,
+    type: Annotated[SectionType | None, Field(description="What it really is.")] = None,
     motif: Annotated[
         str | None, Field(description='The motif that it really is, or "new" if it is like none.')
     ] = None,
@@ -66,7 +68,7 @@ def relabel_bars(
     context: EditContext,
     first_bar: FirstBar,
     last_bar: LastBar,
-    field: Literal["harmony", "groove"],
+    field: Annotated[Literal["harmony", "groove"], Field(description="What to correct.")],
     value: Annotated[
         str | tuple[str, ...], Field(description="What really sounds there, as in set_attribute.")
     ],

@@ -35,13 +35,14 @@ def insert_section(
     context: EditContext,
     before: Before,
     *,
-    type: SectionType | None = None,
+    type: Annotated[SectionType | None, Field(description="What it is.")] = None,
     bars: Annotated[
-        int | None, Field(description="Its length. The material is cut short or looped to fit.")
+        int | None,
+        Field(description="Its length. The material is cut short or looped to fit."),
     ] = None,
     motif: OptionalMotif = None,
     copy_of: Annotated[
-        int | str | None, Field(description="The section to copy exactly, by number or name.")
+        int | str | None, Field(description="The section to copy exactly, by name or number.")
     ] = None,
 ) -> list[Operation]:
     """Add a section: a copy of one (`copy_of`), a return of a `motif`, or one of a `type`.
@@ -68,7 +69,11 @@ def move_section(context: EditContext, section: SectionName, before: Before) -> 
 
 @edit()
 def replace_section(
-    context: EditContext, section: SectionName, type: SectionType, *, motif: OptionalMotif = None
+    context: EditContext,
+    section: SectionName,
+    type: Annotated[SectionType, Field(description="What is to play there.")],
+    *,
+    motif: OptionalMotif = None,
 ) -> list[Operation]:
     """Play another type of section in this one's place, at the same length.
 

@@ -1,9 +1,10 @@
 """`apply_edits`, and the steps that it takes: one for each edit of the catalog."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Optional
+from types import UnionType
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Optional, Union, get_args, get_origin
 
-from pydantic import ConfigDict, Field, create_model
+from pydantic import BeforeValidator, ConfigDict, Field, create_model
 
 from ...errors import Refusal
 from ...program import (
@@ -15,7 +16,8 @@ from ...program import (
     Value,
 )
 from ..catalog import entries
-from ..core.arguments import PlaceText, Seconds
+from ..core.arguments import Seconds
+from ..core.leniency import LenientModel, from_json_text
 from .context import EditContext
 from .declare import edit, step_of
 
@@ -24,7 +26,7 @@ MAX_OPERATIONS = 1000
 _EDITS = {name: step_of(entry.load()) for name, entry in entries("op").items()}
 
 
-class _Step(Value):
+class _Step(Value, LenientModel):
     """An edit tool's name, and the arguments that it takes after `song`."""
 
     model_config = ConfigDict(from_attributes=True)
@@ -45,21 +47,29 @@ class _Step(Value):
     semitones: int | None = None
     seconds: Annotated[
         Seconds | None,
-        Field(description="For set_lead_in and set_tail (ops only): the audio around the bars."),
+        Field(description="For set_lead_in and set_tail: the audio around the bars."),
     ] = None
 
 
 def _other_arguments() -> dict[str, Any]:
     """Bare of their descriptions and bounds, which the edit's own tool gives and checks."""
-    types = {
-        name: field.annotation
+    return {
+        name: (Optional[_unbounded(field.rebuild_annotation())], None)  # noqa: UP045 (a value)
         for tool in _EDITS.values()
         for name, field in tool.arguments.model_fields.items()
         if name not in _Step.model_fields
     }
-    # A place stays text, where a client sends it as a number.
-    types = {name: PlaceText if kind is str else kind for name, kind in types.items()}
-    return {name: (Optional[kind], None) for name, kind in types.items()}  # noqa: UP045 (a value)
+
+
+def _unbounded(annotation: Any) -> Any:
+    """Two edits may bound an argument of one name differently."""
+    if get_origin(annotation) in (Union, UnionType):
+        return Union[*map(_unbounded, get_args(annotation))]
+    if get_origin(annotation) is not Annotated:
+        return annotation
+    kind, *marks = get_args(annotation)
+    readers = [mark for mark in marks if isinstance(mark, BeforeValidator)]
+    return Annotated[_unbounded(kind), *readers] if readers else _unbounded(kind)
 
 
 if TYPE_CHECKING:
@@ -80,7 +90,10 @@ else:
 @edit(slow=True)
 def apply_edits(
     context: EditContext,
-    operations: Annotated[list[Step], Field(min_length=1, max_length=MAX_OPERATIONS)],
+    operations: Annotated[
+        list[Annotated[Step, BeforeValidator(from_json_text)]],
+        Field(min_length=1, max_length=MAX_OPERATIONS, description="The edits, in order."),
+    ],
 ) -> list[Operation]:
     """Make several edits as one revision, all or none.
 

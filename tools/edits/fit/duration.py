@@ -25,7 +25,7 @@ def fit_duration(
     seconds: Annotated[Seconds | None, Field(description="The length of the whole file.")] = None,
     *,
     keep: Annotated[
-        int | str | tuple[int | str, ...] | None,
+        tuple[int | str, ...] | int | str | None,
         Field(description='What must stay whole: sections, or ranges such as "0:50 to 1:05".'),
     ] = None,
     hit: Annotated[PlaceText | None, Field(description="A place to land on `hit_at`.")] = None,
