@@ -1,14 +1,12 @@
 """Writing a file so that a half-written one never passes for whole."""
 
 import os
-import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from .errors import Refusal
-
-PARTIAL_SUFFIX = ".partial"
+from .scratch import claimed
 
 
 @contextmanager
@@ -17,24 +15,30 @@ def replacing(path: Path, *, durable: bool = False) -> Iterator[Path]:
 
     With `durable`, the file is on the disk when the block ends, and so survives a power cut.
     """
-    scratch = path.with_name(f".{secrets.token_hex(8)}{PARTIAL_SUFFIX}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        scratch.touch()
-        try:
+        with claimed(path.parent) as scratch:
+            scratch.touch()
             yield scratch
             if durable:
-                _sync(scratch, os.O_RDWR)
+                sync_file(scratch)
             scratch.replace(path)
-        finally:
-            scratch.unlink(missing_ok=True)
-        if durable and os.name == "posix":
-            _sync(path.parent, os.O_RDONLY)
+        if durable:
+            sync_folder(path.parent)
     except OSError as error:
         raise Refusal(
             f"Cannot write {path}: {error.strerror or error}. "
             "Make room or choose another place, then try again."
         ) from error
+
+
+def sync_file(path: Path) -> None:
+    _sync(path, os.O_RDWR)
+
+
+def sync_folder(path: Path) -> None:
+    if os.name == "posix":
+        _sync(path, os.O_RDONLY)
 
 
 def _sync(path: Path, flags: int) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from .types import Samples
 
 _BLOCK_SAMPLES = 1 << 17
+_BLOCKS_A_LOAD = 32  # what has been read of a mapped file stays in memory until it is let go
 
 
 class Piece(NamedTuple):
@@ -43,18 +44,24 @@ class Track:
             found.append(Piece(piece.array, piece.start + skipped, length))
         return [*found, Piece(None, 0, max(0, stop - max(start, len(self))))]
 
-    def part(self, start: int, stop: int) -> "Track":
-        return Track(self.cut(start, stop), self.channels, self._load)
-
-    def overlaid(self, start: int, piece: Piece) -> "Track":
-        pieces = [*self.cut(0, start), piece, *self.cut(start + piece.length, len(self))]
+    def of(self, pieces: Iterable[Piece]) -> "Track":
+        """Other pieces of the same arrays."""
         return Track(pieces, self.channels, self._load)
+
+    def part(self, start: int, stop: int) -> "Track":
+        return self.of(self.cut(start, stop))
+
+    def overlaid(self, start: int, *pieces: Piece) -> "Track":
+        stop = start + sum(piece.length for piece in pieces)
+        return self.of([*self.cut(0, start), *pieces, *self.cut(stop, len(self))])
 
     def blocks(self) -> Iterator[Samples]:
         for piece in self.pieces:
-            array = self._load(piece.array) if piece.array else None
-            for start in range(piece.start, piece.start + piece.length, _BLOCK_SAMPLES):
-                length = min(_BLOCK_SAMPLES, piece.start + piece.length - start)
+            stop, array = piece.start + piece.length, None
+            for count, start in enumerate(range(piece.start, stop, _BLOCK_SAMPLES)):
+                if piece.array and count % _BLOCKS_A_LOAD == 0:
+                    array = self._load(piece.array)
+                length = min(_BLOCK_SAMPLES, stop - start)
                 yield self._silence(length) if array is None else array[start : start + length]
 
     def read(self, start: int, stop: int) -> Samples:

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from ..atomic import PARTIAL_SUFFIX
 from ..errors import Refusal
 
 _DEFAULT_LIMIT_MB = 4096
@@ -48,7 +47,7 @@ class Cache:
         abandoned_s, files = time.time() - _ABANDONED_S, []
         for folder in (self.decoded, self.renders, self.uploads):
             for path, facts in _entries(folder):
-                if path.is_dir() or path.suffix == PARTIAL_SUFFIX or folder == self.uploads:
+                if path.is_dir() or path.name.startswith(".") or folder == self.uploads:
                     if facts.st_mtime < abandoned_s:
                         _remove(path)
                 else:

@@ -1,7 +1,10 @@
 """Bounding the room that one song's renders take."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
+from ..errors import Refusal
+from ..scratch import remove
 from .records import FIRST_REVISION, Song
 from .songs import Library
 
@@ -10,21 +13,35 @@ _NEWEST_KEPT = 3  # another client may be about to read them
 
 
 def evict_older_renders(
-    library: Library, song: Song, patches_of: Callable[[str], set[str]]
+    library: Library,
+    song: Song,
+    patches_of: Callable[[str], set[str]],
+    can_be_remade: Callable[[str, str], bool],
 ) -> None:
-    """Past the bound the older half goes. Those revisions stay, and render again on request."""
+    """Past the bound the older half goes, of those whose engine and data say that they can."""
     if library.audio.patch_bytes(song) <= _SONG_SHARE * library.cache.limit_bytes:
         return
+    with suppress(Refusal):  # The caller's file is written, and a later call can evict.
+        renders = [row for row in library.renders(song) if can_be_remade(*row[1:])]
+        older = renders[: max(0, min(len(renders) // 2, len(renders) - _NEWEST_KEPT))]
+        kept = FIRST_REVISION, library.current_number(song)
+        forget_renders(library, song, [row for row in older if row[0] not in kept], patches_of)
+
+
+def forget_renders(
+    library: Library,
+    song: Song,
+    renders: list[tuple[int, str, str]],
+    patches_of: Callable[[str], set[str]],
+) -> None:
+    """With the patches that no other needs. Their revisions stay, and render again on request."""
 
     def patches(renders: list[tuple[int, str, str]]) -> set[str]:
         return {name for *_, data in renders for name in patches_of(data)}
 
     with library.database.transaction():
-        renders, current = library.renders(song), library.current_number(song)
-        older = renders[: max(0, min(len(renders) // 2, len(renders) - _NEWEST_KEPT))]
-        for revision, engine, _ in older:
-            if revision not in (FIRST_REVISION, current):
-                library.forget_render(song, revision, engine)
-        spare = patches(older) - patches(library.renders(song))
+        for render in renders:
+            library.forget_render(song, *render)
+        spare = patches(renders) - patches(library.renders(song))
     for name in spare:
-        library.audio.patch_path(song, name).unlink(missing_ok=True)
+        remove(library.audio.patch_path(song, name))

@@ -7,6 +7,7 @@ from pydantic import Field
 from ..audio import Depth
 from ..audio.stems import StemChoice
 from ..program import Operation, Program, Trace, Value
+from ..program.lyrics import Word
 
 FIRST_REVISION = 1
 
@@ -64,6 +65,8 @@ class Revision(Value):
     """From the parent to this revision."""
     lineage: Trace
     """From the first revision to this one."""
+    words: tuple[Word, ...] = ()
+    """The recording's, as they were known when the edit was made. Its joins keep clear of them."""
 
 
 class SongEntry(NamedTuple):

@@ -11,10 +11,11 @@ from pathlib import Path
 
 from ..errors import Refusal
 from ..program import Change, Operation, Program, Trace, duration_s
-from ..program.lyrics import Transcript
+from ..program.lyrics import Transcript, Word
 from .cache import Cache
 from .database import LARGEST_INTEGER, Database
 from .ids import free_id, slug, unknown_song
+from .leftovers import remove_leftovers
 from .migration import migrated
 from .records import FIRST_REVISION, HistoryEntry, Revision, Song, SongEntry, SourceFile
 from .store import AudioStore, identify
@@ -30,6 +31,7 @@ class Library:
         self.cache = Cache(home)
         self.audio = AudioStore(home, self.cache)
         self.database = Database(home / "library.sqlite")
+        remove_leftovers(home, self.database, self.audio)
 
     def add_song(self, song: Song, program: Program, summary: str) -> Song:
         """Store `song` at its first revision, under an id made from its name."""
@@ -133,6 +135,11 @@ class Library:
             raise Refusal(f"{song.id} has no revision {number}. Call history to see them.")
         return migrated(song, Revision.model_validate_json(rows[0]["data"]))
 
+    def stamp(self, song: Song, number: int) -> str:
+        """What tells a revision from that of a deleted song that had the same id."""
+        query = "SELECT created FROM revisions WHERE song = ? AND number = ?"
+        return f"{number} {[row[0] for row in self.database.rows(query, song.id, number)]}"
+
     def history(self, song: Song) -> list[HistoryEntry]:
         rows = self.database.rows(
             "SELECT number, parent, created, diff FROM revisions WHERE song = ? ORDER BY number",
@@ -155,6 +162,7 @@ class Library:
                 diff=diff,
                 trace=change.trace,
                 lineage=base.lineage.then(change.trace),
+                words=self.known_words(song),
             )
             self.put_revision(song, revision, _now())
             self._move_to(song, revision.number)
@@ -214,24 +222,11 @@ class Library:
         query = "SELECT revision, engine, data FROM renders WHERE song = ? ORDER BY rowid"
         return [tuple(row) for row in self.database.rows(query, song.id)]
 
-    def joins_up_to(self, song: Song, revision: int, engine: str) -> list[str]:
-        """The joins, as JSON, in the renders of a revision and its ancestors, the latest first."""
-        rows = self.database.rows(
-            """SELECT json_extract(data, '$.joins') FROM renders
-            WHERE song = ?1 AND engine = ?3 AND revision IN (
-                WITH RECURSIVE line(n) AS (
-                    SELECT ?2 UNION
-                    SELECT parent FROM revisions, line WHERE song = ?1 AND number = n
-                ) SELECT n FROM line
-            ) ORDER BY revision DESC""",
-            *(song.id, revision, engine),
-        )
-        return [row[0] for row in rows if row[0]]
-
-    def forget_render(self, song: Song, revision: int, engine: str) -> None:
+    def forget_render(self, song: Song, revision: int, engine: str, data: str) -> None:
+        """Unless another client has replaced it meanwhile."""
         self.database.rows(
-            "DELETE FROM renders WHERE song = ? AND engine = ? AND revision = ?",
-            *(song.id, engine, revision),
+            "DELETE FROM renders WHERE song = ? AND engine = ? AND revision = ? AND data = ?",
+            *(song.id, engine, revision, data),
         )
 
     def analysis(self, key: str) -> str | None:
@@ -244,6 +239,9 @@ class Library:
     def transcript(self, song: Song) -> Transcript | None:
         rows = self.database.rows("SELECT data FROM lyrics WHERE song = ?", song.id)
         return Transcript.model_validate_json(rows[0]["data"]) if rows else None
+
+    def known_words(self, song: Song) -> tuple[Word, ...]:
+        return tuple(transcript.words) if (transcript := self.transcript(song)) else ()
 
     def put_transcript(self, song: Song, transcript: Transcript) -> None:
         with self.database.transaction():

@@ -2,9 +2,9 @@
 
 import hashlib
 import os
-import secrets
 import shutil
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from weakref import WeakValueDictionary
 
@@ -38,6 +38,7 @@ class AudioStore:
         self.decoded = cache.decoded
         self.patches = home / "patches"
         self._held = WeakValueDictionary[str, Samples]()
+        self._uncached: dict[str, Samples] = {}
         self.folders = (self.sources, self.decoded, self.patches)
 
     def keep(self, file: SourceFile, origin: Path) -> None:
@@ -46,6 +47,22 @@ class AudioStore:
                 shutil.copyfile(origin, scratch)
                 if identify(scratch).digest != file.digest:
                     raise Refusal(f"{origin.name} changed while it was being read. Try again.")
+
+    def recover(self, file: SourceFile) -> bool:
+        """Whether the library has its copy, which is taken again from the original if it can be."""
+        if not self.path_of(file).is_file() and Path(file.path).is_file():
+            with suppress(Refusal):
+                self.keep(file, Path(file.path))
+        return self.path_of(file).is_file()
+
+    def whole_path(self, file: SourceFile) -> Path:
+        """The library's copy, for reading."""
+        if not self.recover(file):
+            raise Refusal(
+                f"The library's copy of {file.path} is missing from {self.sources}, and the file "
+                "itself is gone or has changed. Put either back, then try again."
+            )
+        return self.path_of(file)
 
     def path_of(self, file: SourceFile) -> Path:
         return self.sources / file.digest
@@ -62,26 +79,25 @@ class AudioStore:
     def samples_of(self, file: SourceFile) -> Samples:
         """The decoded recording, mapped from the cache, which is filled again if it was cleared."""
         try:
-            return _load(self._decoded_path(file))
+            return mapped(self._decoded_path(file))
         except (OSError, ValueError, EOFError):
-            samples = decode(self.path_of(file)).samples
-            self._save_decoded(file, samples)
+            if (samples := self._uncached.get(file.digest)) is None:
+                samples = decode(self.whole_path(file)).samples
+                try:
+                    self._save_decoded(file, samples)
+                except Refusal:  # The library is read-only or full.
+                    self._uncached[file.digest] = samples
             return samples
 
     def separated(self, song: Song, key: str, separate: Callable[[], Samples]) -> Samples:
         """Stems from the cache, which songs of one recording share, or else from `separate`."""
         path = self._stems_folder(song.recording) / f"{key}.npy"
         try:
-            return _load(path)
+            return mapped(path)
         except (OSError, ValueError, EOFError):
             _save(path, stems := separate())
             self._cache.note(path)
             return stems
-
-    def save_patch(self, song: Song, samples: Samples) -> str:
-        name = secrets.token_hex(8)
-        _save(self.patch_path(song, name), samples)
-        return name
 
     def hold(self, samples: Samples) -> str:
         """A name that loads `samples` for as long as the caller keeps them. Nothing is written."""
@@ -99,7 +115,19 @@ class AudioStore:
             return held
         if name == SOURCE_ARRAY and song.recording:
             return self.samples_of(song.recording)
-        return _load(self.patch_path(song, name))
+        try:
+            return mapped(self.patch_path(song, name))
+        except (OSError, ValueError, EOFError):
+            raise Refusal(
+                f"Some audio of {song.id} is missing from {self.patches}, or damaged. Call "
+                "render_song, which makes again what it can and names what it cannot."
+            ) from None
+
+    def has(self, song: Song, name: str) -> bool:
+        """Whether a patch is there and whole. The source is looked for only when it is read."""
+        with suppress(Refusal):
+            return name == SOURCE_ARRAY or self.load(song, name) is not None
+        return False
 
     def patch_path(self, song: Song, name: str) -> Path:
         if not name.isalnum():
@@ -135,13 +163,18 @@ class AudioStore:
 
 
 def _save(path: Path, samples: Samples) -> None:
+    with replacing(path, durable=True) as scratch:
+        write_array(scratch, samples)
+
+
+def write_array(path: Path, samples: Samples) -> None:
     samples = np.ascontiguousarray(samples)
-    with replacing(path, durable=True) as scratch, scratch.open("wb") as file:
+    with path.open("wb") as file:
         # Unlike `np.save`, a plain write reports a full disk as one.
         header = np.lib.format.header_data_from_array_1_0(samples)
         np.lib.format.write_array_header_1_0(file, header)
         file.write(samples.data)
 
 
-def _load(path: Path) -> Samples:
+def mapped(path: Path) -> Samples:
     return np.asarray(np.load(path, mmap_mode="r"))

@@ -3,4 +3,5 @@
 from .engines import ENGINES, EngineName, backend_for
 from .interface import Join, Layout, RenderTask
 from .mask import Window, cuts
-from .projection import Render, RenderBackend, layout_of, project
+from .projection import project
+from .render import Render, RenderBackend

@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ..audio import Samples
-from .projection import RenderBackend
+from .render import RenderBackend
 
 if TYPE_CHECKING:
     from .recording import Splicer
@@ -25,12 +25,18 @@ class EngineSpec(NamedTuple):
     """Whether its render of an unedited recording is the recording."""
     wants_gpu: bool = False
     has_stems: bool = False
+    remakes: Literal["exactly", "roughly", "never"] = "never"
+    """How nearly it can make a render again. What it never can is not evicted."""
 
 
 ENGINES: dict[EngineName, EngineSpec] = {
-    "recording": EngineSpec("recording:RecordingEngine", needs_recording=True, has_stems=True),
-    "score": EngineSpec("score:ScoreEngine", channels=2, starts_from_source=False, has_stems=True),
-    "diffusion": EngineSpec("diffusion:DiffusionEngine", wants_gpu=True),
+    "recording": EngineSpec(
+        "recording:RecordingEngine", needs_recording=True, has_stems=True, remakes="exactly"
+    ),
+    "score": EngineSpec(
+        "score:ScoreEngine", channels=2, starts_from_source=False, has_stems=True, remakes="exactly"
+    ),
+    "diffusion": EngineSpec("diffusion:DiffusionEngine", wants_gpu=True, remakes="roughly"),
 }
 
 
@@ -47,11 +53,21 @@ def backend_for(
     package, attribute = spec.target.split(":")
     engine = getattr(import_module(f".{package}", __package__), attribute)
     backend = RenderBackend(
-        rate, spec.channels or channels, engine, load, save, has_stems=spec.has_stems
+        rate,
+        spec.channels or channels,
+        engine,
+        load,
+        save,
+        has_stems=spec.has_stems,
+        is_exact=spec.remakes == "exactly",
     )
     if not splicer:
         return backend
     engine_for = partial(engine, splicer)
     return replace(
-        backend, engine_for=engine_for, nudge_for=splicer.nudge, held_joins=splicer.held_joins
+        backend,
+        engine_for=engine_for,
+        nudge_for=splicer.nudge,
+        joins_after=splicer.joins_after,
+        held_joins=splicer.held_joins,
     )

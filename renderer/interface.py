@@ -1,6 +1,6 @@
 """What the projection asks of an engine, and what it gets back."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol, runtime_checkable
 
@@ -70,16 +70,26 @@ class Join(Value):
 @dataclass(frozen=True)
 class Patch:
     samples: Samples
-    joins: tuple[Join, ...] = ()
     notes: tuple[str, ...] = ()
     """What the listener should know about how it was made."""
     unrealized: tuple[str, ...] = ()
     """What the program asks for in this window and the samples do not have."""
+    bar_notes: Mapping[str, Collection[int]] = field(default_factory=dict)
+    """Clauses that hold for some bars only. They are said after those bars' numbers, which may
+    have changed by the time that a later render repeats them."""
 
 
 class Engine(Protocol):
     def render(self, start_sample: int, stop_sample: int) -> Patch:
         """That window of the whole song, as the program now stands."""
+        ...
+
+
+@runtime_checkable
+class CalibratedEngine(Engine, Protocol):
+    def calibrate(self) -> object:
+        """Add to the task's `calibration` what it lacks. This is called for every revision, even
+        one whose samples are never made, so that none depends on which were rendered."""
         ...
 
 

@@ -1,6 +1,7 @@
 """Which samples a render may change: the footprint, plus a band."""
 
-from collections.abc import Iterable
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -71,6 +72,27 @@ def united(windows: Iterable[Window]) -> list[Window]:
         else:
             merged.append(window)
     return merged
+
+
+def overlaps(windows: Iterable[Window], window: Window) -> bool:
+    return any(other.start < window.stop and window.start < other.stop for other in windows)
+
+
+def without(windows: Iterable[Window], holes: Sequence[Window]) -> Iterator[Window]:
+    """What `holes`, which are in order, leave of `windows`."""
+    for start, stop in windows:
+        for hole in holes:
+            if start < hole.stop and hole.start < stop:
+                yield from [Window(start, hole.start)] * (start < hole.start)
+                start = hole.stop
+        yield from [Window(start, stop)] * (start < stop)
+
+
+def bars_in(layout: Layout, window: Window) -> range:
+    """Those that `window` touches. The lead-in counts as the first, and the tail as the last."""
+    lines, count = layout.bar_lines, len(layout.bar_lines) - 1
+    first = min(count, max(1, bisect_right(lines, window.start)))
+    return range(first, max(first, min(count, bisect_left(lines, window.stop))) + 1)
 
 
 def bar_on_each_side(layout: Layout, line: int) -> Window:

@@ -6,69 +6,23 @@ can break locality. This is the paper's projection, applied to samples.
 A render is the music alone (`program/music.py`). `mix/` makes the song of it as it is read.
 """
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from itertools import accumulate, pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ..audio import Piece, Samples, Track
-from ..program import Program, Trace, Value, as_spans, music_of, music_trace, pause_bars
+from ..program import Program, Trace, as_spans, bars_label, music_of, music_trace
 from ..progress import Progress, silent
-from .interface import Engine, Join, Layout, RenderTask
-from .mask import Window, bar_on_each_side, cuts, ends_of, margins_of, mask, united
+from .blocks import blocks_of, seamed
+from .edges import edges_of, surviving
+from .interface import CalibratedEngine, Layout, Patch, RenderTask
+from .mask import Window, bars_in, overlaps, united
+from .outline import Outline, kept_pieces, outline_of
+from .remarks import Remark, carried, merged, sentence
+from .render import Render, RenderBackend
 
 EDGE_BLEND_S = 0.02
-MOST_DRIFT_S = 0.01
-"""How far nudged cuts may move any bar line from where the program has it."""
-
-
-MarginBeats = tuple[float, float] | None
-"""A pickup or an overhang, and the tempo that it is played at."""
-
-
-class Render(Value):
-    """A revision's audio, as pieces of stored arrays."""
-
-    layout: Layout
-    pieces: tuple[Piece, ...]
-    remixed: tuple[Piece, ...] = ()
-    """The same music with the levels of its stems applied, if the mix has any."""
-    nudges: dict[int, int] = {}
-    """Samples added to a bar, so that the waveforms line up at the cut after it."""
-    margin_shifts: tuple[int, int] = (0, 0)
-    """How far the first and the last bar are transposed, and with them the lead-in and the tail."""
-    margin_beats: tuple[MarginBeats, MarginBeats] = (None, None)
-    pause_bars: tuple[int, ...] = ()
-    """The bars of its program that it leaves out."""
-    held_joins: dict[int, int] = {}
-    calibration: dict[str, float] = {}
-    changed: tuple[Window, ...] = ()
-    """Where it differs from the render that it was made from."""
-    notes: tuple[str, ...] = ()
-    unrealized: tuple[str, ...] = ()
-    joins: tuple[Join, ...] = ()
-
-
-@dataclass(frozen=True)
-class RenderBackend:
-    """An engine, and the arrays that its renders are made of."""
-
-    rate: int
-    channels: int
-    engine_for: Callable[[RenderTask], Engine]
-    load: Callable[[str], Samples]
-    save: Callable[[Samples], str]
-    nudge_for: Callable[[int, int, int], int] | None = None
-    """For an engine that chooses its cuts: given the bar before a cut and the least and most
-    samples that may be added to that bar, how many to add."""
-    held_joins: Mapping[int, int] = field(default_factory=dict)
-    """For such an engine: by the bar before it, how far from its line a pause holds a join."""
-    has_stems: bool = False
-    """Whether its engine is a `StemEngine`."""
-
-    def track(self, render: Render) -> Track:
-        return Track(render.pieces, self.channels, self.load)
 
 
 def project(
@@ -79,135 +33,93 @@ def project(
     progress: Progress = silent,
 ) -> Render:
     """The render of `program`, which `trace` leads to from `previous`. With none, all is new."""
-    pauses, numbers = pause_bars(program), program.music_bars
-    layout, nudges = layout_of(program, previous, trace, backend)
-    trace = music_trace(trace, previous.pause_bars if previous else (), program)
-    program = music_of(program)
-    margin_shifts = (program.bars[0].transpose, program.bars[-1].transpose)
-    margin_beats = _margin_beats(program)
+    render = filled(outline_of(program, previous, trace, backend), previous, progress)
+    return reported(render, program, previous, trace)
+
+
+def filled(
+    outline: Outline,
+    previous: Render | None,
+    progress: Progress = silent,
+    wanted: Sequence[Window] | None = None,
+) -> Render:
+    """The outline with its samples. If only some are `wanted`, the others may be left wrong."""
+    program, trace, render, windows, backend, origins, fresh_edges = outline
+    layout = render.layout
+    pieces = [Piece(None, 0, layout.length)]
     if previous:
         pieces = kept_pieces(backend.track(previous), previous.layout, layout, trace)
-        windows = mask(trace, previous.layout, layout, moves_cuts=backend.nudge_for is not None)
-        # A pickup or a last chord's ring in the old key would clash with the bar it belongs to.
-        margins = zip(margin_shifts, previous.margin_shifts, margins_of(layout), strict=True)
-        windows += [window for new, old, window in margins if new != old]
-        ends = zip(margin_beats, previous.margin_beats, ends_of(layout), strict=True)
-        windows += [window for new, old, window in ends if new != old]
-        windows += [
-            bar_on_each_side(layout, bar)
-            for bar, old in enumerate(trace.bar_map[:-1], 1)
-            if backend.held_joins.get(bar) != previous.held_joins.get(old or 0)
-        ]
-        windows = united(windows)
-    else:
-        pieces, windows = [Piece(None, 0, layout.length)], [Window(0, layout.length)]
     track = Track(pieces, backend.channels, backend.load)
+    edges = surviving(previous.edges, origins.pieces, windows) if previous else []
+    beneath, places = track, {edge.place for edge in edges_of(windows, layout)}
+    for edge in (edge for edge in edges if edge.place in places):
+        beneath = beneath.overlaid(edge.band(layout).start, *edge.beneath)
+    edges += [e._replace(beneath=track.part(*e.band(layout)).pieces) for e in fresh_edges]
+    blocks = [
+        (window, block)
+        for window in windows
+        for block in (blocks_of(window, layout) if backend.is_exact else [window])
+        if wanted is None or overlaps(wanted, block)
+    ]
+    done = 0
 
-    task = RenderTask(program, layout, progress=progress, numbers=numbers)
+    def in_block(share: float, stage: str) -> None:
+        progress((done + share) / max(1, len(blocks)) if backend.is_exact else share, stage)
+
+    task = RenderTask(music_of(program), layout, progress=in_block, numbers=program.music_bars)
     if previous:
-        task = replace(task, calibration={**previous.calibration}, kept=track, remade=trace.remade)
+        task = replace(
+            task, calibration={**previous.calibration}, kept=beneath, remade=trace.remade
+        )
     engine = backend.engine_for(task) if windows else None
+    if isinstance(engine, CalibratedEngine):
+        engine.calibrate()
     changed = [Window(*layout.window(*span)) for span in as_spans(trace.placed)]
-    joins: list[Join] = []
-    notes: list[str] = []
-    unrealized: list[str] = []
-    for done, (start, stop) in enumerate(windows):
-        assert engine
-        progress(done / len(windows), "Rendering")
-        patch, kept = engine.render(start, stop), track.read(start, stop)
-        samples = _blended(patch.samples, kept, Window(start, stop), layout)
-        for first, last in _differences(samples, kept, layout.rate):
-            piece = Piece(backend.save(samples[first:last]), 0, last - first)
-            track = track.overlaid(start + first, piece)
-            changed.append(Window(start + first, start + last))
-        joins += patch.joins
-        notes += patch.notes
-        unrealized += patch.unrealized
+    remarks = list(carried(previous.remarks, trace.bar_map, trace.remade)) if previous else []
 
-    return Render(
-        layout=layout,
+    def made(block: Window) -> Samples:
+        assert engine
+        progress(done / len(blocks), "Rendering")
+        patch = engine.render(*block)
+        if patch.samples.shape != (shape := (block.stop - block.start, backend.channels)):
+            raise ValueError(f"the engine gave shape {patch.samples.shape} for a window of {shape}")
+        remarks.extend(_remarks(patch, set(bars_in(layout, block)), trace.remade))
+        return patch.samples.copy()
+
+    for window in windows:
+        own = (block for whole, block in blocks if whole == window)
+        for span, samples in seamed(own, made, layout.rate):
+            _meet(samples, beneath, span, window, layout)
+            for first, last in differences(samples, track.read(*span), layout.rate):
+                name = backend.save(samples[first:last]) if samples[first:last].any() else None
+                track = track.overlaid(span.start + first, Piece(name, 0, last - first))
+                changed.append(Window(span.start + first, span.start + last))
+            done += 1
+            del samples
+
+    return render.but(
         pieces=track.pieces,
-        nudges=nudges,
-        margin_shifts=margin_shifts,
-        margin_beats=margin_beats,
-        pause_bars=tuple(pauses),
-        held_joins=dict(backend.held_joins),
+        edges=edges,
         calibration=task.calibration,
-        changed=tuple(united(changed)),
-        notes=tuple(dict.fromkeys(notes)),
-        unrealized=tuple(dict.fromkeys([*unrealized, *_unchanged(trace, task, changed)])),
-        joins=tuple(joins),
+        changed=united(changed),
+        remarks=merged(remark for remark in remarks if remark.kind != "stem levels"),
     )
 
 
-def layout_of(
-    program: Program, previous: Render | None, trace: Trace, backend: RenderBackend
-) -> tuple[Layout, dict[int, int]]:
-    """Where `project` will put the bars of music, and the nudges that have moved them."""
-    layout = Layout.of(music_of(program), backend.rate, backend.channels)
-    if not previous:
-        return layout, {}
-    nudges = _nudges(previous, music_trace(trace, previous.pause_bars, program), backend)
-    return _nudged(layout, nudges), nudges
+def reported(render: Render, program: Program, previous: Render | None, trace: Trace) -> Render:
+    """`render` with its remarks in words, and the edits since `previous` that changed nothing."""
+    numbers = program.music_bars
+    notes = [sentence(r, numbers) for r in render.remarks if r.kind != "unrealized"]
+    unrealized = [sentence(r, numbers) for r in render.remarks if r.kind == "unrealized"]
+    remade = music_trace(trace, previous.pause_bars, program).remade if previous else ()
+    for first, last in as_spans(remade):
+        if not overlaps(render.changed, Window(*render.layout.window(first, last))):
+            label = bars_label(numbers[first - 1], numbers[last - 1])
+            unrealized.append(f"{label}: the edits leave the sound as it was.")
+    return render.but(notes=tuple(dict.fromkeys(notes)), unrealized=tuple(unrealized))
 
 
-def _margin_beats(program: Program) -> tuple[MarginBeats, MarginBeats]:
-    ends = zip((program.pickup, program.overhang), program.outer_bars, strict=True)
-    first, last = (None if beats is None else (beats, bar.tempo) for beats, bar in ends)
-    return first, last
-
-
-def _nudges(previous: Render, trace: Trace, backend: RenderBackend) -> dict[int, int]:
-    """Old cuts keep their nudges; a new one between bars that are only copied may get one."""
-    new_cuts = cuts(trace.bar_map, len(previous.layout.bar_lines) - 1)
-    nudges = {
-        bar: previous.nudges[old]
-        for bar, old in enumerate(trace.bar_map, 1)
-        if old in previous.nudges and bar not in new_cuts
-    }
-    most = round(MOST_DRIFT_S * backend.rate)
-    for bar in new_cuts:
-        if backend.nudge_for and 0 < bar < len(trace.bar_map) and not {bar, bar + 1} & trace.remade:
-            drift = sum(nudges.values())
-            nudges[bar] = backend.nudge_for(bar, min(0, -most - drift), max(0, most - drift))
-    return nudges
-
-
-def _nudged(layout: Layout, nudges: dict[int, int]) -> Layout:
-    drifts = list(accumulate(nudges.get(line, 0) for line in range(len(layout.bar_lines))))
-    lines = [line + drift for line, drift in zip(layout.bar_lines, drifts, strict=True)]
-    return layout.but(bar_lines=lines, length=layout.length + drifts[-1])
-
-
-def kept_pieces(track: Track, old: Layout, new: Layout, trace: Trace) -> list[Piece]:
-    """The previous audio on the new timeline, with silence for new material."""
-    added = new.bar_lines[0] - old.bar_lines[0]  # a lead-in is cut or padded at its start
-    pieces = [Piece(None, 0, max(0, added)), *track.cut(max(0, -added), old.bar_lines[0])]
-    for bar, (start, stop) in zip(trace.bar_map, pairwise(new.bar_lines), strict=True):
-        if bar is None:
-            pieces.append(Piece(None, 0, stop - start))
-        else:
-            pieces += track.cut(old.bar_lines[bar - 1], old.bar_lines[bar - 1] + stop - start)
-    tail = new.length - new.bar_lines[-1]
-    return pieces + track.cut(old.bar_lines[-1], old.bar_lines[-1] + tail)
-
-
-def _blended(made: Samples, kept: Samples, window: Window, layout: Layout) -> Samples:
-    """`made`, meeting `kept` at each edge. Where the two agree, the result is exactly theirs."""
-    if made.shape != kept.shape:
-        raise ValueError(f"the engine gave shape {made.shape} for a window of {kept.shape}")
-    length = min(round(EDGE_BLEND_S * layout.rate), len(made) // 2)
-    ramp = np.linspace(0, 1, length, endpoint=False, dtype=made.dtype)[:, None]
-    blended = made.copy()
-    if window.start > 0:
-        blended[:length] = kept[:length] + ramp * (made[:length] - kept[:length])
-    if window.stop < layout.length:
-        end = slice(len(made) - length, None)
-        blended[end] = kept[end] + ramp[::-1] * (made[end] - kept[end])
-    return blended
-
-
-def _differences(made: Samples, kept: Samples, rate: int) -> list[Window]:
+def differences(made: Samples, kept: Samples, rate: int) -> list[Window]:
     """Where `made` is not `kept`, bridging gaps of under a second."""
     differs = (made != kept) @ np.ones(made.shape[1], bool)
     edges = np.flatnonzero(np.diff(differs, prepend=False, append=False))
@@ -217,8 +129,21 @@ def _differences(made: Samples, kept: Samples, rate: int) -> list[Window]:
     return [Window(int(start), int(stop)) for start, stop in zip(starts, stops, strict=True)]
 
 
-def _unchanged(trace: Trace, task: RenderTask, changed: list[Window]) -> Iterator[str]:
-    for first, last in as_spans(trace.remade):
-        start, stop = task.layout.window(first, last)
-        if not any(window.start < stop and start < window.stop for window in changed):
-            yield f"{task.bars_label(first, last)}: the edits leave the sound as it was."
+def _remarks(patch: Patch, bars: set[int], remade: Iterable[int]) -> Iterator[Remark]:
+    about = frozenset(bars.intersection(remade) or bars)
+    for clause, numbers in patch.bar_notes.items():
+        yield Remark(text=clause, bars=frozenset(numbers), names_bars=True)
+    yield from (Remark(text=text, bars=about) for text in patch.notes)
+    yield from (Remark(text=text, bars=about, kind="unrealized") for text in patch.unrealized)
+
+
+def _meet(made: Samples, kept: Track, span: Window, window: Window, layout: Layout) -> None:
+    """Blend `made` into `kept` at the window's edges. Where the two agree, it stays exactly so."""
+    length = min(round(EDGE_BLEND_S * layout.rate), len(made) // 2)
+    ramp = np.linspace(0, 1, length, endpoint=False, dtype=made.dtype)[:, None]
+    if span.start == window.start > 0:
+        old = kept.read(span.start, span.start + length)
+        made[:length] = old + ramp * (made[:length] - old)
+    if span.stop == window.stop < layout.length:
+        old, end = kept.read(span.stop - length, span.stop), slice(len(made) - length, None)
+        made[end] = old + ramp[::-1] * (made[end] - old)

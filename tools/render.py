@@ -11,7 +11,7 @@ from ..audio.io.decode import pictures_s
 from ..audio.io.encode import LOSSLESS_SUFFIXES
 from ..audio.stems import StemChoice
 from ..errors import Refusal
-from ..library import FIRST_REVISION, Revision, Song, evict_older_renders
+from ..library import FIRST_REVISION, Revision, Song
 from ..program import clock, duration_s
 from ..program.places import section_at
 from ..progress import Progress, part_of, silent
@@ -21,13 +21,13 @@ from .core.registry import tool
 from .core.result import Result
 from .core.workspace import Workspace
 from .replies.render_text import on_the_file, on_the_rest, on_the_sound
+from .songs.backends import default_engine
 from .songs.delivery import DUCK_DB, BitDepth, Delivery, DuckDb, Lufs, SampleRate
 from .songs.export import LYRICS_SUFFIXES, SIDECAR_WRITERS, Export
 from .songs.lyrics import sung_after, transcript_of
 from .songs.renders import (
-    default_engine,
+    evict_renders,
     mixdown_of,
-    patches_of,
     render_of,
     stem_mixdown_of,
     stored_render,
@@ -159,7 +159,7 @@ def render_song(
                 "Warning: the music's length has changed, and the pictures were not cut to it."
             )
     workspace.library.cache.note(target)
-    evict_older_renders(workspace.library, found, patches_of)
+    evict_renders(workspace, found)
 
     return RenderResult(
         song=found.id,

@@ -21,8 +21,9 @@ from .core.result import Result
 from .core.workspace import Workspace
 from .lyrics import Sung
 from .replies.render_text import POOR_JOIN_SCORE
+from .songs.backends import default_engine
 from .songs.lyrics import audible_words
-from .songs.renders import default_engine, mixdown_of, render_of
+from .songs.renders import mixdown_of, render_of
 
 _WAVEFORM_POINTS = 600
 _DETAILED_POINTS_A_SECOND, _MOST_DETAILED_POINTS = 50, 30_000

@@ -14,7 +14,8 @@ from ...library import FIRST_REVISION, Revision, Song
 from ...program import Bar, Mix, Program, bar_times, clock, duration_s
 from ...renderer import EngineName, Render
 from ...renderer.mix import Mixdown
-from ...tools.songs.renders import default_engine, mixdown_of, render_of
+from ...tools.songs.backends import default_engine
+from ...tools.songs.renders import mixdown_of, render_of
 from .checks import Unmet, expect
 from .media import PIECE, Span
 

@@ -16,7 +16,7 @@ from ...program import Operation, Program, Trace
 from ...renderer import EngineName, Layout, Render, RenderBackend, backend_for
 from ...renderer.recording import Recording, Splicer
 from ...renderer.retarget import Fitter, RecordingJumpCosts
-from ...tools.songs.renders import recording_of
+from ...tools.songs.backends import recording_of
 from ..generation.held_out_prompts import REQUESTS
 from ..metrics.features import RATE
 from .rendered import EngineSetup, RenderedSong

@@ -2,33 +2,43 @@
 
 import numpy as np
 
-from ...audio import Piece, Track
-from ...audio.dsp.levels import decibels, rms
+from ...audio import Piece, Samples
 from ...audio.stems import OTHER, VOCALS, WHOLE, Part, StemChoice
 from ...program import LevelChange, Playback, Program
-from ..interface import Layout
+from ..blocks import blocks_of, seamed
 from ..mask import Window
+from ..render import Render, RenderBackend
 from .mixdown import Mixdown
-from .stem_levels import ABSENT_DB, PartReader, levelled_parts, stem_slopes
+from .stem_levels import PartReader, energy, is_absent, levelled_parts, stem_slopes
 
 
 def stem_mixdown(
-    stem: StemChoice, program: Program, music: Track, layout: Layout, read: PartReader
+    stem: StemChoice, program: Program, render: Render, backend: RenderBackend, read: PartReader
 ) -> tuple[Mixdown, tuple[str, ...]]:
     """It has the song's levels, fades and pauses. The notes say what the stem is like."""
     part: Part = WHOLE - VOCALS if stem == "instrumental" else frozenset({stem})
+    layout, music = render.layout, backend.track(render)
     levels = stem_slopes(Playback(program, layout.edges_s), layout.rate)
-    whole = music.read(0, layout.length)
-    samples, notes = np.zeros_like(whole), list[str]()
-    for _, patch, gain in levelled_parts(part, Window(0, layout.length), levels, read):
-        samples += gain * patch.samples
-        notes += patch.notes
+    notes, pieces, energies = list[str](), list[Piece](), np.zeros(2)
 
-    name, alone = ("vocals", whole - samples) if stem == "instrumental" else (stem, samples)
-    if decibels(rms(alone)) < decibels(rms(whole)) + ABSENT_DB:
+    def levelled(block: Window) -> Samples:
+        samples = np.zeros_like(music.read(*block))
+        for _, patch, gain in levelled_parts(part, block, levels, read):
+            samples += gain * patch.samples
+            notes.extend(patch.notes)
+        return samples
+
+    blocks = blocks_of(Window(0, layout.length), layout)
+    for block, samples in seamed(blocks, levelled, layout.rate):
+        whole = music.read(*block)
+        energies += energy(whole - samples if stem == "instrumental" else samples), energy(whole)
+        pieces.append(Piece(backend.save(samples), 0, len(samples)))
+    if is_absent(*energies):
+        name = "vocals" if stem == "instrumental" else stem
         notes.append(f"Warning: this song has next to nothing in its {name} stem.")
-    track = Track([Piece(stem, 0, len(samples))], layout.channels, lambda _: samples)
-    mixdown = Mixdown(program if part >= OTHER else _without_tones(program), track, layout)
+    mixdown = Mixdown(
+        program if part >= OTHER else _without_tones(program), music.of(pieces), layout
+    )
     return mixdown, tuple(dict.fromkeys(notes))
 
 

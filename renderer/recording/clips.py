@@ -43,6 +43,8 @@ class Clip:
             return recording.read(self.source_at(start), self.source_at(stop))
         margin = round(MARGIN_S * recording.rate / min(1, self.speed))
         source = recording.read(self.source_at(start - margin), self.source_at(stop + margin))
+        if not source.any():
+            return np.zeros((stop - start, source.shape[1]), source.dtype)
         samples = stretched(source, recording.rate, stop - start + 2 * margin, self.semitones)
         return limited(samples[margin:-margin], recording.rate)
 

@@ -1,7 +1,6 @@
 """Splice, apply each edited field's effect, then mend the song's two ends."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -10,10 +9,9 @@ import numpy as np
 from ...audio import Samples
 from ...audio.dsp.fades import plateau
 from ...audio.stems import WHOLE, Part
-from ...program import as_spans
 from ...progress import part_of, silent
 from ..interface import Patch, RenderTask
-from ..mask import Window
+from ..mask import Window, bars_in
 from .buffer import SampleBuffer
 from .effects import EFFECTS, Effect
 from .intro_outro import (
@@ -33,6 +31,7 @@ from .stemmed import Stemmed
 from .vocal_overhangs import keep_overhangs
 
 _ATTACK_LEAD_S = 0.01  # an effect is fully in, or out, before the downbeat's attack
+_BARS_REACH_S = 60  # into a lead-in or a tail: more than the longest pickup, or overhang and ring
 
 
 class _Rework(NamedTuple):
@@ -55,36 +54,38 @@ class RecordingEngine:
     def render_part(self, part: Part, start_sample: int, stop_sample: int) -> Patch:
         layout, progress = self._task.layout, self._task.progress
         margin = round(MARGIN_S * layout.rate)
-        lines = layout.bar_lines
-        first = min(len(lines) - 1, max(1, bisect_right(lines, start_sample - margin)))
-        last = max(first, min(len(lines) - 1, bisect_left(lines, stop_sample + margin)))
-        bars = range(first, last + 1)
-        start, stop = layout.window(first, last)
-        if last == len(lines) - 1:  # an ending is made with the tail in view
-            stop = min(layout.length, 2 * stop - lines[-2])
-        start, stop = min(start, start_sample) - margin, max(stop, stop_sample) + margin
+        start, stop = start_sample - margin, stop_sample + margin
+        lines, reach = layout.bar_lines, _BARS_REACH_S * layout.rate
+        outer = bars = bars_in(layout, Window(start, stop))
+        if lines[0] - reach < stop and start < lines[-1] + reach:
+            first, last = layout.window(bars[0], bars[-1])
+            if last == lines[-1]:  # an ending is made with the tail in view
+                last = min(layout.length, 2 * last - lines[-2])
+            start, stop = min(start, first - margin), max(stop, last + margin)
+        else:
+            bars = range(0)
 
-        buffer, joins = self._splicer.splice(layout, start, stop, part_of(progress, 0, 0.5))
+        buffer = self._splicer.splice(layout, start, stop, part_of(progress, 0, 0.5))
         reworks: list[_Rework] = []
-        notes = [n for effect in EFFECTS for n in self._apply_effect(buffer, reworks, bars, effect)]
+        said = [n for effect in EFFECTS for n in self._apply_effect(buffer, reworks, bars, effect)]
         borrowed = [n for n in bars if self._splicer.bar_sources[n - 1].role == "chord donor"]
-        notes += self._noted(borrowed, "the chord comes from other bars of this song")
+        notes: dict[str, set[int]] = {}
+        for note, numbers in (*said, ("the chord comes from other bars of this song", borrowed)):
+            # Only bars that this render is for are worth a note, not their neighbours.
+            notes.setdefault(note, set()).update(self._task.remade.intersection(numbers))
         splicer = self._splicer
         if part != WHOLE:
             splicer, buffer = splicer.playing(part), self._part(part, start, stop, reworks)
         keep_overhangs(buffer, splicer, layout, bars)
-        self._mend_ends(buffer, splicer, bars)
+        self._mend_ends(buffer, splicer, outer)
         hand_over(buffer, self._task, Window(start_sample, stop_sample))
-        return Patch(
-            buffer.read(start_sample, stop_sample),
-            joins=tuple(j for j in joins if start_sample <= j.time_s * layout.rate < stop_sample),
-            notes=(*notes, *splicer.recording.stems.notes),
-        )
+        samples = buffer.read(start_sample, stop_sample)
+        return Patch(samples, notes=splicer.recording.stems.notes, bar_notes=notes)
 
     def _part(self, part: Part, start: int, stop: int, reworks: Sequence[_Rework]) -> SampleBuffer:
         """Some stems, spliced as the whole is, and with the effects that it has had so far."""
         splicer = self._splicer.playing(part)
-        buffer, _ = splicer.splice(self._task.layout, start, stop, silent)
+        buffer = splicer.splice(self._task.layout, start, stop, silent)
         for at, processed, kept, gain in reworks:
             if at < stop and start < at + len(gain):
                 buffer.blend(at, processed.part(part)[kept], gain)
@@ -100,11 +101,10 @@ class RecordingEngine:
 
     def _apply_effect(
         self, buffer: SampleBuffer, reworks: list[_Rework], bars: range, effect: Effect
-    ) -> list[str]:
+    ) -> Iterator[tuple[str, range]]:
         layout = self._task.layout
         margin, lead = round(MARGIN_S * layout.rate), round(_ATTACK_LEAD_S * layout.rate)
         fade = round(effect.fade_s * layout.rate)
-        bars_by_note: dict[str, list[int]] = {}
         for span, setting in effect.spans(self._task.program, self._splicer.bar_sources):
             numbers = range(max(span.start, bars.start), min(span.stop, bars.stop))
             if not numbers:
@@ -123,19 +123,8 @@ class RecordingEngine:
                 gain = plateau(len(whole[kept]), fade, 0 if ending else fade)
                 buffer.blend(start - lead - fade, processed.samples[kept], gain)
                 reworks.append(_Rework(start - lead - fade, processed, kept, gain))
-            bars_by_note.setdefault(note, []).extend(numbers)
-        return [
-            n for note, numbers in bars_by_note.items() if note for n in self._noted(numbers, note)
-        ]
-
-    def _noted(self, bars: list[int], note: str) -> list[str]:
-        """Only bars that this render is for are worth a note, not their neighbours."""
-        spans = as_spans(self._task.remade.intersection(bars))
-        return (
-            [f"{', '.join(self._task.bars_label(*span) for span in spans)}: {note}."]
-            if spans
-            else []
-        )
+            if note:
+                yield note, numbers
 
     def _mend_ends(self, buffer: SampleBuffer, splicer: Splicer, bars: range) -> None:
         layout = self._task.layout

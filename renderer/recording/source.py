@@ -12,11 +12,11 @@ from ...audio import Audio, Samples
 from ...audio.dsp.eq import tuning_cents
 from ...audio.dsp.levels import rms
 from ...audio.stems import Part, StemSource
+from ...audio.stems.source import Read, reader
 from ...audio.voice import FRAME_S, find_voice
 from ...program import Program, Source, with_sources
 from ...program.lyrics import Word
 from ..interface import Layout
-from .buffer import SampleBuffer
 from .known_words import KnownWords
 
 _BLOCK_FRAMES = 256  # 4 s; fixed blocks make a frame's value independent of who asked first
@@ -40,10 +40,13 @@ class Recording:
         stems: StemSource,
         blocks: dict[int, VoiceFrames] | None = None,
         words: Sequence[Word] = (),
+        read: Read | None = None,
     ) -> None:
         """`program` is what induction found, and `beat_shares` where each bar's beats fall in it.
-        `blocks` is a cache that may be shared with other instances for the same recording."""
+        `blocks` is a cache that may be shared with other instances for the same recording.
+        `read` gives the samples of `audio`, if it can do so in less memory."""
         self.audio = audio
+        self._read = read or reader(audio.samples)
         self.program = with_sources(program)
         self.beat_shares = beat_shares
         self.stems = stems
@@ -73,7 +76,13 @@ class Recording:
 
     def read(self, start: int, stop: int) -> Samples:
         """A copy of the samples, with silence before the recording's start and after its end."""
-        return SampleBuffer(0, self.audio.samples).read(start, stop)
+        return self._read(start, stop)
+
+    def knowing(self, words: Sequence[Word]) -> "Recording":
+        """With those words in place of its own."""
+        other = copy(self)
+        other.sung_words, other.words = words, KnownWords(words) if words else None
+        return other
 
     def only(self, part: Part) -> "Recording":
         """It reads as those stems alone. What is measured of it is still the whole's."""

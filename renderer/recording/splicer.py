@@ -1,7 +1,7 @@
 """Laying clips end to end: the song in its new order, tempo and pitch."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import copy
 from functools import cached_property
 from itertools import pairwise
@@ -54,8 +54,9 @@ class Splicer:
         self.program = program
         self.lineage = lineage
         self._pauses_s = pauses_s or {}
-        self.rendered_joins: Sequence[Join] = ()
-        """Words that were learned since must not move these: their samples are kept."""
+        self.settled_joins: Mapping[int, Join] = {}
+        """By the bar before each. Words that were learned after one was placed must not move it."""
+        self._choices: dict[int, JoinChoice] = {}
 
     @classmethod
     def of_music(cls, recording: Recording, program: Program, lineage: Trace) -> Self:
@@ -106,9 +107,28 @@ class Splicer:
         bar_source = self.bar_sources[bar - 1]
         return bar_source.role == "own" and self.program.bars[bar - 1] == bar_source.recorded_as
 
-    def splice(
-        self, layout: Layout, start: int, stop: int, progress: Progress
-    ) -> tuple[SampleBuffer, list[Join]]:
+    def joins_after(self, layout: Layout, bars: Collection[int]) -> dict[int, Join]:
+        if not (cut := {bar for bar in bars if not self.runs_on(bar)}):
+            return {}
+        clips = plan_clips(self.recording, self.program, self.bar_sources, layout)
+        return {
+            bar: join
+            for outgoing, incoming in pairwise(clips)
+            if (bar := incoming.bars.start - 1) in cut
+            and (join := self._transition(outgoing, incoming).join)
+        }
+
+    def settle(self, joins: Sequence[Join]) -> None:
+        """Put each cut where the last of `joins` that makes the same jump lies."""
+        self.settled_joins = {
+            bar: join
+            for bar in range(1, len(self.program.bars))
+            if not self.runs_on(bar)
+            for join in joins
+            if self._offset_of(join, bar) is not None
+        }
+
+    def splice(self, layout: Layout, start: int, stop: int, progress: Progress) -> SampleBuffer:
         clips = plan_clips(self.recording, self.program, self.bar_sources, layout)
         # A join moves by less than a bar, so clips further off than that cannot sound here.
         longest_bar = int(np.diff(layout.bar_lines).max())
@@ -129,7 +149,7 @@ class Splicer:
             if first < last:
                 samples = clip.read(self.played, first, last)
                 enter(buffer, first, samples, entry, layout.rate)
-        return buffer, [transition.join for transition in inner if transition.join]
+        return buffer
 
     def cut_list(self, layout: Layout, window: Window) -> Iterator[Cut]:
         """The stretches of the recording that are played in `window`, in order."""
@@ -205,16 +225,20 @@ class Splicer:
 
     def _choice(self, bar: int) -> JoinChoice:
         """The join after `bar`."""
-        earliest, latest = self.reaches(bar)
-        (leaves, rejoins), rate = self._source_lines(bar), self.recording.rate
-        offsets = (
-            round(join.rejoins_source_s * rate) - rejoins
-            for join in self.rendered_joins
-            if abs(join.leaves_source_s - join.rejoins_source_s - (leaves - rejoins) / rate)
-            < _SAME_JUMP_S
-        )
-        settled = next((offset for offset in offsets if -earliest <= offset <= latest), None)
-        return choose_join(self.recording, leaves, rejoins, -earliest, latest, settled)
+        if bar not in self._choices:
+            (earliest, latest), join = self.reaches(bar), self.settled_joins.get(bar)
+            settled, lines = self._offset_of(join, bar) if join else None, self._source_lines(bar)
+            self._choices[bar] = choose_join(self.recording, *lines, -earliest, latest, settled)
+        return self._choices[bar]
+
+    def _offset_of(self, join: Join, bar: int) -> int | None:
+        """From the line after `bar`, if the join makes that line's jump within its reach."""
+        rate, (earliest, latest) = self.recording.rate, self.reaches(bar)
+        leaves, rejoins = (self.recording.locate(line)[1] for line in self._source_lines(bar))
+        jump_s = join.leaves_source_s - join.rejoins_source_s
+        offset = round(join.rejoins_source_s * rate) - rejoins
+        is_same = abs(jump_s - (leaves - rejoins) / rate) < _SAME_JUMP_S
+        return offset if is_same and -earliest <= offset <= latest else None
 
     def reaches(self, bar: int) -> tuple[int, int]:
         """How far before and after its line the join after `bar` may lie."""

@@ -55,7 +55,7 @@ class ScoreEngine:
         return Patch(samples, notes=(note,) * (stems == VOCALS))
 
     def _played(self, parts: Collection[str], start_sample: int, stop_sample: int) -> np.ndarray:
-        gain, piece_samples = self._calibrated_gain(), _PIECE_S * self._task.layout.rate
+        gain, piece_samples = self.calibrate(), _PIECE_S * self._task.layout.rate
         samples = np.empty((stop_sample - start_sample, 2), np.float32)
         for offset in range(0, len(samples), piece_samples):
             self._task.progress(offset / len(samples), "Playing the score")
@@ -68,8 +68,8 @@ class ScoreEngine:
             self._fade_ending(samples, start_sample)
         return samples
 
-    def _calibrated_gain(self) -> float:
-        """Measured at a song's first render, on all of it or on the middle of a long one."""
+    def calibrate(self) -> float:
+        """The master gain, measured at a song's first render, on all or the middle of it."""
         calibration, layout = self._task.calibration, self._task.layout
         if _GAIN not in calibration:
             margin = max(0, layout.length - _MEASURED_S * layout.rate) // 2

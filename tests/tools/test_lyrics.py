@@ -49,6 +49,7 @@ def test_a_recording_is_transcribed_once(workspace, song, recording_path, transc
 
 
 def test_words_follow_a_repeat_a_cut_and_a_change_of_tempo(workspace, song):
+    mw.lyrics(workspace, song)
     mw.insert_section(workspace, song, "chorus 1", copy_of="chorus 1")
     assert starts(workspace, song, TRUE[3]) == pytest.approx([20.6, 28.6], abs=0.05)
     assert starts(workspace, song, TRUE[2]) == pytest.approx([16.2, 24.2, 40.2], abs=0.05)

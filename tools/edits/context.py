@@ -22,9 +22,10 @@ from ...program import (
 from ...program.lyrics import Word
 from ...progress import Progress, silent
 from ..core.workspace import Workspace
+from ..songs.backends import recording_of
 from ..songs.borrowed import with_borrowed
 from ..songs.lyrics import sung_after
-from ..songs.renders import playback_of, recording_of
+from ..songs.outlines import playback_of
 
 if TYPE_CHECKING:
     from ...renderer.recording import Recording

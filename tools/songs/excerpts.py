@@ -12,9 +12,10 @@ from ...program.lyrics import Word
 from ...progress import Progress
 from ...renderer import Render
 from ..core.workspace import Workspace
+from .backends import default_engine, recording_of
 from .borrowed import with_borrowed
 from .lyrics import audible_words
-from .renders import default_engine, mixdown_of, recording_of, render_of
+from .renders import mixdown_of, render_of
 
 _SETTLING_S = 0.5  # a time stretch needs some audio beyond what it gives
 

@@ -16,7 +16,7 @@ from ...program.mix_diffs import labelled_levels
 from ...renderer import Render
 from ..core.workspace import Workspace
 from .lyrics import audible_words
-from .renders import splicer_of
+from .outlines import splicing_of
 
 if TYPE_CHECKING:
     from ...renderer.mix import Mixdown
@@ -130,7 +130,7 @@ def write_cut_list(path: Path, export: Export) -> list[str]:
         return opentime.TimeRange(*(opentime.RationalTime(n, song.rate) for n in (start, length)))
 
     program, original = revision.program, workspace.library.audio.media_path(song.recording)
-    splicer = splicer_of(workspace, song, program, revision.lineage, revision)
+    splicer, _ = splicing_of(workspace, song, revision)
     available = span(0, splicer.recording.layout.length)
     track, played = schema.Track(name=song.name, kind=schema.TrackKind.Audio), 0
     files, offline = dict.fromkeys([str(original)]), dict[str, None]()

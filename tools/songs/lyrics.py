@@ -16,7 +16,7 @@ from ...program.lyrics.placing import Stretch, audible, placed
 from ...progress import Progress, part_of, silent
 from ...renderer.mask import Window
 from ..core.workspace import Workspace
-from .renders import layout_after, splicer_of
+from .outlines import splicing_of
 
 MOST_GIVEN_WORDS = 10_000
 
@@ -112,8 +112,7 @@ def _placed(
 
     borrowed = (words_of_part(workspace, part) or () for part in change.program.borrowed)
     words = side_by_side([own, *borrowed])
-    layout = layout_after(workspace, song, base, change)
-    splicer = splicer_of(workspace, song, change.program, base.lineage.then(change.trace), base)
+    splicer, layout = splicing_of(workspace, song, base, change)
     stretches, at, rate = [], 0, song.rate
     for source_start, length, speed in splicer.cut_list(layout, Window(0, layout.length)):
         if source_start is not None:

@@ -1,51 +1,35 @@
 """Getting a revision's audio: the stored render, or a new one from the nearest that is stored."""
 
-from functools import lru_cache, partial, reduce
+from collections.abc import Sequence
+from functools import partial, reduce
+from itertools import accumulate, takewhile
 from typing import TYPE_CHECKING
 
-from pydantic import TypeAdapter
-
-from ...audio import Audio, Piece, Track
+from ...audio import Track
 from ...audio.stems import StemChoice
-from ...audio.stems.source import reader
-from ...errors import Refusal
-from ...library import FIRST_REVISION, SOURCE_ARRAY, Revision, Song
-from ...program import Change, Playback, Program, Trace, music_of
-from ...progress import Progress, silent
-from ...renderer import (
-    ENGINES,
-    EngineName,
-    Join,
-    Layout,
-    Render,
-    RenderBackend,
-    backend_for,
-    layout_of,
-    project,
-)
-from ...renderer.mask import united
+from ...library import SOURCE_ARRAY, Revision, Song, evict_older_renders, forget_renders
+from ...program import Program, Trace, music_trace
+from ...progress import Progress, part_of, silent
+from ...renderer import ENGINES, EngineName, Render, Window
+from ...renderer.mask import overlaps, united
+from ...renderer.outline import Outline
+from ...renderer.projection import filled, reported
+from ...renderer.replay import changes, wanted_windows
 from ..core.workspace import Workspace
-from .analysis import analysis_of, recorded_shares
-from .borrowed import with_borrowed
-from .stems import part_reader, recorded_stems
+from .backends import Backends
+from .outlines import recorded_render, with_all_joins
+from .stems import part_reader
 
 if TYPE_CHECKING:
     from ...renderer.mix import Mixdown
-    from ...renderer.recording import Recording, Splicer, VoiceFrames
-
-
-def default_engine(song: Song) -> EngineName:
-    return "recording" if song.recording else "score"
 
 
 def stored_render(
     workspace: Workspace, song: Song, revision: Revision, engine: EngineName
 ) -> Render | None:
-    if song.recording and ENGINES[engine].starts_from_source and revision.number == FIRST_REVISION:
-        layout = Layout.of(revision.program, song.rate, song.channels)
-        return Render(layout=layout, pieces=(Piece(SOURCE_ARRAY, 0, layout.length),))
-    data = workspace.library.render(song, revision.number, engine)
-    return Render.model_validate_json(data) if data else None
+    """Unless some of its patches are gone."""
+    render = recorded_render(Backends(workspace, song, engine), revision)
+    return render if render and is_whole(workspace, song, render) else None
 
 
 def render_of(
@@ -55,22 +39,21 @@ def render_of(
     engine: EngineName,
     progress: Progress = silent,
 ) -> Render:
-    from ...renderer.mix import mix_changes, with_stem_levels
-
-    ancestor, previous, trace = _nearest_render(workspace, song, revision, engine)
-    if previous and ancestor is revision:
+    library, backends = workspace.library, Backends(workspace, song, engine, progress)
+    damaged = library.render(song, revision.number, engine)
+    line, ancestor, previous, lost = _back_to_a_render(backends, revision)
+    if previous and not line:
         return previous
-    backend = _backend(
-        workspace, song, revision.program, revision.lineage, engine, revision, progress
-    )
-    render = project(revision.program, previous, trace, backend, progress)
-    mixed = mix_changes(ancestor.program, revision.program, trace.bar_map, render.layout)
-    render = render.but(changed=united([*render.changed, *mixed]))
-    if any(level.stem for level in revision.program.mix.levels):
-        read = part_reader(workspace, song, revision.program, render, backend, progress)
-        render = with_stem_levels(revision.program, render, previous, trace, backend, read)
-    progress(1, "Storing")
-    stored = workspace.library.put_render(song, revision.number, engine, render.model_dump_json())
+    try:
+        render = _made(backends, line, ancestor.program, previous)
+        if lost:
+            render = render.but(notes=(*render.notes, _on_lost_audio(lost)))
+        progress(1, "Storing")
+        if damaged:
+            forget_renders(library, song, [(revision.number, engine, damaged)], patches_of)
+        stored = backends.draft.store(revision.number, engine, render.model_dump_json())
+    finally:
+        backends.draft.close()
     return Render.model_validate_json(stored)
 
 
@@ -78,9 +61,7 @@ def mixdown_of(workspace: Workspace, song: Song, program: Program, render: Rende
     from ...renderer.mix import Mixdown
 
     load = partial(workspace.library.audio.load, song)
-    return Mixdown(
-        program, Track(render.remixed or render.pieces, render.layout.channels, load), render.layout
-    )
+    return Mixdown(program, Track(render.heard, render.layout.channels, load), render.layout)
 
 
 def stem_mixdown_of(
@@ -95,103 +76,123 @@ def stem_mixdown_of(
     from ...renderer.mix import stem_mixdown
 
     program, render = revision.program, render_of(workspace, song, revision, engine, progress)
-    backend = _backend(workspace, song, program, revision.lineage, engine, revision, progress)
+    backend = Backends(workspace, song, engine, progress).of_render(revision, render)
     read = part_reader(workspace, song, program, render, backend, progress)
-    return stem_mixdown(stem, program, backend.track(render), render.layout, read)
+    return stem_mixdown(stem, program, render, backend, read)
 
 
-def playback_of(workspace: Workspace, song: Song, base: Revision, change: Change) -> Playback:
-    """The times that a render of `change` would have, with its joins in phase. Nothing is made."""
-    return Playback(change.program, layout_after(workspace, song, base, change).edges_s)
+def is_whole(workspace: Workspace, song: Song, render: Render) -> bool:
+    return all(workspace.library.audio.has(song, name) for name in render.arrays)
 
 
-def layout_after(workspace: Workspace, song: Song, base: Revision, change: Change) -> Layout:
-    if not song.recording:
-        return Layout.of(music_of(change.program), song.rate, 1)
-    engine = default_engine(song)
-    _, previous, trace = _nearest_render(workspace, song, base, engine)
-    backend = _backend(
-        workspace, song, change.program, base.lineage.then(change.trace), engine, base
-    )
-    return layout_of(change.program, previous, trace.then(change.trace), backend)[0]
+def comes_out_the_same(engine: str, render: Render) -> bool:
+    """Whether making it again would give the very samples that it has."""
+    return engine in ENGINES and ENGINES[engine].remakes == "exactly" and not render.is_of_format_1
 
 
-def _nearest_render(
-    workspace: Workspace, song: Song, revision: Revision, engine: EngineName
-) -> tuple[Revision, Render | None, Trace]:
-    """The nearest ancestor that has a render, that render, and the trace from it to `revision`."""
-    traces, ancestor = [Trace.identity(len(revision.program.bars))], revision
-    while not (render := stored_render(workspace, song, ancestor, engine)) and ancestor.parent:
-        traces.append(ancestor.trace)
-        ancestor = workspace.library.revision(song, ancestor.parent)
-    return ancestor, render, reduce(Trace.then, reversed(traces))
+def evict_renders(workspace: Workspace, song: Song) -> None:
+    """The older ones, if the song has many, but none that only its stored samples can give."""
 
+    def can_be_remade(engine: str, data: str) -> bool:
+        is_remade = engine in ENGINES and ENGINES[engine].remakes != "never"
+        return is_remade and not Render.model_validate_json(data).is_of_format_1
 
-def _backend(
-    workspace: Workspace,
-    song: Song,
-    program: Program,
-    lineage: Trace,
-    engine: EngineName,
-    base: Revision,
-    progress: Progress = silent,
-) -> RenderBackend:
-    splicer = None
-    if ENGINES[engine].needs_recording:
-        if not song.recording:
-            raise Refusal(f'{song.id} is not a recording. Leave `engine` out, or give "score".')
-        splicer = splicer_of(workspace, song, program, lineage, base, progress)
-    store = workspace.library.audio
-    load, save = partial(store.load, song), partial(store.save_patch, song)
-    return backend_for(engine, song.rate, song.channels, load, save, splicer)
-
-
-def recording_of(workspace: Workspace, song: Song, progress: Progress = silent) -> "Recording":
-    from ...renderer.recording import Recording
-
-    analysis = analysis_of(workspace, song)
-    assert analysis and song.analysis
-    audio = Audio(workspace.library.audio.load(song, SOURCE_ARRAY), song.rate, song.depth)
-    transcript = workspace.library.transcript(song)
-    return Recording(
-        audio,
-        analysis.program,
-        recorded_shares(analysis),
-        recorded_stems(workspace, song, reader(audio.samples), progress),
-        _voice_frames(song.analysis),
-        words=transcript.words if transcript else (),
-    )
-
-
-@lru_cache(maxsize=8)
-def _voice_frames(analysis: str) -> "dict[int, VoiceFrames]":
-    """What the engine has measured of a recording so far, kept from one call to the next."""
-    return {}
-
-
-def splicer_of(
-    workspace: Workspace,
-    song: Song,
-    program: Program,
-    lineage: Trace,
-    base: Revision,
-    progress: Progress = silent,
-) -> "Splicer":
-    """`program` is that of `base`, or an edit of it."""
-    from ...renderer.recording import Splicer
-
-    own = recording_of(workspace, song, progress)
-    recording = with_borrowed(workspace, song, own, program, progress)
-    splicer = Splicer.of_music(recording, program, lineage)
-    if splicer.recording.words:
-        stored = workspace.library.joins_up_to(song, base.number, default_engine(song))
-        read = TypeAdapter(list[Join]).validate_json
-        splicer.rendered_joins = [join for joins in stored for join in read(joins)]
-    return splicer
+    evict_older_renders(workspace.library, song, patches_of, can_be_remade)
 
 
 def patches_of(render_json: str) -> set[str]:
     """The stored arrays that a render needs, apart from the recording."""
-    render = Render.model_validate_json(render_json)
-    pieces = render.pieces + render.remixed
-    return {piece.array for piece in pieces if piece.array} - {SOURCE_ARRAY}
+    return Render.model_validate_json(render_json).arrays - {SOURCE_ARRAY}
+
+
+def _back_to_a_render(
+    backends: Backends, revision: Revision
+) -> tuple[list[Revision], Revision, Render | None, list[int]]:
+    """The revisions since the nearest that has a whole render, oldest first; that one; its render;
+    and those on the way whose renders are damaged, and will not come out as they were."""
+    workspace, song, line, lost = backends.workspace, backends.song, [], []
+    while True:
+        if render := recorded_render(backends, revision):
+            if is_whole(workspace, song, render):
+                return line[::-1], revision, with_all_joins(backends, revision, render), lost
+            if not comes_out_the_same(backends.engine, render):
+                lost.append(revision.number)
+        line.append(revision)
+        if not revision.parent:
+            return line[::-1], revision, None, lost
+        revision = workspace.library.revision(song, revision.parent)
+
+
+def _made(
+    backends: Backends, line: Sequence[Revision], before: Program, previous: Render | None
+) -> Render:
+    """The render of the last of `line`, which follows on the program `before` and its render."""
+    from ...renderer.mix import mix_changes
+
+    program, trace = line[-1].program, reduce(Trace.then, (revision.trace for revision in line))
+    if ENGINES[backends.engine].remakes != "exactly":
+        line = [line[-1].but(trace=trace)]  # Its samples differ anyway, so it takes one step.
+    render = _replayed(backends, line, before, previous)
+    layout = render.layout
+    if not previous:
+        return reported(render.but(changed=[Window(0, layout.length)]), program, None, trace)
+    if len(line) > 1:
+        old, new = (
+            Track(r.heard, layout.channels, backends.draft.load) for r in (previous, render)
+        )
+        between = music_trace(trace, previous.pause_bars, program)
+        changed = changes(old, previous.layout, new, layout, between)
+        mixed = mix_changes(before, program, trace.bar_map, layout)
+        render = render.but(changed=united([*changed, *mixed]))
+    return reported(render, program, previous, trace)
+
+
+def _replayed(
+    backends: Backends, line: Sequence[Revision], before: Program, render: Render | None
+) -> Render:
+    from ...renderer.mix import mix_changes, with_stem_levels
+
+    outlines: list[Outline] = []
+    for revision in line:
+        backends.progress(0, "Placing the joins")
+        outlines.append(backends.outline(revision, outlines[-1].render if outlines else render))
+    # The levels of stems are remade only where the last render's are stale, so that must be whole.
+    remixed_count = len(list(takewhile(_has_stem_levels, reversed(line))))
+    wanted = wanted_windows(outlines, max(1, remixed_count))
+    done = list(accumulate(map(_work, outlines, wanted), initial=0))
+
+    for index, (revision, outline) in enumerate(zip(line, outlines, strict=True)):
+        progress = part_of(backends.progress, done[index] / done[-1], done[index + 1] / done[-1])
+        program, trace, backend, previous = (
+            revision.program,
+            revision.trace,
+            outline.backend,
+            render,
+        )
+        render = filled(outline, previous, progress, wanted[index])
+        if previous:
+            mixed = mix_changes(before, program, trace.bar_map, render.layout)
+            render = render.but(changed=united([*render.changed, *mixed]))
+        if index >= len(line) - remixed_count:
+            workspace, song = backends.workspace, backends.song
+            read = part_reader(workspace, song, program, render, backend, progress)
+            render = with_stem_levels(program, render, previous, trace, backend, read)
+        backends.draft.keep_only(render.arrays)
+        before = program
+    assert render
+    return render
+
+
+def _has_stem_levels(revision: Revision) -> bool:
+    return any(level.stem for level in revision.program.mix.levels)
+
+
+def _work(outline: Outline, wanted: Sequence[Window]) -> int:
+    return 1 + sum(w.stop - w.start for w in outline.windows if overlaps(wanted, w))
+
+
+def _on_lost_audio(revisions: Sequence[int]) -> str:
+    return (
+        f"Warning: the library had lost the audio of revision {revisions[0]}, so its edited bars "
+        "were made again. They may differ from those in files that were written before."
+    )
