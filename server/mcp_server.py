@@ -1,6 +1,5 @@
 """The MCP server: the tools, with programs and renders as resources."""
 
-import base64
 from collections.abc import Callable
 from contextlib import suppress
 from importlib.metadata import version
@@ -14,19 +13,23 @@ from mcp.server.apps import EXTENSION_ID
 from mcp.server.context import ServerRequestContext
 from mcp.server.lowlevel import Server
 from mcp.server.stdio import stdio_server
+from mcp_types.version import is_version_at_least
 
 from .. import Workspace
 from ..progress import Cancelled, Progress
 from ..tools.core.arguments import PLACE
 from ..tools.core.registry import Tool
-from ..tools.core.result import Result, message_for
+from ..tools.core.result import message_for
 from ..tools.dispatch import TOOLS, dispatch
 from ..tools.view import show_song
 from .prompts import get_prompt, list_prompts
-from .resources import APP_URI, Resources, link_to
+from .replies import refusal_of, reply_of
+from .resources import APP_URI, Resources
 
 T = TypeVar("T")
 MOST_CALLS_AT_ONCE = 256  # waiting calls hold a thread, and must not crowd out quick ones
+MOST_STDIO_BYTES = 7_900_000  # The TypeScript SDK closes the connection on a message over 10 MiB.
+_FIRST_VERSION_WITH_LINKS = "2025-06-18"
 
 INSTRUCTIONS = (
     "MusicWeaver edits songs by section, bar and time. Begin with open_recording (a file), "
@@ -44,9 +47,11 @@ INSTRUCTIONS = (
 )
 
 
-def build_server(workspace: Workspace, more_instructions: str = "") -> Server[Any]:
+def build_server(
+    workspace: Workspace, more_instructions: str = "", most_message_bytes: int = MOST_STDIO_BYTES
+) -> Server[Any]:
     limiter = anyio.CapacityLimiter(MOST_CALLS_AT_ONCE)
-    resources = Resources(workspace)
+    resources = Resources(workspace, most_message_bytes)
 
     async def list_tools(*_: Any) -> types.ListToolsResult:
         return types.ListToolsResult(tools=[_listing(tool) for tool in TOOLS.values()])
@@ -55,12 +60,14 @@ def build_server(workspace: Workspace, more_instructions: str = "") -> Server[An
         context: ServerRequestContext[Any], params: types.CallToolRequestParams
     ) -> types.CallToolResult:
         def work(progress: Progress) -> types.CallToolResult:
-            return _reply(dispatch(workspace, params.name, params.arguments or {}, progress))
+            result = dispatch(workspace, params.name, params.arguments or {}, progress)
+            has_links = is_version_at_least(context.protocol_version, _FIRST_VERSION_WITH_LINKS)
+            return reply_of(result, resources.link_to if has_links else None, most_message_bytes)
 
         try:
             return await _in_thread(work, context, limiter)
         except Exception as error:
-            return types.CallToolResult(content=[_text(message_for(error))], is_error=True)
+            return refusal_of(message_for(error))
 
     server = Server(
         "musicweaver",
@@ -125,18 +132,3 @@ def _listing(tool: Tool) -> types.Tool:
             read_only_hint=tool.read_only, destructive_hint=tool.destructive, open_world_hint=False
         ),
     )
-
-
-def _reply(result: Result) -> types.CallToolResult:
-    data = result.model_dump(mode="json", exclude_none=True)
-    content: list[types.ContentBlock] = [_text(result.text)]
-    if result.png:
-        image = base64.b64encode(result.png).decode()
-        content.append(types.ImageContent(type="image", data=image, mime_type="image/png"))
-    if "changed" in (render := data.get("result", data)):
-        content.append(link_to(render["song"], render["revision"]))
-    return types.CallToolResult(content=content, structured_content=data)
-
-
-def _text(text: str) -> types.TextContent:
-    return types.TextContent(type="text", text=text)

@@ -1,11 +1,14 @@
 """Tools that show the library and its songs."""
 
+from contextlib import suppress
 from statistics import fmean, median
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
-from ..library import Revision, Song
+from ..atomic import replacing
+from ..errors import Refusal
+from ..library import Song
 from ..program import (
     Program,
     Value,
@@ -29,6 +32,7 @@ from .songs.singing import Singing, singing_by_section
 _MOST_LISTED_SONGS = 20
 _MOST_IN_THE_MIX = 12
 _MOST_SUNG = 24
+_DOUBT_MARK = "? = "
 
 
 class SectionRow(Value):
@@ -66,6 +70,22 @@ class SongDescription(Result):
     program: Program | None = None
     bar_times: tuple[float, ...] | None = None
     beat_times: tuple[float, ...] | None = None
+    picture: str | None = None
+    """The path of `png`, for clients that drop an image which comes with fields."""
+
+    def structured(self) -> dict[str, Any]:
+        fields = super().structured()
+        for row in fields["sections"]:
+            if not row["borrowed_from"]:
+                del row["borrowed_from"]
+        return fields
+
+    def text_beside_fields(self) -> str:
+        restated = _table(self.sections)
+        if self.program:
+            restated += _bar_lines(self.program)
+        lines = (line for line in self.text.splitlines() if line not in restated)
+        return "\n".join(lines).replace(f"\n{_DOUBT_MARK}", "\n`doubts` ")
 
 
 class SongRow(Value):
@@ -79,6 +99,9 @@ class SongRow(Value):
 class SongList(Result):
     songs: tuple[SongRow, ...]
     total: int
+
+    def text_beside_fields(self) -> str:
+        return "\n".join(self.text.splitlines()[len(self.songs) :]) or f"{self.total} in all."
 
 
 @tool(read_only=True)
@@ -118,7 +141,9 @@ def describe_song(
     full: Annotated[
         bool, Field(description="Add each bar's start and chords (and, as data, the program).")
     ] = False,
-    picture: Annotated[bool, Field(description="Add the timeline as an image.")] = False,
+    picture: Annotated[
+        bool, Field(description="Add the timeline as an image, and its path.")
+    ] = False,
     revision: AtRevision = None,
 ) -> SongDescription:
     """Show a song as it now stands: each section's name, motif, bars, times, energy and chords.
@@ -132,9 +157,13 @@ def describe_song(
         return described
     from .replies.timeline_png import timeline_png
 
-    return described.but(
-        png=timeline_png(workspace.library.revision(found, described.revision).program)
-    )
+    png = timeline_png(workspace.library.revision(found, described.revision).program)
+    path = workspace.renders / found.id / f"{found.id}-r{described.revision}.png"
+    with suppress(Refusal):  # A library that is full or read-only can still be looked at.
+        with replacing(path) as scratch:
+            scratch.write_bytes(png)
+        described = described.but(picture=str(path))
+    return described.but(png=png)
 
 
 def description(
@@ -164,7 +193,7 @@ def description(
         key=program.key,
         tempo=tempo,
         sections=rows,
-        text="\n".join(lines + (_bar_lines(revision) if full else [])),
+        text="\n".join(lines + (_bar_lines(program) if full else [])),
     )
     if not full:
         return described
@@ -249,15 +278,16 @@ def _advice(unsure: Doubts) -> list[str]:
     )
     lines = []
     if cures:
-        lines.append(f"? = may be misheard. If the user says so, call {' or '.join(cures)}.")
+        lines.append(
+            f"{_DOUBT_MARK}may be misheard. If the user says so, call {' or '.join(cures)}."
+        )
     if unsure.grid:
         lines.append("The beat is doubtful. If it is off, call reopen_song with tempo or meter.")
     return lines
 
 
-def _bar_lines(revision: Revision) -> list[str]:
+def _bar_lines(program: Program) -> list[str]:
     """Each bar's number, start and chords, a line to a section."""
-    program = revision.program
     times = bar_times(program)
     return [
         f"{name}: "

@@ -31,6 +31,9 @@ class HistoryRow(Value):
 class History(RevisionResult):
     revisions: tuple[HistoryRow, ...]
 
+    def text_beside_fields(self) -> str:
+        return f"The song is at revision {self.revision}."
+
 
 @tool()
 def undo(

@@ -2,12 +2,16 @@
 
 import json
 from dataclasses import dataclass, field
+from typing import Literal
 
 import anyio.to_thread
 from mcp import Client, MCPError, types
 
 from ...errors import Refusal
 from .chat_model import Call, ChatModel, Message
+
+ResultForm = Literal["text", "structured"]
+"""Which part of a reply a client shows its model. Many show only one."""
 
 MOST_TURNS = 30
 _SYSTEM = (
@@ -25,8 +29,9 @@ class Conversation:
     """Why the endpoint gave no answer, if that is how it ended."""
 
 
-async def converse(client: Client, model: ChatModel, request: str) -> Conversation:
-    """The model sees only the text of each reply, as it does in many clients."""
+async def converse(
+    client: Client, model: ChatModel, request: str, form: ResultForm
+) -> Conversation:
     tools = (await client.list_tools()).tools
     talk = Conversation()
     talk.messages += [
@@ -45,15 +50,15 @@ async def converse(client: Client, model: ChatModel, request: str) -> Conversati
         if not turn.calls:
             break
         for call in turn.calls:
-            text, refused = await _reply_to(client, call)
+            text, refused = await _reply_to(client, call, form)
             talk.messages.append({"role": "tool", "tool_call_id": call.id, "content": text})
             talk.calls += 1
             talk.refused_calls += refused
     return talk
 
 
-async def _reply_to(client: Client, call: Call) -> tuple[str, bool]:
-    """The reply's text, and whether it is a refusal."""
+async def _reply_to(client: Client, call: Call, form: ResultForm) -> tuple[str, bool]:
+    """What the model is shown, and whether it is a refusal."""
     try:
         arguments = json.loads(call.arguments or "{}")
     except (TypeError, ValueError):
@@ -64,5 +69,7 @@ async def _reply_to(client: Client, call: Call) -> tuple[str, bool]:
         reply = await client.call_tool(call.tool, arguments)
     except MCPError as error:
         return f"The call failed: {error}", True
+    if form == "structured" and (fields := reply.structured_content) is not None:
+        return json.dumps(fields, ensure_ascii=False, separators=(",", ":")), reply.is_error
     texts = (block.text for block in reply.content if isinstance(block, types.TextContent))
     return "\n".join(texts), reply.is_error

@@ -15,7 +15,7 @@ from ...program import Value
 from ...progress import Progress, silent
 from ...tools.core.result import Result
 from ..client import client_of
-from .chat_loop import Conversation, converse
+from .chat_loop import Conversation, ResultForm, converse
 from .chat_model import ChatModel
 from .checks import Unmet
 from .composing_tasks import COMPOSING_TASKS
@@ -43,12 +43,18 @@ class Trial(Value):
 
 class Report(Result):
     model: str
+    results: ResultForm
     passed: int
     trials: tuple[Trial, ...]
 
 
 def evaluate(
-    model: ChatModel, names: Sequence[str], transcripts: Path, progress: Progress = silent
+    model: ChatModel,
+    names: Sequence[str],
+    transcripts: Path,
+    progress: Progress = silent,
+    *,
+    results: ResultForm = "text",
 ) -> Report:
     """Run the tasks that are named, or else all, and write a transcript as each one ends."""
     if unknown := [name for name in names if name not in TASKS]:
@@ -57,7 +63,7 @@ def evaluate(
     with tempfile.TemporaryDirectory() as media:
         for index, task in enumerate(tasks):
             progress(index / len(tasks), task.name)
-            talk, unmet = _attempt(task, model, Path(media))
+            talk, unmet = _attempt(task, model, Path(media), results)
             if talk.fault and not trials and not talk.calls:
                 raise Refusal(talk.fault)  # It has never answered, so it would fail them all.
             trial = Trial(
@@ -70,7 +76,12 @@ def evaluate(
             )
             trials.append(trial)
             with replacing(transcripts / f"{task.name}.json") as scratch:
-                record = {"model": model.name, **dict(trial), "messages": talk.messages}
+                record = {
+                    "model": model.name,
+                    "results": results,
+                    **dict(trial),
+                    "messages": talk.messages,
+                }
                 scratch.write_text(json.dumps(record, indent=1), encoding="utf-8")
     passed = sum(trial.passed for trial in trials)
     lines = [
@@ -79,7 +90,13 @@ def evaluate(
         for t in trials
     ]
     lines.append(f"{passed} of {len(trials)} done. The transcripts are in {transcripts}")
-    return Report(model=model.name, passed=passed, trials=tuple(trials), text="\n".join(lines))
+    return Report(
+        model=model.name,
+        results=results,
+        passed=passed,
+        trials=tuple(trials),
+        text="\n".join(lines),
+    )
 
 
 def set_up(task: Task, outcome: Outcome, media: Path) -> str:
@@ -101,13 +118,15 @@ def shortfall(task: Task, outcome: Outcome) -> str | None:
     return None
 
 
-def _attempt(task: Task, model: ChatModel, media: Path) -> tuple[Conversation, str | None]:
+def _attempt(
+    task: Task, model: ChatModel, media: Path, results: ResultForm
+) -> tuple[Conversation, str | None]:
     with tempfile.TemporaryDirectory() as root, Workspace(Path(root, "library")) as workspace:
         outcome = Outcome(workspace, Path(root, "music").resolve())
         request = set_up(task, outcome, media)
 
         async def connected() -> Conversation:
             async with client_of(workspace.home, outcome.folder) as client:
-                return await converse(client, model, request)
+                return await converse(client, model, request, results)
 
         return anyio.run(connected), shortfall(task, outcome)

@@ -14,6 +14,7 @@ from ...progress import Progress
 from ...tools.core.result import Result, message_for
 from ...tools.describe import SongDescription
 from ...tools.replies.colours import SECTION_COLOURS, short_name
+from .streams import print_json
 
 _LINE_STYLES = {
     "- ": "red",
@@ -53,13 +54,13 @@ def refusing(*, as_json: bool) -> Iterator[None]:
     except Exception as error:
         message = message_for(error)
         if as_json:
-            print(json.dumps({"error": message}, ensure_ascii=False))
+            print_json(json.dumps({"error": message}, ensure_ascii=False))
         raise Refusal(message) from None
 
 
 def show(result: Result, *, as_json: bool = False) -> None:
     if as_json:
-        print(result.model_dump_json(exclude_none=True))
+        print_json(result.model_dump_json(exclude_none=True))
         return
     console = Console(soft_wrap=True)
     if isinstance(result, SongDescription):

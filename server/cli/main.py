@@ -4,10 +4,12 @@ import os
 import sys
 
 from ...errors import Refusal
+from .streams import tolerate_any_text
 
 
 def main() -> None:
     words = sys.argv[1:]
+    tolerate_any_text()
     try:
         if words[:1] == ["doctor"]:
             from .doctor import doctor

@@ -40,6 +40,7 @@ _REMOTE_FILES = (
     "server for a path to open, and GET /api/songs/SONG/file?format=wav for the render."
 )
 _MOST_NAME_BYTES = 200
+_MOST_REPLY_BYTES = 360_000_000  # a file of 256 MiB, in base64
 _SHUTDOWN_S = 3
 _FILE_HEADERS = {"Cache-Control": "private, no-cache", "X-Content-Type-Options": "nosniff"}
 
@@ -47,7 +48,8 @@ _FILE_HEADERS = {"Cache-Control": "private, no-cache", "X-Content-Type-Options":
 def build_app(workspace: Workspace, access: Access) -> Starlette:
     # The guard does the SDK's Host and Origin checks, for every route and on any address.
     sessions = StreamableHTTPSessionManager(
-        build_server(workspace, _REMOTE_FILES), max_request_body_size=MAX_BODY_BYTES
+        build_server(workspace, _REMOTE_FILES, _MOST_REPLY_BYTES),
+        max_request_body_size=MAX_BODY_BYTES,
     )
     app = Starlette(
         routes=[

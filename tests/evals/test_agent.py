@@ -128,16 +128,18 @@ def says(*calls):
     return 200, {"choices": [{"message": {"role": "assistant", "tool_calls": tool_calls}}]}
 
 
-def test_a_model_works_through_a_real_server(endpoint, tmp_path):
+@pytest.mark.parametrize(("form", "start"), [("text", "Wrote revision 2"), ("structured", "{")])
+def test_a_model_works_through_a_real_server(endpoint, tmp_path, form, start):
     right = [(tool, json.dumps(arguments)) for tool, arguments in RIGHT["bridge-chords"]]
     endpoint.replies += [says(("undo", "{song"), ("undo", "{}")), says(*right), says()]
-    report = evaluate(endpoint.model, ["bridge-chords"], tmp_path)
+    report = evaluate(endpoint.model, ["bridge-chords"], tmp_path, results=form)
     assert [(t.passed, t.calls, t.refused_calls) for t in report.trials] == [(True, 4, 2)]
 
     last = endpoint.requests[-1]
     assert [tool["function"]["name"] for tool in last["tools"]] == list(TOOLS)
     assert "Begin with open_recording" in last["messages"][0]["content"]
-    assert last["messages"][-1]["content"].startswith("Wrote revision 2")
+    assert last["messages"][-1]["content"].startswith(start)
+    assert "Wrote revision 2" in last["messages"][-1]["content"]
     kept = json.loads((tmp_path / "bridge-chords.json").read_text())
     assert kept["messages"][:-1] == last["messages"]
 

@@ -50,3 +50,29 @@ def test_heavy_imports_are_lazy(module, heavy):
     assert not heavy & set(
         subprocess.check_output([sys.executable, "-c", script], text=True).split()
     )
+
+
+def test_output_in_a_windows_code_page_is_whole(workspace, song):
+    def piped(*words):
+        variables = environment(workspace.home, PYTHONIOENCODING="cp1252")
+        return subprocess.check_output([COMMAND, *words], env=variables)
+
+    assert b"energy 6 -> 4" in piped("set", song, "5", "8", "energy", "-2")
+    assert b"|chorus 1" in piped("show", song)
+    assert json.loads(piped("rename", song, "Café 夜 🎵", "--json"))["name"] == "Café 夜 🎵"
+
+
+def test_lists_are_words_json_or_a_file(workspace, song, tmp_path, capsys):
+    def duration(*words):
+        build_app(list(words))([*words, "--dry-run", "--json"], standalone_mode=False)
+        return json.loads(capsys.readouterr().out)["duration"]
+
+    steps = json.dumps([{"op": "delete_section", "section": "verse 2"}])
+    (tmp_path / "steps.json").write_text(steps, encoding="utf-16")  # as PowerShell writes it
+    assert duration("apply", song, steps) == pytest.approx(42.2)
+    assert duration("apply", song, str(tmp_path / "steps.json")) == pytest.approx(42.2)
+    assert duration("arrange", song, "intro", "outro") == duration(
+        "arrange", song, '["intro", "outro"]'
+    )
+    for keep in ([], ["--keep", "4"], ["--keep", "intro", "--keep", "verse 2"]):
+        assert duration("fit", song, "34", *keep) == pytest.approx(34)

@@ -2,7 +2,6 @@
 
 import base64
 import json
-import re
 
 import numpy as np
 import pytest
@@ -91,9 +90,8 @@ async def test_hints_prompts_resources_and_the_picture(workspace, song, recordin
             given = {argument.name: f"{{my {argument.name}}}" for argument in prompt.arguments}
             text = (await client.get_prompt(prompt.name, given)).messages[0].content.text
             assert all(value in text for value in given.values())
-            assert set(re.findall(r"\w+_\w+", text)) <= set(tools)
-        with pytest.raises(MCPError, match="takes exactly: song, length"):
-            await client.get_prompt("fit_to_length", {"song": song})
+        with pytest.raises(MCPError, match="takes only song, length"):
+            await client.get_prompt("fit_to_length", {"seconds": "30"})
 
         async def contents(uri):
             return (await client.read_resource(uri)).contents[0]

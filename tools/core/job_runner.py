@@ -7,6 +7,8 @@ from collections.abc import Callable
 from typing import Any, Literal
 
 from filelock import FileLock, Timeout
+from pydantic import Field
+from pydantic_core import to_json
 
 from ...errors import Refusal
 from ...library import Library
@@ -27,6 +29,11 @@ class JobReport(Result):
     state: JobState
     progress: float = 0.0
     result: dict[str, Any] | None = None
+    structured_result: dict[str, Any] | None = Field(default=None, exclude=True, repr=False)
+
+    def structured(self) -> dict[str, Any]:
+        result = self.structured_result or self.result
+        return super().structured() | ({"result": result, "text": result["text"]} if result else {})
 
 
 class Job:
@@ -125,7 +132,7 @@ class Jobs:
         return FileLock(self._library.home / "jobs" / job_id, timeout=0, thread_local=False)
 
     def _stored(self, report: JobReport) -> JobReport:
-        self._library.put_job(report.job, report.model_dump_json())
+        self._library.put_job(report.job, to_json(dict(report)).decode())
         return report
 
     def _recorded(self, job_id: str) -> JobReport:
@@ -160,5 +167,11 @@ def _report(job: Job) -> JobReport:
     if isinstance(outcome, Exception):
         state = "cancelled" if isinstance(outcome, Cancelled) else "failed"
         return JobReport(job=job.id, state=state, text=message_for(outcome))
-    result = outcome.model_dump(mode="json", exclude_none=True)
-    return JobReport(job=job.id, state="done", progress=1, result=result, text=outcome.text)
+    return JobReport(
+        job=job.id,
+        state="done",
+        progress=1,
+        result=outcome.model_dump(mode="json", exclude_none=True),
+        structured_result=outcome.structured(),
+        text=outcome.text,
+    )

@@ -1,7 +1,7 @@
 """`musicweaver eval agent`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -23,14 +23,19 @@ def eval_agent(
     transcripts: Annotated[
         Path, typer.Option(help="The folder for each task's conversation.", file_okay=False)
     ] = Path("transcripts"),
+    results: Annotated[
+        Literal["text", "structured"],
+        typer.Option(help="What the model sees of each reply: its text, or its fields as JSON."),
+    ] = "text",
     as_json: JsonFlag = False,
 ) -> None:
-    """Give a chat model 25 requests as users put them, and check the songs that it makes.
+    """Give a chat model requests as users put them, and check the songs that it makes.
 
     It works through a real MCP server. OPENAI_API_KEY, if it is set, is sent to the endpoint.
     """
     from ....evals.agent import ChatModel, evaluate
 
     with progress_bar() as progress:
-        report = evaluate(ChatModel(url, model, timeout), task or [], transcripts, progress)
+        chat_model = ChatModel(url, model, timeout)
+        report = evaluate(chat_model, task or [], transcripts, progress, results=results)
     show(report, as_json=as_json)

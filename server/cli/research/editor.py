@@ -14,6 +14,7 @@ from ....evals.editor import BUNDLED_CASES, Report, read_cases, run_cases, summa
 from ....grammar import load_reader
 from ..display import progress_bar, show_text
 from ..from_tool import JsonFlag
+from ..streams import print_json
 
 _COLUMNS = (
     "Valid\nat first",
@@ -57,7 +58,7 @@ def eval_editor(
     setup = ", ".join([model or "the configured model", *(f"without {part}" for part in off)])
     report = summarize(setup, trials)
     if as_json:
-        print(report.model_dump_json(indent=1))
+        print_json(report.model_dump_json(indent=1))
         return
     _show_report(report)
     for trial in report.failures if failures else ():
