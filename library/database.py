@@ -1,12 +1,17 @@
 """The library's SQLite file: its format, and transactions that several processes can share."""
 
+import errno
+import shutil
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from filelock import FileLock
+
 from ..errors import Refusal
+from ..scratch import scratch_folder
 
 FORMAT_VERSION = 2
 LARGEST_INTEGER = 2**63 - 1
@@ -61,6 +66,23 @@ _LATER_TABLE = """CREATE TABLE IF NOT EXISTS lyrics (
 )"""
 
 
+class NoRoom(Refusal):
+    """The library's disk is full."""
+
+
+class _ReadOnly(Refusal):
+    pass
+
+
+_SQLITE_REFUSALS = {
+    sqlite3.SQLITE_FULL: NoRoom,
+    sqlite3.SQLITE_IOERR: NoRoom,  # as when the index of the log cannot grow, or a quota is met
+    sqlite3.SQLITE_READONLY: _ReadOnly,
+    sqlite3.SQLITE_CANTOPEN: _ReadOnly,
+}
+_SYSTEM_REFUSALS = {errno.ENOSPC: NoRoom, errno.EACCES: _ReadOnly, errno.EROFS: _ReadOnly}
+
+
 class Database:
     """Reads have their own connection, so they never wait for a write to reach the disk."""
 
@@ -68,12 +90,12 @@ class Database:
         self._path = path
         self._write_lock, self._read_lock = threading.RLock(), threading.Lock()
         self._thread_in_transaction: int | None = None
-        self._writer, self._reader = self._connect(), self._connect()
-        if self._format() < FORMAT_VERSION:
-            self._create_or_migrate()
-        self.rows(_LATER_TABLE)
-        for name, columns in _LATER_INDEXES.items():
-            self.rows(f"CREATE INDEX IF NOT EXISTS {name} ON {columns}")
+        try:
+            self._closing = self._open(path)
+        except _ReadOnly:
+            if not path.is_file():
+                raise
+            self._closing = self._open_a_copy()
 
     def rows(self, query: str, *values: object) -> list[sqlite3.Row]:
         reads = query.startswith("SELECT") and self._thread_in_transaction != threading.get_ident()
@@ -98,26 +120,49 @@ class Database:
 
     def close(self) -> None:
         with self._write_lock, self._read_lock:
-            self._reader.close()
-            self._writer.close()
+            self._closing.close()
 
-    def _connect(self) -> sqlite3.Connection:
+    def _open(self, path: Path) -> ExitStack:
+        with ExitStack() as opened:
+            self._writer, self._reader = (self._connect(path, opened) for _ in range(2))
+            if self._format() < FORMAT_VERSION:
+                self._create_or_migrate(path)
+            self.rows(_LATER_TABLE)
+            for name, columns in _LATER_INDEXES.items():
+                self.rows(f"CREATE INDEX IF NOT EXISTS {name} ON {columns}")
+            return opened.pop_all()
+
+    def _open_a_copy(self) -> ExitStack:
+        """To read a write-ahead log, or to migrate, SQLite must write beside the file."""
+        with self._refusing(), ExitStack() as opened:
+            folder = opened.enter_context(scratch_folder())
+            for path in (self._path, Path(f"{self._path}-wal")):
+                if path.exists():
+                    shutil.copyfile(path, folder / path.name)
+            opened.enter_context(self._open(folder / self._path.name))
+            self.rows("PRAGMA query_only = ON")
+            return opened.pop_all()
+
+    def _connect(self, path: Path, opened: ExitStack) -> sqlite3.Connection:
         with self._refusing():
-            self._path.parent.mkdir(parents=True, exist_ok=True)
+            path.parent.mkdir(parents=True, exist_ok=True)
             connection = sqlite3.connect(
-                self._path, timeout=_BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False
+                path, timeout=_BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False
             )
+            opened.callback(connection.close)
             connection.row_factory = sqlite3.Row
             # SQLite's own lower() knows only ASCII.
             connection.create_function("casefold", 1, str.casefold, deterministic=True)
             connection.execute("PRAGMA foreign_keys = ON")
             connection.execute("PRAGMA synchronous = FULL")
+            connection.execute("PRAGMA fullfsync = ON")  # Only macOS needs it, or has it.
+            # Overwriting a deleted song's pages would take as much room in the log as they had.
+            connection.execute("PRAGMA secure_delete = FAST")
             return connection
 
     def _format(self) -> int:
         version = self.rows("PRAGMA user_version")[0][0]
         if version > FORMAT_VERSION:
-            self.close()
             raise Refusal(
                 f"The library in {self._path.parent} has format {version}, and this MusicWeaver "
                 f"reads up to {FORMAT_VERSION}. It was left untouched. Upgrade MusicWeaver, "
@@ -125,13 +170,11 @@ class Database:
             )
         return version
 
-    def _create_or_migrate(self) -> None:
+    def _create_or_migrate(self, path: Path) -> None:
         """Format 2 has the tables of format 1, whose revisions `migration.py` brings up to date as
         they are read. So only the number changes, which keeps older releases from misreading it."""
         # Switching to WAL does not wait for other processes, so they take turns here.
-        from filelock import FileLock
-
-        with self._refusing(), FileLock(self._path.with_suffix(".lock")):
+        with self._refusing(), FileLock(path.with_suffix(".lock")):
             tables = _TABLES if self._format() == 0 else ()
             if tables:
                 self.rows("PRAGMA journal_mode = WAL")
@@ -144,7 +187,11 @@ class Database:
         try:
             yield
         except (sqlite3.Error, OSError) as error:
-            raise Refusal(
+            if isinstance(error, OSError):
+                kind = _SYSTEM_REFUSALS.get(error.errno or 0, Refusal)
+            else:
+                kind = _SQLITE_REFUSALS.get(getattr(error, "sqlite_errorcode", 0) & 0xFF, Refusal)
+            raise kind(
                 f"The library in {self._path.parent} cannot be used: {error}. Nothing was changed. "
                 "Check that the folder is writable and its disk has room, then try again."
             ) from error

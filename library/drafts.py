@@ -48,7 +48,7 @@ class Draft:
         with self._refusing():
             for path in self._paths.values():
                 sync_file(path)
-            with library.database.transaction():
+            with library.leftovers.possible(), library.database.transaction():
                 standing = library.put_render(song, revision, engine, render)
                 if standing == render and self._paths:
                     for name, path in self._paths.items():

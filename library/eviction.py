@@ -4,7 +4,6 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from ..errors import Refusal
-from ..scratch import remove
 from .records import FIRST_REVISION, Song
 from .songs import Library
 
@@ -43,5 +42,4 @@ def forget_renders(
         for render in renders:
             library.forget_render(song, *render)
         spare = patches(renders) - patches(library.renders(song))
-    for name in spare:
-        remove(library.audio.patch_path(song, name))
+    library.leftovers.discard(*(library.audio.patch_path(song, name) for name in spare))

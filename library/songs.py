@@ -15,9 +15,10 @@ from ..program.lyrics import Transcript, Word
 from .cache import Cache
 from .database import LARGEST_INTEGER, Database
 from .ids import free_id, slug, unknown_song
-from .leftovers import remove_leftovers
+from .leftovers import Leftovers
 from .migration import migrated
 from .records import FIRST_REVISION, HistoryEntry, Revision, Song, SongEntry, SourceFile
+from .room import Room
 from .store import AudioStore, identify
 
 
@@ -30,8 +31,11 @@ class Library:
         self.home = home
         self.cache = Cache(home)
         self.audio = AudioStore(home, self.cache)
-        self.database = Database(home / "library.sqlite")
-        remove_leftovers(home, self.database, self.audio)
+        self._room = Room(home, self.cache)
+        self.database = self._room.made_for(lambda: Database(home / "library.sqlite"))
+        self.leftovers = Leftovers(home, self.database, self.audio)
+        self.leftovers.clear()
+        self._room.reserve()
 
     def add_song(self, song: Song, program: Program, summary: str) -> Song:
         """Store `song` at its first revision, under an id made from its name."""
@@ -78,13 +82,16 @@ class Library:
 
     def delete(self, song: Song) -> None:
         """Rows go before files, so a kill in between leaves spare files, not a broken song."""
-        self.database.rows("DELETE FROM songs WHERE id = ?", song.id)
-        with self.database.transaction():
-            if not self.database.rows("SELECT 1 FROM songs WHERE id = ?", song.id):
-                self.audio.remove_patches(song)
-            for digest, file in song.source_files.items():
-                if not self.database.rows("SELECT 1 FROM sources WHERE digest = ? LIMIT 1", digest):
-                    self.audio.remove_source(file)
+        rows, discard = self.database.rows, self.leftovers.discard
+        with self.leftovers.possible():
+            self._room.made_for(lambda: rows("DELETE FROM songs WHERE id = ?", song.id))
+            with self.database.transaction():
+                if not rows("SELECT 1 FROM songs WHERE id = ?", song.id):
+                    discard(self.audio.patches / song.id, self.audio.borrowed / song.id)
+                for digest in song.source_files:
+                    if not rows("SELECT 1 FROM sources WHERE digest = ? LIMIT 1", digest):
+                        discard(*self.audio.files_of(digest))
+        self._room.reserve()
 
     def song(self, reference: str) -> Song:
         """The song with this id, or with the id that this name gives."""

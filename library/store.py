@@ -18,6 +18,7 @@ from .records import Song, SourceFile
 
 SOURCE_ARRAY = "source"
 """The name under which a render refers to the decoded recording."""
+_HELD_NAME_LENGTH = 32
 
 
 def identify(path: Path) -> SourceFile:
@@ -37,35 +38,29 @@ class AudioStore:
         self.sources = home / "sources"
         self.decoded = cache.decoded
         self.patches = home / "patches"
+        self.borrowed = home / "borrowed"
         self._held = WeakValueDictionary[str, Samples]()
         self._uncached: dict[str, Samples] = {}
-        self.folders = (self.sources, self.decoded, self.patches)
+        self.folders = (self.sources, self.decoded, self.patches, self.borrowed)
 
     def keep(self, file: SourceFile, origin: Path) -> None:
-        if not self.path_of(file).exists():
-            with replacing(self.path_of(file), durable=True) as scratch:
+        if not _is_like(path := self.sources / file.digest, file):
+            with replacing(path, durable=True) as scratch:
                 shutil.copyfile(origin, scratch)
                 if identify(scratch).digest != file.digest:
                     raise Refusal(f"{origin.name} changed while it was being read. Try again.")
 
-    def recover(self, file: SourceFile) -> bool:
-        """Whether the library has its copy, which is taken again from the original if it can be."""
-        if not self.path_of(file).is_file() and Path(file.path).is_file():
-            with suppress(Refusal):
-                self.keep(file, Path(file.path))
-        return self.path_of(file).is_file()
-
-    def whole_path(self, file: SourceFile) -> Path:
-        """The library's copy, for reading."""
-        if not self.recover(file):
-            raise Refusal(
-                f"The library's copy of {file.path} is missing from {self.sources}, and the file "
-                "itself is gone or has changed. Put either back, then try again."
-            )
-        return self.path_of(file)
-
     def path_of(self, file: SourceFile) -> Path:
-        return self.sources / file.digest
+        """The library's copy. If that is lost, it is taken again from the user's file."""
+        path, own = self.sources / file.digest, Path(file.path)
+        if not _is_like(path, file):
+            if not (_is_like(own, file) and identify(own).digest == file.digest):
+                raise Refusal(
+                    f"The library's copy of {own} is missing from {self.sources}, and the file "
+                    "itself is gone or has changed. Put it back, or open it from where it is now."
+                )
+            self.keep(file, own)
+        return path
 
     def media_path(self, file: SourceFile) -> Path:
         """The user's own file if it is still there, or else the library's copy."""
@@ -82,7 +77,7 @@ class AudioStore:
             return mapped(self._decoded_path(file))
         except (OSError, ValueError, EOFError):
             if (samples := self._uncached.get(file.digest)) is None:
-                samples = decode(self.whole_path(file)).samples
+                samples = decode(self.path_of(file)).samples
                 try:
                     self._save_decoded(file, samples)
                 except Refusal:  # The library is read-only or full.
@@ -95,18 +90,19 @@ class AudioStore:
         try:
             return mapped(path)
         except (OSError, ValueError, EOFError):
-            _save(path, stems := separate())
-            self._cache.note(path)
+            stems = separate()
+            with suppress(Refusal):  # It is only a cache, which may be read-only, full or in use.
+                _save(path, stems)
+                self._cache.note(path)
             return stems
 
     def hold(self, samples: Samples) -> str:
         """A name that loads `samples` for as long as the caller keeps them. Nothing is written."""
-        name = hashlib.sha256(np.ascontiguousarray(samples).data).hexdigest()[:32]
+        name = hashlib.sha256(np.ascontiguousarray(samples).data).hexdigest()[:_HELD_NAME_LENGTH]
         self._held[name] = samples
         return name
 
     def save_borrowed(self, song: Song, name: str, samples: Samples) -> None:
-        """No render is made of it, so it stays when renders are evicted."""
         if not self.patch_path(song, name).exists():
             _save(self.patch_path(song, name), samples)
 
@@ -119,8 +115,8 @@ class AudioStore:
             return mapped(self.patch_path(song, name))
         except (OSError, ValueError, EOFError):
             raise Refusal(
-                f"Some audio of {song.id} is missing from {self.patches}, or damaged. Call "
-                "render_song, which makes again what it can and names what it cannot."
+                f"{self.patch_path(song, name)} is gone or damaged. "
+                "Call render_song, which makes again what it can and names what it cannot."
             ) from None
 
     def has(self, song: Song, name: str) -> bool:
@@ -132,10 +128,13 @@ class AudioStore:
     def patch_path(self, song: Song, name: str) -> Path:
         if not name.isalnum():
             raise Refusal(f"{song.id} refers to audio by a name that is not ours: {name!r:.60}.")
-        return self.patches / song.id / f"{name}.npy"
+        # What was borrowed cannot be made again, so it lies apart from what can.
+        folder = self.borrowed if len(name) == _HELD_NAME_LENGTH else self.patches
+        return folder / song.id / f"{name}.npy"
 
     def patch_paths(self, song: Song) -> list[Path]:
-        return sorted((self.patches / song.id).glob("*.npy"))
+        folders = self.patches / song.id, self.borrowed / song.id
+        return sorted(path for folder in folders for path in folder.glob("*.npy"))
 
     def patch_bytes(self, song: Song) -> int:
         try:
@@ -143,13 +142,9 @@ class AudioStore:
         except FileNotFoundError:  # It has none, or another client is clearing them.
             return 0
 
-    def remove_patches(self, song: Song) -> None:
-        shutil.rmtree(self.patches / song.id, ignore_errors=True)
-
-    def remove_source(self, file: SourceFile) -> None:
-        self.path_of(file).unlink(missing_ok=True)
-        self._decoded_path(file).unlink(missing_ok=True)
-        shutil.rmtree(self._stems_folder(file), ignore_errors=True)
+    def files_of(self, digest: str) -> list[Path]:
+        """A source's copy, and what is cached of it."""
+        return [self.sources / digest, *self.decoded.glob(f"*{digest}*")]
 
     def _stems_folder(self, recording: SourceFile | None) -> Path:
         return self.decoded / f"stems-{recording.digest if recording else 'composed'}"
@@ -160,6 +155,12 @@ class AudioStore:
 
     def _decoded_path(self, file: SourceFile) -> Path:
         return self.decoded / f"{file.digest}.npy"
+
+
+def _is_like(path: Path, file: SourceFile) -> bool:
+    with suppress(OSError, ValueError):
+        return path.is_file() and path.stat().st_size == file.size
+    return False
 
 
 def _save(path: Path, samples: Samples) -> None:

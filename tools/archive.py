@@ -13,6 +13,7 @@ from .core.registry import tool
 from .core.result import Result
 from .core.workspace import Workspace
 from .describe import SongDescription, description
+from .health import losses
 
 ARCHIVE_SUFFIXES = (".zip", ".musicweaver")
 
@@ -44,7 +45,9 @@ def export_song(
     progress(0, "Packing")
     write_archive(workspace.library, found, target)
     workspace.library.cache.note(target)
-    return Exported(song=found.id, path=str(target), text=f"Packed {found.id} into {target}")
+    warnings = (f"{'Warning: ' * loss.is_for_good}{loss.text}" for loss in losses(workspace, found))
+    text = "\n".join([f"Packed {found.id} into {target}", *warnings])
+    return Exported(song=found.id, path=str(target), text=text)
 
 
 @tool()

@@ -1,9 +1,9 @@
 """What the demo works on: a short piece, and an edit that suits whatever song it is given."""
 
-import tempfile
 from pathlib import Path
 
 from ..program import Bar, Program, Section, SectionType
+from ..scratch import scratch_folder
 from .core.workspace import Workspace
 from .create import create_song
 from .describe import SongDescription
@@ -52,7 +52,7 @@ def demo_program(form: tuple[SectionType, ...] = _FORM) -> Program:
 def write_demo_song(folder: Path, program: Program | None = None) -> Path:
     """The piece is made in a library of its own, so that the user's sees only a recording."""
     path = folder / "demo-song.flac"
-    with tempfile.TemporaryDirectory() as home, Workspace(home) as workspace:
+    with scratch_folder() as home, Workspace(home) as workspace:
         song = create_song(workspace, program=(program or demo_program()).model_dump()).song
         render_song(workspace, song, path=str(path))
     return path

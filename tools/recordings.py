@@ -83,13 +83,13 @@ def open_recording(
         for file in song.source_files.values():
             library.audio.keep(file, Path(file.path))
 
-    keep_files()
-    with library.database.transaction():
-        keep_files()  # in case a song that shared one was deleted meanwhile
-        library.put_analysis(key, analysis.model_dump_json())
-        song = library.add_song(
-            song, with_sources(analysis.program), f"Opened {printable(file_path.name)}"
-        )
+    with library.leftovers.possible():
+        keep_files()
+        with library.database.transaction():
+            keep_files()  # in case a song that shared one was deleted meanwhile
+            library.put_analysis(key, analysis.model_dump_json())
+            summary = f"Opened {printable(file_path.name)}"
+            song = library.add_song(song, with_sources(analysis.program), summary)
 
     described = description(workspace, song)
     if is_truncated(file_path, facts.duration_s, described.duration):

@@ -3,7 +3,6 @@
 import hashlib
 import os
 import shutil
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +14,7 @@ from platformdirs import user_cache_path
 from ...errors import Refusal
 from ...pretrained import LYRICS_MODEL, load_pretrained
 from ...progress import Progress, silent
+from ...scratch import scratch_folder
 
 RATE = 16_000
 WINDOW_S = 30
@@ -106,7 +106,7 @@ def _converted(name: str, progress: Progress) -> Path:
     progress(0.5, "Preparing the model, once")
     try:
         folder.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
+        with scratch_folder(folder.parent) as scratch:
             settings, made = Path(scratch, "settings"), Path(scratch, "model")
             for part in (model.config, processor.tokenizer, processor.feature_extractor):
                 part.save_pretrained(settings)

@@ -90,7 +90,7 @@ class EndpointReader:
             ) from None
         try:
             return Reading(script_from_json(json.loads(reply)))  # pyright: ignore[reportArgumentType]
-        except (TypeError, ValueError):  # empty, cut off, or not in the schema
+        except (TypeError, ValueError, RecursionError):  # empty, cut off, or not in the schema
             return Reading("")
 
     def _explained(self, error: APIError) -> str:

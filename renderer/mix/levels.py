@@ -58,8 +58,9 @@ def gain_of(level: LevelChange) -> float:
 
 
 class LevelledMusic:
-    def __init__(self, track: Track, playback: Playback, rate: int) -> None:
-        self._track, self._rate = track, rate
+    def __init__(self, track: Track, playback: Playback, rate: int, whole: Track) -> None:
+        """`whole` sets the level of bleeps. It is `track` itself, unless that is one stem."""
+        self._track, self._rate, self._whole = track, rate, whole
         self._levels = [(lv, s) for lv, s in level_slopes(playback, rate) if not lv.stem]
         self._fades = fade_slopes(playback, rate)
         self.limited_db: dict[LevelChange, float] = {}
@@ -98,7 +99,7 @@ class LevelledMusic:
 
     def _beep(self, slopes: Slopes, start: int, stop: int) -> Samples:
         first = slopes.rise.stop
-        covered = self._track.read(first, min(slopes.fall.start, first + _MEASURED_S * self._rate))
+        covered = self._whole.read(first, min(slopes.fall.start, first + _MEASURED_S * self._rate))
         return beep(start - first, stop - first, tone_level(rms(covered)), self._rate)
 
     def _note_limiting(

@@ -26,10 +26,16 @@ class Stretch(NamedTuple):
 
 
 class Mixdown:
-    def __init__(self, program: Program, track: Track, layout: Layout) -> None:
+    def __init__(
+        self, program: Program, track: Track, layout: Layout, whole: Track | None = None
+    ) -> None:
+        """If `track` is one stem, tones take their level from the `whole`."""
         self.playback = Playback(program, layout.edges_s)
         self.rate, self.channels = layout.rate, layout.channels
-        self.music = LevelledMusic(track, self.playback, layout.rate)
+        self.music, self._whole = (
+            LevelledMusic(each, self.playback, layout.rate, whole or track)
+            for each in (track, whole or track)
+        )
         self.stretches: list[Stretch] = []
         """There is a pause between each two. The first and the last may be empty."""
         at, start = 0, self._samples(self.playback.start_s)
@@ -84,7 +90,9 @@ class Mixdown:
         return [
             (at + stop - start + offset, sound)
             for gap, (at, (start, stop)) in zip(self.playback.gaps, self.stretches, strict=False)
-            for offset, sound in pause_sounds(gap, self.playback, self.rate, self.music.read)
+            for offset, sound in pause_sounds(
+                gap, self.playback, self.rate, self.music.read, self._whole.read
+            )
         ]
 
     def _samples(self, time_s: float) -> int:

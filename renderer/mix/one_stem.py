@@ -36,9 +36,8 @@ def stem_mixdown(
     if is_absent(*energies):
         name = "vocals" if stem == "instrumental" else stem
         notes.append(f"Warning: this song has next to nothing in its {name} stem.")
-    mixdown = Mixdown(
-        program if part >= OTHER else _without_tones(program), music.of(pieces), layout
-    )
+    played = program if part >= OTHER else _without_tones(program)
+    mixdown = Mixdown(played, music.of(pieces), layout, whole=music.of(render.heard))
     return mixdown, tuple(dict.fromkeys(notes))
 
 

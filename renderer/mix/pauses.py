@@ -1,6 +1,6 @@
 """What sounds in a pause: the ring of the music before it, and any clicks or beep."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from math import ceil, prod
 
 from ...audio import Samples
@@ -8,6 +8,7 @@ from ...audio.dsp.fades import fade_in, faded_at_both_ends, plateau
 from ...audio.dsp.levels import rms
 from ...audio.dsp.limiter import limited
 from ...audio.dsp.reverb import ring_after
+from ...audio.stems.source import Read
 from ...program import Gap, Playback
 from .levels import gain_of
 from .tones import beep, click, tone_level
@@ -20,9 +21,10 @@ _MEASURED_S = 2
 
 
 def pause_sounds(
-    gap: Gap, playback: Playback, rate: int, music: Callable[[int, int], Samples]
+    gap: Gap, playback: Playback, rate: int, music: Read, whole: Read
 ) -> Iterator[tuple[int, Samples]]:
-    """Each with its distance from the pause's start. `music` reads the song's levelled music."""
+    """Each with its distance from the pause's start. `music` is what rings out, levelled, and
+    `whole` the same with all its stems."""
     at, length, edge = (round(time_s * rate) for time_s in (gap.music_s, gap.length_s, EDGE_S))
     ring_length = 0
     if playback.start_s < gap.music_s < playback.stop_s:
@@ -39,7 +41,7 @@ def pause_sounds(
     downbeat = round((gap.music_s + gap.downbeat_s) * rate)
     of_the_whole = (lv for lv in playback.program.mix.levels if not lv.stem)
     covering = (lv for lv in of_the_whole if lv.start <= gap.bars[0] < lv.end)
-    level = tone_level(rms(music(downbeat, downbeat + _MEASURED_S * rate)))
+    level = tone_level(rms(whole(downbeat, downbeat + _MEASURED_S * rate)))
     level *= min(1, prod(map(gain_of, covering)))
     if gap.sound == "beep":
         tone = beep(0, round(min(_BEEP_S * rate, _BEEP_SHARE * length)), level, rate)

@@ -22,6 +22,7 @@ _IMPORTED = (
     *("onnx", "onnxruntime", "python_stretch", "midirenderer", "opentimelineio", "PIL.Image"),
 )
 _LEAST_FREE_BYTES = 2**30
+_MOST_LOSSES_NAMED = 10
 
 
 class Lacking(Exception):
@@ -84,6 +85,27 @@ def _library() -> str:
                 "Make room, or set MUSICWEAVER_HOME to a folder elsewhere.",
             )
         return f"{workspace.home}: {workspace.library.song_count()} songs, {free >> 30} GB free"
+
+
+def _songs() -> str:
+    from ... import Workspace
+    from ...tools.health import losses
+
+    with Workspace() as workspace:
+        library = workspace.library
+        if (verdict := library.database.rows("PRAGMA quick_check")[0][0]) != "ok":
+            raise Lacking(
+                f"The database in {workspace.home} is damaged: {verdict:.200}",
+                "Put back a backup of that folder, or export_song what can still be read.",
+            )
+        songs = [entry.song for entry in library.songs(library.song_count())]
+        found = [(song.id, loss) for song in songs for loss in losses(workspace, song)]
+    found.sort(key=lambda each: not each[1].is_for_good)
+    named = [f"{song}: {loss.text}" for song, loss in found[:_MOST_LOSSES_NAMED]]
+    named += [f"There are {len(found) - len(named)} more."] * (len(found) > len(named))
+    if found and found[0][1].is_for_good:
+        raise Lacking(" ".join(named), "Put back what is named, or delete those songs.")
+    return " ".join(named) or f"all {len(songs)} have their files"
 
 
 def _induction() -> str:
@@ -180,6 +202,7 @@ CHECKS = {
     "packages": Check(_packages),
     "audio formats": Check(_formats),
     "library": Check(_library),
+    "songs": Check(_songs),
     "shipped weights": Check(_weights),
     "listening": Check(_induction),
     "SoundFont": Check(_soundfont),

@@ -11,6 +11,7 @@ from typing import Any
 import anyio.to_thread
 import uvicorn
 from mcp.server.streamable_http_manager import StreamableHTTPASGIApp, StreamableHTTPSessionManager
+from pydantic_core import from_json
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
 from starlette.middleware import Middleware
@@ -108,7 +109,7 @@ async def _cookie(request: Request) -> Response:
 
 async def _call_tool(request: Request) -> Response:
     try:
-        arguments: Any = await request.json()
+        arguments: Any = from_json(await request.body())  # It has a limit on nesting.
     except ValueError:
         arguments = None
     if not isinstance(arguments, dict):

@@ -103,3 +103,11 @@ def test_off_loopback_needs_a_token(host):
     with pytest.raises(Refusal, match="MUSICWEAVER_TOKEN"):
         Access.for_address(host, None)
     assert not Access.for_address(host, TOKEN).is_private
+
+
+@pytest.mark.parametrize("depth", [150, 900, 100_000])
+@pytest.mark.parametrize("route", ["/api/tools/apply_edits", "/mcp"])
+def test_deeply_nested_json_is_a_bad_request(http, route, depth):
+    body = f'{{"song": "any", "operations": {"[" * depth}{"]" * depth}}}'
+    accepted = {"Accept": "application/json, text/event-stream", "Content-Type": "application/json"}
+    assert http.post(route, content=body, headers=BEARER | accepted).status_code == 400

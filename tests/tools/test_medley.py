@@ -26,7 +26,7 @@ def program_now(workspace, song):
 
 
 def stored_files(workspace):
-    return sorted((workspace.library.home / "patches").rglob("*.npy"))
+    return sorted(workspace.library.audio.borrowed.rglob("*.npy"))
 
 
 def likeness(these, those):

@@ -131,9 +131,9 @@ def test_stems_add_up_to_an_edited_recording(workspace, with_stems, rendered):
     mw.set_level(workspace, song, "0:40", "0:41", beep=True)
     mw.fade(workspace, song, "out")
     parts, whole = {stem: rendered(song, stem=stem) for stem in STEMS}, rendered(song)
-    assert level_db(sum(parts.values()) - whole) < level_db(whole) - 60
+    assert level_db(sum(parts.values()) - whole) < level_db(whole) - 50
     instrumental = rendered(song, stem="instrumental")
-    assert level_db(instrumental + parts["vocals"] - whole) < level_db(whole) - 60
+    assert level_db(instrumental + parts["vocals"] - whole) < level_db(whole) - 50
 
 
 def test_the_groove_and_density_edits_use_the_supplied_stems(

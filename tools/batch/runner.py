@@ -119,5 +119,5 @@ def _stamp(source: Path, order: Order) -> str:
 def _read_journal(path: Path) -> dict[str, str]:
     try:
         return dict(json.loads(path.read_bytes()))
-    except (OSError, ValueError, TypeError):
+    except (OSError, ValueError, TypeError, RecursionError):
         return {}

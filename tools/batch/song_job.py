@@ -1,13 +1,13 @@
 """One song's work. It goes from bytes to bytes, so a worker needs no shared disk."""
 
 import hashlib
-import tempfile
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from ...program import Value
 from ...renderer import EngineName
+from ...scratch import scratch_folder
 from ..core.result import message_for
 from ..core.workspace import Workspace
 from ..edits.fit import fit_duration
@@ -47,7 +47,7 @@ class Rendered(NamedTuple):
 
 def process(name: str, data: bytes, order: Order) -> Rendered | str:
     """The rendered file, or the reason why there is none."""
-    with tempfile.TemporaryDirectory() as folder, Workspace(Path(folder, "library")) as workspace:
+    with scratch_folder() as folder, Workspace(Path(folder, "library")) as workspace:
         source = Path(folder, "in", name).resolve()
         try:
             source.parent.mkdir()

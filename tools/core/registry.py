@@ -13,6 +13,7 @@ from pydantic import BaseModel, ValidationError, create_model
 from ...errors import Refusal
 from ...program import Program, explain
 from ...progress import Progress, silent
+from ...threads import one_blas_thread
 from .leniency import LenientModel
 from .result import Result
 from .schemas import flat_schema
@@ -76,7 +77,8 @@ class Tool:
         self, workspace: Workspace, arguments: Mapping[str, Any], progress: Progress = silent
     ) -> Result:
         extra = {"progress": progress} if self.slow else {}
-        return self.function(workspace, **self.checked(arguments), **extra)
+        with one_blas_thread():
+            return self.function(workspace, **self.checked(arguments), **extra)
 
 
 def _plain(value: Any) -> Any:

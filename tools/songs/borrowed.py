@@ -3,8 +3,9 @@
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from ...audio import Audio
+from ...audio import Audio, Samples
 from ...audio.stems.source import reader
+from ...errors import Refusal
 from ...library import Song
 from ...program import BorrowedPart, Program, Section, as_spans, bars_label, section_names
 from ...program.lyrics import Word
@@ -28,6 +29,17 @@ def with_borrowed(
 
     parts = [_recording(workspace, song, part, progress) for part in program.borrowed]
     return Medley(own, parts) if parts else own
+
+
+def samples_of_part(workspace: Workspace, song: Song, part: BorrowedPart) -> Samples:
+    store = workspace.library.audio
+    if not store.has(song, part.audio):
+        raise Refusal(
+            f"The audio that {song.id} borrowed from {part.song} cannot be made again, and "
+            f"{store.patch_path(song, part.audio)} is gone or damaged. Put that file back, or undo "
+            "to before the part came in and call insert_from again."
+        )
+    return store.load(song, part.audio)
 
 
 def lenders(program: Program, section: int) -> tuple[str, ...]:
@@ -67,7 +79,7 @@ def _recording(
         lead_in_s=part.lead_in_s,
         tail_s=part.tail_s,
     )
-    audio = Audio(workspace.library.audio.load(song, part.audio), song.rate, song.depth)
+    audio = Audio(samples_of_part(workspace, song, part), song.rate, song.depth)
     return Recording(
         audio,
         program,
