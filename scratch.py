@@ -64,7 +64,10 @@ def sweep(folder: Path) -> None:
 
 def sweep_everywhere() -> None:
     """Remove what this user's dead processes left, in any folder."""
-    for note in _notes().glob(".*.partial"):
+    notes = []
+    with suppress(OSError):
+        notes = list(_notes().glob(".*.partial"))
+    for note in notes:
         with suppress(OSError):
             # An empty note is still being written.
             if (folder := os.fsdecode(note.read_bytes())) or is_idle(note):

@@ -1,93 +1,125 @@
-"""A process that edits, renders, opens and deletes is killed at random moments."""
+"""A process that makes every kind of edit, renders, opens, imports and deletes is killed."""
 
 import random
-import time
-from multiprocessing import get_context
-from multiprocessing.connection import Connection
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from typing import Any
 
-import numpy as np
 import soundfile
 
-from ... import (
-    Workspace,
-    delete_song,
-    describe_song,
-    history,
-    list_songs,
-    open_recording,
-    render_song,
-    set_attribute,
-)
-from ...progress import Progress
+import musicweaver as mw
 
-_LONGEST_LIFE_S = 0.4
+from ...progress import Progress
+from ...tools.edits.commit import EditResult
+from ...tools.health import losses
+from ...tools.songs.renders import patches_of
+from .victim import Killer, Step
+
+_MOST_STEPS = 3
+_RENDER_SHARE = 0.25
 _LENGTH_ERROR_S = 0.02
+_SHORTEST_S, _LONGEST_S = 30, 150
+_SPARE = "spare"
 
 
 def after_kills(
-    home: Path, song: str, recording: Path, kills: int, progress: Progress
+    home: Path, song: str, lender: str, recording: Path, kills: int, progress: Progress
 ) -> dict[str, float]:
-    # Forking from a loaded process puts the kills among the writes, not among the imports.
-    context = get_context("forkserver")
-    context.set_forkserver_preload([__name__, "musicweaver.renderer.recording"])
-    rng, acknowledged = random.Random(0), dict[int, str]()
-    lost = broken = 0
+    killer, rng, acknowledged = Killer(), random.Random(0), dict[int, str]()
+    kinds, faults = Counter[str](), Counter[str]()
     for kill in range(kills):
         progress(kill / kills, "Killing")
-        ours, theirs = context.Pipe(duplex=False)
-        writer = context.Process(target=_write, args=(home, song, recording, kill, theirs))
-        writer.start()
-        theirs.close()
-        ours.recv()
-        time.sleep(rng.uniform(0, _LONGEST_LIFE_S))
-        writer.kill()
-        writer.join()
-        acknowledged |= _received(ours)
-        with Workspace(home) as workspace:
-            stored = {row.revision: row.diff for row in history(workspace, song).revisions}
-            lost += sum(stored.get(number) != diff for number, diff in acknowledged.items())
-            broken += _broken_files(workspace, song)
+        steps = partial(_steps, home, song, lender, recording, kill)
+        death = killer.kill(steps, rng.randint(0, _MOST_STEPS))
+        kinds[death.during or "no step"] += 1
+        for edits in death.acknowledged:
+            acknowledged |= edits if isinstance(edits, dict) else {}
+        with mw.Workspace(home) as workspace:
+            stored = {row.revision: row.diff for row in mw.history(workspace, song).revisions}
+            faults["lost"] += sum(stored.get(n) != diff for n, diff in acknowledged.items())
+            faults["left"] += len(_left_over(workspace))
+            faults["broken"] += _broken_files(workspace, song)
     return {
         "kills": kills,
+        **{f"  during {kind}": count for kind, count in sorted(kinds.items())},
         "edits acknowledged before a kill": len(acknowledged),
-        "of those, lost": lost,
-        "broken files, songs or databases": broken,
+        "of those, lost": faults["lost"],
+        "broken files, songs or databases": faults["broken"],
+        "files left over": faults["left"],
     }
 
 
-def _write(home: Path, song: str, recording: Path, seed: int, parent: Connection) -> None:
-    rng = random.Random(seed)
-    parent.send(None)
-    with Workspace(home) as workspace:
-        while True:
-            if rng.random() < 0.1:
-                delete_song(workspace, open_recording(workspace, str(recording), name="spare").song)
-            edit = set_attribute(workspace, song, 5, 6, "energy", rng.randrange(11))
-            parent.send((edit.revision, edit.diff))
-            if rng.random() < 0.3:
-                render_song(workspace, song, path=str(home / "out.wav"))
+def _steps(home: Path, song: str, lender: str, recording: Path, seed: int) -> Iterator[Step]:
+    rng, workspace = random.Random(seed), mw.Workspace(home)
+
+    def call(tool: Callable[..., Any], *arguments: object, **options: object) -> Step:
+        def run() -> dict[int, str]:
+            with suppress(mw.Refusal):  # Earlier edits may have left no room for this one.
+                if isinstance(result := tool(workspace, *arguments, **options), EditResult):
+                    stored = workspace.library.revision(workspace.library.song(song))
+                    return {result.revision: stored.diff}
+            return {}
+
+        return Step(tool.__name__, run)
+
+    archive = home / "lender.zip"
+    while True:
+        now = mw.describe_song(workspace, song)
+        bar = rng.randint(2, 9)
+        place, later = f"bar {bar}", f"bar {bar + 2}"
+        if not _SHORTEST_S < now.duration < _LONGEST_S:
+            yield call(mw.undo, song, to_revision=1)
+        elif rng.random() < _RENDER_SHARE:
+            yield call(mw.render_song, song, path=str(home / f"out-{now.revision}.wav"))
+        else:
+            yield from rng.choice(
+                [
+                    [call(mw.set_attribute, song, bar, bar + 1, "energy", rng.randrange(11))],
+                    [call(mw.delete_bars, song, bar, bar)],
+                    [call(mw.set_level, song, place, later, db=-rng.randint(1, 12))],
+                    [call(mw.fade, song, rng.choice(["in", "out"]), rng.randint(1, 4))],
+                    [call(mw.insert_pause, song, place, seconds=1)],
+                    [call(mw.arrange, song, [f"start to {later}", f"{place} to end"])],
+                    [call(mw.insert_from, song, lender, "end", start=place, end=later)],
+                    [call(mw.fit_duration, song, round(now.duration * rng.uniform(0.7, 1.1)))],
+                    [
+                        call(mw.open_recording, str(recording), name=_SPARE),
+                        call(mw.delete_song, _SPARE),
+                    ],
+                    [
+                        call(mw.export_song, lender, path=str(archive)),
+                        call(mw.import_song, archive),
+                    ],
+                ]
+            )
 
 
-def _received(connection: Connection) -> dict[int, str]:
-    messages = []
-    try:
-        while True:
-            messages.append(connection.recv())
-    except (EOFError, OSError):
-        return dict(messages)
+def _left_over(workspace: mw.Workspace) -> list[Path]:
+    """Scratch files, and audio that no song has."""
+    library = workspace.library
+    songs = [entry.song for entry in library.songs(library.song_count())]
+    claimed = {digest for song in songs for digest in song.source_files}.union(
+        *(patches_of(data) for song in songs for *_, data in library.renders(song))
+    )
+    audio = [*library.audio.sources.glob("*"), *library.audio.patches.glob("*/*")]
+    return [*workspace.home.rglob(".*"), *(path for path in audio if path.stem not in claimed)]
 
 
-def _broken_files(workspace: Workspace, song: str) -> int:
+def _broken_files(workspace: mw.Workspace, song: str) -> int:
     """What the writer left must be whole, and every song must still render."""
-    duration_s = describe_song(workspace, song).duration
-    paths = list(workspace.home.glob("out.wav"))
-    for row in list_songs(workspace).songs:
-        if row.song == song or row.name == "spare":
-            paths.append(Path(render_song(workspace, row.song).path))
-    broken = sum(abs(soundfile.info(p).duration - duration_s) > _LENGTH_ERROR_S for p in paths)
-    for row in list_songs(workspace, containing="spare").songs:
-        delete_song(workspace, row.song)
-    for patch in workspace.library.audio.patch_paths(workspace.library.song(song)):
-        np.load(patch, mmap_mode="r")
-    return broken + (workspace.library.database.rows("PRAGMA quick_check")[0][0] != "ok")
+    library, broken = workspace.library, 0
+    for entry in library.songs(library.song_count()):
+        broken += len(list(losses(workspace, entry.song)))
+        if entry.song.id.startswith((_SPARE, "lender-")):
+            mw.preview_song(workspace, entry.song.id, around=1)
+            mw.delete_song(workspace, entry.song.id)
+    mw.preview_song(workspace, song, around=1)
+    for path in workspace.home.glob("out-*.wav"):
+        revision = int(path.stem.removeprefix("out-"))
+        duration_s = mw.describe_song(workspace, song, revision=revision).duration
+        broken += abs(soundfile.info(path).duration - duration_s) > _LENGTH_ERROR_S
+        path.unlink()
+    return broken + (library.database.rows("PRAGMA quick_check")[0][0] != "ok")

@@ -101,5 +101,5 @@ def _timing(speed: Speed | None) -> Iterator[str]:
             f"A {speed.length_s:.0f} s recording opened in {speed.open_s:.0f} s, "
             f"{'with' if speed.opening_loads_torch else 'without'} torch, and was transcribed in "
             f"{speed.transcribe_s:.0f} s ({speed.transcribe_cpu_s:.0f} CPU s). "
-            f"Memory peaked at {speed.peak_gb:.2f} GB."
+            + (f"Memory peaked at {speed.peak_gb:.2f} GB." if speed.peak_gb else "")
         )

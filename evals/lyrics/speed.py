@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ... import Workspace, lyrics, open_recording
 from ...program import Value
+from ..memory import peak_mb
 
 
 class Speed(Value):
@@ -17,7 +18,7 @@ class Speed(Value):
     opening_loads_torch: bool
     transcribe_s: float
     transcribe_cpu_s: float
-    peak_gb: float
+    peak_gb: float | None
 
 
 def speed_of(path: Path) -> Speed:
@@ -41,12 +42,5 @@ def _measured(path: Path) -> Speed:
             opening_loads_torch=has_torch,
             transcribe_s=time.perf_counter() - opened_at,
             transcribe_cpu_s=time.process_time() - cpu_s,
-            peak_gb=_peak_bytes() / 1e9,
+            peak_gb=(peak := peak_mb()) and peak * 2**20 / 1e9,
         )
-
-
-def _peak_bytes() -> int:
-    import resource
-
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak if sys.platform == "darwin" else 1024 * peak

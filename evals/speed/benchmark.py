@@ -1,7 +1,5 @@
 """Gives each group of jobs a server of its own, so that its first call and its memory count."""
 
-import resource
-import sys
 import tempfile
 import time
 from collections.abc import Sequence
@@ -15,13 +13,14 @@ from ...audio import OutputAudio, Samples, decode, write_audio
 from ...errors import Refusal
 from ...progress import Progress, silent
 from ..client import COMMAND, Figures, Session, client_of
+from ..memory import peak_mb
 from .delivery import DELIVERY_GROUPS
 from .peers import run_s
+from .strain import STRAIN_GROUPS
 from .workloads import COMMON_GROUPS, Inputs, Times
 
-PARTS = {"common": COMMON_GROUPS, "delivery": DELIVERY_GROUPS}
+PARTS = {"common": COMMON_GROUPS, "delivery": DELIVERY_GROUPS, "strain": STRAIN_GROUPS}
 
-_RSS_UNITS_A_MB = 2**20 if sys.platform == "darwin" else 2**10
 _START = "server start to tool list (s)"
 _COPIES = 3
 
@@ -75,5 +74,5 @@ async def _on_a_server(part: str, name: str, inputs: Inputs) -> Times:
         await client.list_tools()
         figures = {_START: time.perf_counter() - began}
         figures |= await PARTS[part][name](Session(client), inputs)
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / _RSS_UNITS_A_MB
-    return figures | {f"peak memory, {name} (MB)": peak}
+    peak = peak_mb(of_children=True)
+    return figures | ({f"peak memory, {name} (MB)": peak} if peak else {})

@@ -1,5 +1,6 @@
 """Lost files, kills, a full disk, a library that cannot be written, and other systems' rules."""
 
+import gc
 import os
 import shutil
 import sqlite3
@@ -31,6 +32,7 @@ with replacing(Path(sys.argv[1], "out.wav")), scratch_folder(Path(sys.argv[1])) 
 """
 LISTS_WITHOUT_THE_RIGHT_TO_WRITE = """
 import os, sys
+import encodings.ascii  # The other user may not be able to read the standard library.
 from musicweaver import Refusal, Workspace, list_songs, rename_song
 if os.getuid() == 0:
     os.setuid(54321)
@@ -106,6 +108,7 @@ def test_borrowed_audio_outlives_the_patches_and_is_named_if_lost(workspace, son
     shutil.rmtree(workspace.home / "patches")
     assert np.array_equal(rendered(workspace, song), before)
     shutil.rmtree(workspace.home / "borrowed")
+    gc.collect()  # The edit may still hold the samples.
     assert "Warning: The audio that test-song borrowed" in mw.export_song(workspace, song).text
     shutil.rmtree(workspace.home / "patches")
     with pytest.raises(mw.Refusal, match="borrowed from lender cannot be made again"):

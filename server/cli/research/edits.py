@@ -43,7 +43,7 @@ def eval_speed(
     peer: Annotated[
         Path | None, typer.Option(help="A script that analyses a file and prints its seconds.")
     ] = None,
-    part: Annotated[list[str] | None, typer.Option(help="Only common or delivery.")] = None,
+    part: Annotated[list[str] | None, typer.Option(help="Only common, delivery or strain.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Time the common jobs through a real server. Run it on a quiet machine."""
@@ -61,7 +61,7 @@ def eval_faults(
     ] = 60,
     as_json: JsonFlag = False,
 ) -> None:
-    """Kill a writer at random moments, then put a server under load; count what is lost."""
+    """Kill a writer and a migration at random, then put a server under load; count what is lost."""
     from ....evals.faults import evaluate
 
     with progress_bar() as progress:
