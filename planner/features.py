@@ -55,6 +55,11 @@ def text_features(text: str) -> np.ndarray:
     return _TEXT_SCALE * _unit(embed_texts(spread).mean(axis=0))
 
 
+def is_common_word(word: str) -> bool:
+    """Whether it is among the 30,000 that the text encoder knows whole."""
+    return _pretrained("AutoTokenizer", TEXT_MODEL).tokenize(word) == [word]
+
+
 @torch.inference_mode()
 def embed_texts(texts: Sequence[str]) -> np.ndarray:
     """MiniLM's mean-pooled embedding of each text, at the length that the network expects."""

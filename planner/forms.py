@@ -8,14 +8,8 @@ from typing import NamedTuple
 
 from ..errors import Refusal
 from ..program import SECTION_TYPES, Chord, Key, SectionType
+from .phrasing import FormPart, section_bars
 from .vocabulary import FormToken
-
-
-class FormPart(NamedTuple):
-    type: SectionType
-    motif: int  # from 1, in order of introduction
-    bars: int | None = None  # if the prompt states them
-
 
 BLUES_BARS = 12
 _BLUES_ROOTS = (0, 0, 0, 0, 5, 5, 0, 0, 7, 5, 0, 7)  # semitones above the tonic
@@ -44,6 +38,10 @@ class NamedForm(NamedTuple):
     parts: tuple[FormPart, ...] = ()
     repeats: bool = False
     """Whether it is a pattern that a long song plays more often, and not at greater length."""
+
+    def parts_in(self, bars: float) -> tuple[FormPart, ...]:
+        rounds = max(2, math.ceil(bars / _LONGEST_ROUND_BARS))
+        return self.parts[:2] * rounds if self.repeats else self.parts
 
 
 def named_form(prompt: str, text: str) -> NamedForm:
@@ -89,22 +87,15 @@ def _number(item: str, items: Sequence[str]) -> int:
     return 1 + list(dict.fromkeys(items)).index(item)
 
 
-def usual_bars(parts: Sequence[FormPart]) -> list[int]:
-    links = ("intro", "prechorus", "break", "outro")
-    return [part.bars or (4 if part.type in links else 8) for part in parts]
-
-
 def laid_out(form: NamedForm, bar_count: int, cuts: Sequence[int]) -> list[FormToken]:
     """The parts in their usual proportions and in whole phrases. Boundaries move to `cuts`."""
-    parts = form.parts
-    if form.repeats:
-        parts = parts[:2] * max(2, math.ceil(bar_count / _LONGEST_ROUND_BARS))
+    parts = form.parts_in(bar_count)
     if bar_count < len(parts):
         raise Refusal(
             f"A form of {len(parts)} sections does not fit in {bar_count} bars. "
             "Ask for a longer song, a faster one, or fewer sections."
         )
-    starts = list(accumulate(_lengths(parts, bar_count)[:-1]))
+    starts = list(accumulate(section_bars(parts, bar_count)[:-1]))
     for index in range(len(starts)):  # every part keeps a bar
         earliest, latest = starts[index - 1] + 1 if index else 1, bar_count - len(starts) + index
         starts[index] = min(max(starts[index], earliest), latest)
@@ -118,23 +109,6 @@ def laid_out(form: NamedForm, bar_count: int, cuts: Sequence[int]) -> list[FormT
         FormToken(SECTION_TYPES.index(part.type), part.motif, stop - start)
         for part, (start, stop) in zip(parts, spans, strict=True)
     ]
-
-
-def _lengths(parts: Sequence[FormPart], bar_count: int) -> list[int]:
-    """Stated lengths stand if they leave the other parts room. Those share what is left."""
-    free = [part for part in parts if not part.bars]
-    left = bar_count - sum(part.bars or 0 for part in parts)
-    if not free or left < len(free):
-        return _shared(usual_bars(parts), bar_count)
-    shares = iter(_shared(usual_bars(free), left))
-    return [part.bars or next(shares) for part in parts]
-
-
-def _shared(usual: Sequence[int], bar_count: int) -> list[int]:
-    scale = bar_count / sum(usual)
-    unit = next(n for n in (4, 2, 1) if n == 1 or (bar_count % n == 0 and min(usual) * scale >= n))
-    stops = [unit * round(bars * scale / unit) for bars in accumulate(usual)]
-    return [stop - start for start, stop in pairwise([0, *stops])]
 
 
 def blues_form(bar_count: int) -> list[FormToken]:

@@ -1,7 +1,7 @@
 """From prompts to a program, coarse to fine: traits, beat grid, form, and then each bar."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -11,23 +11,34 @@ import torch
 
 from ..errors import Refusal
 from ..induction import Induction
-from ..program import Program, bar_times, clock, duration_s
+from ..program import Mix, Program, bar_times, clock, duration_s
 from . import WEIGHTS_SETTING, timeline
 from .bar_decoding import decode_bars
-from .features import PromptFeatures, audio_features, stacked, text_features, video_features
+from .dynamics import following_motion, shaped
+from .features import (
+    PromptFeatures,
+    audio_features,
+    is_common_word,
+    stacked,
+    text_features,
+    video_features,
+)
 from .form_decoding import decode_form, with_sections
-from .forms import BLUES_BARS, blues_form, laid_out, usual_bars, without_section_lists
+from .forms import BLUES_BARS, blues_form, laid_out, without_section_lists
 from .limits import MAX_SECONDS, checked_seconds
 from .network import PlannerNetwork
+from .phrasing import regular_count
 from .prompt.constraints import PromptConstraints, read_constraints
+from .prompt.strangers import strangers
 from .song_attributes import Traits, decide_traits
 from .timeline import Timeline
-from .to_program import build_program, following_motion
+from .to_program import build_program
 from .video_analysis import VideoAnalysis
 
 CUT_TOLERANCE_S = 0.1
 _SHORTEST_ENDING_S = 1.4
 _EXACT_S = 0.05
+_FADES_S = {"in": 2, "out": 5}
 
 
 @dataclass(frozen=True)
@@ -82,9 +93,15 @@ def plan(
     program = build_program(traits, stated, grid, form, tokens, is_blues=is_blues, seed=seed)
     if footage:
         program = following_motion(program, footage, traits.energy)
+    if stated.shape:
+        program = shaped(program, stated.shape, traits.energy)
     if seconds and seconds - duration_s(program) > _EXACT_S:  # whole bars at a stated tempo
         program = program.but(tail_s=round(seconds - duration_s(program), 4))
-    return Plan(program, (*stated.unfollowed, *_shortfalls(program, stated, seconds, cuts_s)))
+    if stated.fades:
+        program = _faded(program, stated.fades)
+    unknown = strangers(text, is_common_word)
+    shortfalls = _shortfalls(program, stated, seconds, cuts_s)
+    return Plan(program, (*stated.unfollowed, *unknown, *shortfalls))
 
 
 def planner_network() -> PlannerNetwork:
@@ -104,7 +121,18 @@ def _length(
         return checked_seconds(seconds, "`seconds` is")
     if stated.seconds is not None:
         return checked_seconds(stated.seconds, "The prompt asks for")
-    return checked_seconds(footage.duration_s, "The video lasts at least") if footage else None
+    if footage:
+        return checked_seconds(footage.duration_s, "The video lasts at least")
+    return None if stated.bars or stated.form.parts else stated.usual_seconds
+
+
+def _faded(program: Program, directions: Collection[str]) -> Program:
+    longest_s = duration_s(program) / 3
+    fade_in_s, fade_out_s = (
+        round(min(seconds, longest_s), 2) * (direction in directions)
+        for direction, seconds in _FADES_S.items()
+    )
+    return program.but(mix=Mix(fade_in_s=fade_in_s, fade_out_s=fade_out_s))
 
 
 def _timeline(
@@ -119,7 +147,7 @@ def _timeline(
     """A stated tempo is never adjusted, and one taken from a reference only to meet cuts."""
     beats, tempo, knots = traits.beats, traits.tempo, traits.tempo_knots
     if seconds is None:
-        count = sum(usual_bars(stated.form.parts)) or traits.bars
+        count = sum(part.usual_bars for part in stated.form.parts) or traits.bars
         if stated.bars is not None:
             count = stated.bars
             checked_seconds(count * beats * 60 / tempo, f"{count} bars at this tempo last")
@@ -133,8 +161,13 @@ def _timeline(
         return timeline.at_tempo(seconds, cuts_s, beats, tempo, whole_bars=whole_bars)
     if cuts_s:
         return timeline.on_cuts(seconds, cuts_s, beats, tempo, whole_bars=whole_bars)
-    phrase_bars = BLUES_BARS if is_blues else 4 * len(stated.form.parts) or 4
-    return timeline.of_length(seconds, beats, tempo, knots, phrase_bars)
+
+    def count_near(bars: float) -> int:
+        if stated.form.parts and not is_blues and bars >= len(stated.form.parts):
+            return regular_count(stated.form.parts_in(bars), bars)
+        return timeline.whole_phrases(bars, BLUES_BARS if is_blues else 4)
+
+    return timeline.of_length(seconds, beats, tempo, knots, count_near)
 
 
 def _shortfalls(
@@ -153,6 +186,8 @@ def _shortfalls(
     types = {section.type for section in program.sections}
     if missing := [kind for kind in stated.with_sections if kind not in types]:
         yield f"The form has no room for: {', '.join(missing)}. Add it with insert_section."
+    if stated.band.percussion and all(bar.groove == "none" for bar in program.bars):
+        yield f"Without drums, these do not play either: {', '.join(stated.band.percussion)}."
     times_s = bar_times(program)
     starts_s = np.array([times_s[span.start - 1] for span in program.spans])
     if missed := [cut_s for cut_s in cuts_s if np.abs(starts_s - cut_s).min() > CUT_TOLERANCE_S]:

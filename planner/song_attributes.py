@@ -7,6 +7,7 @@ import numpy as np
 import torch
 
 from ..program import GROOVES, Groove, Key, Program, commonest, is_compound, parse_key
+from ..renderer.score import own_backing, own_soloists
 from . import vocabulary as v
 from .network import PlannerNetwork
 from .prompt.band_request import BandRequest
@@ -16,6 +17,8 @@ from .sampling import draw
 _TEMPERATURE, _TEMPO_TEMPERATURE = 0.45, 0.8
 _MIN_TEMPO_CHANGE = 0.12  # a smaller change of tempo over the song is played as steady
 _MIN_FREE_SECONDS, _MAX_FREE_SECONDS = 75, 210  # of a song whose length is left to the network
+_AFFINITY = 3.0
+_STYLES_OF_A_BEAT = ("rock", "funk", "techno", "hiphop", "reggae")
 
 
 @dataclass(frozen=True)
@@ -58,8 +61,22 @@ def main_groove(program: Program) -> Groove:
 
 
 def _styles(band: BandRequest) -> list[int]:
-    names = [band.style] if band.style else set(v.STYLE_NAMES) - set(band.not_styles)
+    style = band.style or ("piano" if band.alone and band.lead == "piano" else None)
+    names = [style] if style else set(v.STYLE_NAMES) - set(band.not_styles)
     return sorted(map(v.STYLE_NAMES.index, names or v.STYLE_NAMES))
+
+
+def _affinities(band: BandRequest) -> torch.Tensor:
+    """Logits in favour of the styles whose own bands have the named instruments."""
+    named = set(band.instruments)
+    counts = [len(named & {*own_backing(name), *own_soloists(name)}) for name in v.STYLE_NAMES]
+    return _AFFINITY * torch.tensor(counts) / max(1, len(named))
+
+
+def _grooves(band: BandRequest) -> list[int]:
+    """Drums play if they are asked for, or if the stated genre is nothing without them."""
+    drums = band.style in _STYLES_OF_A_BEAT or None if band.drums is None else band.drums
+    return [n for n, groove in enumerate(GROOVES) if drums in (None, groove != "none")]
 
 
 def decide_traits(
@@ -70,7 +87,8 @@ def decide_traits(
     rng: np.random.Generator,
 ) -> Traits:
     unknown = torch.tensor([v.UNKNOWN_STYLE])
-    style = draw(network.song("style", fused, unknown), rng, _TEMPERATURE, _styles(stated.band))
+    styles = network.song("style", fused, unknown) + _affinities(stated.band)
+    style = draw(styles, rng, _TEMPERATURE, _styles(stated.band))
 
     def logits(trait: str) -> torch.Tensor:
         return network.song(trait, fused, torch.tensor([style]))
@@ -79,7 +97,7 @@ def decide_traits(
     tempos = np.flatnonzero((slowest <= v.TEMPOS) & (fastest >= v.TEMPOS)).tolist()
     tempo = float(round(v.TEMPOS[draw(logits("tempo"), rng, _TEMPO_TEMPERATURE, tempos)]))
     meter = v.METERS[draw(logits("meter"), rng, _TEMPERATURE)]
-    groove = GROOVES[draw(logits("groove"), rng, _TEMPERATURE)]
+    groove = GROOVES[draw(logits("groove"), rng, _TEMPERATURE, _grooves(stated.band))]
     key = Key(int(rng.integers(12)), bool(draw(logits("minor"), rng, _TEMPERATURE)))
     energy = round(float(logits("energy").softmax(-1) @ torch.arange(v.TRAITS["energy"]).float()))
     knots = network.song.tempo_knots(fused)[0].numpy()
@@ -89,6 +107,10 @@ def decide_traits(
         tempo = reference_tempo if slowest <= reference_tempo <= fastest else tempo
         meter, key, groove = reference.meter, parse_key(reference.key), main_groove(reference)
         energy = round((energy + fmean(bar.energy for bar in reference.bars)) / 2)
+    elif stated.sounds_minor is not None:
+        key = Key(key.tonic, stated.sounds_minor)
+    if stated.band.drums == (groove == "none"):  # The reference disagrees with the words.
+        groove = "backbeat" if stated.band.drums else "none"
     key = Key(key.tonic, key.minor if stated.minor is None else stated.minor)
     tonic, mode = str(key).split()
     meter, tempo = stated.meter or meter, stated.tempo or tempo

@@ -1,7 +1,7 @@
 """Chooses bars and tempos that add up to a length, with bar lines on a video's cuts."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -29,14 +29,25 @@ def of_bars(count: int, beats: int, tempo: float, knots: np.ndarray) -> Timeline
     return Timeline([(beats, bounded_tempo(tempo * math.exp(bend))) for bend in curve], [])
 
 
+def whole_phrases(bars: float, phrase_bars: int = 4) -> int:
+    """A count near `bars`, in the longest phrases for which the tempo need only change a little."""
+    counts = {unit: max(unit, unit * round(bars / unit)) for unit in (phrase_bars, 4, 2, 1)}
+    return next(
+        count
+        for unit, count in counts.items()
+        if unit == 1 or abs(math.log(count / bars)) <= _MAX_BEND * (1 if unit == 4 else 2)
+    )
+
+
 def of_length(
-    seconds: float, beats: int, tempo: float, knots: np.ndarray, phrase_bars: int = 4
+    seconds: float,
+    beats: int,
+    tempo: float,
+    knots: np.ndarray,
+    count_near: Callable[[float], int] = whole_phrases,
 ) -> Timeline:
-    """Whole phrases if the tempo need only change a little for them, and the length exactly."""
-    exact = seconds * tempo / 60 / beats
-    counts = [max(unit, unit * round(exact / unit)) for unit in (phrase_bars, 4, 2, 1)]
-    max_bend = _MAX_BEND * (2 if phrase_bars > 4 else 1)
-    count = next((n for n in counts if abs(math.log(n / exact)) <= max_bend), counts[-1])
+    """The length exactly, with the tempo adjusted to the number of bars that `count_near` gives."""
+    count = count_near(seconds * tempo / 60 / beats)
     draft = of_bars(count, beats, tempo, knots)
     stretch = sum(beats * 60 / bar_tempo for _, bar_tempo in draft.bars) / seconds
     if not MIN_TEMPO <= tempo * stretch <= MAX_TEMPO:

@@ -2,26 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
 
-import numpy as np
-
-from ..program import GROOVES, MAX_LEVEL, SECTION_TYPES, Bar, Chord, Program, Section, motif_id
-from ..renderer.score import Lineup
+from ..program import GROOVES, SECTION_TYPES, Bar, Chord, Program, Section, motif_id
+from ..renderer.score import INSTRUMENTS, Lineup, own_backing
 from . import vocabulary as v
+from .dynamics import planned_level
 from .forms import blues_chord
+from .prompt.band_request import BandRequest
 from .prompt.casting import cast
 from .prompt.constraints import PromptConstraints
 from .song_attributes import Traits
 from .timeline import Timeline
-from .video_analysis import VideoAnalysis
 from .vocabulary import BarToken, FormToken
 
 _SEVENTH_STYLES = ("jazz", "latin", "hiphop", "funk")
 _DOMINANT_SEVENTH_STYLES = ("waltz", "classical", "lullaby")
-_MIN_MOTION_RANGE = 0.1  # a video that varies less leaves the dynamics to the form
-_MOTION_PHRASE_BARS = 4
-_MAX_PLANNED_LEVEL = MAX_LEVEL - 1  # so that "more" is always possible
 
 
 def build_program(
@@ -53,8 +48,8 @@ def build_program(
                 tempo=tempo,
                 harmony=" ".join(chord.name(key) for chord in chords),
                 groove=stated.groove or GROOVES[token.groove],
-                energy=_level(traits.energy + token.energy - v.MAX_OFFSET),
-                density=_level(density + token.density - v.MAX_OFFSET, least=2),
+                energy=planned_level(traits.energy + token.energy - v.MAX_OFFSET),
+                density=planned_level(density + token.density - v.MAX_OFFSET, least=2),
                 variation=token.variation if position.earlier_occurrences else 0,
             )
         )
@@ -66,29 +61,20 @@ def build_program(
             for kind, motif, length in form
         ),
         bars=tuple(bars),
-        style=cast(Lineup(traits.style), stated.band).label,
+        style=_lineup(traits.style, stated.band, form).label,
         seed=seed,
     )
 
 
-def following_motion(program: Program, footage: VideoAnalysis, usual_energy: int) -> Program:
-    """`program` with each phrase as loud and as full as the picture under it is lively."""
-    times_s = list(accumulate((bar.duration_s for bar in program.bars), initial=0.0))
-    motion = np.zeros(len(program.bars))
-    for span in program.spans:
-        for first in range(span.start - 1, span.stop - 1, _MOTION_PHRASE_BARS):
-            stop = min(first + _MOTION_PHRASE_BARS, span.stop - 1)
-            motion[first:stop] = footage.motion_between(times_s[first], times_s[stop])
-    if np.ptp(motion) < _MIN_MOTION_RANGE:
-        return program
-    reach = min(3.0, 1 + 4 * float(np.ptp(motion)))
-    middle = float(np.clip(usual_energy, 1 + reach, _MAX_PLANNED_LEVEL - reach))
-    energies = np.interp(motion, (motion.min(), motion.max()), (middle - reach, middle + reach))
-    bars = [
-        bar.but(energy=_level(round(energy)), density=_level(round(1.5 + 0.7 * energy), least=2))
-        for bar, energy in zip(program.bars, energies.tolist(), strict=True)
-    ]
-    return program.but(bars=bars)
+def _lineup(style: str, band: BandRequest, form: Sequence[FormToken]) -> Lineup:
+    lineup = cast(Lineup(style), band)
+    if lineup.lead == style and set(lineup.backing) <= {style}:  # "piano with piano"
+        return Lineup(style, percussion=lineup.percussion)
+    types = {SECTION_TYPES[section.type] for section in form}
+    # In a style's own band another player has the solos, and "a sax solo" would go unheard.
+    if lineup.lead in INSTRUMENTS and "solo" in types and not lineup.backing:
+        return lineup._replace(backing=own_backing(style))
+    return lineup
 
 
 def _coloured(chord: Chord, traits: Traits) -> Chord:
@@ -101,7 +87,3 @@ def _coloured(chord: Chord, traits: Traits) -> Chord:
     if is_dominant and traits.style in _DOMINANT_SEVENTH_STYLES:
         return replace(chord, quality="7")
     return chord
-
-
-def _level(value: int, least: int = 1) -> int:
-    return min(_MAX_PLANNED_LEVEL, max(least, value))

@@ -5,13 +5,23 @@ from pathlib import Path
 
 from ...errors import Refusal
 from ...progress import Progress, silent
-from . import audibility, likelihood, locality, prompt_following, validity, video_cuts
+from . import (
+    audibility,
+    band_following,
+    likelihood,
+    locality,
+    prompt_following,
+    validity,
+    video_cuts,
+)
 
 Figures = dict[str, float]
 
 _PLAIN: dict[str, Callable[[], Figures]] = {
     "validity": lambda: validity.sampled_validity(1000),
     "following": prompt_following.on_requests,
+    "band": band_following.on_prompts,
+    "phrases": band_following.on_forms,
     "cuts": lambda: video_cuts.on_synthetic_videos(20),
     "hearing": lambda: audibility.on_renders(seed=2),
     "locality": lambda: locality.edits_on_generated_songs(4),

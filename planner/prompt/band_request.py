@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ...renderer.score import INSTRUMENTS, NO_MELODY, joined
+from ...renderer.score import INSTRUMENTS, NO_MELODY, PERCUSSION, joined
 from .genre_names import APPROXIMATED, EVERYDAY_WORDS, KINDS_OF_PIECE, STYLE_OF_GENRE
 from .instrument_names import (
     ABSENT,
@@ -13,19 +13,18 @@ from .instrument_names import (
     ENSEMBLES,
     INSTRUMENT_OF_NAME,
     MELODY,
-    PERCUSSION,
     STAND_IN_FOR,
 )
 from .mentions import Mention, is_known, mentions, plain
 
-_MUSIC = (
+MUSIC_NOUNS = (
     r"music|song|track|tune|beat|groove|anthem|piece|instrumental|style|styled|version|vibe|feel|"
     r"band|number|jam|loop|bed|theme|intro|outro|sting|stinger|jingle|riff|cue|banger|mix|remix|"
     r"sound|score|soundtrack|arrangement|rhythm|melody|air|dance|shuffle|inspired|influenced"
 )
 _PHRASE_END = r"$|[,.;:!?)/+]|\d+|with|without|no|for|in|at|and|or|but|that|about|please|instead"
 # What follows these is the music's purpose or subject: "for a rock climbing video".
-_SUBJECT = (
+SUBJECT = (
     r"(?:about|through|across|around|at|in|into|on|to|under|of) (?:an?|the|my|our|his|her|their)"
     r"\b[\w ]*|for\b[\w ]*"
 )
@@ -46,11 +45,6 @@ _TUNELESS = re.compile(
     r"(?:only|just) (?:the )?chords|backing track)\b"
 )
 _EVERYDAY = ("keys", "keyboard", "pad", "bell", "triangle", "snap", "tom", "kick", "stomp")
-_NOT_PLAYERS = re.compile(
-    r"(?:vocal|voice|sing|lyric|word|harmon|chord|rhythm|beat|groove|tempo|bpm|reverb|echo|fade|"
-    r"intro|outro|verse|chorus|bridge|solo|ending|build|drop|riff|rain|wave|bird|crackle|noise)|"
-    r".*(?:ing|ed|ly|ful|ive|ous|ic|al|y|ness|ion|ment)$"
-)
 
 
 @dataclass(frozen=True)
@@ -61,12 +55,19 @@ class BandRequest:
     """An instrument, or `NO_MELODY`."""
     others: tuple[str, ...] = ()
     added: bool = False
-    """Whether the others join the band, however many they are."""
+    """Whether the text says to add them."""
+    complete: bool = False
+    """Whether they are the whole band, with its bass and drums."""
     alone: bool = False
+    """Whether nobody else plays at all."""
     without: tuple[str, ...] = ()
     drums: bool | None = None
     percussion: tuple[str, ...] = ()
     unfollowed: tuple[str, ...] = ()
+
+    @property
+    def instruments(self) -> tuple[str, ...]:
+        return tuple(name for name in (self.lead, *self.others) if name and name in INSTRUMENTS)
 
     @property
     def style(self) -> str | None:
@@ -83,10 +84,14 @@ def read_band(text: str) -> BandRequest:
     named = list(dict.fromkeys(name for m in pitched for name in _instruments(m)))
     tuneless = MELODY in denied or _TUNELESS.search(plain(text))
     lead = NO_MELODY if tuneless else _lead(pitched)
-    alone = _are_alone(pitched)
-    percussion = tuple(dict.fromkeys(m.name for m in wanted if m.name in PERCUSSION))
+    alone = _are_alone(pitched, has_genre=bool(genres))
+    percussion = tuple(dict.fromkeys(n for m in wanted for n in _instruments(m) if n in PERCUSSION))
     has_drums = bool(percussion) or any(DRUMS in _instruments(m) for m in wanted)
     has_bass = any(BASS in _instruments(m) for m in wanted)
+    added = bool(pitched) and all(m.follows(_ADDS) for m in pitched)
+    upper = [name for name in named if INSTRUMENTS[name].role != "bass"]
+    has_rhythm_section = has_drums and (has_bass or upper != named)
+    is_a_trio = has_rhythm_section or any(m.precedes("trio") for m in pitched)
     return BandRequest(
         genre=genres[0] if genres else None,
         not_styles=tuple(
@@ -94,10 +99,11 @@ def read_band(text: str) -> BandRequest:
         ),
         lead=lead,
         others=tuple(name for name in named if name != lead),
-        added=bool(pitched) and all(m.follows(_ADDS) for m in pitched),
+        added=added,
+        complete=not added and (alone or len(upper) > 1 or (bool(upper) and is_a_trio)),
         alone=alone and not has_bass,
-        without=tuple(_family(denied, named)),
-        drums=True if has_drums else False if DRUMS in denied or alone else None,
+        without=(*_family(denied, named), *(name for name in denied if name in PERCUSSION)),
+        drums=False if DRUMS in denied else has_drums or (False if alone else None),
         percussion=percussion,
         unfollowed=tuple(dict.fromkeys([*_genre_remarks(genres), *_player_remarks(wanted)])),
     )
@@ -106,7 +112,7 @@ def read_band(text: str) -> BandRequest:
 def _genres(found: Sequence[Mention]) -> list[str]:
     """The one to play comes first. Of "folk rock" that is rock, as the last word is the noun."""
     named = [m for m in found if _is_a_genre(m)]
-    named = [m for m in named if not m.follows(_SUBJECT) or m.precedes(_MUSIC)] or named
+    named = [m for m in named if not m.follows(SUBJECT) or m.precedes(MUSIC_NOUNS)] or named
 
     def rank(mention: Mention) -> tuple[bool, bool]:
         noun = mention.next_word
@@ -119,10 +125,10 @@ def _genres(found: Sequence[Mention]) -> list[str]:
 
 
 def _is_a_genre(mention: Mention) -> bool:
-    if mention.name not in EVERYDAY_WORDS or mention.precedes(f"(?:{_MUSIC})s?"):
+    if mention.name not in EVERYDAY_WORDS or mention.precedes(f"(?:{MUSIC_NOUNS})s?"):
         return True
     stands_alone = mention.precedes(_PHRASE_END) or is_known(mention.next_word)
-    return stands_alone and not mention.follows(f"the|my|our|haunted|{_SUBJECT}")
+    return stands_alone and not mention.follows(f"the|my|our|haunted|{SUBJECT}")
 
 
 def _genre_remarks(genres: Sequence[str]) -> Iterator[str]:
@@ -136,11 +142,13 @@ def _genre_remarks(genres: Sequence[str]) -> Iterator[str]:
 
 
 def _is_a_player(mention: Mention) -> bool:
-    if mention.name == "tune":
-        return mention.denied
+    if mention.name in ("tune", "lead"):  # but not "no lead guitar"
+        return mention.denied and (mention.precedes(_PHRASE_END) or mention.name == "tune")
+    if mention.name == "acoustic":
+        return mention.precedes(f"{_PHRASE_END}|{MUSIC_NOUNS}")
     if mention.name == "vibes":  # mostly "good vibes"
         return mention.follows("on|with|and|,")
-    is_a_thing = mention.follows(f"{_SUBJECT}|minor|major|wedding|church|school")
+    is_a_thing = mention.follows(f"{SUBJECT}|minor|major|wedding|church|school")
     return mention.name not in _EVERYDAY or not is_a_thing
 
 
@@ -161,7 +169,7 @@ def _lead(pitched: Sequence[Mention]) -> str | None:
     return next((_instruments(m)[0] for m in (*given, *free)), None)
 
 
-def _are_alone(pitched: Sequence[Mention]) -> bool:
+def _are_alone(pitched: Sequence[Mention], *, has_genre: bool) -> bool:
     if not pitched:
         return False
     first, last = pitched[0], pitched[-1]
@@ -172,6 +180,11 @@ def _are_alone(pitched: Sequence[Mention]) -> bool:
         (first.follows(_ALONE) and not is_featured)
         or last.precedes("only|alone|duet|duo|and nothing else")
         or (len(pitched) == 1 and first.name in ENSEMBLES)
+        or (
+            len(pitched) == 1
+            and first.precedes("solo")
+            and not (has_genre or first.follows("with.*"))
+        )
     )
 
 
@@ -188,21 +201,6 @@ def _family(denied: Sequence[str], wanted: Sequence[str]) -> Iterator[str]:
 def _player_remarks(wanted: Sequence[Mention]) -> Iterator[str]:
     for mention in wanted:
         if stand_in := STAND_IN_FOR.get(mention.name):
-            yield f"The band has no {mention.name}, so the {stand_in} plays its part."
+            yield f"The band has no {mention.name}, so its part goes to the {stand_in}."
         if mention.name in ABSENT:
             yield f"The band has no {mention.name}."
-        if mention.name != "melody":
-            yield from (
-                f'"{word}" is no instrument that the band has.' for word in _strangers(mention)
-            )
-
-
-def _strangers(mention: Mention) -> Iterator[str]:
-    """Unknown words that are listed with an instrument, as in "flute and crumhorn"."""
-    before = re.search(
-        r"(?:^|, |\b(?:with|on|for) )(?:an? )?([a-z]{3,}) and (?:an? )?$", mention.before
-    )
-    after = re.match(r",? and (?:an? )?([a-z]{3,})(?=$|[,.;]| (?:in|at|for)\b)", mention.after)
-    for found in (before, after):
-        if found and not is_known(found[1]) and not _NOT_PLAYERS.match(found[1]):
-            yield found[1]

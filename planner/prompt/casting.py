@@ -11,12 +11,15 @@ def cast(lineup: Lineup, request: BandRequest) -> Lineup:
     lead = request.lead or lineup.lead
     now = lineup.backing or own_backing(lineup.style)
     basses = [name for name in request.others if _is_bass(name)]
-    upper_count = len(request.others) - len(basses) + (request.lead in INSTRUMENTS)
-    if request.alone:
+    if request.alone and (request.others or lead in INSTRUMENTS):
         lead = lead or request.others[0]
         backing = request.others or (lead,)
-    elif request.others or set(request.without) & {*now, *own_soloists(lineup.style)}:
-        staying = now[-1:] if upper_count > 1 and not request.added else now
+    elif (
+        request.others
+        or request.complete
+        or set(request.without) & {*now, *own_soloists(lineup.style)}
+    ):
+        staying = now[-1:] if request.complete else now
         backing = (*request.others, *(name for name in staying if not (basses and _is_bass(name))))
     else:
         backing = lineup.backing
@@ -29,7 +32,8 @@ def cast(lineup: Lineup, request: BandRequest) -> Lineup:
     if lead in request.without or (lead is None and allowed(*soloists) != soloists):
         lead = next(iter(allowed(*soloists) + spare), NO_MELODY)
     backing = (allowed(*backing) or spare) if backing else ()
-    return Lineup(lineup.style, lead, tuple(sorted(backing, key=_is_bass)))
+    percussion = allowed(*lineup.percussion, *request.percussion)
+    return Lineup(lineup.style, lead, tuple(sorted(backing, key=_is_bass)), percussion)
 
 
 def _is_bass(name: str) -> bool:

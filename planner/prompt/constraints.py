@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Literal
 
 from ...errors import Refusal
 from ...program import (
@@ -26,7 +27,7 @@ _PACES = {
     r"(?:fast|up-?tempo)": (130, 190),
 }
 _GROOVES: dict[str, Groove] = {
-    rf"{_NO}(?:drums?|percussion|beat)\b|drumless|beatless": "none",
+    rf"{_NO}beat\b|drumless|beatless": "none",
     r"4[ -](?:on|to)[ -](?:the[ -])?floor": "four_on_floor",
     r"half[ -]?time": "halftime",
     r"double[ -]?time": "doubletime",
@@ -34,6 +35,23 @@ _GROOVES: dict[str, Groove] = {
     r"shuffl(?:e|ed|ing)|swung": "shuffle",
     r"syncopat(?:ed|ion)": "syncopated",
 }
+Shape = Literal["bed", "steady", "building", "big ending", "quiet ending"]
+_ENDING = "(?:ending|finish|finale|end|climax)"
+_UNDER = r"(?:under|underneath|behind|beneath) (?:\w+ ){0,2}"
+_SHAPES: dict[Shape, str] = {
+    "building": r"builds|(?:slow|gradual)(?:ly)?[ -]build\w*|build(?:ing)?[ -]?up|crescendo",
+    "big ending": rf"(?:big|huge|grand|epic|strong|loud|massive|powerful) {_ENDING}|ends? big",
+    "quiet ending": rf"(?:quiet|soft|gentle|calm) {_ENDING}|end\w* (?:quietly|softly|gently)",
+    "bed": r"(?<!to )(?<!in )(?<!for )(?<!before )(?<!of )(?<!the )bed|underscore|"
+    rf"{_UNDER}(?:speech|voice|voiceover|narration|dialog\w*|talking|interview)",
+    "steady": r"steady (?:level|volume|energy)|unobtrusive|background music",
+}
+_MOODS = {
+    False: "upbeat|happy|cheerful|cheery|joyful|uplifting|sunny|optimistic|feel[ -]good",
+    True: "sad|dark|melanchol(?:y|ic)|mournful|ominous|sinister|spooky|tragic",
+}
+_USUAL_SECONDS = {"sting|stinger|ident|bumper|(?:sonic|audio) logo": 8, "jingle(?! bell)": 20}
+_OTHERS_VOICE = rf"{_UNDER}(?:voice|spoken words?)|voice[ -]over"
 _SECTION = "|".join(SECTION_TYPES)
 _LEVEL = "bigge(?:r|st)|(?:loud|quiet|soft|full|calm|hard)e(?:r|st)"
 _CANNOT = {
@@ -48,6 +66,9 @@ _CANNOT = {
     ),
     r"dorian|phrygian|lydian|mixolydian|locrian|microtonal|atonal": (
         "Only major and minor keys are composed; the nearer of the two was used."
+    ),
+    r"loops?|loopable|looping|seamless(?:ly)?": (
+        'It has an ending, and does not loop; for that call fit_duration with method "loop".'
     ),
     r"key change|modulat\w+": "No key change is composed; transpose a section to make one.",
     r"at \d+:\d\d|at \d+ sec\w*|\d+[ -](?:bar|second) (?:intro|verse|chorus|bridge|solo|outro)": (
@@ -83,6 +104,12 @@ class PromptConstraints:
     tonic: str | None = None
     """As the prompt spells it."""
     minor: bool | None = None
+    sounds_minor: bool | None = None
+    """What a word such as "upbeat" implies. It yields to a stated key, and to a reference."""
+    usual_seconds: float | None = None
+    """What a word such as "sting" implies. It yields to any other length."""
+    shape: Shape | None = None
+    fades: tuple[str, ...] = ()
     groove: Groove | None = None
     band: BandRequest = _NO_BAND
     chords: tuple[Chord, ...] = ()
@@ -109,6 +136,8 @@ def read_constraints(prompt: str) -> PromptConstraints:
         home = next((chord for chord in chords if minor in (None, chord.minor)), chords[0])
         tonic, minor = Chord(home.root).name(), home.minor
     band = read_band(prompt)
+    moods = [is_minor for is_minor, words in _MOODS.items() if _says(words, affirmed)]
+    shapes: list[Shape] = [shape for shape, words in _SHAPES.items() if _says(words, affirmed)]
     return PromptConstraints(
         tempo=tempo,
         pace=next((span for words, span in _PACES.items() if _says(words, affirmed)), None),
@@ -119,9 +148,15 @@ def read_constraints(prompt: str) -> PromptConstraints:
         minor=minor,
         groove=next(
             (g for words, g in _GROOVES.items() if _says(words, text if g == "none" else affirmed)),
-            None,
+            "none" if band.drums is False else None,
         ),
         band=band,
+        sounds_minor=moods[0] if len(moods) == 1 else None,
+        usual_seconds=next((s for words, s in _USUAL_SECONDS.items() if _says(words, text)), None),
+        shape=shapes[0] if shapes else None,
+        fades=tuple(
+            way for way in ("in", "out") if _says(rf"fad\w+[ -]?(?:in and )?{way}", affirmed)
+        ),
         chords=chords,
         form=form,
         twelve_bar=_says("12[ -]bar blues", text),
@@ -134,6 +169,7 @@ def read_constraints(prompt: str) -> PromptConstraints:
         unfollowed=(
             *_unfollowed(without_section_lists(affirmed) if form.parts else affirmed),
             *band.unfollowed,
+            *_unfollowed_shapes(shapes),
         ),
     )
 
@@ -178,5 +214,13 @@ def _progression(prompt: str) -> tuple[Chord, ...]:
 
 
 def _unfollowed(affirmed: str) -> list[str]:
+    affirmed = re.sub(_OTHERS_VOICE, ";", affirmed)
     found = ((re.search(rf"\b(?:{words})\b", affirmed), why) for words, why in _CANNOT.items())
-    return [why.format(match[0]) for match, why in found if match]
+    return [why for match, why in found if match]
+
+
+def _unfollowed_shapes(shapes: list[Shape]) -> list[str]:
+    """A bed is steady, and a build ends big. Any other pair is at odds."""
+    if len(shapes) < 2 or set(shapes) in ({"bed", "steady"}, {"building", "big ending"}):
+        return []
+    return [f"Its levels follow one shape ({shapes[0]}), and not also: {', '.join(shapes[1:])}."]

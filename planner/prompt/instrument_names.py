@@ -1,6 +1,6 @@
 """What people call instruments. Names are singular, with no hyphens or accents."""
 
-from ...renderer.score import INSTRUMENTS
+from ...renderer.score import INSTRUMENTS, PERCUSSION
 from .genre_names import phrases
 
 BASS, DRUMS, MELODY = "bass", "drums", "melody"
@@ -12,7 +12,7 @@ _OTHER_NAMES = {
     "clavinet": "clav",
     "organ": "hammond, hammond organ",
     "church organ": "pipe organ",
-    "guitar": "acoustic guitar, steel string guitar",
+    "guitar": "acoustic guitar, acoustic, steel string guitar",
     "nylon guitar": "nylon string guitar, classical guitar, spanish guitar, flamenco guitar",
     "clean guitar": "clean electric guitar",
     "electric guitar": "overdriven guitar",
@@ -44,10 +44,19 @@ _OTHER_NAMES = {
     "sub bass": "808, 808 bass",
     "bowed bass": "contrabass",
     "tuba": "sousaphone",
+    "congas": "conga",
+    "bongos": "bongo",
+    "timbales": "timbale",
+    "shaker": "maraca",
+    "claps": "clap, handclap, hand clap, clapping",
+    "claves": "clave",
+    "woodblock": "wood block",
+    "toms": "tom, tom tom",
     BASS: "bass, bassline, bass line",
     DRUMS: "drums, drum, drummer, drum kit, drum machine, percussion, kick, kick drum, snare, "
     "hi hat, hihat, cymbal, bass drum",
-    MELODY: "melody, melodies, tune, lead line, topline, top line, lead instrument, melodic line",
+    MELODY: "melody, melodies, tune, lead line, topline, top line, lead instrument, melodic line, "
+    "lead",
 }
 _STAND_INS = {
     "nylon guitar": "ukulele, uke, lute, oud, charango, cavaquinho, cuatro",
@@ -82,9 +91,16 @@ _STAND_INS = {
     "steel drums": "handpan, hang drum, tongue drum",
     "synth": "keytar, vocoder, talkbox",
     "bass guitar": "fretless bass",
+    "congas": "djembe, cajon, hand drum, frame drum, talking drum, dhol",
+    "bongos": "tabla, darbuka",
+    "toms": "timpani, taiko, taiko drum, war drum, bodhran",
+    "shaker": "cabasa, guiro",
+    "claps": "snap, finger snap",
+    "claves": "castanet",
+    "tambourine": "sleigh bell, jingle bell",
 }
 
-INSTRUMENT_OF_NAME = {name: name for name in INSTRUMENTS} | {
+INSTRUMENT_OF_NAME = {name: name for name in (*INSTRUMENTS, *PERCUSSION)} | {
     name: instrument for instrument, names in _OTHER_NAMES.items() for name in phrases(names)
 }
 STAND_IN_FOR = {name: other for other, names in _STAND_INS.items() for name in phrases(names)}
@@ -95,11 +111,8 @@ ENSEMBLES = {
     "wind quintet": ("flute", "oboe", "clarinet", "horn", "bassoon"),
     "woodwind quintet": ("flute", "oboe", "clarinet", "horn", "bassoon"),
 }
-PERCUSSION = phrases(
-    "conga, bongo, tambourine, shaker, maraca, clap, handclap, hand clap, finger snap, snap, "
-    "cowbell, clave, castanet, guiro, cabasa, timbale, timpani, taiko, taiko drum, tabla, djembe, "
-    "cajon, bodhran, darbuka, dhol, gong, triangle, woodblock, wood block, sleigh bell, "
-    "jingle bell, washboard, hand drum, frame drum, talking drum, war drum, brushes, tom, stomp"
+ABSENT = phrases(
+    "didgeridoo, turntable, scratching, jaw harp, beatbox, berimbau, vuvuzela, gong, washboard, "
+    "brushes, stomp"
 )
-ABSENT = phrases("didgeridoo, turntable, scratching, jaw harp, beatbox, berimbau, vuvuzela")
 """Nothing in the band is like them."""

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from .genre_names import STYLE_OF_GENRE
-from .instrument_names import ABSENT, ENSEMBLES, INSTRUMENT_OF_NAME, PERCUSSION, STAND_IN_FOR
+from .instrument_names import ABSENT, ENSEMBLES, INSTRUMENT_OF_NAME, STAND_IN_FOR
 
-_NAMES = {*STYLE_OF_GENRE, *INSTRUMENT_OF_NAME, *STAND_IN_FOR, *ENSEMBLES, *PERCUSSION, *ABSENT}
+_NAMES = {*STYLE_OF_GENRE, *INSTRUMENT_OF_NAME, *STAND_IN_FOR, *ENSEMBLES, *ABSENT}
 _NAME = re.compile(
     rf"(?<![\w&])({'|'.join(sorted(_NAMES, key=len, reverse=True))})(?:e?s)?(?![\w&])"
 )
@@ -16,8 +16,8 @@ _CONTEXT_CHARACTERS = 80
 
 _DENIAL = (
     r"\b(?:no|not|non|nothing|never|without|sans|minus|avoid(?:ing)?|except|anything but|"
-    r"instead of|rather than|dont (?:want|use|need|like|add|include)|"
-    r"do not (?:want|use|need|like|add|include)|remove|(?:drop|lose|skip|mute|cut)(?= the)|"
+    r"zero|hate|instead of|rather than|dont (?:want|use|need|like|add|include)|"
+    r"do not (?:want|use|need|like|add|include)|remove|(?:drop|lose|skip|mute|cut|hold|ditch)(?= the)|"
     r"(?:take|leave) (?:out|away)|get rid of|replace|swap(?: out)?)"
 )
 _QUALIFIERS = (
@@ -29,7 +29,7 @@ _ITEM = rf"{_QUALIFIERS}[\w&]+"
 _DENIED = re.compile(
     rf"{_DENIAL} {_ITEM}(?:(?:, {_ITEM}){{0,8}},? n?or {_ITEM}"
     rf"| and (?!an? ){_ITEM}(?= ?(?:$|[,.;])))*"
-    r"|\b\w+ free\b|(?<=\btake the )\w+ (?:out|away)"
+    rf"|\b\w+ free\b|\b(?:take|keep|leave) {_ITEM}(?: (?:and|or) {_ITEM})? (?:out|away|off)\b"
 )
 
 
@@ -55,15 +55,21 @@ class Mention(NamedTuple):
 
 def plain(text: str) -> str:
     """In lower case, without accents, apostrophes or hyphens. A line's end is a semicolon."""
-    text = unicodedata.normalize("NFKD", text.lower())
+    text = (
+        unicodedata.normalize("NFKD", text.lower()).replace("w/o", "without").replace("w/", "with ")
+    )
+    text = re.sub(r"['’]n['’]", " n ", text)
     text = re.sub("[\u0300-\u036f'’]", "", text)
     return " ".join(re.sub(r"[-‐_]", " ", re.sub(r"\s*(?:\n| - |[–—])\s*", "; ", text)).split())
 
 
+def joined_names(text: str) -> str:
+    """Plain, and with each name as one word: "hip_hop"."""
+    return _NAME.sub(lambda name: name[0].replace(" ", "_"), plain(text))
+
+
 def mentions(text: str) -> Iterator[Mention]:
-    text = plain(text)
-    names = list(_NAME.finditer(text))
-    text = _NAME.sub(lambda name: name[0].replace(" ", "_"), text)
+    names, text = _NAME.finditer(plain(text)), joined_names(text)
     denied = {index for span in _DENIED.finditer(text) for index in range(*span.span())}
     for name in names:
         start, stop = name.span()

@@ -28,14 +28,16 @@ def restyled(program: Program, style: str, lead: str, backing: str) -> tuple[Lin
             lineup = change(lineup, text, notes)
     if lineup.style != was.style:
         notes += _what_stays(program, was, lineup)
+    if lineup.percussion != was.percussion and all(bar.groove == "none" for bar in program.bars):
+        notes.append("Percussion plays only with the drums. Set a groove with set_attribute.")
     return lineup, notes
 
 
 def named_arguments(text: str) -> dict[str, str]:
     """The `style`, `lead` and `backing` that a request names, as `restyled` takes them."""
     asked = read_band(_A_PART.sub(";", text))
-    changes = list(asked.others)
-    if asked.others:
+    changes = [*asked.others, *asked.percussion]
+    if changes:
         changes[0] = f"{'only' if asked.alone else 'add'} {changes[0]}"
     changes += [f"no {name}" for name in asked.without]
     arguments = {
@@ -66,7 +68,7 @@ def _with_lead(lineup: Lineup, text: str, notes: list[str]) -> Lineup:
     if text in (_NONE, NO_MELODY, _DEFAULT):
         return lineup._replace(lead=None if text == _DEFAULT else NO_MELODY)
     request = _read(text, notes)
-    lead, *others = _instruments(request) or _refuse(text)
+    lead, *others = request.instruments or _refuse(text)
     notes += [
         f"Not followed: one instrument has the melody, so the {name} has not." for name in others
     ]
@@ -76,22 +78,18 @@ def _with_lead(lineup: Lineup, text: str, notes: list[str]) -> Lineup:
 
 def _with_backing(lineup: Lineup, text: str, notes: list[str]) -> Lineup:
     if text == _DEFAULT:
-        return lineup._replace(backing=())
+        return lineup._replace(backing=(), percussion=())
     if text == _NONE:
         if lineup.lead not in INSTRUMENTS:
             raise Refusal('To play with no backing, give an instrument as `lead`, such as "piano".')
-        return lineup._replace(backing=(lineup.lead,))
+        return lineup._replace(backing=(lineup.lead,), percussion=())
     request = _read(text, notes)
-    names = _instruments(request)
-    if not (names or request.without):
+    names = request.instruments
+    if not (names or request.percussion or request.without):
         _refuse(text)
     if names and not (request.added or request.alone):
         lineup = lineup._replace(backing=own_backing(lineup.style)[-1:])
-    return cast(lineup, replace(request, lead=None, others=names, added=True))
-
-
-def _instruments(request: BandRequest) -> tuple[str, ...]:
-    return tuple(name for name in (request.lead, *request.others) if name and name in INSTRUMENTS)
+    return cast(lineup, replace(request, lead=None, others=names, complete=False))
 
 
 def _refuse(text: str) -> NoReturn:

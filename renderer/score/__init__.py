@@ -1,6 +1,6 @@
 """The score engine: notes arranged from the program, played on a General MIDI SoundFont."""
 
-from .arrange.instruments import INSTRUMENTS
+from .arrange.instruments import INSTRUMENTS, PERCUSSION
 from .arrange.lineup import NO_MELODY, Lineup, joined
 from .arrange.orchestration import own_backing, own_soloists
 from .arrange.style_choice import style_name

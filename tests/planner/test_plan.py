@@ -7,6 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from musicweaver.errors import Refusal
+from musicweaver.evals.generation.band_following import outcomes
+from musicweaver.evals.generation.band_prompts import Drum
 from musicweaver.evals.generation.prompt_following import meets
 from musicweaver.planner.form_decoding import decode_form
 from musicweaver.planner.network import WIDTH, PlannerNetwork
@@ -39,6 +41,51 @@ def test_what_is_stated_is_obeyed():
 def test_the_words_are_followed(prompt, expected):
     program = plan(prompt, seconds=40).program
     assert [word for word in expected.split() if not meets(word, program)[1]] == []
+
+
+def test_a_sting_is_short_bright_electronic_and_ends_big():
+    planned = plan("upbeat podcast intro sting, electronic, big ending")
+    program, energies = planned.program, [bar.energy for bar in planned.program.bars]
+    assert (program.style, parse_key(program.key).minor, planned.unfollowed) == (
+        "techno",
+        False,
+        (),
+    )
+    assert duration_s(program) == pytest.approx(8, abs=0.05)
+    assert energies[-1] >= energies[0] + 3
+
+
+def test_a_bed_keeps_one_low_level_and_has_no_tune():
+    planned = plan("calm lofi bed under a voice, no melody", seconds=60)
+    ((energy, _, groove),) = {(b.energy, b.density, b.groove) for b in planned.program.bars}
+    assert (planned.program.style, planned.unfollowed) == ("hiphop with no melody", ())
+    assert energy <= 4 and groove != "none"
+
+
+@pytest.mark.parametrize(
+    ("prompt", "words"),
+    [
+        ("folk for acoustic guitar, piano and cello", {"guitar": range(25, 26), "piano": range(1)}),
+        ("folk with cello and piano", {"no banjo": range(105, 106), "no accordion": range(21, 22)}),
+        ("pop, no piano or strings", {"no piano": range(6), "no strings": range(40, 52)}),
+        ("pop with sax: intro, solo, outro", {"sax": range(65, 66)}),
+        ("reggae with cowbell", {"reggae": "reggae", "cowbell": Drum(56, 56)}),
+    ],
+)
+def test_the_named_band_is_in_the_notes(prompt, words):
+    assert set(outcomes(prompt, words, seed=0).values()) == {"obeyed"}
+
+
+def test_unknown_names_are_reported_and_other_rare_words_are_not():
+    assert "gqom" in plan("a gqom track", seconds=10).unfollowed[0]
+    assert "spoons" in plan("with flute and spoons", seconds=10).unfollowed[0]
+    assert plan("a twinkly, wistful tune for Anneliese", seconds=10).unfollowed == ()
+
+
+def test_a_stated_form_has_whole_phrases_and_the_stated_fade():
+    program = plan("intro, verse, chorus, verse, chorus, outro; it fades out", seconds=70).program
+    assert all(section.bars in (2, 4, 8) for section in program.sections)
+    assert (duration_s(program), program.mix.fade_out_s) == (pytest.approx(70, abs=0.05), 5)
 
 
 def test_a_seed_repeats_and_seeds_differ():

@@ -51,6 +51,9 @@ from musicweaver.planner.prompt.constraints import read_constraints
         ("in six-eight time", {"meter": "6/8"}),
         ("four on the floor", {"groove": "four_on_floor"}),
         ("rock without drums", {"groove": "none"}),
+        ("no vocals or drums", {"groove": "none"}),
+        ("music before bed", {"shape": None}),
+        ("a slow build to a big finish", {"shape": "building", "unfollowed": ()}),
         ("not too fast", {"pace": None}),
         (
             "with a bridge and no intro",

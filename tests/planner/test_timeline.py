@@ -52,6 +52,7 @@ def test_a_named_form_tiles_any_length(parts, bar_count, cuts):
         ("verse-chorus", 32, [8] * 4),
         ("verse-chorus", 96, [16] * 6),
         ("verse, chorus, 6-bar solo, chorus", 54, [16, 16, 6, 16]),
+        ("intro, verse, chorus, verse, chorus, outro", 29, [2, 4, 8, 4, 8, 3]),
         ("16-bar verse, 16-bar chorus, outro", 18, [8, 8, 2]),
     ],
 )

@@ -54,7 +54,7 @@ INSTRUMENTS: dict[str, Player] = {
     "recorder": Player(74, "line", -2, centre=77),
     "pan flute": Player(75, "line", centre=74),
     "shakuhachi": Player(77, "line", centre=72),
-    "whistle": Player(78, "line", -3, centre=79),
+    "whistle": Player(78, "line", -3, centre=69),
     "ocarina": Player(79, "line", -2, centre=76),
     "clarinet": Player(71, "line"),
     "oboe": Player(68, "line", -2),
@@ -91,3 +91,18 @@ INSTRUMENTS: dict[str, Player] = {
     "tuba": Player(58, "bass", 1, 0.15, 46),
 }
 NAME_OF_PROGRAM = {player.program: name for name, player in INSTRUMENTS.items()}
+
+# Lanes that are added to the drummer's, as in `style.Kit`.
+PERCUSSION: dict[str, dict[str, str]] = {
+    "congas": {"conga": "..0. ..0. ..0. ..00"},
+    "bongos": {"bongo": "0..0 ..0. 0.4. ..0."},
+    "timbales": {"timbale": ".... ..0. .... 0... | .... ..0. ..4. 0.0."},
+    "toms": {"floor": "0... ..4. 0... 6.6."},
+    "tambourine": {"tambourine": ".... 0... .... 0.7."},
+    "shaker": {"shaker": "0606 0606 0606 0606"},
+    "claps": {"clap": ".... 0... .... 0..."},
+    "cowbell": {"cowbell": "0... 0... 0... 0..."},
+    "claves": {"claves": "0... ..0. .... 0... | .... 0... 0... ...."},
+    "woodblock": {"woodblock": ".... 0.4. .... 0..."},
+    "triangle": {"triangle": "0... .... 4... ...."},
+}

@@ -1,12 +1,12 @@
 """Who plays, as a program's `style` says it: "jazz", "jazz with flute", "folk with guitar, piano
-and cello". The first instrument has the tune. If others follow, nobody else plays but the drummer.
+and cello". The first instrument has the tune. If pitched ones follow, they are the whole backing.
 """
 
 import re
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
-from .instruments import INSTRUMENTS
+from .instruments import INSTRUMENTS, PERCUSSION
 
 NO_MELODY = "no melody"
 _OWN_LEAD, _WITH, _ALONE = "its own lead", " with ", " alone"
@@ -18,26 +18,30 @@ class Lineup(NamedTuple):
     """An instrument, or `NO_MELODY`. None for the style's own."""
     backing: tuple[str, ...] = ()
     """Empty for the style's own."""
+    percussion: tuple[str, ...] = ()
+    """Beside the drums."""
 
     @classmethod
     def of(cls, label: str | None) -> Self:
         """Instruments that do not exist are left out."""
         style, _, players = " ".join((label or "").lower().split()).partition(_WITH)
-        lead, *backing = re.split(",? and |, ?", players.removesuffix(_ALONE))
-        if players.endswith(_ALONE):
+        lead, *backing = re.split(",? and |, ?", players.replace(_ALONE, ""))
+        if _ALONE in players:
             backing.append(lead)
         return cls(
             style,
             lead if lead in INSTRUMENTS or lead == NO_MELODY else None,
             tuple(dict.fromkeys(name for name in backing if name in INSTRUMENTS)),
+            tuple(dict.fromkeys(name for name in backing if name in PERCUSSION)),
         )
 
     @property
     def label(self) -> str:
-        if self.backing == (self.lead,):
-            return f"{self.style}{_WITH}{self.lead}{_ALONE}"
-        names = [self.lead or _OWN_LEAD, *(name for name in self.backing if name != self.lead)]
-        return f"{self.style}{_WITH}{joined(names)}" if self.lead or self.backing else self.style
+        lead = (self.lead or _OWN_LEAD) + _ALONE * (self.backing == (self.lead,))
+        others = [*(name for name in self.backing if name != self.lead), *self.percussion]
+        return (
+            f"{self.style}{_WITH}{joined([lead, *others])}" if self.lead or others else self.style
+        )
 
 
 def joined(names: Sequence[str]) -> str:

@@ -92,7 +92,10 @@ def _left_out(note: TuneNote, context: BarContext) -> bool:
 
 
 def _player(context: BarContext) -> Instrument:
-    if context.section.type in ("intro", "solo", "bridge", "break"):
+    kind = context.section.type
+    if kind in ("intro", "bridge", "break") or (
+        kind == "solo" and not context.style.lead_takes_solos
+    ):
         return context.style.second
     return random.Random(repr((context.seed, "lead"))).choice(context.style.leads)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ..notes import Instrument
-from .instruments import INSTRUMENTS, NAME_OF_PROGRAM, Player
+from .instruments import INSTRUMENTS, NAME_OF_PROGRAM, PERCUSSION, Player
 from .lineup import NO_MELODY, Lineup
 from .style import Layer, Style
 from .styles import STYLES
@@ -33,6 +33,8 @@ def own_soloists(style: str) -> tuple[str, ...]:
 
 def orchestrated(lineup: Lineup) -> Style:
     style = STYLES[lineup.style]
+    lanes = {lane: beats for name in lineup.percussion for lane, beats in PERCUSSION[name].items()}
+    style = replace(style, kit=replace(style.kit, percussion={**style.kit.percussion, **lanes}))
     lead = INSTRUMENTS.get(lineup.lead or "")
     if lead:
         style = replace(style, leads=(lead.as_lead,), centre=lead.centre or style.centre)
@@ -40,8 +42,7 @@ def orchestrated(lineup: Lineup) -> Style:
         style = replace(style, leads=())
     if not lineup.backing:
         return style
-    everyone = list(dict.fromkeys([*lineup.backing, *([lineup.lead] if lead else [])]))
-    everyone = [name for name in everyone if name]
+    everyone = [name for name in (*lineup.backing, lineup.lead) if name and name in INSTRUMENTS]
     bass = _bass_player(style, everyone)
     upper = [name for name in lineup.backing if INSTRUMENTS[name].role != "bass"]
     return replace(
@@ -49,6 +50,7 @@ def orchestrated(lineup: Lineup) -> Style:
         bass=_bass_layer(style.bass, bass),
         chords=tuple(_chord_layers(style, upper, everyone, bass)),
         second=_second(style, upper, lead),
+        lead_takes_solos=bool(lead),
     )
 
 

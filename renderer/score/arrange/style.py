@@ -56,3 +56,4 @@ class Style:
     sixteenth_swing: float = 0.0  # in beats
     jitter_s: float = 0.005
     reverb: float = 0.2
+    lead_takes_solos: bool = False

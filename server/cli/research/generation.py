@@ -17,7 +17,8 @@ def eval_generation(
     measure: Annotated[
         list[str] | None,
         typer.Option(
-            help="Only validity, following, cuts, hearing, locality, likelihood, captions."
+            help="Only validity, following, band, phrases, cuts, hearing, locality, likelihood, "
+            "captions."
         ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
