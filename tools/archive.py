@@ -59,7 +59,10 @@ def import_song(
 ) -> SongDescription:
     """Add a packed song, with its history, as a new song. For audio files, call open_recording."""
     progress(0, "Unpacking")
-    return description(workspace, read_archive(workspace.library, workspace.readable(path)))
+    song, unused = read_archive(workspace.library, workspace.readable(path))
+    described = description(workspace, song)
+    left_out = f"\nFiles in the archive that the song does not use, and were left out: {unused}."
+    return described.but(text=described.text + left_out * bool(unused))
 
 
 @tool(destructive=True)
