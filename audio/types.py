@@ -18,6 +18,8 @@ class Audio:
     samples: Samples
     rate: int
     depth: Depth = "FLOAT"
+    remarks: tuple[str, ...] = ()
+    """What its user should know of how it was decoded."""
 
     @property
     def channels(self) -> int:

@@ -19,6 +19,14 @@ class SourceFile(Value):
     size: int
     path: str
     """Where it was when it was opened."""
+    track: Annotated[int, Field(ge=1)] | None = None
+    """The audio track that is played, by its timestamps. None is the first, with its packets end to
+    end: that is all that a plain audio file has, and how format 1 read every file."""
+
+    @property
+    def sound_key(self) -> str:
+        """What is decoded or learned of its sound is stored under this."""
+        return f"{self.digest}-{self.track}" if self.track else self.digest
 
 
 class StemFile(Value):
@@ -48,6 +56,8 @@ class Song(Value):
     analysis: str | None = None
     """The key of induction's analysis of the recording."""
     stems: OwnStems | None = None
+    remarks: tuple[str, ...] = ()
+    """What its user was told of how the recording was decoded."""
 
     @property
     def source_files(self) -> dict[str, SourceFile]:

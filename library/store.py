@@ -63,9 +63,9 @@ class AudioStore:
         return path
 
     def media_path(self, file: SourceFile) -> Path:
-        """The user's own file if it is still there, or else the library's copy."""
+        """The user's own file if it is still there as it was, or else the library's copy."""
         own = Path(file.path)
-        return own if own.is_file() else self.path_of(file)
+        return own if _is_like(own, file) else self.path_of(file)
 
     def cache_decoded(self, file: SourceFile, audio: Audio) -> None:
         if not self._decoded_path(file).exists():
@@ -76,12 +76,13 @@ class AudioStore:
         try:
             return mapped(self._decoded_path(file))
         except (OSError, ValueError, EOFError):
-            if (samples := self._uncached.get(file.digest)) is None:
-                samples = decode(self.path_of(file)).samples
+            if (samples := self._uncached.get(file.sound_key)) is None:
+                path, is_timed = self.path_of(file), bool(file.track)
+                samples = decode(path, track=file.track or 1, follows_timestamps=is_timed).samples
                 try:
                     self._save_decoded(file, samples)
                 except Refusal:  # The library is read-only or full.
-                    self._uncached[file.digest] = samples
+                    self._uncached[file.sound_key] = samples
             return samples
 
     def separated(self, song: Song, key: str, separate: Callable[[], Samples]) -> Samples:
@@ -154,7 +155,7 @@ class AudioStore:
         self._cache.note(self._decoded_path(file))
 
     def _decoded_path(self, file: SourceFile) -> Path:
-        return self.decoded / f"{file.digest}.npy"
+        return self.decoded / f"{file.sound_key}.npy"
 
 
 def _is_like(path: Path, file: SourceFile) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from av.error import FFmpegError
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..audio.io.decode import moving_pictures, open_media
+from ..audio.io.container import moving_pictures, open_media
 from ..errors import Refusal
 from ..progress import Progress, silent
 

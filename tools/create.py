@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from .. import induction
-from ..audio import decode, probe
+from ..audio import check_length, decode
 from ..errors import Refusal
 from ..library import Song, identify, printable
 from ..planner import MAX_SECONDS, MIN_SECONDS, checked_seconds
@@ -146,9 +146,7 @@ def _given_program(fields: dict[str, Any], seed: int | None) -> Program:
 
 
 def _analysed(path: Path, progress: Progress) -> induction.Induction:
-    if (probe(path).duration_s or 0) > induction.MAX_DURATION_S:
-        hours = induction.MAX_DURATION_S // 3600
-        raise Refusal(f"{path} lasts over {hours} hours. Give an excerpt of it.")
+    check_length(path, induction.MAX_DURATION_S)
     recording = decode(path, part_of(progress, 0, 0.1))
     opening = replace(recording, samples=recording.samples[: _ANALYSED_S * recording.rate])
     return induction.induce(opening, progress=part_of(progress, 0.1, 1))

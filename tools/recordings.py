@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from .. import induction
-from ..audio import Audio, decode, is_truncated, probe
+from ..audio import Audio, FileFacts, check_length, decode, is_truncated, probe
 from ..errors import Refusal
 from ..library import SOURCE_ARRAY, Song, SourceFile, identify, printable
 from ..program import MAX_TEMPO, MIN_TEMPO, Meter, clock, with_sources
@@ -15,10 +15,12 @@ from .core.arguments import PathText, SongId, SongName
 from .core.registry import tool
 from .core.workspace import Workspace
 from .describe import SongDescription, description
+from .replies.edit_text import listed
 from .songs.analysis import analysis_of, stored_analysis
 from .songs.stem_folder import own_stems
 
 MAX_FILE_BYTES = 16 * 2**30
+_MOST_LISTED_TRACKS = 8
 
 TempoHint = Annotated[
     float | None, Field(ge=MIN_TEMPO, le=MAX_TEMPO, description="Beats a minute, if you know it.")
@@ -38,6 +40,9 @@ def open_recording(
         PathText | None,
         Field(description="A folder of its own stems, named for what they hold, such as bass.wav."),
     ] = None,
+    track: Annotated[
+        int | None, Field(ge=1, description="Of a file with several audio tracks, which, from 1.")
+    ] = None,
     progress: Progress = silent,
 ) -> SongDescription:
     """Start here with a file. Listen to it, and add it to the library as a song to edit.
@@ -46,9 +51,13 @@ def open_recording(
     a new song, so a file that is open already is better found with list_songs.
     """
     file_path = workspace.readable(path)
-    facts = probe(file_path)
-    _check_size(file_path, facts.duration_s)
-    source = identify(file_path)
+    facts = probe(file_path, track)
+    if file_path.stat().st_size > MAX_FILE_BYTES:
+        raise Refusal(
+            f"{file_path} is over {MAX_FILE_BYTES >> 30} GB, the limit. Give a smaller file."
+        )
+    check_length(file_path, induction.MAX_DURATION_S, track)
+    source = identify(file_path).but(track=facts.track)
 
     key = _analysis_key(source, tempo, meter)
     library = workspace.library
@@ -57,7 +66,7 @@ def open_recording(
     audio_format: Song | Audio | None = library.song_with_analysis(source, key)
     own, lines = None, list[str]()
     if analysis is None or audio_format is None or stems:
-        audio_format = audio = decode(file_path, part_of(progress, 0, 0.05))
+        audio_format = audio = decode(file_path, part_of(progress, 0, 0.05), track=track)
         if stems:
             own, lines = own_stems(workspace, stems, source, audio, part_of(progress, 0.05, 0.1))
         analysis = analysis or induction.induce(
@@ -77,6 +86,7 @@ def open_recording(
         video=source if facts.has_video else None,
         analysis=key,
         stems=own,
+        remarks=audio_format.remarks,
     )
 
     def keep_files() -> None:
@@ -92,7 +102,8 @@ def open_recording(
             song = library.add_song(song, with_sources(analysis.program), summary)
 
     described = description(workspace, song)
-    if is_truncated(file_path, facts.duration_s, described.duration):
+    lines += [*_on_the_tracks(facts), *song.remarks]
+    if is_truncated(file_path, facts.duration_s, described.duration - facts.start_s):
         goes = clock(described.duration)
         lines.append(f"Warning: The file is truncated. It was opened as far as it goes: {goes}.")
     warnings = [line.removeprefix("Warning: ") for line in lines if line.startswith("Warning: ")]
@@ -138,14 +149,13 @@ def reopen_song(
 
 
 def _analysis_key(source: SourceFile, tempo: float | None, meter: str | None) -> str:
-    return f"{source.digest} {induction.VERSION} {tempo} {meter}"
+    return f"{source.sound_key} {induction.VERSION} {tempo} {meter}"
 
 
-def _check_size(path: Path, duration_s: float | None) -> None:
-    if path.stat().st_size > MAX_FILE_BYTES:
-        raise Refusal(f"{path} is over {MAX_FILE_BYTES >> 30} GB, the limit. Give a smaller file.")
-    if duration_s and duration_s > induction.MAX_DURATION_S:
-        raise Refusal(
-            f"{path} lasts {duration_s / 60:.0f} minutes, and the limit is "
-            f"{induction.MAX_DURATION_S / 60:.0f}. Cut it into shorter files."
-        )
+def _on_the_tracks(facts: FileFacts) -> list[str]:
+    labels = [f"{n} ({printable(label)[:60]})" for n, label in enumerate(facts.track_labels, 1)]
+    line = (
+        f"The file has {len(labels)} audio tracks: {listed(labels, _MOST_LISTED_TRACKS)}. "
+        f"This is track {facts.track}. For another, give `track`."
+    )
+    return [line] * (len(labels) > 1)

@@ -6,9 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
-from ..audio import AUDIO_SUFFIXES, VIDEO_SUFFIXES, OutputAudio, write_audio
-from ..audio.io.decode import pictures_s
-from ..audio.io.encode import LOSSLESS_SUFFIXES
+from ..audio import AUDIO_SUFFIXES, VIDEO_SUFFIXES, OutputAudio, pictures_s, write_audio
 from ..audio.stems import StemChoice
 from ..errors import Refusal
 from ..library import FIRST_REVISION, Revision, Song
@@ -24,6 +22,7 @@ from .replies.render_text import on_the_file, on_the_rest, on_the_sound
 from .songs.backends import default_engine
 from .songs.delivery import DUCK_DB, BitDepth, Delivery, DuckDb, Lufs, SampleRate
 from .songs.export import LYRICS_SUFFIXES, SIDECAR_WRITERS, Export
+from .songs.inheritance import inheritance_of
 from .songs.lyrics import sung_after, transcript_of
 from .songs.renders import (
     evict_renders,
@@ -142,12 +141,13 @@ def render_song(
     else:
         from .songs.writing import deliver, measured
 
-        if order.is_plain and not (path or made_now) and target.exists():
-            delivered = measured(mixdown)
+        heir = inheritance_of(workspace.library, found, wanted, order, suffix)
+        if order.is_plain and not (path or made_now or order.video) and target.exists():
+            delivered = measured(target, found, mixdown, heir)
         else:
-            delivered = deliver(target, found, mixdown, order, part_of(progress, 0.6, 1))
+            delivered = deliver(target, found, mixdown, order, heir, part_of(progress, 0.6, 1))
         duration, (lufs_reached, true_peak) = delivered.duration_s, delivered.loudness
-        is_lossless = suffix in LOSSLESS_SUFFIXES
+        is_lossless = delivered.is_lossless
         rest = on_the_rest(delivered, is_lossless=is_lossless)
         lines = [
             *[f"This file holds only the {stem} stem. The song is unchanged."] * bool(stem),
@@ -231,7 +231,12 @@ def preview_song(
 
     clip = mixdown.read(start, stop)
     clip = faded_at_both_ends(clip, round(_PREVIEW_FADE_S * rate))
-    write_audio(target, OutputAudio([clip], rate, mixdown.channels, found.depth, found.tags))
+    suffix = target.suffix.lower()
+    heir = inheritance_of(workspace.library, found, wanted, Delivery(), suffix, is_excerpt=True)
+    write_audio(
+        target,
+        OutputAudio([clip], rate, mixdown.channels, found.depth, heir.tags, (), heir.speakers),
+    )
     workspace.library.cache.note(target)
     return AudioResult(
         song=found.id,
@@ -242,6 +247,7 @@ def preview_song(
             [
                 f"Wrote {clock(start / rate, 1)}-{clock(stop / rate, 1)} to {target}",
                 *(note for note in render.notes if note.startswith("Warning")),
+                *(heir.notes if path else ()),
             ]
         ),
     )

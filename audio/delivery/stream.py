@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -48,13 +49,24 @@ class Stream:
             before, block = block[-context:], following
 
 
-def file_stream(path: Path) -> Stream | None:
-    """A file's first soundtrack, unless it has no samples. It is decoded once to count them."""
+def file_stream(path: Path, track: int | None = None) -> Stream | None:
+    """A file's audio track, unless it has no samples. It is decoded once to count them."""
     rate = channels = length = 0
-    for block, rate in decoded_blocks(path):  # noqa: B007 (the last is kept)
+    for block, rate in decoded_blocks(path, track):  # noqa: B007 (the last is kept)
         channels, length = block.shape[1], length + len(block)
-    stream = Stream(lambda: (block for block, _ in decoded_blocks(path)), rate, channels, length)
+    stream = Stream(
+        lambda: (block for block, _ in decoded_blocks(path, track)), rate, channels, length
+    )
     return stream if length else None
+
+
+def delayed(stream: Stream, delay_s: float) -> Stream:
+    silence = Stream(lambda: (), stream.rate, stream.channels, round(delay_s * stream.rate))
+    return replace(
+        stream,
+        blocks=lambda: chain(silence.even_blocks(), stream.blocks()),
+        length=silence.length + stream.length,
+    )
 
 
 def resampled(stream: Stream, rate: int) -> Stream:

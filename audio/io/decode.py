@@ -1,98 +1,49 @@
 """Reading whatever ffmpeg reads, at the file's own rate, channels and precision."""
 
-import struct
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
-from typing import BinaryIO
 
 import av
 import numpy as np
 from av.audio.stream import AudioStream
 from av.container import InputContainer
 from av.error import FFmpegError, InvalidDataError
-from av.stream import Disposition
-from av.video.stream import VideoStream
 
 from ...errors import Refusal
+from ...program import clock
 from ...progress import Progress, silent
-from ..types import Audio, Depth, Samples
+from ..types import Audio, Samples
+from .container import default_track, has_timestamps, open_media, origin_s, soundtrack
+from .probe import has_another_appended, lossless_depth, start_s
 
 _BLOCK_SAMPLES = 1 << 16
 _AAC_FRAME_SAMPLES = 2048
-_LOSSLESS_CODECS = ("pcm_", "flac", "alac", "wavpack", "ape", "tta", "wmalossless", "truehd")
-# Container bookkeeping, which would be false in another file.
-_TECHNICAL_TAGS = {
-    "compatible_brands",
-    "creation_time",
-    "duration",
-    "encoder",
-    "handler_name",
-    "itunsmpb",
-    "language",
-    "major_brand",
-    "minor_version",
-    "tlen",
-    "vendor_id",
-}
+_LATE_S = 0.002  # Matroska rounds its times to the millisecond
+_OUT_OF_SYNC_S = 0.04  # less is not seen against pictures, and a hole in the music would be heard
+_LONGEST_OVERLAP_S = 1.0  # a clock that goes back further has been reset
+_LOOK_AHEAD_FRAMES = 24  # about 0.5 s. A recorder's jitter comes back within that, and a gap stays
+_WORTH_SAYING_S = 0.1
 
 
-@dataclass(frozen=True)
-class FileFacts:
-    duration_s: float | None
-    """As the header has it; None if it does not say."""
-    tags: dict[str, str]
-    has_video: bool
-
-
-@contextmanager
-def open_media(path: Path) -> Iterator[InputContainer]:
-    """Open a local file by its content. A playlist among them can open nothing else."""
-    with _open_file(path) as file:
-        try:
-            container = av.open(
-                file, "r", options={"protocol_whitelist": "none"}, metadata_errors="replace"
-            )
-        except (FFmpegError, OSError) as error:
-            raise Refusal(
-                f"{path} is not audio or video that can be read. "
-                "Give a file such as WAV, FLAC, MP3, M4A, Ogg or MP4."
-            ) from error
-        with container:
-            yield container
-
-
-def probe(path: Path) -> FileFacts:
+def decode(
+    path: Path,
+    progress: Progress = silent,
+    *,
+    track: int | None = None,
+    follows_timestamps: bool = True,
+) -> Audio:
+    """One audio track, or else the default. A damaged file gives what can be read of it."""
     with open_media(path) as container:
-        stream = _audio_stream(container, path)
-        tags = {**stream.metadata, **container.metadata}
-        return FileFacts(
-            duration_s=_promised_s(container, stream),
-            tags={
-                name.lower(): value
-                for name, value in tags.items()
-                if name.lower() not in _TECHNICAL_TAGS and not name.startswith("id3v2_priv")
-            },
-            has_video=bool(moving_pictures(container)),
-        )
-
-
-def moving_pictures(container: InputContainer) -> list[VideoStream]:
-    """The video streams, less cover art."""
-    return [s for s in container.streams.video if not s.disposition & Disposition.attached_pic]
-
-
-def decode(path: Path, progress: Progress = silent) -> Audio:
-    """The first soundtrack in a file. A damaged file gives what can be read of it."""
-    with open_media(path) as container:
-        stream = _audio_stream(container, path)
+        stream = soundtrack(container, path, track)
         expected_s = (container.duration or 0) / av.time_base
         name = stream.format.name if stream.format else ""
         wide = name.startswith(("dbl", "s64")) or stream.codec_context.name.startswith("pcm_s32")
         data, rate, channels = bytearray(), 0, 0
         dtype = np.dtype(np.float64 if wide else np.float32)
-        for block, rate in _blocks(container, stream, "dbl" if wide else "flt"):
+        reader = _TrackReader(container, stream, follows_timestamps)
+        for block, rate in reader.blocks("dbl" if wide else "flt"):
             data += block.tobytes()
             channels = block.shape[1]
             done_s = len(data) / (dtype.itemsize * channels * rate)
@@ -100,129 +51,160 @@ def decode(path: Path, progress: Progress = silent) -> Audio:
         if not data:
             raise Refusal(f"{path} holds no audio samples. Give another file.")
         samples = np.frombuffer(data, dtype).reshape(-1, channels)
-        samples = _without_padding(samples, stream, rate)
+        samples = _without_padding(samples, stream, rate, reader.track_start_s)
         if not np.isfinite(samples.sum()):
             np.nan_to_num(samples, copy=False, posinf=0, neginf=0)
-        return Audio(samples, rate, _depth(stream))
+        remarks = reader.remarks(is_followed=has_another_appended(path))
+        return Audio(samples, rate, lossless_depth(stream) or "FLOAT", tuple(remarks))
 
 
-def decoded_blocks(path: Path) -> Iterator[tuple[Samples, int]]:
-    """The first soundtrack, a block at a time with its rate. A silent video gives none."""
+def decoded_blocks(path: Path, track: int | None = None) -> Iterator[tuple[Samples, int]]:
+    """As `decode`, a block at a time with its rate. A silent video gives none."""
     with open_media(path) as container:
-        for stream in container.streams.audio[:1]:
-            for block, rate in _blocks(container, stream, "flt"):
+        if default_track(container):
+            reader = _TrackReader(container, soundtrack(container, path, track), True)
+            for block, rate in reader.blocks("flt"):
                 yield np.nan_to_num(block, posinf=0, neginf=0), rate
 
 
-def pictures_s(path: Path) -> float | None:
-    """How long a video's pictures last. None for a file that has none."""
-    with open_media(path) as container:
-        for stream in moving_pictures(container):
-            if stream.duration and stream.time_base:
-                return float(stream.duration * stream.time_base)
-            return (container.duration or 0) / av.time_base
-    return None
+class _TrackReader:
+    """Puts each sample where a player has it, and notes what that took."""
 
+    def __init__(
+        self, container: InputContainer, stream: AudioStream, follows_timestamps: bool
+    ) -> None:
+        self._container, self._stream = container, stream
+        self._is_timed = follows_timestamps and has_timestamps(container)
+        self._read_s = 0.0
+        self._gaps: list[tuple[float, float]] = []
+        """Each one's time and length, which is negative for an overlap."""
+        self._conversion: str | None = None
+        self._broke_off = False
 
-def _open_file(path: Path) -> BinaryIO:
-    try:
-        if not path.exists():
-            raise Refusal(f"There is no file at {path}. Give the full path of a file.")
-        if not path.is_file():
-            raise Refusal(f"{path} is not a file. Give the path of one song.")
-        if path.stat().st_size == 0:
-            raise Refusal(f"{path} is empty (0 bytes). Give another file.")
-        return path.open("rb")
-    except OSError as error:
-        raise Refusal(f"Cannot read {path}: {error.strerror}.") from error
+    @property
+    def track_start_s(self) -> float:
+        """Where in the samples the track's stated duration counts from."""
+        is_late = bool(self._gaps) and self._gaps[0][0] == 0
+        return start_s(self._stream) if is_late else 0
 
+    def blocks(self, sample_format: str) -> Iterator[tuple[Samples, int]]:
+        """Blocks of samples with their rate, all in the rate and layout of the first frame."""
+        first: av.AudioFrame | None = None
+        resampler, setup = None, None
 
-def _audio_stream(container: InputContainer, path: Path) -> AudioStream:
-    if not container.streams.audio:
-        raise Refusal(f"{path} has no soundtrack. Give a file with audio in it.")
-    return container.streams.audio[0]
+        def converted(frame: av.AudioFrame | None) -> Iterator[tuple[Samples, int]]:
+            for block in resampler.resample(frame) if resampler else ():
+                yield block.to_ndarray().reshape(block.samples, -1), block.sample_rate  # pyright: ignore[reportReturnType]
 
+        for frame in self._on_time(self._frames()) if self._is_timed else self._frames():
+            first = first or frame
+            # Files that were joined end to end can change their format midway.
+            if setup != (setup := (frame.format.name, frame.layout.name, frame.sample_rate)):
+                yield from converted(None)
+                resampler = av.AudioResampler(
+                    sample_format, first.layout, first.sample_rate, _BLOCK_SAMPLES
+                )
+                self._note_conversion(frame, first)
+            frame.pts = None
+            self._read_s += frame.samples / frame.sample_rate
+            yield from converted(frame)
+        yield from converted(None)
 
-def _promised_s(container: InputContainer, stream: AudioStream) -> float | None:
-    # With no header, which shows as no encoder delay, ffmpeg only guesses from the bit rate.
-    if container.format.name in ("mp3", "aac") and not stream.start_time:
-        return None
-    if stream.duration and stream.time_base:
-        return float(stream.duration * stream.time_base)
-    if container.duration and not moving_pictures(container):
-        return container.duration / av.time_base
-    return None
-
-
-def _blocks(
-    container: InputContainer, stream: AudioStream, sample_format: str
-) -> Iterator[tuple[Samples, int]]:
-    """Blocks of samples with their rate, all in the rate and layout of the first frame."""
-    first: av.AudioFrame | None = None
-    resampler, setup = None, None
-
-    def converted(frame: av.AudioFrame | None) -> Iterator[tuple[Samples, int]]:
-        for block in resampler.resample(frame) if resampler else ():
-            yield block.to_ndarray().reshape(block.samples, -1), block.sample_rate  # pyright: ignore[reportReturnType]
-
-    for frame in _frames(container, stream):
-        first = first or frame
-        # Files that were joined end to end can change their format midway.
-        if setup != (setup := (frame.format.name, frame.layout.name, frame.sample_rate)):
-            yield from converted(None)
-            resampler = av.AudioResampler(
-                sample_format, first.layout, first.sample_rate, _BLOCK_SAMPLES
+    def remarks(self, *, is_followed: bool) -> Iterator[str]:
+        late_s = sum(length_s for at_s, length_s in self._gaps if at_s == 0)
+        if late_s >= _WORTH_SAYING_S:
+            yield f"Its sound starts {late_s:.1f} s in, so the song begins with that much silence."
+        if gaps := [gap for gap in self._gaps if gap[0] > 0]:
+            at_s, length_s = max(gaps, key=lambda gap: abs(gap[1]))
+            fault = "a gap, now silence," if length_s > 0 else "an overlap, now left out,"
+            others = f", and {len(gaps) - 1} more" * (len(gaps) > 1)
+            yield (
+                f"Warning: Its sound has {fault} of {abs(length_s):.2f} s at {clock(at_s, 1)}"
+                f"{others}. What follows stays in time."
             )
-        frame.pts = None
-        yield from converted(frame)
-    yield from converted(None)
+        if self._conversion:
+            yield self._conversion
+        if is_followed or self._broke_off:
+            yield (
+                f"Warning: What follows {clock(self._read_s, 1)} is damaged, or is a second file "
+                "joined to the first, and was left out. Open such a file by itself."
+            )
 
+    def _note_conversion(self, frame: av.AudioFrame, first: av.AudioFrame) -> None:
+        if frame.sample_rate > first.sample_rate or len(frame.layout.channels) > len(
+            first.layout.channels
+        ):
+            self._conversion = (
+                f"Warning: At {clock(self._read_s, 1)} it changes to {frame.layout.name} at "
+                f"{frame.sample_rate} Hz, which was converted to the {first.layout.name} at "
+                f"{first.sample_rate} Hz that it starts with."
+            )
 
-def _frames(container: InputContainer, stream: AudioStream) -> Iterator[av.AudioFrame]:
-    try:
-        for packet in container.demux(stream):
-            try:
-                yield from packet.decode()
-            except InvalidDataError:
+    def _frames(self) -> Iterator[av.AudioFrame]:
+        try:
+            for packet in self._container.demux(self._stream):
+                try:
+                    yield from packet.decode()
+                except InvalidDataError:
+                    continue
+        except FFmpegError:
+            self._broke_off = True
+
+    def _on_time(self, frames: Iterable[av.AudioFrame]) -> Iterator[av.AudioFrame]:
+        """With silence for a late start and for gaps, and without frames that overlap."""
+        made_up_s = 0.0
+        for number, (frame, drifts_s) in enumerate(self._with_drifts(frames)):
+            length_s = frame.samples / frame.sample_rate
+            late_s = (min(drifts_s) if number else drifts_s[0]) - made_up_s
+            early_s = made_up_s - max(drifts_s)
+            if late_s > (_OUT_OF_SYNC_S if number else _LATE_S):
+                self._gaps.append((self._read_s, late_s))
+                yield from _silence(frame, round(late_s * frame.sample_rate))
+                made_up_s += late_s
+            elif early_s > _LONGEST_OVERLAP_S or not number:
+                made_up_s = drifts_s[0]
+            elif early_s > (length_s / 2 if self._is_overlapping else _OUT_OF_SYNC_S):
+                so_far_s = self._gaps.pop()[1] if self._is_overlapping else 0
+                self._gaps.append((self._read_s, so_far_s - length_s))
+                made_up_s -= length_s
                 continue
-    except FFmpegError:
-        return
+            yield frame
+
+    @property
+    def _is_overlapping(self) -> bool:
+        """Whether the last frame was left out."""
+        return bool(self._gaps) and self._gaps[-1][0] == self._read_s
+
+    def _with_drifts(
+        self, frames: Iterable[av.AudioFrame]
+    ) -> Iterator[tuple[av.AudioFrame, deque[float]]]:
+        """Each frame, and how much later it and the next few are than if all followed on."""
+        waiting, drifts_s = deque[av.AudioFrame](), deque[float]()
+        due_s, drift_s = origin_s(self._container), 0.0
+        for frame in chain(frames, [None]):
+            if frame:
+                drift_s = drift_s if frame.time is None else frame.time - due_s
+                due_s += frame.samples / frame.sample_rate
+                waiting.append(frame)
+                drifts_s.append(drift_s)
+            while len(waiting) > (_LOOK_AHEAD_FRAMES if frame else 0):
+                yield waiting.popleft(), drifts_s
+                drifts_s.popleft()
 
 
-def _without_padding(samples: Samples, stream: AudioStream, rate: int) -> Samples:
+def _silence(like: av.AudioFrame, length: int) -> Iterator[av.AudioFrame]:
+    zero = b"\x80" if like.format.name.startswith("u8") else b"\0"
+    for start in range(0, length, _BLOCK_SAMPLES):
+        frame = av.AudioFrame(like.format.name, like.layout, min(_BLOCK_SAMPLES, length - start))
+        frame.sample_rate, frame.time_base = like.sample_rate, like.time_base
+        for plane in frame.planes:
+            plane.update(zero * plane.buffer_size)
+        yield frame
+
+
+def _without_padding(samples: Samples, stream: AudioStream, rate: int, late_s: float) -> Samples:
     """AAC decodes to whole frames; the stream's duration says where the audio ends."""
     if stream.codec_context.name != "aac" or not stream.duration or not stream.time_base:
         return samples
-    length = round(stream.duration * stream.time_base * rate)
+    length = round((late_s + stream.duration * stream.time_base) * rate)
     return samples[:length] if 0 < len(samples) - length < _AAC_FRAME_SAMPLES else samples
-
-
-def _depth(stream: AudioStream) -> Depth:
-    codec = stream.codec_context.name
-    if not codec.startswith(_LOSSLESS_CODECS):
-        return "FLOAT"
-    if codec.startswith("pcm_s32"):
-        return "PCM_32"
-    depths: dict[str, Depth] = {"u8": "PCM_U8", "s16": "PCM_16", "s32": "PCM_24", "dbl": "DOUBLE"}
-    return depths.get(stream.format.packed.name, "FLOAT")
-
-
-_MISSING_S = 1.0  # headers are often out by a frame or two, which is no damage
-_UNKNOWN_SIZE = 0x7FFF0000  # a program that wrote to a pipe leaves about this, or more
-_LONGEST_OGG_PAGE = 65_307
-_OGG_LAST_PAGE = 0x04
-
-
-def is_truncated(path: Path, promised_s: float | None, decoded_s: float) -> bool:
-    """ffmpeg takes the length of a WAV, AIFF or Ogg file from what is there, so those are read."""
-    size = path.stat().st_size
-    with path.open("rb") as file:
-        head = file.read(8)
-        if head[:4] in (b"RIFF", b"FORM"):
-            (promised,) = struct.unpack("<I" if head[:4] == b"RIFF" else ">I", head[4:])
-            return size < promised < _UNKNOWN_SIZE
-        if head[:4] == b"OggS":
-            file.seek(max(0, size - _LONGEST_OGG_PAGE))
-            last_page = file.read().rpartition(b"OggS")[2]
-            return len(last_page) < 2 or not last_page[1] & _OGG_LAST_PAGE
-    return promised_s is not None and promised_s - decoded_s > _MISSING_S

@@ -1,7 +1,7 @@
 """Writing audio files. Lossless ones hold the samples exactly: nothing is dithered or scaled."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple, cast
@@ -15,6 +15,8 @@ from av.container import OutputContainer
 from ...atomic import replacing
 from ...errors import Refusal
 from ..types import Depth, Samples
+from .speakers import MOST_CHANNELS, Speakers, speakers_for, usual_speakers, vorbis_order
+from .tags import Tags, write_tags
 from .wav import Marker, write_wav
 
 
@@ -29,6 +31,7 @@ class Codec(NamedTuple):
         return min(av.Codec(self.name, "w").audio_rates or [rate], key=lambda r: abs(r - rate))
 
 
+PCM = "pcm_s24le"  # or 16 bits, for sound that has no more
 AAC = Codec("ipod", "aac", 128_000)
 AUDIO_CODECS = {
     ".flac": Codec("flac", "flac"),
@@ -38,10 +41,6 @@ AUDIO_CODECS = {
 LOSSLESS_SUFFIXES = (".wav", ".flac")
 AUDIO_SUFFIXES = (".wav", *AUDIO_CODECS, ".ogg")
 
-_LAYOUTS = ("mono", "stereo", "3.0", "quad", "5.0", "5.1", "6.1", "7.1")
-_OGG_TAGS = {"track": "tracknumber"} | {
-    name: name for name in ("title", "artist", "album", "date", "genre", "comment", "copyright")
-}
 _OGG_BLOCK_SAMPLES = 8192  # libvorbis overflows its stack on long blocks
 
 
@@ -53,8 +52,14 @@ class OutputAudio:
     rate: int
     channels: int
     depth: Depth = "FLOAT"
-    tags: Mapping[str, str] = field(default_factory=dict)
+    tags: Tags = field(default_factory=Tags)
     markers: tuple[Marker, ...] = ()
+    stated_speakers: Speakers = ()
+    """Those of the file that it came from."""
+
+    @property
+    def speakers(self) -> Speakers:
+        return speakers_for(self.channels, self.stated_speakers)
 
 
 def write_audio(path: Path, sound: OutputAudio) -> None:
@@ -64,19 +69,18 @@ def write_audio(path: Path, sound: OutputAudio) -> None:
         raise Refusal(f"Cannot write {path.name}: end it in {', '.join(AUDIO_SUFFIXES)}.")
     with replacing(path) as scratch:
         if suffix == ".wav":
-            blocks = (quantized(block, sound.depth) for block in sound.blocks)
-            with scratch.open("wb") as file:
-                write_wav(
-                    file, blocks, sound.rate, sound.channels, sound.depth, sound.tags, sound.markers
-                )
+            _write_wav(scratch, sound)
+            sound = replace(sound, tags=replace(sound.tags, chapters=()))  # They are cue points.
         elif suffix == ".ogg":
             _write_ogg(scratch, sound)
         else:
             with av.open(str(scratch), "w", format=AUDIO_CODECS[suffix].container) as container:
-                container.metadata.update(sound.tags)
+                if suffix == ".m4a":
+                    add_chapters(container, sound.tags)
                 stream = add_soundtrack(container, AUDIO_CODECS[suffix], sound)
                 for packet in encoded(stream, sound):
                     container.mux(packet)
+        write_tags(scratch, suffix, sound.tags)
 
 
 def quantized(samples: Samples, depth: Depth) -> np.ndarray:
@@ -92,25 +96,42 @@ def quantized(samples: Samples, depth: Depth) -> np.ndarray:
 
 def add_soundtrack(container: OutputContainer, codec: Codec, sound: OutputAudio) -> AudioStream:
     """A stream for `sound`, at the nearest rate and channels that the codec has."""
-    if sound.channels > len(_LAYOUTS):
+    if sound.channels > MOST_CHANNELS:
         raise Refusal(f"Only .wav holds {sound.channels} channels. Give a path that ends in it.")
-    rate = codec.nearest_rate(sound.rate)
+    rate, is_shallow = codec.nearest_rate(sound.rate), sound.depth in ("PCM_U8", "PCM_16")
     channels = min(sound.channels, codec.most_channels)
-    stream = cast(
-        AudioStream, container.add_stream(codec.name, rate, layout=_LAYOUTS[channels - 1])
-    )
+    layout = "+".join(usual_speakers(channels) if codec.bit_rate else sound.speakers)
+    name = "pcm_s16le" if is_shallow and codec.name == PCM else codec.name
+    stream = cast(AudioStream, container.add_stream(name, rate, layout=layout))
     if codec.bit_rate:
         # A low sample rate cannot carry the full bit rate.
         stream.bit_rate = (
             codec.bit_rate * channels // (1 if rate >= 32_000 else 2 if rate >= 16_000 else 4)
         )
     else:
-        stream.format = "s16" if sound.depth in ("PCM_U8", "PCM_16") else "s32"
+        stream.format = "s16" if is_shallow else "s32"
     return stream
 
 
+def add_chapters(container: OutputContainer, tags: Tags) -> None:
+    container.set_chapters(
+        [
+            {
+                "id": number,
+                "start": round(1000 * start_s),
+                "end": round(1000 * max(start_s, end_s)),
+                "time_base": Fraction(1, 1000),
+                "metadata": {"title": title},
+            }
+            for number, (start_s, end_s, title) in enumerate(tags.chapters, 1)
+        ]
+    )
+
+
 def encoded(stream: AudioStream, sound: OutputAudio) -> Iterator[av.Packet]:
-    position = 0
+    # Channels are mixed only where there are too many. Otherwise each keeps its place.
+    is_mixed_down = len(stream.layout.channels) < sound.channels
+    position, layout = 0, "+".join(sound.speakers) if is_mixed_down else stream.layout
     for block in sound.blocks:
         if stream.format.name == "s16":
             data, sample_format = quantized(block, "PCM_16"), "s16"
@@ -118,14 +139,29 @@ def encoded(stream: AudioStream, sound: OutputAudio) -> Iterator[av.Packet]:
             data, sample_format = quantized(block, "PCM_24") << 8, "s32"
         else:
             data, sample_format = quantized(block, "FLOAT"), "flt"
-        frame = av.AudioFrame.from_ndarray(
-            data.reshape(1, -1), format=sample_format, layout=_LAYOUTS[sound.channels - 1]
-        )
+        frame = av.AudioFrame.from_ndarray(data.reshape(1, -1), format=sample_format, layout=layout)
         frame.sample_rate = sound.rate
         frame.time_base, frame.pts = Fraction(1, sound.rate), position
         position += len(block)
         yield from stream.encode(frame)
     yield from stream.encode(None)
+
+
+def _write_wav(path: Path, sound: OutputAudio) -> None:
+    blocks = (quantized(block, sound.depth) for block in sound.blocks)
+    own = [Marker(round(c.start_s * sound.rate), c.title) for c in sound.tags.chapters]
+    markers = sorted(dict.fromkeys([*sound.markers, *own]), key=lambda marker: marker.sample)
+    with path.open("wb") as file:
+        write_wav(
+            file,
+            blocks,
+            sound.rate,
+            sound.channels,
+            sound.speakers,
+            sound.depth,
+            sound.tags,
+            markers,
+        )
 
 
 def _write_ogg(path: Path, sound: OutputAudio) -> None:
@@ -134,11 +170,9 @@ def _write_ogg(path: Path, sound: OutputAudio) -> None:
         with soundfile.SoundFile(
             path, "w", sound.rate, sound.channels, "VORBIS", format="OGG", compression_level=0.3
         ) as file:
-            for name, value in sound.tags.items():
-                if name in _OGG_TAGS and value:
-                    setattr(file, _OGG_TAGS[name], value)
+            order = vorbis_order(sound.channels)
             for block in sound.blocks:
                 for start in range(0, len(block), _OGG_BLOCK_SAMPLES):
-                    file.write(block[start : start + _OGG_BLOCK_SAMPLES])
+                    file.write(block[start : start + _OGG_BLOCK_SAMPLES, order])
     except soundfile.LibsndfileError as error:
         raise OSError(error.error_string) from error

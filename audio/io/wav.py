@@ -1,17 +1,18 @@
 """The WAV container, with tags and named cue points, which neither av nor soundfile can write."""
 
 import struct
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
 from ...errors import Refusal
 from ..types import Depth
+from .speakers import Speakers, wav_mask
+from .tags import Chunk, Tags
 
 _PCM, _IEEE_FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _SAMPLE_BYTES = {"PCM_U8": 1, "PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}
-_SPEAKER_MASKS = {3: 0x7, 4: 0x33, 5: 0x37, 6: 0x3F, 7: 0x70F, 8: 0x63F}
 _FORMAT_GUID_TAIL = bytes.fromhex("000000001000800000aa00389b71")
 _MOST_DATA_BYTES = 2**32 - 2**24  # sizes are 32 bits, and the markers need some room
 _INFO_IDS = {
@@ -22,7 +23,7 @@ _INFO_IDS = {
     "genre": b"IGNR",
     "comment": b"ICMT",
     "copyright": b"ICOP",
-    "track": b"IPRT",
+    "tracknumber": b"IPRT",
 }
 
 
@@ -36,12 +37,15 @@ def write_wav(
     blocks: Iterable[np.ndarray],
     rate: int,
     channels: int,
+    speakers: Speakers,
     depth: Depth,
-    tags: Mapping[str, str],
+    tags: Tags,
     markers: Sequence[Marker],
 ) -> None:
     """`blocks` hold little-endian samples that are already quantized to `depth`."""
-    file.write(b"RIFF\0\0\0\0WAVE" + _format_chunk(rate, channels, depth) + b"data\0\0\0\0")
+    file.write(b"RIFF\0\0\0\0WAVE" + _format_chunk(rate, channels, speakers, depth))
+    file.writelines(_chunk(*tag.native) for tag in tags.fields if isinstance(tag.native, Chunk))
+    file.write(b"data\0\0\0\0")
     data_at = file.tell()
     for block in blocks:
         file.write(_packed(block, depth).data)
@@ -66,18 +70,20 @@ def _chunk(name: bytes, body: bytes) -> bytes:
     return name + struct.pack("<I", len(body)) + body + b"\0" * (len(body) % 2)
 
 
-def _format_chunk(rate: int, channels: int, depth: Depth) -> bytes:
+def _format_chunk(rate: int, channels: int, speakers: Speakers, depth: Depth) -> bytes:
     kind = _IEEE_FLOAT if depth in ("FLOAT", "DOUBLE") else _PCM
     frame_bytes, bits = channels * _SAMPLE_BYTES[depth], 8 * _SAMPLE_BYTES[depth]
     shape = struct.pack("<HIIHH", channels, rate, rate * frame_bytes, frame_bytes, bits)
     if channels <= 2:
         return _chunk(b"fmt ", struct.pack("<H", kind) + shape + b"\0\0" * (kind != _PCM))
-    speakers = struct.pack("<HHIH", 22, bits, _SPEAKER_MASKS.get(channels, 0), kind)
-    return _chunk(b"fmt ", struct.pack("<H", _EXTENSIBLE) + shape + speakers + _FORMAT_GUID_TAIL)
+    extension = struct.pack("<HHIH", 22, bits, wav_mask(speakers), kind)
+    return _chunk(b"fmt ", struct.pack("<H", _EXTENSIBLE) + shape + extension + _FORMAT_GUID_TAIL)
 
 
-def _info_chunk(tags: Mapping[str, str]) -> bytes:
-    entries = [_chunk(key, _text(tags[name])) for name, key in _INFO_IDS.items() if name in tags]
+def _info_chunk(tags: Tags) -> bytes:
+    """For programs that do not read the ID3 chunk, which has every tag."""
+    texts = {name: "; ".join(values) for name, values in tags.texts.items()}
+    entries = [_chunk(key, _text(texts[name])) for name, key in _INFO_IDS.items() if name in texts]
     return _chunk(b"LIST", b"INFO" + b"".join(entries)) if entries else b""
 
 

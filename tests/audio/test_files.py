@@ -4,7 +4,7 @@ import pytest
 import soundfile
 
 from musicweaver import Refusal
-from musicweaver.audio import Audio, Marker, OutputAudio, decode, mono, probe, write_audio
+from musicweaver.audio import Audio, Marker, OutputAudio, Tags, decode, mono, probe, write_audio
 from support.signals import level_db
 
 RATE = 44_100
@@ -36,7 +36,7 @@ def test_a_lossless_file_comes_back_bit_for_bit(tmp_path, suffix, depth, channel
 @pytest.mark.parametrize("suffix", [".wav", ".flac", ".mp3", ".m4a", ".ogg"])
 def test_every_format_keeps_its_length_sound_and_tags(tmp_path, suffix):
     path, tags = tmp_path / f"song{suffix}", {"title": "Señor 歌", "artist": "Us"}
-    write_audio(path, OutputAudio([TONE], RATE, 2, tags=tags))
+    write_audio(path, OutputAudio([TONE], RATE, 2, tags=Tags.of(tags)))
     samples = decode(path).samples
     assert samples.shape == TONE.shape
     assert level_db(samples - TONE) < level_db(TONE) - 20

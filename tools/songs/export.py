@@ -1,5 +1,6 @@
 """Files that carry a song's structure to the next tool. Each writer gives lines for the reply."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 from statistics import median
@@ -143,19 +144,25 @@ def write_cut_list(path: Path, export: Export) -> list[str]:
                 continue
             number, start = splicer.recording.locate(cut.source_start)
             name, reference = song.name, schema.ExternalReference(original.as_uri(), available)
+            media = range(int(available.duration.value))
             if number > 1:
                 part = program.borrowed[number - 2]
-                name, start = part.song, start + round(part.file_start_s * song.rate)
+                offset, name = round(part.file_start_s * song.rate), part.song
+                stop = offset + len(workspace.library.audio.load(song, part.audio))
+                start, media = start + offset, range(max(0, offset), stop - song.rate // 100)
                 if part.file and Path(part.file).is_absolute():
                     reference = schema.ExternalReference(Path(part.file).as_uri())
                     files[part.file] = None
                 else:
                     reference = schema.MissingReference(name)
                     offline[name] = None
-            clip = schema.Clip(name, reference, span(start, cut.length))
+            before, length, after = _within(media, start, cut.length, cut.speed)
+            start = max(media.start, start + round(before * cut.speed))
+            clip = schema.Clip(name, reference, span(start, length))
             if cut.speed != 1:
                 clip.effects.append(schema.LinearTimeWarp(time_scalar=cut.speed))
-            track.append(clip)
+            gaps = [schema.Gap(name="silence", source_range=span(0, n)) for n in (before, after)]
+            track.extend(item for item in (gaps[0], clip, gaps[1]) if item.duration().value)
         played = at + music.stop - music.start
     for bars, name in zip(program.spans, section_names(program), strict=True):
         start, stop = mixdown.window(bars)
@@ -167,6 +174,8 @@ def write_cut_list(path: Path, export: Export) -> list[str]:
     _write_text(path, adapters.write_to_string(schema.Timeline(song.name, [track]), "otio_json"))
 
     notes = [f"It holds no audio: its clips refer to {' and '.join(files)}"]
+    if (song.recording.track or 1) > 1:
+        notes.append(f"In the editor, play audio track {song.recording.track} of that file.")
     if offline:
         notes.append(
             f"Warning: the clips from {' and '.join(offline)} have no file, since that music was "
@@ -181,6 +190,14 @@ def write_cut_list(path: Path, export: Export) -> list[str]:
     if any(gap.sound != "silence" for gap in mixdown.playback.gaps):
         notes.append("Warning: its pauses are gaps, without their clicks or beep.")
     return notes
+
+
+def _within(media: range, start: int, length: int, speed: float) -> tuple[int, int, int]:
+    """How much of a clip plays before its media begins, in it, and after it ends."""
+    before = min(length, max(0, math.ceil((media.start - start) / speed)))
+    room = (media.stop - start - round(before * speed)) / speed
+    inside = min(length - before, max(0, math.floor(room)))
+    return before, inside, length - before - inside
 
 
 def _write_text(path: Path, text: str) -> None:

@@ -33,7 +33,7 @@ def transcript_of(
         return known
     if not song.recording:
         raise Refusal(f"{song.id} was composed, and nothing is sung in it. It has no words.")
-    samples, digest = _samples(workspace, song), song.recording.digest
+    samples, digest = _samples(workspace, song), song.recording.sound_key
     transcript = _heard(workspace, digest, samples, song.rate, language, part_of(progress, 0, 0.9))
     if text := (known and known.given) or tagged_lyrics(song):
         with suppress(Refusal):  # Tags may be another song's. The lyrics tool says so.

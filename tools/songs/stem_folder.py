@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...audio import AUDIO_SUFFIXES, Audio, Samples, decode
+from ...audio import AUDIO_SUFFIXES, Audio, Samples, check_length, decode, probe
 from ...audio.stems import StemChoice
 from ...audio.stems.file_names import contents_of
 from ...audio.stems.supplied import with_channels
 from ...errors import Refusal
+from ...induction import MAX_DURATION_S
 from ...library import OwnStems, SourceFile, StemFile, identify
 from ...program import STEMS, clock
 from ...progress import Progress
@@ -42,7 +43,11 @@ def own_stems(
         columns.append(_fitting(candidate.path, mix)[::step].ravel())
     gains, left_db = _gains(candidates, np.stack(columns, 1), mix.samples[::step].ravel())
     files = tuple(
-        StemFile(holds=candidate.holds, file=candidate.file, gain=gain)
+        StemFile(
+            holds=candidate.holds,
+            file=candidate.file.but(track=probe(candidate.path).track),
+            gain=gain,
+        )
         for candidate, gain in zip(candidates, gains, strict=True)
     )
     held = {file.holds for file in files}
@@ -80,6 +85,7 @@ def _candidates(workspace: Workspace, folder: Path, recording: SourceFile) -> li
 
 def _fitting(path: Path, mix: Audio) -> Samples:
     """The file's samples in the shape of the mix's."""
+    check_length(path, MAX_DURATION_S)
     stem = decode(path)
     if stem.rate != mix.rate:
         raise Refusal(

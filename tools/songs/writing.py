@@ -10,16 +10,19 @@ from ...audio.delivery.ducking import ducked_spans, laid_under
 from ...audio.delivery.loudness import Loudness, Meter, measure, metered
 from ...audio.delivery.normalize import normalized, peak_limited
 from ...audio.delivery.speech import speech_spans
-from ...audio.delivery.stream import Stream, file_stream, resampled
-from ...audio.io.decode import pictures_s
+from ...audio.delivery.stream import Stream, delayed, file_stream, resampled
 from ...audio.io.encode import AUDIO_CODECS, LOSSLESS_SUFFIXES
-from ...audio.io.video import VIDEO_CODECS
+from ...audio.io.probe import pictures_s, probe
+from ...audio.io.speakers import sound_alike, speakers_for
+from ...audio.io.video import LOSSLESS_VIDEO_CODECS, VIDEO_CODECS, WrittenVideo
 from ...errors import Refusal
-from ...library import Song
+from ...library import Song, printable
 from ...program import clock, section_names
 from ...progress import Progress
 from ...renderer.mix import Mixdown
+from ..replies.edit_text import listed
 from .delivery import Delivery
+from .inheritance import Inheritance
 
 CEILING_DB = -1.0
 
@@ -29,6 +32,7 @@ _MOST_ENCODINGS = 4
 _MISSED_LU, _CLOSE_LU = 0.3, 0.1
 _AUDIBLE_LIMITING_DB = 6
 _SAME_LENGTH_S = 0.1
+_MOST_LISTED = 8
 
 
 @dataclass
@@ -38,23 +42,42 @@ class Delivered:
     reworked: list[str] = field(default_factory=list)
     """What was done to every sample."""
     notes: list[str] = field(default_factory=list)
+    is_lossless: bool = False
+    video: WrittenVideo | None = None
+
+    @property
+    def track(self) -> int | None:
+        return self.video and self.video.track
 
 
-def measured(mixdown: Mixdown) -> Delivered:
-    """For a file that is there already."""
-    return Delivered(len(mixdown) / mixdown.rate, measure(_stream(mixdown, lambda *_: None)))
+def measured(target: Path, song: Song, mixdown: Mixdown, heir: Inheritance) -> Delivered:
+    """For a plain audio file that is there already."""
+    stream = _stream(mixdown, lambda *_: None)
+    report = Delivered(stream.duration_s, measure(stream), notes=[*heir.notes])
+    report.is_lossless = target.suffix.lower() in LOSSLESS_SUFFIXES
+    _note_conversions(report, target, stream, song.depth, heir)
+    return report
 
 
 def deliver(
-    target: Path, song: Song, mixdown: Mixdown, order: Delivery, progress: Progress
+    target: Path,
+    song: Song,
+    mixdown: Mixdown,
+    order: Delivery,
+    heir: Inheritance,
+    progress: Progress,
 ) -> Delivered:
-    report, suffix = Delivered(), target.suffix.lower()
-    stream = _at_rate(_stream(mixdown, progress), order, suffix, report)
+    suffix = target.suffix.lower()
+    report = Delivered(
+        is_lossless=suffix in LOSSLESS_SUFFIXES
+        or (suffix in LOSSLESS_VIDEO_CODECS and bool(heir.track_depth or order.bit_depth))
+    )
+    stream = _at_rate(delayed(_stream(mixdown, progress), heir.delay_s), order, suffix, report)
     if order.under:
         progress(0, "Finding the speech")
         stream = _under(stream, order.under, order, report)
     report.duration_s = stream.duration_s
-    depth = _depth(song, order, suffix, report)
+    depth = _depth(song, order, suffix, heir, report)
     program = mixdown.playback.program
     markers = tuple(
         Marker(round(mixdown.window(bars).start * stream.rate / mixdown.rate), name)
@@ -62,14 +85,18 @@ def deliver(
     )
 
     def write(finished: Stream) -> Loudness:
-        is_rounded = suffix in LOSSLESS_SUFFIXES and depth in ("PCM_16", "PCM_24")
+        is_rounded = report.is_lossless and depth in ("PCM_16", "PCM_24")
         if is_rounded and (order.bit_depth or report.reworked or order.lufs is not None):
             finished = dithered(finished, int(depth[-2:]))
         meter = Meter(finished.rate, finished.channels)
         blocks = metered(finished, meter).blocks()
-        audio = OutputAudio(blocks, finished.rate, finished.channels, depth, song.tags, markers)
+        audio = OutputAudio(
+            blocks, finished.rate, finished.channels, depth, heir.tags, markers, heir.speakers
+        )
         if order.video:
-            write_video(target, order.video, audio)
+            report.video = write_video(
+                target, order.video, audio, heir.track, lossless=report.is_lossless
+            )
         else:
             write_audio(target, audio)
         return meter.reading()
@@ -78,6 +105,9 @@ def deliver(
         report.loudness = write(stream)
     else:
         _write_at_loudness(stream, order.lufs, write, target, report)
+    _note_conversions(report, target, stream, depth, heir)
+    _note_tracks(report, suffix)
+    report.notes += heir.notes
     return report
 
 
@@ -93,7 +123,7 @@ def _write_at_loudness(
     while True:
         levelled, tries = normalized(stream, aim_lufs, ceiling_db), tries + 1
         report.loudness = intended = write(levelled.stream)
-        if target.suffix.lower() in LOSSLESS_SUFFIXES or not (encoded := file_stream(target)):
+        if report.is_lossless or not (encoded := file_stream(target, report.track)):
             break
         report.loudness = measure(encoded)
         over_db = report.loudness.true_peak_db - CEILING_DB
@@ -121,7 +151,7 @@ def _stream(mixdown: Mixdown, progress: Progress) -> Stream:
 def _at_rate(stream: Stream, order: Delivery, suffix: str, report: Delivered) -> Stream:
     if not order.sample_rate:
         return stream
-    codec = (AUDIO_CODECS | VIDEO_CODECS).get(suffix)
+    codec = None if report.is_lossless else (AUDIO_CODECS | VIDEO_CODECS).get(suffix)
     rate = codec.nearest_rate(order.sample_rate) if codec else order.sample_rate
     if rate != order.sample_rate:
         report.notes.append(
@@ -132,14 +162,14 @@ def _at_rate(stream: Stream, order: Delivery, suffix: str, report: Delivered) ->
     return resampled(stream, rate)
 
 
-def _depth(song: Song, order: Delivery, suffix: str, report: Delivered) -> Depth:
+def _depth(song: Song, order: Delivery, suffix: str, heir: Inheritance, report: Delivered) -> Depth:
     if not order.bit_depth:
-        return song.depth
-    if suffix not in LOSSLESS_SUFFIXES:
+        return heir.track_depth or song.depth
+    if not report.is_lossless:
         report.notes.append(f"Warning: a {suffix} file has no bit depth, so none was set.")
         return song.depth
-    if suffix == ".flac" and order.bit_depth == 32:
-        raise Refusal("A .flac file has 16 or 24 bits. Give one of those, or write a .wav.")
+    if suffix != ".wav" and order.bit_depth == 32:
+        raise Refusal(f"A {suffix} file has 16 or 24 bits. Give one of those, or write a .wav.")
     depth = _DEPTHS[order.bit_depth]
     if depth != "FLOAT" and song.depth not in ("PCM_U8", "PCM_16", depth):
         report.reworked.append(f"dithered to {order.bit_depth} bits")
@@ -153,7 +183,12 @@ def _under(music: Stream, path: Path, order: Delivery, report: Delivered) -> Str
     if not voice and video_s is None:
         raise Refusal(f"{path} has no sound and no pictures. Give a voice-over or a video.")
     spans = ducked_spans(speech_spans(voice)) if voice else []
-    voice_s = video_s or (voice.duration_s if voice else 0)
+    if voice and voice.rate > music.rate and not order.sample_rate:
+        report.reworked.append(f"resampled to {voice.rate} Hz")
+        music = resampled(music, voice.rate)
+    voice_s = voice.duration_s if voice else 0
+    if video_s and voice_s < video_s + _SAME_LENGTH_S:  # More than that is no encoder's padding.
+        voice_s = video_s
     is_cut = bool(video_s and order.video and not order.is_own_video)
     length_s = voice_s if is_cut else max(voice_s, music.duration_s)
 
@@ -202,3 +237,39 @@ def _note_loudness(report: Delivered, lufs: float, gain_db: float, limited_db: f
         report.notes.append("Warning: so much limiting may be heard. A lower `lufs` needs less.")
     if report.loudness.true_peak_db > CEILING_DB:
         report.notes.append(f"Warning: the encoder left a peak above {CEILING_DB:g} dBTP.")
+
+
+def _note_conversions(
+    report: Delivered, target: Path, stream: Stream, depth: Depth, heir: Inheritance
+) -> None:
+    """What the format did to the sound unasked, as the file itself shows."""
+    written, kind = probe(target, report.track), f"a {target.suffix.lower()} file"
+    speakers = speakers_for(stream.channels, heir.speakers)
+    if written.rate != stream.rate:
+        report.notes.append(f"It is {written.rate} Hz, since {kind} cannot be {stream.rate}.")
+    if len(written.speakers) < stream.channels:
+        report.notes.append(
+            f"Warning: its {stream.channels} channels are mixed down to {len(written.speakers)}, "
+            f"the most that {kind} has. A .flac or .wav keeps them."
+        )
+    elif len(speakers) > 2 and not sound_alike(speakers, written.speakers):
+        report.notes.append(
+            f"Warning: its channels were for the speakers {' '.join(speakers)}, and {kind} calls "
+            f"them {' '.join(written.speakers)}. A .flac or .wav keeps their names."
+        )
+    if report.is_lossless and written.lossless_depth == "PCM_24" != depth:
+        clipped = ", and peaks above full scale are cut" * (report.loudness.true_peak_db > 0)
+        report.notes.append(f"Its samples are rounded to 24 bits{clipped}.")
+
+
+def _note_tracks(report: Delivered, suffix: str) -> None:
+    if not (video := report.video):
+        return
+    if video.tracks > 1:
+        report.notes.append(
+            f"The music is in audio track {video.track} of {video.tracks}. The rest are copied as "
+            "they were, without the edits."
+        )
+    if video.lost:
+        lost = listed([printable(label) for label in video.lost], _MOST_LISTED)
+        report.notes.append(f"Warning: left out, since they cannot go in a {suffix} file: {lost}.")
