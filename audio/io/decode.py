@@ -114,7 +114,8 @@ class _TrackReader:
         late_s = sum(length_s for at_s, length_s in self._gaps if at_s == 0)
         if late_s >= _WORTH_SAYING_S:
             yield f"Its sound starts {late_s:.1f} s in, so the song begins with that much silence."
-        if gaps := [gap for gap in self._gaps if gap[0] > 0]:
+        gaps = [gap for gap in self._gaps if gap[0] > 0]
+        if sum(abs(length_s) for _, length_s in gaps) >= _WORTH_SAYING_S:
             at_s, length_s = max(gaps, key=lambda gap: abs(gap[1]))
             fault = "a gap, now silence," if length_s > 0 else "an overlap, now left out,"
             others = f", and {len(gaps) - 1} more" * (len(gaps) > 1)

@@ -41,7 +41,7 @@ class WrittenVideo(NamedTuple):
     """The audio track that has the new sound."""
     tracks: int
     lost: list[str]
-    """The streams that such a file cannot hold."""
+    """What such a file cannot hold."""
 
 
 def write_video(
@@ -73,6 +73,8 @@ def write_video(
             packets = _copied(source, copies), encoded(soundtrack, sound)
             _mux(output, heapq.merge(*packets, key=_time_s), suffix)
         write_tags(scratch, suffix, sound.tags)
+    if codec.container not in _QUICKTIME and _hides_its_first_frames(video):
+        lost.append("the trim at its start, so the frames that it hid are shown")
     return written
 
 
@@ -86,6 +88,12 @@ def _check_pictures(pictures: VideoStream, suffix: str) -> None:
         raise Refusal(
             f"A {suffix} file cannot hold this video's {_codec_name(pictures)} pictures. {remedy}"
         )
+
+
+def _hides_its_first_frames(video: Path) -> bool:
+    """As an MP4 does that was cut between two key frames."""
+    with open_media(video) as source:
+        return next(source.demux(moving_pictures(source)[0])).is_discard
 
 
 def _codec_tag(stream: Stream, container: str) -> str | None:

@@ -4,7 +4,19 @@ import pytest
 import soundfile
 
 from musicweaver import Refusal
-from musicweaver.audio import Audio, Marker, OutputAudio, Tags, decode, mono, probe, write_audio
+from musicweaver.audio import (
+    Audio,
+    Marker,
+    OutputAudio,
+    Tags,
+    check_length,
+    decode,
+    is_truncated,
+    mono,
+    probe,
+    write_audio,
+)
+from musicweaver.audio.io.speakers import sound_alike, usual_speakers
 from support.signals import level_db
 
 RATE = 44_100
@@ -98,3 +110,60 @@ def test_a_playlist_posing_as_audio_opens_nothing_else(tmp_path, monkeypatch, pl
 
 def test_an_inverted_channel_does_not_cancel_the_other():
     assert np.allclose(mono(Audio(TONE[:, :1] * np.float32([1, -1]), RATE)), TONE[:, 0])
+
+
+def loudest_hz(samples):
+    return list(np.abs(np.fft.rfft(samples[:RATE], axis=0)).argmax(0))
+
+
+@pytest.mark.parametrize("channels", range(3, 9))
+@pytest.mark.parametrize("suffix", [".ogg", ".m4a", ".flac"])
+def test_each_surround_channel_keeps_its_speaker(tmp_path, suffix, channels):
+    hz = [300, 400, 500, 60, 700, 800, 900, 1000][:channels]  # the fourth may be the subwoofer's
+    tones = 0.2 * np.sin(2 * np.pi * np.arange(RATE)[:, None] / RATE * hz).astype(np.float32)
+    write_audio(path := tmp_path / f"song{suffix}", OutputAudio([tones], RATE, channels))
+    assert loudest_hz(decode(path).samples) == hz
+    is_named = sound_alike(probe(path).speakers, usual_speakers(channels))
+    assert is_named or (suffix, channels) == (".m4a", 7)  # of which the reply warns
+
+
+@pytest.mark.parametrize("suffix", [".wav", ".flac"])
+def test_a_lossless_file_keeps_an_unusual_layout(tmp_path, suffix):
+    path, speakers = tmp_path / f"song{suffix}", ("FL", "FR", "LFE")
+    write_audio(path, OutputAudio([NOISE[:, :3]], RATE, 3, stated_speakers=speakers))
+    assert probe(path).speakers == speakers
+
+
+def joined(path, *sounds):
+    data = b""
+    for sound in sounds:
+        write_audio(path, sound)
+        data += path.read_bytes()
+    path.write_bytes(data)
+    return decode(path)
+
+
+@pytest.mark.parametrize("suffix", [".mp3", ".flac", ".ogg"])
+def test_files_joined_end_to_end_are_whole(tmp_path, suffix):
+    tags = Tags.of({"comment": "words " * 20_000})
+    sound = OutputAudio([TONE[: 2 * RATE]], RATE, 2, tags=tags if suffix == ".mp3" else Tags())
+    audio = joined(path := tmp_path / f"both{suffix}", sound, sound)
+    assert audio.duration_s == pytest.approx(4, abs=0.1)
+    assert not audio.remarks
+    assert not is_truncated(path, probe(path).duration_s, audio.duration_s)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "remark"),
+    [(".mp3", "changes to stereo at 44100 Hz"), (".wav", "second file"), (".ogg", "second file")],
+)
+def test_what_a_joined_file_loses_is_reported(tmp_path, suffix, remark):
+    sounds = OutputAudio([TONE[:RATE, :1]], 22_050, 1), OutputAudio([TONE[:RATE]], RATE, 2)
+    assert remark in joined(tmp_path / f"both{suffix}", *sounds).remarks[0]
+
+
+def test_a_length_is_counted_where_the_header_understates_it(tmp_path):
+    joined(path := tmp_path / "long.mp3", *[OutputAudio([TONE[:RATE]], RATE, 2)] * 3)
+    check_length(path, 3.3)
+    with pytest.raises(Refusal, match="the limit"):
+        check_length(path, 2.9)

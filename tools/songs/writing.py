@@ -254,8 +254,8 @@ def _note_conversions(
         )
     elif len(speakers) > 2 and not sound_alike(speakers, written.speakers):
         report.notes.append(
-            f"Warning: its channels were for the speakers {' '.join(speakers)}, and {kind} calls "
-            f"them {' '.join(written.speakers)}. A .flac or .wav keeps their names."
+            f"Warning: its channels are for the speakers {' '.join(speakers)}, which {kind} "
+            "cannot say, so players may send them to others. A .flac or .wav can."
         )
     if report.is_lossless and written.lossless_depth == "PCM_24" != depth:
         clipped = ", and peaks above full scale are cut" * (report.loudness.true_peak_db > 0)

@@ -66,7 +66,7 @@ _SYNONYMS = {
 }
 _BOOKKEEPING = re.compile(
     r"(compatible_brands|major_brand|minor_version|creation_time|duration|encoder|encoder_options"
-    r"|handler_name|vendor_id|language|itunsmpb|tlen|tsse|tflt|©too|id3v2_priv.*|_statistics_.*"
+    r"|handler_name|vendor_id|language|itunsmpb|tlen|tsse|software|tflt|©too|id3v2_priv.*|_statistics_.*"
     r"|bps|number_of_\w+|waveformatextensible_channel_mask)(-\w+)?"
 )
 
