@@ -119,8 +119,12 @@ def _add_copy(output: OutputContainer, stream: Stream, tag: str) -> Stream:
     copy = output.add_stream_from_template(stream, opaque=True)
     if copy.codec_context:
         copy.codec_context.codec_tag = tag
-    if isinstance(stream, VideoStream) and stream.sample_aspect_ratio:
-        copy.sample_aspect_ratio = stream.sample_aspect_ratio  # pyright: ignore[reportAttributeAccessIssue]
+    if isinstance(stream, VideoStream) and isinstance(copy, VideoStream):
+        # A container can state these where the codec does not. A time code needs the rate.
+        if stream.average_rate:
+            copy.codec_context.framerate = stream.average_rate
+        if stream.sample_aspect_ratio:
+            copy.codec_context.sample_aspect_ratio = stream.sample_aspect_ratio
     _describe(copy, like=stream)
     return copy
 

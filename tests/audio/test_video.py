@@ -99,12 +99,16 @@ def test_a_phones_video_stays_playable_and_upright(tmp_path, source, suffix):
             pictures.codec_tag = "hvc1"
         pictures.set_display_rotation(90)
         container.metadata["creation_time"] = "2020-02-02T10:00:00.000000Z"
+        container.metadata["com.apple.quicktime.make"] = "Apple"
+        container.container_options.update({"movflags": "use_metadata_tags"})
 
     video = film(tmp_path / f"in{source}", 1, PLAIN, codec="libx265", prepare=as_a_phone_does)
     with av.open(rewritten(video, suffix)[0]) as container:
         assert container.streams.video[0].codec_tag == "hvc1"
         assert next(container.decode(video=0)).rotation == 90
         assert container.metadata["creation_time"].startswith("2020-02-02T10:00")
+        tags = {name.lower(): text for name, text in container.metadata.items()}
+        assert tags["com.apple.quicktime.make"] == "Apple"
 
 
 @pytest.mark.parametrize("suffix", [".mp4", ".mov", ".mkv"])
@@ -115,7 +119,9 @@ def test_chapters_title_time_code_and_pixel_shape_stay(tmp_path, suffix):
         chapter = {"id": 1, "start": 0, "end": 2, "time_base": Fraction(1)}
         container.set_chapters([{**chapter, "metadata": {"title": "Vows"}}])
 
-    path, written = rewritten(film(tmp_path / "in.mov", 4, PLAIN, prepare=prepare), suffix)
+    path, written = rewritten(
+        film(tmp_path / "in.mov", 4, PLAIN, codec="png", prepare=prepare), suffix
+    )
     assert written.lost == []
     with av.open(path) as container:
         pictures = container.streams.video[0]

@@ -19,8 +19,10 @@ _NUMBER = re.compile(r"\s*\d{1,4}(\.\d*)?\s*")
 def read(atoms: Any) -> Tags:
     mimes = {number: mime for mime, number in PICTURE_FORMATS.items()}
     covers = atoms.get("covr", ())
+    # QuickTime's own atoms are numbers into a list of keys, which ffmpeg reads.
+    named = (key for key in atoms.keys() if key != "covr" and key.isprintable())  # noqa: SIM118
     return Tags(
-        tuple(_tag(key, value) for key, value in atoms.items() if key != "covr"),
+        tuple(_tag(key, atoms[key]) for key in named),
         tuple(Picture(bytes(c), mimes.get(c.imageformat, "image/jpeg")) for c in covers),
     )
 
