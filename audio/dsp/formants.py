@@ -16,9 +16,7 @@ _HOP_S = 0.0125
 _PITCH_HZ = (100, 1100)
 _PITCH_BAND_HZ = (200, 4000)  # above the bass, which would lead in most mixes
 _WHITENING_HZ, _WHITENING_FLOOR = 800, 0.01
-_POW = 1
-_NEARLY_BEST = 0.85
-_FILL = 99
+_NEARLY_BEST = 0.85  # a shorter period that fits so well is the true one, and the best its multiple
 _PITCH_FRAMES = 5
 _CLEAR_PITCH = 0.4  # of the autocorrelation
 _UNCLEAR_SPACING_HZ = 300
@@ -26,17 +24,30 @@ _BAND_HZ = (120, 240, 5000, 8000)  # the correction fades in above the bass, and
 _RANGE_DB = 60
 _MOST_GAIN_DB = 24
 _SMOOTHING_FRAMES = 1.5
+_BLOCK_FRAMES = 400  # bounds the memory
+_CONTEXT_FRAMES = 20  # past the reach of the windows and the smoothing, so blocks leave no seam
 
 Floats = NDArray[np.floating]
 
 
-def with_formants_of(source: Samples, shifted: Samples, rate: int, pitch_ratio: float) -> Samples:
-    """`shifted` is all of `source`, at any speed, and `pitch_ratio` higher."""
+def restore_formants(shifted: Samples, source: Samples, rate: int, pitch_ratio: float) -> None:
+    """In place. `shifted` is all of `source`, at any speed, and `pitch_ratio` higher."""
     hop = fft.next_fast_len(round(_HOP_S * rate), real=True)
-    size = OVERLAP * hop
+    step, context = _BLOCK_FRAMES * hop, _CONTEXT_FRAMES * hop
+    before = shifted[:0]
+    for start in range(0, len(shifted), step):
+        block = np.concatenate([before, shifted[start : start + step + context]])
+        centres = start - len(before) + np.arange(0, len(block) + 1, hop)
+        wanted = spectra_at(source, OVERLAP * hop, centres * len(source) // len(shifted))
+        corrected = _corrected(block, np.linalg.norm(wanted, axis=0), rate, pitch_ratio)
+        own = slice(len(before), len(before) + step)
+        shifted[start : start + step], before = corrected[own], block[own][-context:]
+
+
+def _corrected(shifted: Samples, magnitudes: Floats, rate: int, pitch_ratio: float) -> Samples:
+    """`magnitudes` are the source's, for each frame of `shifted`."""
+    size = 2 * (magnitudes.shape[1] - 1)
     spectrogram = stft(shifted, size)
-    centres = np.arange(spectrogram.shape[1]) * hop * len(source) // len(shifted)
-    magnitudes = np.linalg.norm(spectra_at(source, size, centres), axis=0)
     hz = np.fft.rfftfreq(size, 1 / rate)
     band = hz[hz < _BAND_HZ[-1]]
 
@@ -68,7 +79,7 @@ def _harmonic_spacing_hz(magnitudes: Floats, hz: Floats, rate: int) -> Floats:
     whitened = magnitudes[:, :count] / (
         np.maximum(around, _WHITENING_FLOOR * around.max(1, keepdims=True)) + 1e-20
     )
-    correlation = np.asarray(fft.irfft(whitened**_POW * used[:count], size))
+    correlation = np.asarray(fft.irfft(whitened * used[:count], size))
     shortest, longest = (round(lag_rate / limit) for limit in reversed(_PITCH_HZ))
     likeness = correlation[:, shortest:longest] / (correlation[:, :1] + 1e-20)
     best = likeness.max(axis=1)
@@ -88,5 +99,4 @@ def _envelope(magnitudes: Floats, hz: Floats, spacing_hz: float) -> tuple[Floats
     bins = (starts[:, None] + np.arange(width)).astype(int)
     peaks = bins[np.arange(len(bins)), magnitudes[bins].argmax(axis=1)]
     levels_db = 20 * np.log10(magnitudes[peaks] + 1e-10)
-    levels_db[1:-1] = np.maximum(levels_db[1:-1], np.minimum(levels_db[:-2], levels_db[2:]) - _FILL)
     return hz[peaks], np.maximum(levels_db, levels_db.max() - _RANGE_DB)

@@ -22,14 +22,14 @@ _RELEASE = 0.5  # what is left of a turn, each frame after its partial has ended
 Floats = NDArray[np.floating]
 
 
-def retuned(stretched: Samples, source: Samples, rate: int, pitch_ratio: float) -> Samples:
-    """`stretched` is all of `source`, at any speed, and is meant to be `pitch_ratio` higher."""
+def retune(stretched: Samples, source: Samples, rate: int, pitch_ratio: float) -> None:
+    """In place. `stretched` is all of `source`, at any speed, and `pitch_ratio` higher."""
     # Partials that were moved down lie closer, and take a longer window to part.
     hop = round(_WINDOW_S * _RATE / OVERLAP / min(1, pitch_ratio))
     size = OVERLAP * hop
     low = soxr.resample(stretched, rate, _RATE)
     if len(low) < size:
-        return stretched
+        return
     spectrogram = stft(low, size)
     # Played faster or slower, like a tape, the source is exactly in tune. Each hop of the output
     # is held against one as long, at the same place in that.
@@ -41,8 +41,16 @@ def retuned(stretched: Samples, source: Samples, rate: int, pitch_ratio: float) 
     is_held = _is_held(before, after) & (np.fft.rfftfreq(size, 1 / _RATE) < _HIGHEST_HZ)
     turns = _turns(np.abs(found), np.angle(wanted * found.conj()), is_held)
     change = istft(spectrogram * (np.exp(1j * turns) - 1), len(low))
-    change = soxr.resample(np.pad(change, ((0, 2), (0, 0))), _RATE, rate)
-    return stretched + change[: len(stretched)]
+    _add_resampled(stretched, np.pad(change, ((0, 2), (0, 0))), rate)
+
+
+def _add_resampled(samples: Samples, low: Samples, rate: int) -> None:
+    """A second at a time, which spares a second copy of the whole at full rate."""
+    stream, at = soxr.ResampleStream(_RATE, rate, low.shape[1]), 0
+    for start in range(0, len(low), _RATE):
+        part = stream.resample_chunk(low[start : start + _RATE], start + _RATE >= len(low))
+        samples[at : at + len(part)] += part[: max(0, len(samples) - at)]
+        at += len(part)
 
 
 def _advance(before: Spectrogram, after: Spectrogram) -> NDArray[np.complexfloating]:

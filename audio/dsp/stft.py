@@ -28,8 +28,11 @@ def stft(samples: Samples, size: int, hop: int | None = None) -> Spectrogram:
 
 def spectra_at(samples: Samples, size: int, centres: NDArray[np.integer]) -> Spectrogram:
     """Frames like those of `stft`, centred on any samples. Those outside move to the ends."""
-    padded = np.pad(np.asarray(samples.T, np.float32), ((0, 0), (size // 2, size // 2)))
-    frames = sliding_window_view(padded, size, axis=1)[:, centres.clip(0, len(samples))]
+    centres = centres.clip(0, len(samples))
+    first = max(0, centres.min() - size // 2)
+    near = np.asarray(samples[first : centres.max() + size // 2].T, np.float32)
+    padded = np.pad(near, ((0, 0), (size // 2, size // 2)))
+    frames = sliding_window_view(padded, size, axis=1)[:, centres - first]
     return np.asarray(fft.rfft(frames * _hann(size)))
 
 
