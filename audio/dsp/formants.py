@@ -13,7 +13,7 @@ from ..types import Samples
 from .stft import OVERLAP, istft, spectra_at, stft
 
 _HOP_S = 0.0125
-_PITCH_HZ = (100, 1100)
+_PITCH_HZ = (80, 1100)
 _PITCH_BAND_HZ = (200, 4000)  # above the bass, which would lead in most mixes
 _WHITENING_HZ, _WHITENING_FLOOR = 800, 0.01
 _NEARLY_BEST = 0.85  # a shorter period that fits so well is the true one, and the best its multiple

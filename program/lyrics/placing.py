@@ -48,6 +48,6 @@ def audible(words: Iterable[Word], playback: Playback) -> list[Word]:
     hidden = [
         playback.span_s(level.start, level.end)
         for level in playback.program.mix.levels
-        if level.mute or level.beep
+        if (level.mute or level.beep) and level.stem in (None, "vocals")
     ]
     return [word for word in words if not any(a <= word.middle <= b for a, b in hidden)]

@@ -73,6 +73,12 @@ def test_a_bleep_covers_the_word_and_hides_it(workspace, song, rendered, source)
     assert lines(workspace, song) == LINES
 
 
+@pytest.mark.parametrize(("stem", "left"), [("drums", LINES), ("vocals", LINES[2:])])
+def test_only_a_muted_voice_hides_the_words(workspace, song, stem, left):
+    mw.set_level(workspace, song, "8s", "16s", mute=True, stem=stem)
+    assert lines(workspace, song) == left
+
+
 def test_an_arrangement_starts_and_ends_on_the_words(workspace, song):
     result = mw.arrange(workspace, song, ['"wants to sail" to "the lantern"'])
     assert result.duration == pytest.approx(9, abs=0.01)
