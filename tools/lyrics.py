@@ -21,7 +21,7 @@ from .replies.edit_text import listed
 from .songs.lyrics import (
     audible_words,
     given_lines,
-    sung_after,
+    learn_words,
     tagged_lyrics,
     transcript_of,
     with_text,
@@ -78,13 +78,18 @@ def lyrics(
         text = _read(workspace.readable(path))
     if text is not None:
         given_lines(text)  # before the minutes that a transcription takes
-    if language is not None:
-        from ..audio.words import language_code
+    from ..audio.words import is_model_chosen, language_code, model_name
 
-        language = language_code(language)
-
-    transcript = transcript_of(workspace, found, part_of(progress, 0, 0.9), language)
+    language = language_code(language) if language else None
+    model = model_name() if is_model_chosen() else None
+    transcript = transcript_of(workspace, found, part_of(progress, 0, 0.9), language, model)
     warnings = []
+    if transcript.is_language_doubtful and transcript.heard and not (language or text):
+        warnings.append(
+            f"The language was hard to tell, and {transcript.language} is a guess. If it is wrong, "
+            "give `language`. In one that Whisper lacks, the words will be wrong: name places by "
+            "section or time."
+        )
     if text is not None:
         transcript, unplaced = with_text(
             workspace, found, transcript, text, part_of(progress, 0.9, 1)
@@ -98,7 +103,7 @@ def lyrics(
 
     revision = workspace.library.revision(found)
     if revision.program.borrowed:
-        sung_after(workspace, found, revision, progress=progress)
+        learn_words(workspace, found, revision.program, progress)
     playback, words = audible_words(workspace, found, revision)
     lines = lines_of(words)
     report = [_head(found, transcript, lines), *_by_section(playback, lines)]

@@ -2,4 +2,4 @@
 
 from .languages import language_code
 from .transcriber import VERSION, retimed, transcribe
-from .whisper import model_name
+from .whisper import is_model_chosen, model_name

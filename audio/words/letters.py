@@ -39,11 +39,13 @@ class Letters:
     def _block(self, number: int) -> NDArray[np.float32]:
         import torch
 
+        from ...devices import mixed_precision
+
         start = (number * _BLOCK_FRAMES - _CONTEXT_FRAMES) * _HOP_SAMPLES
         length = (_BLOCK_FRAMES + 2 * _CONTEXT_FRAMES) * _HOP_SAMPLES
         part = self._signal[max(0, start) : start + length]
         part = (part - part.mean()) / (part.std() + 1e-5)
         part = np.pad(part, (max(0, -start), length - len(part) - max(0, -start)))
-        with torch.inference_mode():
-            logits = self._model(torch.from_numpy(part)[None]).logits[0]
+        with torch.inference_mode(), mixed_precision(torch.device("cpu")):
+            logits = self._model(torch.from_numpy(part)[None]).logits[0].float()
         return logits.log_softmax(-1).numpy()[_CONTEXT_FRAMES:][:_BLOCK_FRAMES]

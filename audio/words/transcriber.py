@@ -13,8 +13,9 @@ from ...progress import Progress, part_of, silent
 from ..types import Audio, Samples, mono
 from ..voice import FRAME_S, find_voice
 from .alignment import Activity, aligned, as_first_word, held, without_pause
+from .languages import sung_language
 from .letters import Letters
-from .whisper import RATE, WINDOW_S, Segment, Signal, Whisper, model_name
+from .whisper import RATE, Segment, Signal, Whisper, model_name
 
 VERSION = 1
 """Rises whenever the same audio may give other words, so that caches can tell."""
@@ -38,12 +39,21 @@ def transcribe(
     """`samples` have shape (samples, channels). `language` is a code, or is detected."""
     progress(0, "Finding the voice")
     signal, activity = _signal(samples, rate), _activity(samples, rate)
-    words: list[Word] = []
-    if (activity > _SURE).sum() * FRAME_S >= _LEAST_VOICED_S:
-        language, words = _heard(signal, activity, language, part_of(progress, 0.05, 0.75))
-        everything = {word.line for word in words}
-        words = _timed(signal, activity, language, words, everything, part_of(progress, 0.75, 1))
-    return Transcript(language=language or "", model=model_name(), heard=tuple(_in_lines(words)))
+    if (activity > _SURE).sum() * FRAME_S < _LEAST_VOICED_S:
+        return Transcript(language=language or "", model=model_name(), heard=())
+    whisper, certainty = Whisper(part_of(progress, 0.05, 0.1)), 1.0
+    if language is None:
+        language, certainty = sung_language(whisper, signal, activity)
+    words = _heard(whisper, signal, activity, language, part_of(progress, 0.1, 0.75))
+    del whisper  # Its memory is wanted for the aligner.
+    everything = {word.line for word in words}
+    words = _timed(signal, activity, language, words, everything, part_of(progress, 0.75, 1))
+    return Transcript(
+        language=language,
+        is_language_doubtful=certainty < _SURE,
+        model=model_name(),
+        heard=tuple(_in_lines(words)),
+    )
 
 
 def retimed(
@@ -72,13 +82,9 @@ def _activity(samples: Samples, rate: int) -> Activity:
 
 
 def _heard(
-    signal: Signal, activity: Activity, language: str | None, progress: Progress
-) -> tuple[str, list[Word]]:
-    whisper, length_s = Whisper(part_of(progress, 0, 0.05)), len(signal) / RATE
-    if language is None:  # An intro would tell nothing, so the most sung window is asked.
-        sums = np.convolve(activity, np.ones(round(WINDOW_S / FRAME_S)), "valid")
-        at = round(int(sums.argmax()) * FRAME_S * RATE) if length_s > WINDOW_S else 0
-        language, _ = whisper.language_of(signal[at : at + WINDOW_S * RATE])
+    whisper: Whisper, signal: Signal, activity: Activity, language: str, progress: Progress
+) -> list[Word]:
+    length_s = len(signal) / RATE
 
     def lines_in(start_s: float, stop_s: float, report: Progress) -> Iterator[list[Word]]:
         report(start_s / length_s, "Transcribing")
@@ -94,11 +100,11 @@ def _heard(
                 if _is_sung(line, segment, activity):
                     yield [as_first_word(line[0]), *line[1:]]
 
-    lines = list(lines_in(0, length_s, part_of(progress, 0.05, 0.8)))
+    lines = list(lines_in(0, length_s, part_of(progress, 0, 0.8)))
     for start_s, stop_s in list(_missed(lines, activity)):
         lines += lines_in(start_s, stop_s, part_of(progress, 0.8, 1))
     lines.sort(key=lambda line: line[0].start)
-    return language, [word._replace(line=n) for n, line in enumerate(lines) for word in line]
+    return [word._replace(line=n) for n, line in enumerate(lines) for word in line]
 
 
 def _is_sung(line: Sequence[Word], segment: Segment, activity: Activity) -> bool:

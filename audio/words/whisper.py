@@ -16,6 +16,7 @@ from ...pretrained import LYRICS_MODEL, load_pretrained
 from ...progress import Progress, silent
 from ...scratch import scratch_folder
 
+SETTING = "MUSICWEAVER_WHISPER"
 RATE = 16_000
 WINDOW_S = 30
 WITHOUT_WORDS = "Meanwhile, name places by section or time."
@@ -40,8 +41,12 @@ class Segment(NamedTuple):
     """The probability that nobody speaks in its window."""
 
 
+def is_model_chosen() -> bool:
+    return bool(os.environ.get(SETTING))
+
+
 def model_name() -> str:
-    name = os.environ.get("MUSICWEAVER_WHISPER") or LYRICS_MODEL
+    name = os.environ.get(SETTING) or LYRICS_MODEL
     return f"openai/whisper-{name}" if name.startswith(_SIZES) and "/" not in name else name
 
 
@@ -52,18 +57,17 @@ class Whisper:
         folder = _converted(model_name(), progress)
         self._model = WhisperModel(str(folder), device="cpu", compute_type="int8")
 
-    def language_of(self, signal: Signal) -> tuple[str, float]:
-        """Its code, and how probable that is, from one window."""
+    def languages_in(self, signal: Signal) -> dict[str, float]:
+        """How probable each language is, by its code, from one window."""
         if self._model.supported_languages == ["en"]:
-            return "en", 1.0
-        language, probability, _ = self._model.detect_language(signal)
-        return language, probability
+            return {"en": 1.0}
+        return dict(self._model.detect_language(signal)[2])
 
     def hear(self, signal: Signal, language: str) -> Iterator[Segment]:
         if language not in self._model.supported_languages:
             raise Refusal(
                 f"The model {model_name()} does not know the language {language!r}. "
-                "Set MUSICWEAVER_WHISPER to a multilingual one, such as small."
+                f"Set {SETTING} to a multilingual one, such as small."
             )
         segments, _ = self._model.transcribe(
             signal,

@@ -38,7 +38,8 @@ def sung_chords_of(opened: OpenedSong) -> Iterator[Check]:
         heard = _words(" ".join(word.text for segment in segments for word in segment.words))
         return LCSseq.similarity(heard, true_words)
 
-    language, _ = _whisper().language_of(signal(opened.source[span]))
+    languages = _whisper().languages_in(signal(opened.source[span]))
+    language = max(languages, key=languages.__getitem__)
     if (before := found_in(opened.source[span])) >= _LEAST_WORDS:
         kept = found_in(edited) / before
         yield Check("sung chord: share of words kept, at least 0.8", kept, kept >= 0.8)

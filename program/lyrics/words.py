@@ -43,6 +43,7 @@ class Line(NamedTuple):
 
 class Transcript(Value):
     language: str
+    is_language_doubtful: bool = False
     model: str
     heard: tuple[Word, ...]
     corrected: tuple[Word, ...] | None = None

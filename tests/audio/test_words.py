@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -5,6 +7,7 @@ from musicweaver import Refusal
 from musicweaver.audio.voice import FRAME_S as VOICE_FRAME_S
 from musicweaver.audio.words import language_code, transcribe, transcriber, whisper
 from musicweaver.audio.words.alignment import aligned, held, without_pause
+from musicweaver.audio.words.languages import sung_language
 from musicweaver.audio.words.letters import FRAME_S
 from musicweaver.audio.words.whisper import HeardWord, Segment
 from musicweaver.program.lyrics import Word, lines_of
@@ -75,6 +78,19 @@ def test_captions_and_words_in_silence_go_and_singing_that_was_passed_over_is_he
     assert lines[1].start == pytest.approx(20, abs=0.3)
 
 
+@pytest.mark.parametrize(
+    ("answers", "language", "probability"),
+    [
+        ([{"es": 0.9, "pt": 0.1}], "es", 0.9),
+        ([{"la": 0.6, "en": 0.4}, {"en": 0.8, "la": 0.2}, {"en": 0.9}], "en", 0.7),
+    ],
+)
+def test_more_windows_are_asked_while_the_language_is_in_doubt(answers, language, probability):
+    scripted = SimpleNamespace(languages_in=lambda _: answers.pop(0))
+    found = sung_language(scripted, np.zeros(1), activity((0, 200), length_s=200))
+    assert (found, answers) == ((language, pytest.approx(probability)), [])
+
+
 def test_silence_needs_no_model(monkeypatch):
     monkeypatch.setenv("MUSICWEAVER_WHISPER", "/no/such/folder")
     assert transcribe(np.zeros((3 * RATE, 2), np.float32), RATE).heard == ()
@@ -99,7 +115,7 @@ def test_whisper_is_converted_once_and_gives_words_within_the_audio(monkeypatch,
     assert (transcript.model, transcript.language) == ("openai/whisper-tiny", "it")
     assert all(0 <= word.start <= word.end <= 4.1 for word in transcript.heard)
     monkeypatch.setattr(whisper, "load_pretrained", None)
-    assert whisper.Whisper().language_of(np.zeros(whisper.RATE, np.float32))[1] < 0.9
+    assert max(whisper.Whisper().languages_in(np.zeros(whisper.RATE, np.float32)).values()) < 0.9
 
 
 @pytest.mark.parametrize(("name", "code"), [("Spanish", "es"), ("en-GB", "en"), (" DE ", "de")])

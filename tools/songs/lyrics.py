@@ -8,7 +8,7 @@ from filelock import FileLock, Timeout
 from ...audio import Samples
 from ...errors import Refusal
 from ...library import SOURCE_ARRAY, Revision, Song
-from ...program import BorrowedPart, Change, Playback, Trace
+from ...program import BorrowedPart, Change, Playback, Program, Trace
 from ...program.lyrics import Transcript, Word
 from ...program.lyrics.correction import corrected
 from ...program.lyrics.formats import GivenLine, read_lyrics
@@ -25,11 +25,15 @@ _POLL_S = 0.2
 
 
 def transcript_of(
-    workspace: Workspace, song: Song, progress: Progress = silent, language: str | None = None
+    workspace: Workspace,
+    song: Song,
+    progress: Progress = silent,
+    language: str | None = None,
+    model: str | None = None,
 ) -> Transcript:
-    """The one that the song has, unless it has none or that is of another `language`."""
+    """The one that the song has, unless it has none, or one of another `language` or `model`."""
     known = workspace.library.transcript(song)
-    if known and language in (None, known.language):
+    if known and language in (None, known.language) and model in (None, known.model):
         return known
     if not song.recording:
         raise Refusal(f"{song.id} was composed, and nothing is sung in it. It has no words.")
@@ -84,13 +88,26 @@ def sung_after(
     progress: Progress = silent,
 ) -> tuple[Playback, list[Word]]:
     """The words at the times that a render of `base`, or of a `change` to it, has them."""
-    own = transcript_of(workspace, song, progress).words
     change = change or _unchanged(base)
-    for part in change.program.borrowed:
-        if part.words is None:
+    own = learn_words(workspace, song, change.program, progress).words
+    return _placed(workspace, song, base, change, own)
+
+
+def learn_words(
+    workspace: Workspace, song: Song, program: Program, progress: Progress
+) -> Transcript:
+    """Transcribes the recording and the borrowed parts where needed, and gives the recording's."""
+    own = transcript_of(workspace, song, progress)
+    for part in program.borrowed:
+        if words_of_part(workspace, part) is None:
             samples = workspace.library.audio.load(song, part.audio)
             _heard(workspace, part.audio, samples, song.rate, None, progress)
-    return _placed(workspace, song, base, change, own)
+    return own
+
+
+def are_words_known(workspace: Workspace, song: Song, program: Program) -> bool:
+    parts = (words_of_part(workspace, part) for part in program.borrowed)
+    return None not in (workspace.library.transcript(song), *parts)
 
 
 def words_of_part(workspace: Workspace, part: BorrowedPart) -> Sequence[Word] | None:
