@@ -24,3 +24,15 @@ def in_digits(text: str, *, apart_from: Collection[str] = ()) -> str:
         return str(100 * hundreds + sum(_VALUES[word] for word in re.findall(r"\w+", rest)))
 
     return _NUMBER.sub(digits, text)
+
+
+def in_words(text: str) -> str:
+    """`text` with "21" as "twenty one". A longer number can be said in several ways, and stays."""
+
+    def words(number: re.Match[str]) -> str:
+        tens, units = divmod(int(number[0]), 10)
+        if tens < 2:
+            return _UNITS[int(number[0])]
+        return f"{_TENS[tens - 2]} {_UNITS[units]}" if units else _TENS[tens - 2]
+
+    return re.sub(r"(?<![0-9])[0-9]{1,2}(?![0-9])", words, text)

@@ -11,7 +11,7 @@ from .catalog import entries
 from .core.registry import Tool, tool_of
 from .core.result import Result
 from .core.workspace import Workspace
-from .songs.lyrics import transcript_of
+from .songs.lyrics import are_words_known, learn_words
 
 TOOLS: dict[str, Tool] = {name: tool_of(entry.load()) for name, entry in entries("mcp").items()}
 
@@ -26,7 +26,7 @@ def dispatch(
     if not tool.slow and (song := _awaiting_words(workspace, tool.checked(arguments))):
 
         def work(note: Progress) -> Result:
-            transcript_of(workspace, song, note)
+            learn_words(workspace, song, workspace.library.revision(song).program, note)
             return tool.call(workspace, arguments)
 
         return workspace.jobs.run(work, progress)
@@ -42,4 +42,5 @@ def _awaiting_words(workspace: Workspace, arguments: Mapping[str, Any]) -> Song 
     if not isinstance(arguments.get("song"), str) or not any(has_quote(str(t)) for t in texts):
         return None
     song = workspace.library.song(arguments["song"])
-    return None if workspace.library.transcript(song) else song
+    program = workspace.library.revision(song).program
+    return None if are_words_known(workspace, song, program) else song

@@ -55,7 +55,7 @@ def aligned(words: Sequence[Word], own: range, heard: Letters) -> list[Word]:
 
 
 def _spans(words: Sequence[Word], heard: Letters) -> list[_Span | None]:
-    """None for a word without English letters, such as a number in digits."""
+    """None for a word without English letters, such as a year in digits."""
     import torch
     from torchaudio.functional import forced_align, merge_tokens
 

@@ -89,12 +89,7 @@ def _heard(
     def lines_in(start_s: float, stop_s: float, report: Progress) -> Iterator[list[Word]]:
         report(start_s / length_s, "Transcribing")
         for segment in whisper.hear(signal[round(start_s * RATE) : round(stop_s * RATE)], language):
-            line = [
-                Word(word.text.strip(), start_s + word.start, start_s + word.end, 0)
-                for word in segment.words
-                if letters(word.text)
-            ]
-            if line:
+            if line := _whole_words(segment, start_s):
                 report(line[-1].end / length_s, "Transcribing")
                 line = [without_pause(word, activity) for word in line]
                 if _is_sung(line, segment, activity):
@@ -105,6 +100,17 @@ def _heard(
         lines += lines_in(start_s, stop_s, part_of(progress, 0.8, 1))
     lines.sort(key=lambda line: line[0].start)
     return [word._replace(line=n) for n, line in enumerate(lines) for word in line]
+
+
+def _whole_words(segment: Segment, start_s: float) -> list[Word]:
+    """Whisper parts a word at an apostrophe or a hyphen, as in "l'amour", with no space between."""
+    words: list[Word] = []
+    for text, start, end, _ in segment.words:
+        if words and text.startswith(("'", "’", "-")):
+            words[-1] = words[-1]._replace(text=words[-1].text + text, end=start_s + end)
+        elif letters(text):
+            words.append(Word(text.strip(), start_s + start, start_s + end, 0))
+    return words
 
 
 def _is_sung(line: Sequence[Word], segment: Segment, activity: Activity) -> bool:

@@ -4,13 +4,15 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
 from ...errors import Refusal
-from ...numerals import in_digits
+from ...numerals import in_words
 from ...program.lyrics import Word, letters
 from ...program.lyrics.search import occurrences
 
@@ -34,16 +36,16 @@ def true_lines(path: Path) -> list[TrueLine]:
 
 def word_errors(heard: Sequence[Word], lines: Sequence[TrueLine]) -> Counter[str]:
     """Substitutions, deletions and insertions, with no regard to case, accents or punctuation."""
-    true = _tokens(line.text for line in lines)
-    errors = Levenshtein.distance(true, _tokens(word.text for word in heard))
+    true = _tokens(tuple(line.text for line in lines))
+    errors = Levenshtein.distance(true, _tokens(tuple(word.text for word in heard)))
     return Counter(words=len(true), errors=errors)
 
 
 def own_quotes(heard: Sequence[Word], lines: Sequence[TrueLine]) -> Counter[str]:
     """Quote each line whose words come once in the song."""
-    counts, whole = Counter[str](), _spaced(line.text for line in lines)
+    counts = Counter[str]()
     for line in lines:
-        if len(re.findall(f"(?={re.escape(_spaced([line.text]))})", whole)) != 1:
+        if times_sung(line.text, lines) != 1:
             continue
         try:
             found, *others = occurrences(heard, line.text)
@@ -65,8 +67,8 @@ def foreign_quotes(
     heard: Sequence[Word], lines: Sequence[TrueLine], others: Iterable[TrueLine]
 ) -> Counter[str]:
     """Quote the lines of other songs, apart from those that this one has too."""
-    counts, whole = Counter[str](), _spaced(line.text for line in lines)
-    for text in {line.text for line in others if _spaced([line.text]) not in whole}:
+    counts = Counter[str]()
+    for text in {line.text for line in others if not times_sung(line.text, lines)}:
         counts["foreign"] += 1
         try:
             occurrences(heard, text)
@@ -75,10 +77,14 @@ def foreign_quotes(
     return counts
 
 
-def _tokens(texts: Iterable[str]) -> list[str]:
-    parts = re.split(r"[\s\-–—]+", in_digits(" ".join(texts).lower()))
+@lru_cache(maxsize=2)
+def _tokens(texts: tuple[str, ...]) -> list[str]:
+    parts = re.split(r"[\s\-–—]+", in_words(" ".join(texts)))
     return list(filter(None, map(letters, parts)))
 
 
-def _spaced(texts: Iterable[str]) -> str:
-    return f" {' '.join(_tokens(texts))} "
+def times_sung(text: str, lines: Sequence[TrueLine]) -> int:
+    """As whole words, however they are spaced: "dream machine" is also "dreammachine"."""
+    tokens, wanted = _tokens(tuple(line.text for line in lines)), letters(text)
+    whole, edges = "".join(tokens), set(accumulate(map(len, tokens), initial=0))
+    return sum(whole.startswith(wanted, at) and at + len(wanted) in edges for at in edges)

@@ -41,7 +41,7 @@ class _Placed(NamedTuple):
 
 def corrected(heard: Sequence[Word], given: Sequence[GivenLine], length_s: float) -> Correction:
     spellings = [letters(word.text) for word in heard]
-    written = [letters("".join(line.words)) for line in given]
+    written = [letters(" ".join(line.words)) for line in given]
     found = {text: matches(spellings, text, _LOOSE) for text in set(written)}
     _check_same_song(written, found, sum(map(len, spellings)))
     route = _best_route(written, found, heard)
@@ -51,6 +51,8 @@ def corrected(heard: Sequence[Word], given: Sequence[GivenLine], length_s: float
     lines: list[tuple[list[Word], bool]] = []
     matched = {written[n] for n, _ in route}
     used = set(matched)
+    # One word that is left over from such a heard line is a piece of a misheard one.
+    explained = {word.line for _, match in route for word in heard[match.start : match.stop]}
     ends = _Placed(-1, Match(0, 0, 1)), _Placed(len(given), Match(len(heard), len(heard), 1))
     for before, after in pairwise([ends[0], *route, ends[1]]):
         between = heard[before.match.stop : after.match.start]
@@ -65,8 +67,11 @@ def corrected(heard: Sequence[Word], given: Sequence[GivenLine], length_s: float
             lines += [(line, True) for line in filled]
             used.update(written[n] for n in skipped)
         elif len(between) > 1 or len(skipped) or not is_inner:  # A lone word there is a stray.
-            numbers = dict.fromkeys(word.line for word in between)
-            lines += [([word for word in between if word.line == n], False) for n in numbers]
+            lines += [
+                (list(line.words), False)
+                for line in lines_of(between)
+                if len(line.words) > 1 or line.words[0].line not in explained
+            ]
         if after is not ends[1]:
             own = heard[after.match.start : after.match.stop]
             is_changed = list(map(letters, given[after.line].words)) != [
@@ -128,7 +133,7 @@ def _in_gap(
     """Written lines that matched nothing, between those around them, if they can be there."""
     texts = [text for line in missed for text in line.words]
     heard_letters = sum(len(letters(word.text)) for word in heard)
-    share = heard_letters / max(1, len(letters("".join(texts))))
+    share = heard_letters / max(1, len(letters(" ".join(texts))))
     if not texts or stop_s - start_s < _LEAST_WORD_S * len(texts) or share > _MOST_HEARD:
         return []
     starts = [line.start for line in missed if line.start is not None]
@@ -165,7 +170,7 @@ def _timed_like(texts: Sequence[str], heard: Sequence[Word]) -> list[Word]:
     ]
     counterparts = [
         min(len(spans) - 1, op.dest_start + (n if op.tag in ("equal", "replace") else 0))
-        for op in opcodes(letters("".join(texts)), letters("".join(word.text for word in heard)))
+        for op in opcodes(letters(" ".join(texts)), letters(" ".join(word.text for word in heard)))
         for n in range(op.src_end - op.src_start)
     ]
     edges = accumulate((len(letters(text)) for text in texts), initial=0)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from ...numerals import in_words
 from ..model import Value
 
 
@@ -60,8 +61,8 @@ def lines_of(words: Iterable[Word]) -> list[Line]:
 
 
 def letters(text: str) -> str:
-    """What is compared: no case, accents, punctuation or spaces."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
+    """What is compared: no case, accents, punctuation or spaces, and numbers spelled out."""
+    return "".join(filter(str.isalnum, in_words(unicodedata.normalize("NFKD", text).casefold())))
 
 
 def is_unspaced(character: str) -> bool:

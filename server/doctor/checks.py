@@ -10,7 +10,7 @@ from importlib import import_module, metadata
 from pathlib import Path
 from typing import NamedTuple
 
-from ...pretrained import EDITOR_MODEL, PICTURE_MODEL, TEXT_MODEL
+from ...pretrained import EDITOR_MODEL, LYRICS_MODEL, PICTURE_MODEL, TEXT_MODEL
 
 REINSTALL = "In the checkout, run: pip install --force-reinstall -c constraints.txt ."
 
@@ -210,6 +210,7 @@ CHECKS = {
     "editor's model": Check(_editor, needed=False),
     "prompt model": Check(partial(_downloaded, TEXT_MODEL, "compose from words"), needed=False),
     "video model": Check(partial(_downloaded, PICTURE_MODEL, "compose for a video"), needed=False),
+    "lyrics model": Check(partial(_downloaded, LYRICS_MODEL, "ask for sung words"), needed=False),
     "clusters": Check(partial(_extra, "ray", "ray", "batch --ray"), needed=False),
     "training": Check(partial(_extra, "pyworld-prebuilt", "train", "training"), needed=False),
 }

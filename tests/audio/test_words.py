@@ -91,6 +91,14 @@ def test_more_windows_are_asked_while_the_language_is_in_doubt(answers, language
     assert (found, answers) == ((language, pytest.approx(probability)), [])
 
 
+def test_a_word_is_whole_across_an_apostrophe():
+    heard = [HeardWord(text, n, n + 1, 1) for n, text in enumerate([" l", "'amour", " 'cause"])]
+    assert transcriber._whole_words(Segment(heard, 0), 10) == [
+        Word("l'amour", 10, 12, 0),
+        Word("'cause", 12, 13, 0),
+    ]
+
+
 def test_silence_needs_no_model(monkeypatch):
     monkeypatch.setenv("MUSICWEAVER_WHISPER", "/no/such/folder")
     assert transcribe(np.zeros((3 * RATE, 2), np.float32), RATE).heard == ()

@@ -27,6 +27,12 @@ def test_a_quote_is_matched_loosely(quote):
     assert [line.start for line in occurrences(words_of(), quote)] == [9]
 
 
+@pytest.mark.parametrize("heard", ["13 of 21", "thirteen of twenty-one"])
+@pytest.mark.parametrize("quote", ["13 of 21", "thirteen of twenty one"])
+def test_a_number_is_the_same_in_digits_and_in_words(heard, quote):
+    assert occurrences(words_of([(9, f"Number {heard} today")]), quote)[0].text == heard
+
+
 def test_a_short_quote_must_be_a_whole_word():
     assert [line.start for line in occurrences(words_of(), "nets")] == [30.1]
     with pytest.raises(Refusal, match="not heard"):

@@ -247,6 +247,21 @@ def test_bad_input_is_refused_and_changes_nothing(workspace, song, arguments, ca
     assert lines(workspace, song) == LINES
 
 
+def test_a_doubtful_language_is_a_warning_until_one_is_given(workspace, song):
+    doubtful = transcript_of().but(is_language_doubtful=True)
+    workspace.library.put_transcript(workspace.library.song(song), doubtful)
+    assert "la is a guess" in mw.lyrics(workspace, song).warnings[0]
+    assert not mw.lyrics(workspace, song, language="Latin").warnings
+
+
+def test_a_chosen_model_hears_again_and_the_correction_stays(
+    workspace, song, transcribed, monkeypatch
+):
+    corrected = lines(workspace, song, text="Hold the lanterns ready")
+    monkeypatch.setenv("MUSICWEAVER_WHISPER", "medium")
+    assert (lines(workspace, song), len(transcribed)) == (corrected, 2)
+
+
 def test_an_instrumental_has_no_words(workspace, song, tmp_path):
     store(workspace, song, [])
     assert "instrumental" in mw.lyrics(workspace, song).text
