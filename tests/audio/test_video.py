@@ -119,9 +119,9 @@ def test_chapters_title_time_code_and_pixel_shape_stay(tmp_path, suffix):
         chapter = {"id": 1, "start": 0, "end": 2, "time_base": Fraction(1)}
         container.set_chapters([{**chapter, "metadata": {"title": "Vows"}}])
 
-    path, written = rewritten(
-        film(tmp_path / "in.mov", 4, PLAIN, codec="png", prepare=prepare), suffix
-    )
+    codec = "mpeg4" if suffix == ".mp4" else "prores"
+    video = film(tmp_path / "in.mov", 4, PLAIN, codec=codec, prepare=prepare)
+    path, written = rewritten(video, suffix)
     assert written.lost == []
     with av.open(path) as container:
         pictures = container.streams.video[0]

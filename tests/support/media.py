@@ -27,7 +27,7 @@ def film(path, seconds, *sounds, codec="mpeg4", start_s=0, subtitles=None, prepa
         pictures = container.add_stream(
             codec, FPS, _ENCODER_OPTIONS.get(codec), width=64, height=64
         )
-        pictures.pix_fmt = "rgb24" if codec == "png" else "yuv420p"
+        pictures.pix_fmt = "yuv422p10le" if codec == "prores" else "yuv420p"
         streams = [_add_sound(container, sound) for sound in sounds]
         lines = subtitles and container.add_mux_stream(subtitles, time_base=Fraction(1, 1000))
         if prepare:
