@@ -35,7 +35,9 @@ def batch(
     ] = None,
     duck_db: Annotated[float, typer.Option(help="How far to duck under its speech.")] = DUCK_DB,
     workers: Annotated[int | None, typer.Option(min=1, help="By default one a core.")] = None,
-    ray: Annotated[str | None, typer.Option(help="A Ray cluster's address, to work there.")] = None,
+    ray: Annotated[
+        str | None, typer.Option(help="The address of this machine's Ray cluster.")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Fit or render every song in a folder. Run it again to go on where it stopped."""

@@ -68,9 +68,9 @@ def test_a_number_may_carry_its_unit(tool, name, sent, meant):
     assert TOOLS[tool].checked({"song": "a", name: sent})[name] == meant
 
 
-def test_a_program_may_come_as_text(workspace):
-    song = mw.create_song(workspace, program=program_of().model_dump_json()).song
-    assert mw.describe_song(workspace, song, full=True).program == program_of()
+def test_a_program_may_come_as_text_and_a_name_as_a_number(workspace):
+    mw.create_song(workspace, program=program_of().model_dump_json(), name=1999)
+    assert mw.describe_song(workspace, 1999, full=True).program == program_of()
 
 
 @pytest.mark.parametrize("tool", TOOLS.values(), ids=TOOLS)

@@ -65,7 +65,10 @@ def ray_workers(address: str, count: int | None, *, wants_gpu: bool) -> Iterator
     try:
         ray.init(address, log_to_driver=False, logging_level=logging.ERROR)
     except (ConnectionError, ValueError) as error:
-        raise Refusal(f"No Ray cluster answers at {address}: {error}") from None
+        raise Refusal(
+            f"No Ray cluster answers at {address}: {str(error).rstrip('.')}. "
+            "Run this on one of the cluster's machines."
+        ) from None
     try:
         resources = ray.cluster_resources()
         # A request for a GPU would wait for ever on a cluster that has none.

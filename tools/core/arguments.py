@@ -23,15 +23,18 @@ def _clock_read(value: Any) -> Any:
     return value if time_s is None else time_s
 
 
+_as_text = BeforeValidator(_number_as_text)  # Clients send "1999" as a number.
 clock_read = BeforeValidator(_clock_read)
 Seconds = Annotated[float, clock_read]
 """Replies show times as m:ss, so that is taken too."""
 Moment = Annotated[float, Field(ge=0), clock_read]
-PlaceText = Annotated[str, BeforeValidator(_number_as_text)]
+PlaceText = Annotated[str, _as_text]
 PathText = Annotated[str, AfterValidator(pasted_path)]
-SongId = Annotated[str, Field(description="The song's id.")]
+SongId = Annotated[str, _as_text, Field(description="The song's id.")]
 SongName = Annotated[
-    str | None, Field(max_length=200, description="What to call the song. Its id is made from it.")
+    str | None,
+    Field(max_length=200, description="What to call the song. Its id is made from it."),
+    _as_text,
 ]
 SectionName = Annotated[
     int | str,

@@ -16,7 +16,7 @@ from ...program import (
 )
 from ...program.algebra.operations import position_text
 from ...program.places import Sung, bar_starting, boundary_at, exact_span
-from ..core.arguments import Moment, PlaceText
+from ..core.arguments import Moment, PlaceText, SongId
 from .context import EditContext
 from .declare import edit
 from .ends import mend_ends
@@ -27,7 +27,7 @@ _LEAST_CROSSFADE_S = 0.005  # any shorter would click
 @edit(slow=True)
 def insert_from(
     context: EditContext,
-    source: Annotated[str, Field(description="The other song's id. It may be a composed one.")],
+    source: Annotated[SongId, Field(description="The other song's id. It may be a composed one.")],
     before: Annotated[
         int | str,
         Field(description='Where in this song: a section, a time, "bar 17", or "end" to append.'),
