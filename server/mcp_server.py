@@ -38,7 +38,7 @@ INSTRUCTIONS = (
     "For an exact length, call fit_duration. For the form: arrange, delete_section, delete_bars, "
     "insert_section, move_section, and insert_from for part of another song. For the sound: fade, "
     "set_level (volume, mutes, bleeps, stems), insert_pause, set_attribute (tempo, energy, chords) "
-    "and transpose. lyrics says what is sung and when.\n"
+    "and transpose. For who plays a composed song, set_style. For what is sung and when, lyrics.\n"
     f"{PLACE}\n"
     "Edits are quick and undo takes one back, so they need no dry run. They reach a file only "
     "through render_song (or preview_song, for a clip), whose path you give to the user, with any "

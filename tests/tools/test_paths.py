@@ -82,6 +82,7 @@ def test_a_file_with_such_a_name_is_itself(folder, name):
         ("$SECRET/new.wav", r"^\$SECRET is not expanded here. Give the full path.$"),
         ("file://nas/music/new.wav", "is a URL"),
         (" ", "blank"),
+        pytest.param('"' * 4000, "blank", id="only quotes"),
     ],
 )
 def test_a_path_that_leads_nowhere_here_writes_nothing(workspace, folder, monkeypatch, path, cause):

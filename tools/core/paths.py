@@ -8,6 +8,7 @@ from urllib.parse import unquote
 
 from ...errors import Refusal
 
+_LONGEST_PATH = 4096
 # Windows puts a direction mark before a path that is copied from a file's properties.
 _PADDING = " \t\r\n\u00a0\ufeff\u200e\u202a\u202c"
 _QUOTES = {'"': '"', "'": "'", "`": "`", "“": "”", "‘": "’", "<": ">"}
@@ -21,7 +22,7 @@ _WINDOWS_ROOT = re.compile(r"[A-Za-z]:[/\\]|\\\\")
 
 def pasted_path(text: str) -> str:
     """The path that `text` means. If a file has that very name, it is the one."""
-    if not text or os.path.lexists(text):
+    if not 0 < len(text) <= _LONGEST_PATH or os.path.lexists(text):
         return text
     path = _unquoted(text.strip(_PADDING))
     if not path:
@@ -45,9 +46,9 @@ def pasted_path(text: str) -> str:
 
 
 def _unquoted(text: str) -> str:
-    if len(text) < 2 or _QUOTES.get(text[0]) != text[-1]:
-        return text
-    return _unquoted(text[1:-1].replace("'\\''", "'").strip(_PADDING))
+    while len(text) > 1 and _QUOTES.get(text[0]) == text[-1]:
+        text = text[1:-1].replace("'\\''", "'").strip(_PADDING)
+    return text
 
 
 def _as_spelled_on_disk(path: Path) -> Path:
