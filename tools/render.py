@@ -158,6 +158,8 @@ def render_song(
             lines.append(
                 "Warning: the music's length has changed, and the pictures were not cut to it."
             )
+        elif order.has_own_pictures and heir.is_retimed:
+            lines.append("Warning: the music has moved in time, and the pictures have not.")
     workspace.library.cache.note(target)
     evict_renders(workspace, found)
 

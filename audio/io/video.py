@@ -73,8 +73,7 @@ def write_video(
             packets = _copied(source, copies), encoded(soundtrack, sound)
             _mux(output, heapq.merge(*packets, key=_time_s), suffix)
         write_tags(scratch, suffix, sound.tags)
-    if codec.container not in _QUICKTIME and _hides_its_first_frames(video):
-        lost.append("the trim at its start, so the frames that it hid are shown")
+    lost += _lost_of_the_pictures(video, path)
     return written
 
 
@@ -90,10 +89,14 @@ def _check_pictures(pictures: VideoStream, suffix: str) -> None:
         )
 
 
-def _hides_its_first_frames(video: Path) -> bool:
-    """As an MP4 does that was cut between two key frames."""
-    with open_media(video) as source:
-        return next(source.demux(moving_pictures(source)[0])).is_discard
+def _lost_of_the_pictures(video: Path, path: Path) -> Iterator[str]:
+    with open_media(video) as source, open_media(path) as written:
+        old, new = (moving_pictures(container)[0] for container in (source, written))
+        if (old.sample_aspect_ratio or 1) != (new.sample_aspect_ratio or 1):
+            yield f"the shape of its pixels ({old.sample_aspect_ratio})"
+        # An MP4 that was cut between two key frames hides those before the cut.
+        if next(source.demux(old)).is_discard and not next(written.demux(new)).is_discard:
+            yield "the trim at its start, so the frames that it hid are shown"
 
 
 def _codec_tag(stream: Stream, container: str) -> str | None:

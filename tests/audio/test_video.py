@@ -122,13 +122,13 @@ def test_chapters_title_time_code_and_pixel_shape_stay(tmp_path, suffix):
     codec = "mpeg4" if suffix == ".mp4" else "prores"
     video = film(tmp_path / "in.mov", 4, PLAIN, codec=codec, prepare=prepare)
     path, written = rewritten(video, suffix)
-    assert written.lost == []
+    assert written.lost == ["the shape of its pixels (4/3)"] * (suffix == ".mkv")
     with av.open(path) as container:
         pictures = container.streams.video[0]
         assert [chapter["metadata"]["title"] for chapter in container.chapters()] == ["Vows"]
         assert container.metadata["title"] == "Our day"
         assert "01:00:00:0" in pictures.metadata.values()
-        assert pictures.sample_aspect_ratio == Fraction(4, 3)
+        assert pictures.sample_aspect_ratio == Fraction(4, 3) or written.lost
 
 
 @pytest.mark.parametrize(

@@ -139,6 +139,8 @@ def test_a_video_keeps_its_lossless_sound_and_its_other_tracks(workspace, two_tr
     result = mw.render_song(workspace, song, format="mp4", lufs=-20)
     assert result.lufs == pytest.approx(-20, abs=0.3)
     assert "cannot go in a .mp4 file: subtitle track 1" in result.text
+    mw.arrange(workspace, song, ["chorus", "verse"])
+    assert "the pictures" in mw.render_song(workspace, song, format="mkv").text
 
 
 def test_a_videos_late_and_broken_dialogue_stays_in_sync_over_music(workspace, tagged, tmp_path):

@@ -26,6 +26,8 @@ class Inheritance:
     """If that track is lossless."""
     delay_s: float = 0.0
     """Format 1 decoded a video's sound without the silence before it."""
+    is_retimed: bool = False
+    """Whether any of the recording plays at another time than it did."""
     notes: list[str] = field(default_factory=list)
 
 
@@ -45,6 +47,7 @@ def inheritance_of(
         _from_the_video(heir, order.video, song, order)
     first = library.revision(song, FIRST_REVISION).program
     changes = changes_of(first, revision)
+    heir.is_retimed = bool(song.recording) and changes.timing
     # Music that goes under a film or an episode becomes a part of that.
     host = order.video or order.under
     is_hosted = host and not (song.recording and order.has_own_pictures)
