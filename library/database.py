@@ -103,13 +103,16 @@ class Database:
             return (self._reader if reads else self._writer).execute(query, values).fetchall()
 
     @contextmanager
-    def transaction(self) -> Iterator[None]:
-        """All of the block's writes or none, with every other writer shut out meanwhile."""
+    def transaction(self, *, writes: bool = True) -> Iterator[None]:
+        """All of the block's writes or none, with every other writer shut out meanwhile.
+
+        Without `writes` it only reads one state of the library, which may be read-only.
+        """
         with self._write_lock:
             if self._thread_in_transaction:
                 yield
                 return
-            self.rows("BEGIN IMMEDIATE")
+            self.rows("BEGIN IMMEDIATE" if writes else "BEGIN")
             self._thread_in_transaction = threading.get_ident()
             try:
                 yield

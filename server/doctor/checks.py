@@ -3,7 +3,6 @@
 import os
 import re
 import shutil
-import tempfile
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module, metadata
@@ -59,10 +58,11 @@ def _formats() -> str:
     import numpy as np
 
     from ...audio import AUDIO_SUFFIXES, OutputAudio, decode, write_audio
+    from ...scratch import scratch_folder
 
     rate = 44_100
     tone = 0.5 * np.sin(np.arange(rate // 4, dtype=np.float32) / 16)[:, None]
-    with tempfile.TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
         for suffix in AUDIO_SUFFIXES:
             write_audio(path := Path(folder, f"tone{suffix}"), OutputAudio([tone], rate, 1))
             if not np.isclose(decode(path).samples.std(), tone.std(), rtol=0.2):
