@@ -4,7 +4,6 @@ import hashlib
 import json
 import re
 import shutil
-import tempfile
 import zipfile
 import zlib
 from pathlib import Path
@@ -16,6 +15,7 @@ from ..atomic import replacing
 from ..errors import Refusal
 from ..program import Value, explain
 from ..program.lyrics import Transcript
+from ..scratch import scratch_folder
 from .ids import printable
 from .records import FIRST_REVISION, Revision, Song
 from .songs import Library
@@ -51,7 +51,7 @@ class _Version(Value, extra="ignore"):
 
 
 def write_archive(library: Library, song: Song, path: Path) -> None:
-    with library.database.transaction():
+    with library.database.transaction(writes=False):
         manifest = Manifest(
             song=song,
             current=library.current_number(song),
@@ -80,7 +80,7 @@ def read_archive(library: Library, path: Path) -> Imported:
     try:
         with (
             zipfile.ZipFile(path) as archive,
-            tempfile.TemporaryDirectory(dir=library.home) as folder,
+            scratch_folder(library.home) as folder,
         ):
             members = _members(archive)
             manifest = _manifest(archive, members.pop(_MANIFEST), path)
@@ -169,7 +169,7 @@ def _manifest(archive: zipfile.ZipFile, member: zipfile.ZipInfo, path: Path) -> 
 
 def _added(library: Library, manifest: Manifest, files: dict[str, Path]) -> Song:
     song = manifest.song
-    with library.database.transaction():
+    with library.leftovers.possible(), library.database.transaction():
         if manifest.analysis:
             # Under a key of its own, so that an archive cannot speak for a file opened later.
             song = song.but(analysis=hashlib.sha256(manifest.analysis.encode()).hexdigest())

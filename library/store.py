@@ -21,6 +21,10 @@ SOURCE_ARRAY = "source"
 _HELD_NAME_LENGTH = 32
 
 
+class _Lost(Refusal):
+    pass
+
+
 def identify(path: Path) -> SourceFile:
     try:
         with path.open("rb") as file:
@@ -81,7 +85,8 @@ class AudioStore:
                 samples = decode(path, track=file.track or 1, follows_timestamps=is_timed).samples
                 try:
                     self._save_decoded(file, samples)
-                except Refusal:  # The library is read-only or full.
+                    return mapped(self._decoded_path(file))
+                except (Refusal, OSError):  # The library is read-only or full.
                     self._uncached[file.sound_key] = samples
             return samples
 
@@ -114,15 +119,19 @@ class AudioStore:
             return self.samples_of(song.recording)
         try:
             return mapped(self.patch_path(song, name))
-        except (OSError, ValueError, EOFError):
-            raise Refusal(
+        except (FileNotFoundError, NotADirectoryError, ValueError, EOFError):
+            raise _Lost(
                 f"{self.patch_path(song, name)} is gone or damaged. "
                 "Call render_song, which makes again what it can and names what it cannot."
             ) from None
+        except OSError as error:  # It may be whole, so no render is made in its place.
+            raise Refusal(
+                f"Cannot read {self.patch_path(song, name)}: {error.strerror}."
+            ) from error
 
     def has(self, song: Song, name: str) -> bool:
         """Whether a patch is there and whole. The source is looked for only when it is read."""
-        with suppress(Refusal):
+        with suppress(_Lost):
             return name == SOURCE_ARRAY or self.load(song, name) is not None
         return False
 

@@ -18,7 +18,7 @@ from .core.arguments import AtRevision, Moment, PathText, SongId, clock_read
 from .core.registry import tool
 from .core.result import Result
 from .core.workspace import Workspace
-from .replies.render_text import on_the_file, on_the_rest, on_the_sound
+from .replies.render_text import on_poor_joins, on_the_file, on_the_rest, on_the_sound
 from .songs.backends import default_engine
 from .songs.delivery import DUCK_DB, BitDepth, Delivery, DuckDb, Lufs, SampleRate
 from .songs.export import LYRICS_SUFFIXES, SIDECAR_WRITERS, Export
@@ -134,7 +134,7 @@ def render_song(
         )
         render = render.but(notes=tuple(dict.fromkeys([*render.notes, *notes])), changed=())
     changed = _changed_spans(render, mixdown) if made_now else ()
-    joins = tuple(join.but(time_s=mixdown.playback.song_s(join.time_s)) for join in render.joins)
+    joins = mixdown.heard_joins(render.joins)
     duration, lufs_reached, true_peak = len(mixdown) / mixdown.rate, None, None
     if suffix in SIDECAR_WRITERS:
         lines = SIDECAR_WRITERS[suffix](target, Export(workspace, found, wanted, render, mixdown))
@@ -229,26 +229,25 @@ def preview_song(
         path or _cache_path(workspace, found, wanted, engine, f"-{start}-{stop}.wav")
     )
 
-    from ..audio.dsp.fades import faded_at_both_ends
-
-    clip = mixdown.read(start, stop)
-    clip = faded_at_both_ends(clip, round(_PREVIEW_FADE_S * rate))
+    clip = mixdown.clip(start, stop, round(_PREVIEW_FADE_S * rate))
+    joins = [j for j in mixdown.heard_joins(render.joins) if start <= j.time_s * rate < stop]
     suffix = target.suffix.lower()
     heir = inheritance_of(workspace.library, found, wanted, Delivery(), suffix, is_excerpt=True)
     write_audio(
         target,
-        OutputAudio([clip], rate, mixdown.channels, found.depth, heir.tags, (), heir.speakers),
+        OutputAudio(clip, rate, mixdown.channels, found.depth, heir.tags, (), heir.speakers),
     )
     workspace.library.cache.note(target)
     return AudioResult(
         song=found.id,
         revision=wanted.number,
         path=str(target),
-        duration=len(clip) / rate,
+        duration=(stop - start) / rate,
         text="\n".join(
             [
                 f"Wrote {clock(start / rate, 1)}-{clock(stop / rate, 1)} to {target}",
                 *(note for note in render.notes if note.startswith("Warning")),
+                *on_poor_joins(joins),
                 *(heir.notes if path else ()),
             ]
         ),

@@ -1,15 +1,16 @@
 """A song's finished samples."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ...audio import Samples, Track
-from ...audio.dsp.fades import envelope
+from ...audio.dsp.fades import envelope, plateau
 from ...program import LevelChange, Playback, Program
-from ..interface import Layout
+from ..interface import Join, Layout
 from ..mask import Window
 from .levels import LevelledMusic
 from .pauses import EDGE_S, pause_sounds
@@ -60,6 +61,19 @@ class Mixdown:
     def blocks(self) -> Iterator[Samples]:
         for start in range(0, len(self), _BLOCK_SAMPLES):
             yield self.read(start, min(start + _BLOCK_SAMPLES, len(self)))
+
+    def clip(self, start: int, stop: int, fade_samples: int) -> Iterator[Samples]:
+        """The blocks of an excerpt that fades at both ends."""
+        edges = np.linspace(start, stop, max(1, (stop - start) // _BLOCK_SAMPLES) + 1).astype(int)
+        for first, last in pairwise(edges.tolist()):
+            rise, fall = fade_samples * (first == start), fade_samples * (last == stop)
+            yield self.read(first, last) * plateau(last - first, rise, fall)
+
+    def heard_joins(self, joins: Iterable[Join]) -> tuple[Join, ...]:
+        """At their times in the song, without those that its ends cut off."""
+        playback = self.playback
+        inside = (join for join in joins if playback.start_s <= join.time_s <= playback.stop_s)
+        return tuple(join.but(time_s=playback.song_s(join.time_s)) for join in inside)
 
     def read(self, start: int, stop: int) -> Samples:
         parts = list(self._music_in(start, stop))

@@ -31,14 +31,17 @@ with replacing(Path(sys.argv[1], "out.wav")), scratch_folder(Path(sys.argv[1])) 
     os._exit(9)
 """
 LISTS_WITHOUT_THE_RIGHT_TO_WRITE = """
-import os, sys
-import encodings.ascii  # The other user may not be able to read the standard library.
-from musicweaver import Refusal, Workspace, list_songs, rename_song
+import os, sys, tempfile
+import encodings.ascii, encodings.cp437  # The other user may not be able to read them.
+from musicweaver import Refusal, Workspace, export_song, list_songs, rename_song
 if os.getuid() == 0:
     os.setuid(54321)
 for home in sys.argv[1:]:
     with Workspace(home) as workspace:
         (row,) = list_songs(workspace).songs
+        if row.song == "new":
+            with tempfile.TemporaryDirectory() as folder:
+                export_song(workspace, row.song, path=f"{folder}/song.zip")
         try:
             rename_song(workspace, row.song, "another")
         except Refusal as refusal:

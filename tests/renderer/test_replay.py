@@ -1,5 +1,7 @@
 """A revision's samples and its report depend on its edits, and not on what was rendered before."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -14,7 +16,7 @@ from musicweaver.renderer.projection import filled
 from musicweaver.renderer.recording import RecordingEngine
 from musicweaver.renderer.replay import wanted_windows
 from support.signals import read
-from support.songs import program_of
+from support.songs import RATE, program_of
 from support.strategies import operations, programs
 from support.words import transcript_of
 
@@ -74,11 +76,31 @@ def test_every_render_reports_each_poor_join_in_its_file(workspace, song, monkey
     mw.delete_bars(workspace, song, 15, 16)
     (join,) = mw.render_song(workspace, song).joins
     mw.delete_bars(workspace, song, 3, 3)
-    mw.preview_song(workspace, song, section=1)
+    assert mw.preview_song(workspace, song, around=4.6).text.count("may be heard") == 1
     mw.set_attribute(workspace, song, 20, 20, "energy", 1)
     final = mw.render_song(workspace, song)
     assert final.text.count("may be heard") == 2
     assert final.joins[1].time_s == pytest.approx(join.time_s - 2, abs=0.011)
+
+
+def test_a_render_of_format_1_reports_the_joins_of_earlier_renders(workspace, song):
+    for bar in (15, 3):
+        mw.delete_bars(workspace, song, bar, bar)
+        joins = mw.render_song(workspace, song).joins
+    workspace.library.database.rows(
+        "UPDATE renders SET data = json_remove(data, '$.join_bars', '$.edges', '$.joins[1]')"
+    )
+    assert mw.render_song(workspace, song).joins == joins
+
+
+def test_a_long_tail_is_made_and_previewed_in_little_memory(workspace, song, monkeypatch):
+    monkeypatch.setattr(blocks, "BLOCK_VALUES", 250_000)
+    mw.apply_edits(workspace, song, [{"op": "set_tail", "seconds": 300}])
+    tracemalloc.start()
+    mw.preview_song(workspace, song, around=200, seconds=300)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 300 * RATE * 2 * 4
 
 
 def test_an_edit_that_a_later_one_replaces_is_never_made(workspace, song, monkeypatch):

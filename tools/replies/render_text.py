@@ -42,13 +42,15 @@ def on_the_sound(
         label = level_label(mixdown.playback, level)
         yield f"Warning: {label} would clip, so its peaks are limited by up to {limited_db:.1f} dB."
     yield from render.notes
-    for join in joins:
-        if join.score < POOR_JOIN_SCORE:
-            yield (
-                f"Warning: the join at {clock(join.time_s, 1)} may be heard (score "
-                f"{join.score:.2f} of 1). Check it with preview_song, around {join.time_s:.1f}."
-            )
+    for warning, join in zip(on_poor_joins(joins), _poor(joins), strict=True):
+        yield f"{warning} Check it with preview_song, around {join.time_s:.1f}."
     yield from (f"Not realized: {message}" for message in render.unrealized)
+
+
+def on_poor_joins(joins: Sequence[Join]) -> Iterator[str]:
+    for join in _poor(joins):
+        at = clock(join.time_s, 1)
+        yield f"Warning: the join at {at} may be heard (score {join.score:.2f} of 1)."
 
 
 def on_the_rest(delivered: "Delivered", *, is_lossless: bool) -> str:
@@ -65,6 +67,10 @@ def on_the_file(delivered: "Delivered", *, before_encoding: bool) -> Iterator[st
     when = ", before encoding" * before_encoding
     yield f"Loudness {loudness}, true peak {peak_db:+.1f} dBTP{when}."
     yield from delivered.notes
+
+
+def _poor(joins: Sequence[Join]) -> list[Join]:
+    return [join for join in joins if join.score < POOR_JOIN_SCORE]
 
 
 def _bridged(spans: Sequence[Span]) -> list[Span]:
