@@ -146,7 +146,7 @@ class Fitter:
     def loop(self, seconds: float) -> Iterator[Fit]:
         """It ends on the bar before its first, so its seam is one of the song's own bar lines."""
         program = self._program
-        leg = self._leg(seconds, self._bars)._replace(wishes=())
+        leg = self._leg(seconds, self._bars, song_hooks(program, seconds)[-1:])
         legs = [leg._replace(starts={n: cost}, ends={n - 1: 0}) for cost, n in self._seams()]
         for plan in self._search.takes(*legs):
             fit = self._followed(plan.route, (range(2, len(plan.played)), plan.stretch_s))

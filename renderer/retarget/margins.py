@@ -11,7 +11,7 @@ from .jump_costs import JumpCosts
 from .search import Slack
 
 _SECTION_START_COST, _PHRASE_START_COST, _BAR_START_COST = 1.6, 2.0, 2.4
-_EARLY_END_COST, _TRIMMED_END_COST = 2.5, 0.5
+_EARLY_END_COST, _TRIMMED_END_COST = 4.5, 0.5
 _MOST_SILENCE_S, _MOST_WAIT_S, _BREATH_S = 1.5, 1.0, 0.6
 _LEAST_RING_SHARE = 0.6
 _MOST_CROP = 0.98  # of the first bar

@@ -5,7 +5,7 @@ Whole bars come near it. The margin at one end, and then a slight stretch, close
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
-from itertools import pairwise
+from itertools import chain, pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -31,6 +31,7 @@ _TAKEN_COST, _NEAR_BARS = 1.5, 2  # a new take shuns what an earlier one did
 
 _STRETCH_COST = 0.3  # at the edge of hearing; it grows with the square
 _WISHED_STRETCH = 0.03  # a wish is not worth more
+_UNWISHED_COST = 2.0
 _MOST_GAP_BARS = 0.6
 _MARGIN_COST = 0.12  # for each second of silence, or of ring that is cut
 _CROP_COST = 0.6
@@ -112,13 +113,15 @@ class Search:
 
     def _wished(self, leg: Leg) -> Plan | None:
         free = self._best(leg, leg.kept)
-        for choices in leg.wishes if free else ():
-            if free and any(bars.issubset(free.played) for bars in choices):
-                break
+        if not (free and leg.wishes):
+            return free
+        for choices in leg.wishes:
+            if any(bars.issubset(free.played) for bars in choices):
+                return free
             plan = _cheapest(self._best(leg, leg.kept | bars) for bars in choices)
             if plan and abs(plan.stretch_s) <= _WISHED_STRETCH * leg.seconds:
                 return plan
-        return free
+        return free._replace(cost=free.cost + _UNWISHED_COST)
 
     def _best(self, leg: Leg, kept: Bars) -> Plan | None:
         graph, best = self._graph(leg, kept), None
@@ -140,9 +143,11 @@ class Search:
             for found in sorted(candidates, key=attrgetter("cost")):
                 if best and found.cost >= best.cost:
                     break
-                plan = _closed(leg, found)
-                if plan and kept.issubset(plan.played) and plan.route not in self._taken:
-                    best = _cheapest([best, plan])
+                if found.cost + _least_stretch_cost(leg, found) >= (best.cost if best else np.inf):
+                    continue
+                route = found.route()
+                if kept.issubset(chain(*route)) and route not in self._taken:
+                    best = _cheapest([best, _closed(leg, found, route)])
         return best
 
     def _graph(self, leg: Leg, kept: Bars) -> Graph:
@@ -165,13 +170,23 @@ def _cheapest(plans: Iterable[Plan | None]) -> Plan | None:
     return min(filter(None, plans), key=attrgetter("cost"), default=None)
 
 
-def _closed(leg: Leg, found: Candidate) -> Plan | None:
+def _least_stretch_cost(leg: Leg, found: Candidate) -> float:
+    """With the kindest margins that any route could have."""
+    left_s = leg.seconds - found.bars_s
+    opening, closing = leg.lead_in(min(leg.starts)), leg.tail(max(leg.ends))
+    least_s = min(0, opening.least_s) + min(0, closing.least_s)
+    most_s = max(opening.most_s + closing.most_s, _LONGEST_NEW_MARGINS_S)
+    share = max(0, least_s - left_s, left_s - most_s) / found.bars_s
+    return _stretch_cost(share) if share <= _MOST_STRETCH else np.inf
+
+
+def _stretch_cost(share: float) -> float:
+    return _STRETCH_COST * (share / INAUDIBLE_STRETCH) ** 2
+
+
+def _closed(leg: Leg, found: Candidate, route: list[range]) -> Plan | None:
     """The route with the margins and the stretch that make it last the leg's time."""
     left_s = leg.seconds - found.bars_s
-    outer_s = leg.lead_in(min(leg.starts)).most_s + leg.tail(max(leg.ends)).most_s
-    if left_s > max(outer_s, _LONGEST_NEW_MARGINS_S) + _MOST_STRETCH * found.bars_s:
-        return None
-    route = found.route()
     opening, closing = leg.lead_in(route[0][0]), leg.tail(route[-1][-1])
     tail_s = min(max(left_s - opening.best_s, closing.least_s), closing.most_s)
     lead_in_s = min(max(left_s - tail_s, opening.least_s), opening.most_s)
@@ -183,7 +198,7 @@ def _closed(leg: Leg, found: Candidate) -> Plan | None:
     ):
         return None
     cost = (
-        _STRETCH_COST * (stretch_s / found.bars_s / INAUDIBLE_STRETCH) ** 2
+        _stretch_cost(stretch_s / found.bars_s)
         + _MARGIN_COST * (abs(lead_in_s - opening.best_s) + abs(tail_s - closing.best_s))
         + _CROP_COST * (lead_in_s < 0 <= opening.best_s)
     )
