@@ -2,5 +2,5 @@
 
 from .fitter import Fit, Fitter
 from .jump_costs import JumpCosts, RecordingJumpCosts
-from .search import AUDIBLE_STRETCH
+from .search import AUDIBLE_STRETCH, INAUDIBLE_STRETCH
 from .stretch import stretched

@@ -34,7 +34,7 @@ _FAINT_COST = 0.7  # for each second
 _CROP_FADE_S = 0.5
 _ROOMY = 1.5
 _MOST_LOOP_STARTS = 5
-_SEAM_COST, _MID_SECTION_SEAM_COST = 0.12, 0.3  # the first is for each dB
+_SEAM_COST, _MID_SECTION_SEAM_COST, _SUNG_SEAM_COST = 0.12, 0.3, 0.8  # the first is for each dB
 
 
 class Fit(NamedTuple):
@@ -184,7 +184,10 @@ class Fitter:
             for bar in {2, *phrase_starts(program)}.intersection(self._bars[1:])
             if runs_on(bar)
         ]
-        return sorted(seams)[:_MOST_LOOP_STARTS]
+        # The file is heard from its start once, so that should not be in the middle of a word.
+        best = sorted(seams)[: 2 * _MOST_LOOP_STARTS]
+        best = [(cost + _SUNG_SEAM_COST * costs.is_sung_into(bar), bar) for cost, bar in best]
+        return sorted(best)[:_MOST_LOOP_STARTS]
 
     @cached_property
     def _search(self) -> Search:
@@ -199,15 +202,14 @@ class Fitter:
         program = self._program
         whole_s = sum(program.bars[bar - 1].duration_s for bar in bars)
         bar_costs: Costs = np.zeros(len(program.bars))
-        wishes = []
+        wishes, faint_s = [], self._cost_model.faint_s if self._is_short(seconds, whole_s) else None
         if seconds < whole_s:  # a longer version would loop what is favoured for ever
-            faint_cost = _FAINT_COST * self._is_short(seconds, whole_s)
-            bar_costs = type_costs(program, seconds) + faint_cost * self._cost_model.faint_s
+            bar_costs = type_costs(program, seconds) + (0 if faint_s is None else _FAINT_COST * faint_s)
             wishes = [*wished]
         if reworked := self._reworked.intersection(bars):
             wishes.insert(0, [reworked | hook for hook in (wishes[-1] if wishes else [Bars()])])
-        kept = self._kept.intersection(bars)
-        return Leg(seconds, bars, {bars[0]: 0}, {bars[-1]: 0}, bar_costs, kept=kept, wishes=wishes)
+        leg = Leg(seconds, bars, {bars[0]: 0}, {bars[-1]: 0}, bar_costs)
+        return leg._replace(kept=self._kept.intersection(bars), wishes=wishes, faint_s=faint_s)
 
     def _followed(self, route: Sequence[range], *stretches: tuple[range, float]) -> Fit:
         """Each stretch is so many seconds, for some of the new bars."""

@@ -11,6 +11,7 @@ from ...program import Program
 from ...program.energy import energy_gain_db
 from ..recording import Splicer
 from ..recording.join_search import choose_join
+from ..recording.phrases import is_sung
 from ..recording.splicer import REACH_BARS
 
 _SLOTS_A_BAR = 8
@@ -19,7 +20,7 @@ _BAND_EDGES_HZ = np.geomspace(80, 8000, 81)  # about a semitone each
 _AUDIBLE_DB = 50
 _STEP_S = 0.25
 _FAINT_SHARE = 10 ** (-23 / 20)  # of the song's level: near-silence, which is not music
-_FAINT_RING_S = 0.75
+_HEARD_GAP_DB, _GAP_DISTANCE = 6, 0.2  # between two bars' levels, and for each dB more
 
 
 class JumpCosts:
@@ -56,7 +57,14 @@ class JumpCosts:
         before, after = self.program.bars[bar - 2 : bar]
         return abs(energy_gain_db(after.energy - before.energy))
 
-    def ring_s(self) -> float:
+    def is_sung_into(self, bar: int) -> bool:
+        return False
+
+    def dies_at(self) -> float | None:
+        """The position of the last sound, if that comes before the last bar line."""
+        return None
+
+    def sounding_tail_s(self) -> float:
         """How long sound goes on after the last bar."""
         return 0.0
 
@@ -76,60 +84,85 @@ class RecordingJumpCosts(JumpCosts):
         self._sources = [bar_source.number for bar_source in splicer.bar_sources]
 
     def distances(self) -> NDArray[np.floating]:
-        spectra = np.stack([self._spectra_db(source) for source in self._sources])
+        by_source = {source: self._spectra_db(source) for source in {*self._sources}}
+        spectra = np.stack([by_source[source] for source in self._sources])
         spectra = np.maximum(spectra, spectra.max() - _AUDIBLE_DB)
         spectra -= spectra.mean(0)
         squares = (spectra**2).sum(1)
         distances = np.sqrt(np.maximum(0, squares[:, None] + squares - 2 * spectra @ spectra.T))
-        return 0.7 * distances / max(float(np.median(distances)), 1e-6) + 0.3 * super().distances()
+        levels_db = np.array([decibels(rms(steps)) for steps in self._bar_steps], np.float32)
+        gaps_db = np.abs(np.subtract.outer(levels_db, levels_db))
+        return (
+            0.7 * distances / max(float(np.median(distances)), 1e-6)
+            + 0.3 * super().distances()
+            + _GAP_DISTANCE * np.maximum(0, gaps_db - _HEARD_GAP_DB)
+        )
 
     def join_score(self, leaves_bar: int, rejoins_bar: int) -> float:
-        layout = self._recording.layout
-        start, leaves = layout.window(*[self._sources[leaves_bar - 1]] * 2)
-        rejoins, stop = layout.window(*[self._sources[rejoins_bar - 1]] * 2)
+        (start, leaves), (rejoins, stop) = self._window(leaves_bar), self._window(rejoins_bar)
         reach = round(REACH_BARS * (start - leaves)), round(REACH_BARS * (stop - rejoins))
         return choose_join(self._recording, leaves, rejoins, *reach).score
 
     def step_db(self, bar: int) -> float:
         recording = self._recording
-        line, reach = recording.layout.bar_lines[self._sources[bar - 1] - 1], recording.rate // 2
+        line, reach = self._window(bar)[0], recording.rate // 2
         around = recording.read(line - reach, line + reach)
         levels_db = np.array([decibels(rms(part)) for part in np.split(around, 2)])
         nearest = np.array_split(around, 20)[8:12]  # 50 ms each
         dip_db = levels_db.mean() - min(decibels(rms(part)) for part in nearest)
         return float(np.ptp(levels_db) + max(0, dip_db) / 2)
 
-    def ring_s(self) -> float:
-        recording = self._recording
-        if self.program.overhang is not None:
-            return max(0, self.program.tail_s)
-        sounding = np.flatnonzero(self._sounds(recording.layout.bar_lines[-1], None))
-        ring_s = (sounding[-1] + 1) * _STEP_S + _FAINT_RING_S if len(sounding) else 0
-        return min(max(0, self.program.tail_s), float(ring_s))
+    def is_sung_into(self, bar: int) -> bool:
+        return is_sung(self._recording, self._window(bar)[0])
+
+    def dies_at(self) -> float | None:
+        for bar in () if self.sounding_tail_s() else reversed(self.program.music_bars):
+            steps = self._bar_steps[bar - 1]
+            if sounding_s := self._sounding_s(steps):
+                return bar + sounding_s / (len(steps) * _STEP_S)
+        return None
+
+    def sounding_tail_s(self) -> float:
+        program, layout = self.program, self._recording.layout
+        if program.overhang is None:
+            return self._sounding_s(self._steps(layout.bar_lines[-1], layout.length))
+        start, stop = self._window(program.music_bars[-1])
+        reach = round(program.overhang * (stop - start) / program.outer_bars[1].beats)
+        return self._sounding_s(self._steps(stop, stop + reach))
 
     def sounding_lead_in_s(self) -> float:
         if self.program.pickup is not None:
             return self.program.pickup * self.program.outer_bars[0].beat_s
-        sounds = self._sounds(0, self._recording.layout.bar_lines[0])
-        return float(len(sounds) - sounds.argmax()) * _STEP_S if sounds.any() else 0.0
+        return self._sounding_s(self._steps(0, self._recording.layout.bar_lines[0])[::-1])
 
     @cached_property
     def faint_s(self) -> NDArray[np.floating]:
-        window = self._recording.layout.window
-        steps = [(~self._sounds(*window(source, source))).sum() for source in self._sources]
-        return _STEP_S * np.array(steps) * [not bar.pause for bar in self.program.bars]
+        shares = np.array([(steps <= self._faint_rms).mean() for steps in self._bar_steps])
+        return shares * [0 if bar.pause else bar.duration_s for bar in self.program.bars]
 
-    def _sounds(self, start: int, stop: int | None) -> NDArray[np.bool_]:
-        """For each step of that stretch of the recording."""
-        recording = self._recording
-        samples = recording.audio.samples[start:] if stop is None else recording.read(start, stop)
-        step = round(_STEP_S * recording.rate)
-        levels = [rms(samples[at : at + step]) for at in range(0, len(samples), step)]
-        return np.array(levels) > self._faint_rms
+    def _window(self, bar: int) -> tuple[int, int]:
+        return self._recording.layout.window(*[self._sources[bar - 1]] * 2)
+
+    def _steps(self, start: int, stop: int) -> NDArray[np.floating]:
+        """The level of each step of that stretch of the recording."""
+        if stop <= start:
+            return np.zeros(0)
+        samples, step = self._recording.read(start, stop), round(_STEP_S * self._recording.rate)
+        return np.array([rms(samples[at : at + step]) for at in range(0, len(samples), step)])
+
+    def _sounding_s(self, steps: NDArray[np.floating]) -> float:
+        """To the end of the last step that is not faint."""
+        return _STEP_S * float(np.flatnonzero(steps > self._faint_rms).max(initial=-1) + 1)
+
+    @cached_property
+    def _bar_steps(self) -> list[NDArray[np.floating]]:
+        window = self._recording.layout.window
+        steps = {source: self._steps(*window(source, source)) for source in {*self._sources}}
+        return [steps[source] for source in self._sources]
 
     @cached_property
     def _faint_rms(self) -> float:
-        return _FAINT_SHARE * rms(self._recording.excerpt)
+        return _FAINT_SHARE * rms(np.concatenate(self._bar_steps))
 
     def _spectra_db(self, source: int) -> NDArray[np.floating]:
         """A few snapshots across the bar, in one row."""

@@ -27,6 +27,7 @@ _MOST_JUMP_POINTS = 300
 _JUMP_COST = 0.35
 _OFF_PHRASE_COST, _MID_SECTION_COST, _SHORT_LOOP_COST, _EDGE_REPEAT_COST = 0.45, 0.12, 0.4, 0.8
 _POOR_JOIN_COST, _EXPECTED_SCORE = 1.2, 0.6
+_HEARD_COST, _HEARD_SCORE = 1.0, 0.42
 _TAKEN_COST, _NEAR_BARS = 1.5, 2  # a new take shuns what an earlier one did
 
 _STRETCH_COST = 0.3  # at the edge of hearing; it grows with the square
@@ -35,6 +36,7 @@ _UNWISHED_COST = 2.0
 _MOST_GAP_BARS = 0.6
 _MARGIN_COST = 0.12  # for each second of silence, or of ring that is cut
 _CROP_COST = 0.6
+_MOST_FAINT_S, _TOO_FAINT_COST = 2.0, 2.0  # the cost is for each second more
 _LONGEST_NEW_MARGINS_S = 9  # a pickup, an overhang and its ring
 
 Bars = frozenset[int]
@@ -46,6 +48,8 @@ class Slack(NamedTuple):
     best_s: float = 0.0
     least_s: float = 0.0
     most_s: float = 0.0
+    sounding_s: float = 0.0
+    """How much of it is more than near-silence."""
 
 
 class Leg(NamedTuple):
@@ -63,6 +67,8 @@ class Leg(NamedTuple):
     """Bars that it plays, with no jump between two that are neighbours."""
     wishes: Sequence[Sequence[Bars]] = ()
     """More to keep if there is room, the most wished first. Any one choice fulfils a wish."""
+    faint_s: Costs | None = None
+    """Each bar's near-silence, if the leg is too short to hold much of that."""
 
 
 class Plan(NamedTuple):
@@ -107,8 +113,9 @@ class Search:
             if jump is None or not scores_left:
                 return best
             self._scored.add(jump)
-            shortfall = _EXPECTED_SCORE - self._cost_model.join_score(*jump)
-            self._jump_costs[jump[0] - 1, jump[1] - 1] += _POOR_JOIN_COST * shortfall
+            score = self._cost_model.join_score(*jump)
+            cost = _POOR_JOIN_COST * (_EXPECTED_SCORE - score) + _HEARD_COST * (score < _HEARD_SCORE)
+            self._jump_costs[jump[0] - 1, jump[1] - 1] += cost
         return None
 
     def _wished(self, leg: Leg) -> Plan | None:
@@ -202,6 +209,10 @@ def _closed(leg: Leg, found: Candidate, route: list[range]) -> Plan | None:
         + _MARGIN_COST * (abs(lead_in_s - opening.best_s) + abs(tail_s - closing.best_s))
         + _CROP_COST * (lead_in_s < 0 <= opening.best_s)
     )
+    if leg.faint_s is not None:
+        faint_s = sum(leg.faint_s[span.start - 1 : span.stop - 1].sum() for span in route)
+        faint_s += max(0, lead_in_s - opening.sounding_s) + max(0, tail_s - closing.sounding_s)
+        cost += _TOO_FAINT_COST * max(0, float(faint_s) - _MOST_FAINT_S)
     return Plan(found.cost + cost, route, lead_in_s, tail_s, stretch_s)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ....errors import Refusal
 from ....program import Operation, Playback, as_spans, bars_label, clock, section_names
 from ....program.places import Place
-from ....renderer.retarget import AUDIBLE_STRETCH, Fit, Fitter
+from ....renderer.retarget import AUDIBLE_STRETCH, INAUDIBLE_STRETCH, Fit, Fitter
 from ...replies.edit_text import listed
 from ..context import EditContext
 from ..ends import overhang_beats, pickup_beats
@@ -53,6 +53,8 @@ def by_cuts(
     if not (fit := nth_take(_fits(context, fitter, goal), take)):
         raise Refusal(_why_not(context, fitter, goal, asked, edits.added))
     context.notes += _faults_of(fit)
+    if goal.loops:
+        context.notes += _on_a_loop(context, fit)
     return _made_exact(context, fit, goal)
 
 
@@ -109,6 +111,13 @@ def _faults_of(fit: Fit) -> Iterator[str]:
         yield f"Warning: some bars change speed by {fit.stretch:.0%}, which may be heard."
     if (plays := max(Counter(fit.played).values())) > _MOST_PLAYS:
         yield f"Warning: there is little to choose from, so some bars play {plays} times."
+
+
+def _on_a_loop(context: EditContext, fit: Fit) -> Iterator[str]:
+    if fit.stretch > INAUDIBLE_STRETCH:
+        unstretched_s = sum(context.program.bars[bar - 1].duration_s for bar in fit.played)
+        yield f"A loop of {unstretched_s:.2f} s would need no change of speed."
+    yield "Write it as .wav, .flac or .ogg. Many players leave a gap when they loop MP3 or M4A."
 
 
 def _why_not(context: EditContext, fitter: Fitter, goal: Goal, asked: Bars, added: Bars) -> str:
