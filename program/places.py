@@ -172,7 +172,7 @@ def section_at(program: Program, place: int | str, sung: Sung | None = None) -> 
     """The section that a number or a name gives, or else the one that holds the place."""
     if quote := _quote_in(place):
         return section_holding(program, _sung_place(quote, sung, as_section=True))
-    if not _is_time_or_bar(place):
+    if not is_time_or_bar(place):
         return find_section(program, place)
     found = read_place(Playback(program), place)
     bar = int(found.start) if found.time_s is None else bar_at(program, found.time_s)
@@ -192,7 +192,7 @@ def boundary_at(program: Program, place: int | str, sung: Sung | None = None) ->
     """The section to go before. For a time or a bar, it is the one that starts nearest."""
     if _quote_in(place):
         return section_at(program, place, sung)
-    if not _is_time_or_bar(place):
+    if not is_time_or_bar(place):
         return find_place(program, place)
     bar = _checked_bar(program, bar_starting(program, place), len(program.bars) + 1)
     distances = [
@@ -234,7 +234,7 @@ def _middle_bar(program: Program, place: Place) -> int:
     return min(max(1, int((place.start + place.end) / 2)), len(program.bars))
 
 
-def _is_time_or_bar(place: int | str) -> bool:
+def is_time_or_bar(place: int | str) -> bool:
     text = str(place).strip().lower().removeprefix("the ")
     is_time = text in ("start", "beginning", "end") or seconds_in(text) is not None
     return is_time or text.startswith("bar")

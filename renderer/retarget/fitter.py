@@ -23,7 +23,7 @@ from ...program.algebra.routes import follow_route
 from ...progress import Progress, silent
 from .highlights import hooks, phrase_starts, song_hooks, type_costs
 from .jump_costs import JumpCosts
-from .margins import Margins, SungBeats
+from .margins import SHORT_FADE_S, Margins, SungBeats, fade_out_s
 from .routes import Costs
 from .search import Bars, Leg, Plan, Search
 from .stretch import EXACT_S, stretched
@@ -31,9 +31,10 @@ from .stretch import EXACT_S, stretched
 _SHORT_S, _SHORT_SHARE = 75, 0.7  # a cut that is shorter than both may lose the song's own ends
 _LONGEST_S, _LONGEST_FACTOR = 600, 4
 _FAINT_COST = 0.7  # for each second
-_CROP_FADE_S = 0.5
+_RIGID_BARS = 2  # a join or a stretch in the bar after a hit would reach back into it
 _ROOMY = 1.5
 _MOST_LOOP_STARTS = 5
+_DECLICK_S, _DECLICKED_SEAM_COST = 0.003, 1.5
 _SEAM_COST, _MID_SECTION_SEAM_COST, _SUNG_SEAM_COST = 0.12, 0.3, 0.8  # the first is for each dB
 
 
@@ -44,6 +45,7 @@ class Fit(NamedTuple):
     stretch: float
     """The greatest change of a bar's speed, as a share."""
     hit_bar: int = 1
+    is_seamless: bool = True
 
 
 class Fitter:
@@ -88,7 +90,9 @@ class Fitter:
             tail=partial(margins.tail, is_short=is_short),
         )
         if is_short:
-            leg = leg._replace(starts=margins.starts(), ends=margins.ends())
+            leg = leg._replace(
+                starts=margins.starts(), ends=margins.ends(), faded_ends=margins.faded_ends
+            )
         for plan in self._search.takes(leg):
             fit = self._followed(plan.route, (range(1, len(plan.played) + 1), plan.stretch_s))
             yield self._with_margins(fit, plan.lead_in_s, seconds)
@@ -104,33 +108,25 @@ class Fitter:
             ways_in = self._search.takes(leg)
         ways_out = iter([Plan(0, [after], 0, 0, 0)])
         if seconds is not None:
-            part = range(bar, program.span(program.section_at(bar)).stop)
-            leg = self._leg(seconds - at_s, after, hooks(program, [part], seconds - at_s))
-            is_short = self._is_short(
-                leg.seconds, duration_s(program) - bar_times(program)[bar - 1]
-            )
-            ends = {n: c for n, c in margins.ends().items() if n >= bar} if is_short else leg.ends
-            tail = partial(margins.tail, is_short=is_short)
-            # A join or a stretch in the next bar would reach back into this one.
-            leg = leg._replace(ends=ends, tail=tail, kept=leg.kept.union(after[:2]))
-            if leg.seconds > _ROOMY * (bar_times(program)[-1] - bar_times(program)[bar - 1]):
-                leg = leg._replace(bars=self._bars)  # The little that follows would only loop.
-            ways_out = self._search.takes(leg)
+            ways_out = self._ways_out(bar, seconds - at_s)
 
         way_in = way_out = None
         for new_in, new_out in zip_longest(ways_in, ways_out):
             way_in, way_out = new_in or way_in, new_out or way_out
-            if not (way_in and way_out and self._kept <= {*way_in.played, *way_out.played}):
+            if not (way_in and way_out and self._kept <= {*way_in.played, *way_out.whole}):
                 return
             hit, stop = len(way_in.played) + 1, len(way_in.played) + len(way_out.played) + 1
-            stretches = (range(1, hit), way_in.stretch_s), (range(hit + 2, stop), way_out.stretch_s)
-            fit = self._followed([*way_in.route, *way_out.route], *stretches)
-            fit = self._with_margins(fit, way_in.lead_in_s, seconds)
+            fit = self._followed(
+                [*way_in.route, *way_out.route],
+                (range(1, hit), way_in.stretch_s),
+                (range(hit + _RIGID_BARS, stop), way_out.stretch_s),
+            )
+            fit = self._with_margins(fit._replace(hit_bar=hit), way_in.lead_in_s, seconds)
             if way_in.lead_in_s < 0 < at_s and not program.mix.fade_in_s:
                 fit.operations.append(
-                    Fade(direction="in", seconds=round(min(_CROP_FADE_S, at_s), 3))
+                    Fade(direction="in", seconds=round(min(SHORT_FADE_S, at_s), 3))
                 )
-            yield fit._replace(hit_bar=hit)
+            yield fit
 
     def section(self, number: int, seconds: float) -> Iterator[Fit]:
         """That section in `seconds`, from its first bar to its last, and the rest as it is."""
@@ -147,21 +143,49 @@ class Fitter:
         """It ends on the bar before its first, so its seam is one of the song's own bar lines."""
         program = self._program
         leg = self._leg(seconds, self._bars, song_hooks(program, seconds)[-1:])
+        leg = leg._replace(rigid_s=2 * min(bar.duration_s for bar in program.outer_bars))
         legs = [leg._replace(starts={n: cost}, ends={n - 1: 0}) for cost, n in self._seams()]
         for plan in self._search.takes(*legs):
             fit = self._followed(plan.route, (range(2, len(plan.played)), plan.stretch_s))
+            is_seamless = self._is_seamless(fit.played[0])
+            fade_s, mix = 0 if is_seamless else _DECLICK_S, program.mix
             fit.operations.extend(
-                Fade(direction=way, seconds=0)
-                for way, length_s in (
-                    ("in", program.mix.fade_in_s),
-                    ("out", program.mix.fade_out_s),
-                )
-                if length_s
+                Fade(direction=way, seconds=fade_s)
+                for way, length_s in (("in", mix.fade_in_s), ("out", mix.fade_out_s))
+                if length_s != fade_s
             )
             fit.operations.extend(
                 [SetLeadIn(seconds=0, pickup=0), SetTail(seconds=0, overhang=0), SetTail(seconds=0)]
             )
-            yield fit
+            yield fit._replace(is_seamless=is_seamless)
+
+    def _is_seamless(self, bar: int) -> bool:
+        """What was stretched or synthesized is not in phase with itself a loop later."""
+        return all(map(self._cost_model.is_recorded, (bar - 1, bar)))
+
+    def _ways_out(self, bar: int, seconds: float) -> Iterator[Plan]:
+        """From the start of a hit's bar to the end of the file."""
+        margins, program, after = self._margins, self._program, range(bar, self._bars.stop)
+        lines_s = np.array(bar_times(program)[bar - 1 :]) - bar_times(program)[bar - 1]
+        if (count := int(np.searchsorted(lines_s, seconds))) <= min(
+            _RIGID_BARS + 1, len(after) - 1
+        ):
+            # With no room for a join, the song plays on and fades.
+            return iter([Plan(0, [after[:count]], 0, seconds - lines_s[count], 0)])
+        part = range(bar, program.span(program.section_at(bar)).stop)
+        leg = self._leg(seconds, after, hooks(program, [part], seconds))
+        is_short = self._is_short(seconds, lines_s[-1] + program.tail_s)
+        leg = leg._replace(
+            tail=partial(margins.tail, is_short=is_short),
+            kept=leg.kept.union(after[:_RIGID_BARS]),
+            rigid_s=lines_s[: _RIGID_BARS + 1][-1],
+        )
+        if is_short:
+            ends = {n: cost for n, cost in margins.ends().items() if n >= bar}
+            leg = leg._replace(ends=ends, faded_ends=margins.faded_ends)
+        if seconds > _ROOMY * lines_s[-1]:
+            leg = leg._replace(bars=self._bars)  # The little that follows would only loop.
+        return self._search.takes(leg)
 
     def _seams(self) -> list[tuple[float, int]]:
         """The best bars for a loop to start with, each after its cost: where the music runs on
@@ -170,6 +194,8 @@ class Fitter:
         starts = {span.start for span in program.spans}
 
         def runs_on(bar: int) -> bool:
+            if bar not in self._bars[1:]:
+                return False
             before, after = program.bars[bar - 2 : bar]
             follows = before.source and before.source.but(bar=before.source.bar + 1)
             return not (before.pause or after.pause) and after.source == follows
@@ -178,16 +204,20 @@ class Fitter:
             (
                 _SEAM_COST * costs.step_db(bar)
                 + _MID_SECTION_SEAM_COST * (bar not in starts)
+                + _DECLICKED_SEAM_COST * (not self._is_seamless(bar))
                 + _FAINT_COST * costs.faint_s[bar - 2 : bar].sum(),
                 bar,
             )
-            for bar in {2, *phrase_starts(program)}.intersection(self._bars[1:])
+            for bar in {2, *phrase_starts(program)}
             if runs_on(bar)
         ]
         # The file is heard from its start once, so that should not be in the middle of a word.
         best = sorted(seams)[: 2 * _MOST_LOOP_STARTS]
         best = [(cost + _SUNG_SEAM_COST * costs.is_sung_into(bar), bar) for cost, bar in best]
-        return sorted(best)[:_MOST_LOOP_STARTS]
+        beside_kept = {min(self._kept), max(self._kept) + 1} if self._kept else set[int]()
+        return sorted(best)[:_MOST_LOOP_STARTS] + [
+            (_SEAM_COST * costs.step_db(bar), bar) for bar in sorted(beside_kept) if runs_on(bar)
+        ]
 
     @cached_property
     def _search(self) -> Search:
@@ -204,7 +234,9 @@ class Fitter:
         bar_costs: Costs = np.zeros(len(program.bars))
         wishes, faint_s = [], self._cost_model.faint_s if self._is_short(seconds, whole_s) else None
         if seconds < whole_s:  # a longer version would loop what is favoured for ever
-            bar_costs = type_costs(program, seconds) + (0 if faint_s is None else _FAINT_COST * faint_s)
+            bar_costs = type_costs(program, seconds) + (
+                0 if faint_s is None else _FAINT_COST * faint_s
+            )
             wishes = [*wished]
         if reworked := self._reworked.intersection(bars):
             wishes.insert(0, [reworked | hook for hook in (wishes[-1] if wishes else [Bars()])])
@@ -227,9 +259,16 @@ class Fitter:
 
     def _with_margins(self, fit: Fit, lead_in_s: float, seconds: float | None) -> Fit:
         fit.operations.extend(self._margins.opening(fit.played[0], lead_in_s))
-        if seconds is not None:
-            tail_s = seconds - bar_times(self._result(fit))[-1]
-            fit.operations.extend(self._margins.ending(fit.played[-1], tail_s))
+        if seconds is None:
+            return fit
+        lines_s, program = bar_times(self._result(fit)), self._program
+        fit.operations.extend(self._margins.ending(fit.played[-1], seconds - lines_s[-1]))
+        stops_early = fit.played[-1] < program.music_bars[-1] and seconds <= lines_s[-1]
+        if stops_early and not program.mix.fade_out_s:
+            kept = (fit.played.index(bar) + 1 for bar in self._kept)
+            room_s = seconds - lines_s[max([fit.hit_bar, *kept])]
+            fade_s = min(max(room_s, SHORT_FADE_S), fade_out_s(seconds))
+            fit.operations.append(Fade(direction="out", seconds=round(fade_s, 3)))
         return fit
 
     def _result(self, fit: Fit) -> Program:

@@ -60,6 +60,10 @@ class JumpCosts:
     def is_sung_into(self, bar: int) -> bool:
         return False
 
+    def is_recorded(self, bar: int) -> bool:
+        """Whether it plays a recording at that recording's own speed and pitch."""
+        return False
+
     def dies_at(self) -> float | None:
         """The position of the last sound, if that comes before the last bar line."""
         return None
@@ -114,6 +118,15 @@ class RecordingJumpCosts(JumpCosts):
 
     def is_sung_into(self, bar: int) -> bool:
         return is_sung(self._recording, self._window(bar)[0])
+
+    def is_recorded(self, bar: int) -> bool:
+        played, source = self.program.bars[bar - 1], self._sources[bar - 1]
+        recorded = self._recording.program.bars[source - 1]
+        return (played.source, played.tempo, played.transpose) == (
+            recorded.source,
+            recorded.tempo,
+            0,
+        )
 
     def dies_at(self) -> float | None:
         for bar in () if self.sounding_tail_s() else reversed(self.program.music_bars):

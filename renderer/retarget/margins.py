@@ -8,14 +8,16 @@ import numpy as np
 from ...program import RING_S, Bar, Operation, Program, SetLeadIn, SetTail
 from .highlights import phrase_starts
 from .jump_costs import JumpCosts
-from .search import Slack
+from .search import Bars, Slack
 
 _SECTION_START_COST, _PHRASE_START_COST, _BAR_START_COST = 1.6, 2.0, 2.4
-_EARLY_END_COST, _TRIMMED_END_COST = 4.5, 0.5
+_TRIMMED_END_COST, _RINGING_END_COST, _FADED_END_COST = 0.5, 4.5, 5.0
 _MOST_SILENCE_S, _MOST_WAIT_S, _BREATH_S = 1.5, 1.0, 0.6
 _FAINT_RING_S, _LEAST_RING_SHARE = 0.75, 0.6
 _MOST_CROP = 0.98  # of the first bar
 _ATTACK_S = 0.02
+_FADE_OUT_S, _FADE_OUT_SHARE = 3.0, 0.15
+SHORT_FADE_S = 0.5
 
 SungBeats = Callable[[Bar], float]
 
@@ -38,8 +40,17 @@ class Margins:
         return {bar: cost for bar, cost in costs.items() if bar > self._first} | {1: 0}
 
     def ends(self) -> dict[int, float]:
+        """Its own is by far the best. Else it rings out after a section, or fades anywhere."""
+        return dict.fromkeys(self.faded_ends, _FADED_END_COST) | self._stops
+
+    @cached_property
+    def faded_ends(self) -> Bars:
+        return Bars(self._program.music_bars[:-1]).difference(self._stops)
+
+    @cached_property
+    def _stops(self) -> dict[int, float]:
         """A song that dies away may also end where that begins, or where it is not heard."""
-        costs = {span[-1]: _EARLY_END_COST for span in self._program.spans}
+        costs = {span[-1]: _RINGING_END_COST for span in self._program.spans}
         if self._dies_at:
             whole = np.flatnonzero(self._cost_model.faint_s[: int(self._dies_at) - 1] == 0) + 1
             trimmed = [*whole[-1:].tolist(), round(self._dies_at) - 1]
@@ -65,6 +76,8 @@ class Margins:
 
     def tail(self, bar: int, *, is_short: bool = False) -> Slack:
         program, last = self._program, self._program.outer_bars[1]
+        if bar in self.faded_ends:
+            return Slack(-_ATTACK_S, -_MOST_CROP * program.bars[bar - 1].duration_s, -_ATTACK_S)
         if bar < self._last:
             return _ringing_out(self._beats_after(bar) * program.bars[bar - 1].beat_s)
         if program.ends_abruptly:
@@ -75,7 +88,11 @@ class Margins:
         else:
             ring_s = min(program.tail_s, sounding_s and sounding_s + _FAINT_RING_S)
             slack = Slack(ring_s, _LEAST_RING_SHARE * ring_s, ring_s + _MOST_SILENCE_S, sounding_s)
-        return slack if is_short else slack._replace(most_s=max(program.tail_s, slack.most_s))
+        return (
+            slack
+            if is_short
+            else slack._replace(most_s=max(program.tail_s + _MOST_SILENCE_S, slack.most_s))
+        )
 
     def opening(self, bar: int, seconds: float) -> list[Operation]:
         if bar > self._first:
@@ -85,7 +102,9 @@ class Margins:
     def ending(self, bar: int, seconds: float) -> list[Operation]:
         """The last operation has no overhang, which is the mark of a length that was asked for."""
         tail = SetTail(seconds=round(seconds, 4))
-        return [tail.but(overhang=self._beats_after(bar)), tail] if bar < self._last else [tail]
+        if bar >= self._last:
+            return [tail]
+        return [tail.but(overhang=self._beats_after(bar) if seconds > 0 else 0), tail]
 
     def _beats_after(self, bar: int) -> float:
         """How long a version that ends with `bar` plays on: while it is sung, or heard at all."""
@@ -112,3 +131,8 @@ def _ringing_out(played_s: float) -> Slack:
     shares = (1, _LEAST_RING_SHARE, 1 + _MOST_WAIT_S / RING_S)
     best_s, least_s, most_s = (max(_ATTACK_S, played_s + share * RING_S) for share in shares)
     return Slack(best_s, least_s, most_s, played_s)
+
+
+def fade_out_s(length_s: float) -> float:
+    """For a version of that length which stops in the middle of the music."""
+    return round(min(_FADE_OUT_S, _FADE_OUT_SHARE * length_s), 2)

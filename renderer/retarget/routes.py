@@ -4,7 +4,7 @@ A route plays bars in order and jumps between them. Dynamic programming over (ba
 finds them all at once. Bars count from 0 here, and from 1 in the routes.
 """
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -14,12 +14,14 @@ from numpy.typing import NDArray
 Costs = NDArray[np.floating]
 
 _REPEAT_COST = 0.5  # for one of the last two jumps again, so that a long route varies
+_MOST_ENDS = 8
 
 
 class Graph(NamedTuple):
     lengths_s: Costs
     bar_costs: Costs
     start_costs: Costs
+    end_costs: Costs
     jump_costs: Costs
     """From the end of bar [row] to the start of bar [column]."""
 
@@ -28,7 +30,6 @@ class Candidate(NamedTuple):
     cost: float
     bars_s: float
     route: Callable[[], list[range]]
-    last: int
 
 
 class _Row(NamedTuple):
@@ -42,9 +43,10 @@ class _Row(NamedTuple):
 
 
 def cheapest_routes(
-    graph: Graph, ends: Collection[int], run: int, most_s: float, tick: Callable[[], None]
+    graph: Graph, run: int, least_s: float, most_s: float, tick: Callable[[], None]
 ) -> Iterator[Candidate]:
-    """To each of `ends`, with at least `run` bars between jumps and at each end."""
+    """For each number of bars, to the few best ends, with at least `run` bars between jumps and
+    at each end."""
     count = len(graph.lengths_s)
     run_s, run_costs = (
         np.convolve(values, np.ones(run), "valid") for values in (graph.lengths_s, graph.bar_costs)
@@ -62,10 +64,11 @@ def cheapest_routes(
     while any((row.time_s[np.isfinite(row.cost)] < most_s).any() for row in rows[-run:]):
         tick()
         last, before = rows[-1], rows[-run]
-        for end in ends:
-            if np.isfinite(last.cost[end]):
+        costs = np.where(last.time_s < least_s, np.inf, last.cost + graph.end_costs)
+        for end in np.argsort(costs, kind="stable")[:_MOST_ENDS].tolist():
+            if np.isfinite(costs[end]):
                 route = partial(_route, history, len(history) - 1, end, run)
-                yield Candidate(float(last.cost[end]), float(last.time_s[end]), route, end)
+                yield Candidate(float(costs[end]), float(last.time_s[end]), route)
         row = _Row(
             np.concatenate([[np.inf], last.cost[:-1] + graph.bar_costs[1:]]),
             np.concatenate([[0], last.time_s[:-1] + graph.lengths_s[1:]]),

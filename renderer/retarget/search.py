@@ -36,7 +36,7 @@ _UNWISHED_COST = 2.0
 _MOST_GAP_BARS = 0.6
 _MARGIN_COST = 0.12  # for each second of silence, or of ring that is cut
 _CROP_COST = 0.6
-_MOST_FAINT_S, _TOO_FAINT_COST = 2.0, 2.0  # the cost is for each second more
+_MOST_FAINT_S, _TOO_FAINT_COST = 2.5, 2.0  # the cost is for each second more
 _LONGEST_NEW_MARGINS_S = 9  # a pickup, an overhang and its ring
 
 Bars = frozenset[int]
@@ -69,6 +69,10 @@ class Leg(NamedTuple):
     """More to keep if there is room, the most wished first. Any one choice fulfils a wish."""
     faint_s: Costs | None = None
     """Each bar's near-silence, if the leg is too short to hold much of that."""
+    faded_ends: Bars = Bars()
+    """Those of `ends` that are cut short, and so cannot be among the bars that are kept."""
+    rigid_s: float = 0
+    """How much of it may not be stretched."""
 
 
 class Plan(NamedTuple):
@@ -81,6 +85,11 @@ class Plan(NamedTuple):
     @property
     def played(self) -> list[int]:
         return [bar for span in self.route for bar in span]
+
+    @property
+    def whole(self) -> list[int]:
+        """Without a last bar that is cut short."""
+        return self.played[:-1] if self.tail_s < 0 else self.played
 
 
 class Search:
@@ -114,7 +123,9 @@ class Search:
                 return best
             self._scored.add(jump)
             score = self._cost_model.join_score(*jump)
-            cost = _POOR_JOIN_COST * (_EXPECTED_SCORE - score) + _HEARD_COST * (score < _HEARD_SCORE)
+            cost = _POOR_JOIN_COST * (_EXPECTED_SCORE - score) + _HEARD_COST * (
+                score < _HEARD_SCORE
+            )
             self._jump_costs[jump[0] - 1, jump[1] - 1] += cost
         return None
 
@@ -123,7 +134,7 @@ class Search:
         if not (free and leg.wishes):
             return free
         for choices in leg.wishes:
-            if any(bars.issubset(free.played) for bars in choices):
+            if any(bars.issubset(free.whole) for bars in choices):
                 return free
             plan = _cheapest(self._best(leg, leg.kept | bars) for bars in choices)
             if plan and abs(plan.stretch_s) <= _WISHED_STRETCH * leg.seconds:
@@ -132,9 +143,11 @@ class Search:
 
     def _best(self, leg: Leg, kept: Bars) -> Plan | None:
         graph, best = self._graph(leg, kept), None
-        goes_round = max(leg.ends) < min(leg.starts)
-        ends = [bar - 1 for bar in leg.ends if goes_round or bar >= max(kept, default=0)]
-        most_s = leg.seconds * (1 + _MOST_STRETCH) + self._lengths_s.max()
+        # The kindest margins that any route could have.
+        opening, closing = leg.lead_in(min(leg.starts)), leg.tail(max(leg.ends))
+        cut_s = self._lengths_s.max() - min(0, opening.best_s)
+        added_s = max(opening.most_s + closing.most_s, _LONGEST_NEW_MARGINS_S)
+        least_s, most_s = leg.seconds - added_s, leg.seconds + cut_s
         for run, jumpy_cost in _LEAST_RUN_BARS.items():
             has_room_to_jump = leg.seconds > (2 * run - 0.5) * np.median(self._lengths_s)
             run_cost = jumpy_cost * has_room_to_jump
@@ -142,15 +155,15 @@ class Search:
                 best and run_cost + graph.bar_costs.clip(max=0).sum() > best.cost
             ):
                 continue
-            candidates = [
-                found._replace(cost=found.cost + run_cost + leg.ends[found.last + 1])
-                for found in cheapest_routes(graph, ends, run, most_s, self._tick)
-            ]
-            # A margin may take the voice network to work out, so hopeless routes are not closed.
+            reach_s = least_s * (1 - _MOST_STRETCH), most_s * (1 + _MOST_STRETCH)
+            candidates = cheapest_routes(graph, run, *reach_s, self._tick)
             for found in sorted(candidates, key=attrgetter("cost")):
+                found = found._replace(cost=found.cost + run_cost)
                 if best and found.cost >= best.cost:
                     break
-                if found.cost + _least_stretch_cost(leg, found) >= (best.cost if best else np.inf):
+                # A margin may take the voice network to work out, so hopeless routes are skipped.
+                share = max(0, least_s - found.bars_s, found.bars_s - most_s) / found.bars_s
+                if best and found.cost + _stretch_cost(share) >= best.cost:
                     continue
                 route = found.route()
                 if kept.issubset(chain(*route)) and route not in self._taken:
@@ -165,26 +178,20 @@ class Search:
         for first, last in as_spans(kept):
             jump_costs[first - 1 : last - 1] = jump_costs[:, first:last] = np.inf
             jump_costs[: first - 1, last:] = np.inf
-        start_costs, bar_costs = np.full(count, np.inf), np.full(count, np.inf)
+        start_costs, end_costs, bar_costs = np.full((3, count), np.inf)
         bar_costs[inside] = leg.bar_costs[inside]
         for bar, cost in leg.starts.items():
             if len(leg.starts) == 1 or bar <= min(kept, default=count):
                 start_costs[bar - 1] = cost
-        return Graph(self._lengths_s, bar_costs, start_costs, jump_costs)
+        goes_round = max(leg.ends) < min(leg.starts)
+        for bar, cost in leg.ends.items():
+            if goes_round or bar - (bar in leg.faded_ends) >= max(kept, default=0):
+                end_costs[bar - 1] = cost
+        return Graph(self._lengths_s, bar_costs, start_costs, end_costs, jump_costs)
 
 
 def _cheapest(plans: Iterable[Plan | None]) -> Plan | None:
     return min(filter(None, plans), key=attrgetter("cost"), default=None)
-
-
-def _least_stretch_cost(leg: Leg, found: Candidate) -> float:
-    """With the kindest margins that any route could have."""
-    left_s = leg.seconds - found.bars_s
-    opening, closing = leg.lead_in(min(leg.starts)), leg.tail(max(leg.ends))
-    least_s = min(0, opening.least_s) + min(0, closing.least_s)
-    most_s = max(opening.most_s + closing.most_s, _LONGEST_NEW_MARGINS_S)
-    share = max(0, least_s - left_s, left_s - most_s) / found.bars_s
-    return _stretch_cost(share) if share <= _MOST_STRETCH else np.inf
 
 
 def _stretch_cost(share: float) -> float:
@@ -200,12 +207,11 @@ def _closed(leg: Leg, found: Candidate, route: list[range]) -> Plan | None:
     stretch_s = left_s - lead_in_s - tail_s
     # A stretch closes what whole bars leave. It does not squeeze in more than there is room for.
     gap_s = _MOST_GAP_BARS * found.bars_s / sum(map(len, route))
-    if abs(stretch_s) > min(
-        _MOST_STRETCH * found.bars_s, max(gap_s, _WISHED_STRETCH * found.bars_s)
-    ):
+    elastic_s = max(0.001, found.bars_s - leg.rigid_s)
+    if abs(stretch_s) > min(_MOST_STRETCH * elastic_s, max(gap_s, _WISHED_STRETCH * elastic_s)):
         return None
     cost = (
-        _stretch_cost(stretch_s / found.bars_s)
+        _stretch_cost(stretch_s / elastic_s)
         + _MARGIN_COST * (abs(lead_in_s - opening.best_s) + abs(tail_s - closing.best_s))
         + _CROP_COST * (lead_in_s < 0 <= opening.best_s)
     )

@@ -45,9 +45,10 @@ def test_a_short_cut_holds_the_chorus(workspace, composed, bars_by_type, seconds
     assert bars_by_type(composed)["chorus"] >= 4
 
 
-def test_a_short_cut_leaves_out_a_dying_end(workspace, opened, source, rendered):
+@pytest.mark.parametrize("dies_s", [42.6, 45.2])
+def test_a_short_cut_leaves_out_a_dying_end(workspace, opened, source, rendered, dies_s):
     dying = source.copy()
-    dying[at(42.6) :] *= 0.01
+    dying[at(dies_s) :] *= 0.01
     song = opened(dying)
     mw.fit_duration(workspace, song, 20)
     samples = rendered(song)
@@ -75,6 +76,27 @@ def test_a_hit_lands_with_its_bar_untouched(workspace, song, source, rendered, h
     assert found / RATE == pytest.approx(min(hit_at, 0.1) + 0.01, abs=0.02)
     assert len(samples) / RATE == pytest.approx(seconds or hit_at + 33.6, abs=0.02)
     assert seconds or same_end(samples, source) >= at(33.6)
+
+
+@pytest.mark.parametrize("hit_at", [25, 27.4, 29.2])
+def test_after_a_late_hit_the_song_plays_on_and_fades(workspace, song, source, rendered, hit_at):
+    assert "Warning" not in mw.fit_duration(workspace, song, 30, hit="chorus 2", hit_at=hit_at).text
+    samples, untouched = rendered(song), source[at(32.61) :][: at(min(1.98, 29.48 - hit_at))]
+    assert len(samples) / RATE == pytest.approx(30, abs=0.02)
+    assert position_of(untouched, samples[at(hit_at - 0.1) :]) / RATE == pytest.approx(
+        0.11, abs=0.02
+    )
+    assert not samples[-1].any()
+
+
+def test_a_bar_or_a_moment_is_kept_without_its_section(workspace, composed):
+    removed = mw.fit_duration(workspace, composed, 30, keep=["bar 12", "1:11"]).removed
+    assert not [span for span in removed for bar in (12, 36) if span[0] <= bar <= span[1]]
+
+
+def test_a_loop_can_keep_a_section(workspace, composed, bars_by_type):
+    mw.fit_duration(workspace, composed, 40, method="loop", keep="verse 2")
+    assert bars_by_type(composed)["verse"] >= 16
 
 
 def test_several_places_are_kept_whole(workspace, composed, bars_by_type):
@@ -138,6 +160,12 @@ def test_a_loops_end_runs_into_its_start(workspace, song, source, rendered, seco
     assert (
         position_of(np.concatenate([samples[-at(0.1) :], samples[: at(0.1)]]), source) is not None
     )
+
+
+def test_a_loop_of_shifted_bars_does_not_click_and_says_so(workspace, song, rendered):
+    mw.transpose(workspace, song, 1, "end", 1)
+    assert "not a plain recording" in mw.fit_duration(workspace, song, 8, method="loop").text
+    assert np.abs(rendered(song)[[-1, 0]]).max() < 0.001
 
 
 def test_a_section_is_fitted_alone_by_a_varied_route(workspace, song, source, rendered, origins):

@@ -75,9 +75,18 @@ def test_a_part_plays_between_the_songs_own_samples(workspace, song, source, oth
     assert abs(around[3] - around[2]) < 3
 
 
+def test_a_part_meets_a_soft_and_a_loud_side(workspace, song, other, rendered):
+    result = mw.insert_from(workspace, song, other()[0], "verse 2", start="verse to chorus")
+    assert "Warning" not in result.text
+    samples = rendered(song)
+    for change_s in (24.6, 40.6):
+        before, after = (level_db(samples[at(s) :][: at(2)]) for s in (change_s - 2, change_s))
+        assert abs(after - before) < 2
+
+
 def test_rate_channels_and_tempo_are_matched(workspace, song, other, rendered):
     lender, _ = other(tempo=112, rate=16_000, channels=1)
-    result = mw.insert_from(workspace, song, lender, "end", start="verse", end="chorus")
+    result = mw.insert_from(workspace, song, lender, "end", start="verse to chorus")
     assert "112.0 → 120.0 bpm (+7.1%)" in result.text
     assert "past 12%" not in result.text
     samples = rendered(song)

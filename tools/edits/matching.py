@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from math import log2
-from statistics import fmean, median
+from statistics import median
 from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
 
 from ...audio import Samples
 from ...audio.delivery.loudness import Meter
@@ -20,8 +22,9 @@ _TEMPO_BARS = 4
 _HEARD_STRETCH = 0.12
 _MOST_OCTAVES = 0.5  # what is left once the nearer of half, the same and double is taken
 _SHORT_TERM_S = 3  # EBU R 128's window, over which a step in loudness is heard
-_HEARD_STEP_LU = 3
-_MOST_LEAN_LU = 6  # from the song's overall loudness, so that a fade-out takes no song down with it
+_UNHEARD_STEP_LU, _HEARD_STEP_LU = 1, 3
+_GLIDE_S = 10
+_MOST_LEAN_LU = 9  # so that a fade-out takes no song all the way down with it
 _MOST_BARS_METERED = 48
 _MOST_BOOST_DB = 30
 _LEVELLING_PASSES = 2  # beside a loud master, the limiter takes back part of a boost
@@ -84,35 +87,42 @@ def smallest_shift(key: Key, wanted: Key) -> int:
 def levelled(
     excerpt: Excerpt, recording: "Recording", neighbours: Neighbours
 ) -> tuple[Samples, list[str]]:
-    """The excerpt with the least step in loudness where it meets the song, and what to say."""
+    """The excerpt as loud as the song, and what to say. Near each change it leans towards the bars
+    that it meets, as a fader would be ridden, so that the loudness does not step there."""
     rate = recording.rate
     lines = [round(time_s * rate) for time_s in bar_times(excerpt.program)]
-    near = min(_SHORT_TERM_S * rate, lines[-1] - lines[0])
-    edges = slice(lines[0], lines[0] + near), slice(lines[-1] - near, lines[-1])
-    meetings = [
-        (edge, lufs)
-        for edge, side in zip(edges, neighbours, strict=True)
-        if (lufs := _played_lufs(recording, _lasting(side, _SHORT_TERM_S))) is not None
-    ]
-
-    def steps_lu(samples: Samples) -> list[float]:
-        own = ((_lufs([samples[edge]], rate), lufs) for edge, lufs in meetings)
-        return [lufs - wanted for lufs, wanted in own if lufs is not None]
-
     bars = [*neighbours.before, *neighbours.after]
     song_lufs = _played_lufs(recording, bars[:: len(bars) // _MOST_BARS_METERED + 1])
     part_lufs = _lufs([excerpt.samples[lines[0] : lines[-1]]], rate)
     if song_lufs is None or part_lufs is None:
         return excerpt.samples, ["Warning: one of the two is silent, so no level was matched."]
 
+    near = min(_SHORT_TERM_S * rate, (lines[-1] - lines[0]) // 3)
+    edges = slice(lines[0], lines[0] + near), slice(lines[-1] - near, lines[-1])
+    met_lufs = [_played_lufs(recording, _lasting(side, _SHORT_TERM_S)) for side in neighbours]
+
+    def steps_lu(samples: Samples) -> np.ndarray:
+        pairs = zip((_lufs([samples[edge]], rate) for edge in edges), met_lufs, strict=True)
+        return np.array([0 if own is None or met is None else own - met for own, met in pairs])
+
     overall_db = min(song_lufs - part_lufs, _MOST_BOOST_DB)
-    gain_db, samples = 0.0, excerpt.samples
+    glide = min(_GLIDE_S * rate, edges[1].start - edges[0].stop)
+    at = np.arange(len(excerpt.samples), dtype=np.float32)
+    nearness = np.clip(1 - np.c_[at - edges[0].stop, edges[1].start - at] / glide, 0, 1)
+    leans_db, samples = np.zeros(2), excerpt.samples * 10 ** (overall_db / 20)
     for _ in range(_LEVELLING_PASSES):
-        gain_db -= fmean(steps_lu(samples) or [gain_db - overall_db])
-        gain_db = min(max(gain_db, overall_db - _MOST_LEAN_LU), overall_db + _MOST_LEAN_LU)
-        samples = limited(excerpt.samples * 10 ** (gain_db / 20), rate)
-    notes = [f"Level: {gain_db:+.1f} dB, to match."]
-    if (step_lu := max(map(abs, steps_lu(samples)), default=0)) >= _HEARD_STEP_LU:
+        steps = steps_lu(samples)
+        leans_db -= steps - steps.clip(-_UNHEARD_STEP_LU, _UNHEARD_STEP_LU)
+        leans_db = leans_db.clip(-_MOST_LEAN_LU, _MOST_LEAN_LU)
+        gains_db = overall_db + nearness @ leans_db.astype(np.float32)
+        samples = limited(excerpt.samples * 10 ** (gains_db[:, None] / 20), rate)
+    leaning = [
+        f", and {overall_db + lean_db:+.1f} where it {verb}"
+        for verb, lean_db in zip(("enters", "leaves"), leans_db, strict=True)
+        if abs(lean_db) >= _UNHEARD_STEP_LU
+    ]
+    notes = [f"Level: {overall_db:+.1f} dB to match{''.join(leaning)}."]
+    if (step_lu := np.abs(steps_lu(samples)).max()) >= _HEARD_STEP_LU:
         notes.append(
             f"Warning: the loudness still steps by {step_lu:.0f} LU at a change, where one side is "
             "far softer than the rest of its song. Choose another place, or call set_level."

@@ -15,7 +15,7 @@ from ...program import (
     Program,
 )
 from ...program.algebra.operations import position_text
-from ...program.places import Sung, bar_starting, boundary_at, exact_span
+from ...program.places import Sung, bar_starting, boundary_at, exact_part, exact_span
 from ..core.arguments import Moment, PlaceText, SongId
 from .context import EditContext
 from .declare import edit
@@ -141,9 +141,10 @@ def _bar_to_go_before(program: Program, before: int | str, sung: Sung) -> int:
 def _bars_to_take(lender: EditContext, source: str, start: str | None, end: str | None) -> range:
     program = lender.program
     try:
-        first, last = exact_span(
-            lender.playback(), start or "start", end if start else end or "end", lender.sung
-        )
+        if start and not end:
+            first, last = exact_part(lender.playback(), start, lender.sung)
+        else:
+            first, last = exact_span(lender.playback(), start or "start", end or "end", lender.sung)
     except Refusal as error:
         raise Refusal(f"In {source}: {error}") from None
     stop = min(int(last.end + 0.5), len(program.bars) + 1)

@@ -114,6 +114,12 @@ def _faults_of(fit: Fit) -> Iterator[str]:
 
 
 def _on_a_loop(context: EditContext, fit: Fit) -> Iterator[str]:
+    if not fit.is_seamless:
+        yield (
+            "Warning: the bars at the seam are not a plain recording, so it dips for a few "
+            "milliseconds and no note rings across it. For a perfect seam, undo, write the song "
+            "with render_song, and loop that file after open_recording."
+        )
     if fit.stretch > INAUDIBLE_STRETCH:
         unstretched_s = sum(context.program.bars[bar - 1].duration_s for bar in fit.played)
         yield f"A loop of {unstretched_s:.2f} s would need no change of speed."

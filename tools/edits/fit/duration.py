@@ -7,7 +7,14 @@ from pydantic import Field
 
 from ....errors import Refusal
 from ....program import Operation
-from ....program.places import exact_part, exact_place, is_range, section_at
+from ....program.places import (
+    exact_part,
+    exact_place,
+    has_quote,
+    is_range,
+    is_time_or_bar,
+    section_at,
+)
 from ...core.arguments import Moment, PlaceText, Seconds
 from ..context import EditContext
 from ..declare import edit
@@ -58,7 +65,10 @@ def fit_duration(
     if seconds is None and (hit is None or method != "cuts"):
         raise Refusal("Give `seconds`. Only a `hit` by cuts can do without.")
     if section is not None and (hit or method not in ("cuts", "speed")):
-        raise Refusal('A `section` is fitted by "cuts" or "speed", and takes no `hit`.')
+        raise Refusal(
+            'A `section` is fitted by "cuts", which repeats it as needed, or by "speed", and takes '
+            "no `hit`. For a loop or an excerpt that holds it, give it as `keep`."
+        )
     if hit and method in ("speed", "loop"):
         raise Refusal(f'The method "{method}" cannot land a hit. Use "cuts" or "excerpt".')
     if hit_at is not None and seconds is not None and hit_at >= seconds:
@@ -84,7 +94,11 @@ def _kept_bars(context: EditContext, keep: int | str | tuple[int | str, ...] | N
     for place in keep if isinstance(keep, tuple) else () if keep is None else (keep,):
         if isinstance(place, str) and is_range(place):
             start, end = exact_part(context.playback(), place, context.sung)
-            bars.update(range(max(1, int(start.start)), min(ceil(end.end), len(program.bars) + 1)))
+        elif isinstance(place, str) and (has_quote(place) or is_time_or_bar(place)):
+            start = end = exact_place(context.playback(), place, context.sung)
         else:
-            bars.update(program.span(section_at(program, place, context.sung)))
+            bars.update(program.span(section_at(program, place)))
+            continue
+        first = min(max(1, int(start.start)), len(program.bars))
+        bars.update(range(first, min(max(first + 1, ceil(end.end)), len(program.bars) + 1)))
     return Bars(bars)

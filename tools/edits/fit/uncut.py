@@ -18,7 +18,7 @@ from ..ranges import keep_parts
 from .choices import Bars, cost_model, nth_take
 from .exactness import ending, stretching
 
-_EXCERPT_FADE_S, _EXCERPT_FADE_SHARE, _CROP_FADE_S = 3.0, 0.15, 0.5
+_SHORTEST_EXCERPT_S = 3  # longer than a sung pickup
 _HEARD_SPEED, _MOST_SPEED = 0.12, 2
 _MOST_ROUNDING, _LEAST_TAIL_CHANGE_S = 0.01, 0.005
 
@@ -62,12 +62,15 @@ def by_speed(
 def as_excerpt(
     context: EditContext, seconds: float, kept: Bars, hit: Place | None, at_s: float, take: int
 ) -> list[Operation]:
+    from ....renderer.retarget import SHORT_FADE_S, fade_out_s
     from ....renderer.retarget.highlights import best_excerpts
 
     program, playback = context.program, context.playback()
-    if not 0 < seconds <= playback.length_s:
+    if not _SHORTEST_EXCERPT_S <= seconds <= playback.length_s:
         raise Refusal(
-            f"An excerpt lasts up to the song's {playback.length_s:.1f} s, not {seconds:g}."
+            f"An excerpt lasts from {_SHORTEST_EXCERPT_S} s to the song's "
+            f"{playback.length_s:.1f} s, not {seconds:g}. For less, call arrange. For more, use "
+            'the method "cuts".'
         )
     if hit:
         hit_s = playback.span_s(hit.start, hit.end)[0]
@@ -81,12 +84,13 @@ def as_excerpt(
         starts, why = [Place(bar, bar + 1) for bar in bars], "What `keep` names spans more."
     if not (start := nth_take(starts, take)):
         raise Refusal(f'No excerpt of {seconds:g} s will do. {why} Use the method "cuts".')
+    earlier_notes = len(context.notes)
     keep_parts(context, playback, [(start, _moment(playback, playback.length_s))])
     playback = context.playback()
     keep_parts(context, playback, [(_moment(playback, 0), _moment(playback, seconds))])
-    fades: list[Operation] = [Fade(direction="in", seconds=min(_CROP_FADE_S, at_s))] * bool(at_s)
-    fade_s = round(min(_EXCERPT_FADE_S, _EXCERPT_FADE_SHARE * seconds), 2)
-    return [*fades, Fade(direction="out", seconds=fade_s)]
+    del context.notes[earlier_notes:]  # They warn of ends in mid-line, which the fades soften.
+    fades: list[Operation] = [Fade(direction="in", seconds=min(SHORT_FADE_S, at_s))] * bool(at_s)
+    return [*fades, Fade(direction="out", seconds=fade_out_s(seconds))]
 
 
 def _moment(playback: Playback, time_s: float) -> Place:
