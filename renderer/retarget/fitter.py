@@ -26,7 +26,7 @@ from .jump_costs import JumpCosts
 from .margins import SHORT_FADE_S, Margins, SungBeats, fade_out_s
 from .routes import Costs
 from .search import Bars, Leg, Plan, Search
-from .stretch import EXACT_S, stretched
+from .stretch import EXACT_S, elastic_bars, stretched
 
 _SHORT_S, _SHORT_SHARE = 75, 0.7  # a cut that is shorter than both may lose the song's own ends
 _LONGEST_S, _LONGEST_FACTOR = 600, 4
@@ -241,7 +241,10 @@ class Fitter:
         if reworked := self._reworked.intersection(bars):
             wishes.insert(0, [reworked | hook for hook in (wishes[-1] if wishes else [Bars()])])
         leg = Leg(seconds, bars, {bars[0]: 0}, {bars[-1]: 0}, bar_costs)
-        return leg._replace(kept=self._kept.intersection(bars), wishes=wishes, faint_s=faint_s)
+        music = [bar for bar in bars if not program.bars[bar - 1].pause]
+        rigid_s = seconds * (1 - len(elastic_bars(program, bars)) / len(music)) if music else 0
+        kept = self._kept.intersection(bars)
+        return leg._replace(kept=kept, wishes=wishes, faint_s=faint_s, rigid_s=rigid_s)
 
     def _followed(self, route: Sequence[range], *stretches: tuple[range, float]) -> Fit:
         """Each stretch is so many seconds, for some of the new bars."""

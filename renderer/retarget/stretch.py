@@ -8,6 +8,7 @@ from ...program import Operation, Program, as_spans, scale_tempo
 from .search import INAUDIBLE_STRETCH
 
 EXACT_S = 0.005
+_ENOUGH_BORROWED = 0.3
 
 
 class Stretch(NamedTuple):
@@ -16,9 +17,16 @@ class Stretch(NamedTuple):
     """By how much the speed changes."""
 
 
+def elastic_bars(program: Program, bars: range) -> list[int]:
+    """A medley's borrowed bars are stretched already, so they take it if there are enough."""
+    music = [bar for bar in bars if not program.bars[bar - 1].pause]
+    borrowed = [bar for bar in music if program.part_of(program.bars[bar - 1])]
+    return borrowed if len(borrowed) >= _ENOUGH_BORROWED * len(music) else music
+
+
 def stretched(program: Program, bars: range, seconds: float) -> Stretch:
     """`bars` made longer by `seconds`, in as few of the last of them as can take it unheard."""
-    music = [bar for bar in reversed(bars) if not program.bars[bar - 1].pause]
+    music = elastic_bars(program, bars)[::-1]
     if abs(seconds) < EXACT_S or not music:
         return Stretch([], 0)
     from_end_s = np.cumsum([program.bars[bar - 1].duration_s for bar in music])

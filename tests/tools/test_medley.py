@@ -173,6 +173,16 @@ def test_borrowed_bars_are_edited_like_any_others(workspace, song, other, render
     assert len(rendered(song)) == pytest.approx(at(40), abs=at(0.02))
 
 
+def test_a_fit_stretches_what_was_borrowed_and_keeps_the_change(
+    workspace, song, source, other, rendered
+):
+    mw.arrange(workspace, song, ["start to chorus 1"])
+    mw.insert_from(workspace, song, other()[0], "end")
+    mw.fit_duration(workspace, song, 46.15)
+    assert same_start(rendered(song), source) > at(24)
+    assert program_now(workspace, song).bars[-1].tempo > 120
+
+
 def test_the_sources_edits_and_bleeps_come_along(workspace, song, other, rendered):
     lender, _ = other()
     mw.set_level(workspace, lender, "bar 6", mute=True)
