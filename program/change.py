@@ -23,6 +23,8 @@ class Trace(Value):
     """For a bar, the fields whose description was corrected, as they are before any transposing."""
     restated: dict[str, frozenset[int]] = {}
     """For a field, or a section's "type", the bars on which an edit gave the value that it had."""
+    restyled: bool = False
+    """Whether another band plays, in which case the lead-in and the tail change as well."""
 
     @classmethod
     def identity(cls, bar_count: int) -> Self:
@@ -49,6 +51,7 @@ class Trace(Value):
             placed=later.placed | carried(self.placed),
             relabelled=relabelled,
             restated=restated,
+            restyled=self.restyled or later.restyled,
         )
 
 

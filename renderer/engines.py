@@ -12,7 +12,7 @@ from .render import RenderBackend
 if TYPE_CHECKING:
     from .recording import Splicer
 
-EngineName = Literal["recording", "score", "diffusion"]
+EngineName = Literal["recording", "score", "diffusion", "acestep"]
 
 
 class EngineSpec(NamedTuple):
@@ -21,6 +21,8 @@ class EngineSpec(NamedTuple):
     channels: int | None = None
     """None for as many as the song has."""
     needs_recording: bool = False
+    drafts: bool = False
+    """Whether it works from a draft, for which it takes a `splicer` if the song is a recording."""
     starts_from_source: bool = True
     """Whether its render of an unedited recording is the recording."""
     wants_gpu: bool = False
@@ -37,6 +39,7 @@ ENGINES: dict[EngineName, EngineSpec] = {
         "score:ScoreEngine", channels=2, starts_from_source=False, has_stems=True, remakes="exactly"
     ),
     "diffusion": EngineSpec("diffusion:DiffusionEngine", wants_gpu=True, remakes="roughly"),
+    "acestep": EngineSpec("acestep:AceStepEngine", drafts=True),
 }
 
 
@@ -48,7 +51,7 @@ def backend_for(
     save: Callable[[Samples], str],
     splicer: "Splicer | None" = None,
 ) -> RenderBackend:
-    """`splicer` is for an engine that needs a recording."""
+    """`splicer` is for an engine that needs a recording, or drafts from one."""
     spec = ENGINES[name]
     package, attribute = spec.target.split(":")
     engine = getattr(import_module(f".{package}", __package__), attribute)
@@ -63,6 +66,8 @@ def backend_for(
     )
     if not splicer:
         return backend
+    if spec.drafts:  # Its output has none of the splicer's joins.
+        return replace(backend, engine_for=partial(engine, splicer=splicer))
     engine_for = partial(engine, splicer)
     return replace(
         backend,

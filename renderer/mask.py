@@ -36,7 +36,7 @@ def mask(trace: Trace, old: Layout, new: Layout, *, moves_cuts: bool) -> list[Wi
     cuts needs only their band, unless the song's last bar stops being the last.
     """
     band = round(ATTRIBUTE_BAND_S * new.rate)
-    windows = []
+    windows = [Window(0, new.length)] * trace.restyled
     for first, last in as_spans(trace.remade):
         start, stop = new.window(first, last)
         windows.append(Window(start - band, stop + band))

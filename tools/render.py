@@ -42,7 +42,8 @@ Engine = Annotated[
     EngineName | None,
     Field(
         description="By default a recording's own audio, and synthesized notes for other songs. "
-        '"diffusion" samples new bars from a neural model, which is lo-fi as shipped.'
+        '"diffusion" samples new bars from a neural model, which is lo-fi as shipped. '
+        '"acestep" (experimental) has an ACE-Step server that the user runs repaint the edits.'
     ),
 ]
 

@@ -17,7 +17,8 @@ _CONTEXT_CHARACTERS = 80
 _DENIAL = (
     r"\b(?:no|not|non|nothing|never|without|sans|minus|avoid(?:ing)?|except|anything but|"
     r"zero|hate|instead of|rather than|dont (?:want|use|need|like|add|include)|"
-    r"do not (?:want|use|need|like|add|include)|remove|(?:drop|lose|skip|mute|cut|hold|ditch)(?= the)|"
+    r"do not (?:want|use|need|like|add|include)|remove|"
+    r"(?:drop|lose|skip|mute|cut|hold|ditch)(?= the)|"
     r"(?:take|leave) (?:out|away)|get rid of|replace|swap(?: out)?)"
 )
 _QUALIFIERS = (

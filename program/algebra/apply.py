@@ -288,7 +288,7 @@ def _with_field(program: Program, bar: Bar, field: str, value: FieldValue) -> Ba
 
 def _set_style(program: Program, style: str) -> Change:
     bars = program.music_bars if style != program.style else ()
-    trace = Trace.identity(len(program.bars)).but(footprint=bars, remade=bars)
+    trace = Trace.identity(len(program.bars)).but(footprint=bars, remade=bars, restyled=bool(bars))
     return Change(program=program.but(style=style), trace=trace)
 
 

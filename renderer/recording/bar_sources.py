@@ -112,7 +112,7 @@ def _borrow_chords(recording: Recording, program: Program, bar_sources: list[Bar
     for index, (bar, bar_source) in enumerate(zip(program.bars, bar_sources, strict=True)):
         if bar_source.number > len(recording.program.bars):
             continue  # It is another song's, and this one's bars would not pass for it.
-        if same_chords(bar, bar_source.recorded_as) or _is_sung(recording, bar_source.number):
+        if same_chords(bar, bar_source.recorded_as) or is_sung(recording, bar_source.number):
             continue
         if donor := _chord_donor(recording, bar, bar_sources[index - 1].number if index else 0):
             energy = recording.program.bars[donor - 1].energy
@@ -141,7 +141,7 @@ def _chord_donor(recording: Recording, bar: Bar, previous_source: int) -> int | 
         and abs(donor.energy - bar.energy) <= _MOST_ENERGY_STEPS_APART
     }
     nearest = sorted(distances, key=distances.__getitem__)[:_MOST_DONORS_CHECKED]
-    return next((number for number in nearest if not _is_sung(recording, number)), None)
+    return next((number for number in nearest if not is_sung(recording, number)), None)
 
 
 def _drum_donors(recording: Recording, bars: Sequence[Bar]) -> list[BarSource]:
@@ -162,5 +162,5 @@ def _drum_donors(recording: Recording, bars: Sequence[Bar]) -> list[BarSource]:
     return [BarSource(first + 1 + n % count, bar, "drum donor") for n, bar in enumerate(bars)]
 
 
-def _is_sung(recording: Recording, bar: int) -> bool:
+def is_sung(recording: Recording, bar: int) -> bool:
     return float(recording.bar_frames(bar).voice.mean()) > _SUNG_SHARE

@@ -41,10 +41,12 @@ class Recording:
         blocks: dict[int, VoiceFrames] | None = None,
         words: Sequence[Word] = (),
         read: Read | None = None,
+        language: str | None = None,
     ) -> None:
         """`program` is what induction found, and `beat_shares` where each bar's beats fall in it.
         `blocks` is a cache that may be shared with other instances for the same recording.
-        `read` gives the samples of `audio`, if it can do so in less memory."""
+        `read` gives the samples of `audio`, if it can do so in less memory.
+        `language` is that of its transcript, if it has one."""
         self.audio = audio
         self._read = read or reader(audio.samples)
         self.program = with_sources(program)
@@ -54,6 +56,7 @@ class Recording:
         self.layout = Layout.of(program, audio.rate, audio.channels)
         self.frame_samples = FRAME_S * audio.rate
         self.sung_words = words
+        self.language = language
         self.words = KnownWords(words) if words else None
         self._blocks = {} if blocks is None else blocks
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...audio.stems import Part
 from ...program import BorrowedPart, Playback, Program, Trace, music_of, music_trace
+from ...program.lyrics.placing import Stretch
 from ...progress import Progress
 from ..interface import Join, Layout
 from ..mask import Window
@@ -166,6 +167,14 @@ class Splicer:
             source_start = None if is_new else clip.source_at(sounds)
             parts = (None, sounds - start), (source_start, ends - sounds), (None, stop - ends)
             yield from (Cut(*part, clip.speed) for part in parts if start < stop and part[1])
+
+    def stretches(self, layout: Layout) -> Iterator[Stretch]:
+        """The whole cut list in seconds, without new material."""
+        at, rate = 0, layout.rate
+        for source_start, length, speed in self.cut_list(layout, Window(0, layout.length)):
+            if source_start is not None:
+                yield Stretch(at / rate, length / rate, source_start / rate, speed)
+            at += length
 
     def sounding(self, layout: Layout) -> Window:
         """From the pickup to the end of the overhang, where the program has those."""

@@ -11,7 +11,7 @@ from support.songs import program_of
 
 @pytest.fixture
 def composed(workspace):
-    program = program_of("verse:2:A chorus:2:B", style="pop")
+    program = program_of("verse:2:A chorus:2:B", style="pop", tail_s=0.8)
     return mw.create_song(workspace, program=program.model_dump()).song
 
 
@@ -59,7 +59,7 @@ def test_the_new_band_plays_after_a_render_and_undo_restores_the_old(
     before = rendered(composed)
     edit = mw.set_style(workspace, composed, "jazz", lead="flute")
     assert (edit.footprint, edit.diff) == (((1, 4),), "~ style pop → jazz with flute")
-    program = program_of("verse:2:A chorus:2:B", style="jazz with flute")
+    program = program_of("verse:2:A chorus:2:B", style="jazz with flute", tail_s=0.8)
     fresh = mw.create_song(workspace, program=program.model_dump()).song
     assert np.array_equal(rendered(composed), rendered(fresh))
     parts = players(workspace, composed, tmp_path)

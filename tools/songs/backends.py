@@ -62,6 +62,9 @@ class Backends:
         return recording_of(self.workspace, self.song, self.progress)
 
     def _splicer_if_needed(self, revision: Revision) -> "Splicer | None":
+        if ENGINES[self.engine].drafts and self.song.recording:
+            # It makes no render twice, so words that were learned since the edit can be used.
+            return self.splicer(revision.but(words=self._recording.sung_words))
         return self.splicer(revision) if ENGINES[self.engine].needs_recording else None
 
     def _backend(self, splicer: "Splicer | None") -> RenderBackend:
@@ -78,6 +81,7 @@ def recording_of(workspace: Workspace, song: Song, progress: Progress = silent) 
 
     analysis, store = analysis_of(workspace, song), workspace.library.audio
     assert analysis and song.analysis
+    transcript = workspace.library.transcript(song)
 
     def read(start: int, stop: int) -> Samples:
         # Through a mapping of its own, so that a long song's pages do not stay in memory.
@@ -89,8 +93,9 @@ def recording_of(workspace: Workspace, song: Song, progress: Progress = silent) 
         recorded_shares(analysis),
         recorded_stems(workspace, song, read, progress),
         _voice_frames(song.analysis),
-        words=workspace.library.known_words(song),
+        words=transcript.words if transcript else (),
         read=read,
+        language=transcript.language if transcript else None,
     )
 
 

@@ -12,9 +12,8 @@ from ...program import BorrowedPart, Change, Playback, Program, Trace
 from ...program.lyrics import Transcript, Word
 from ...program.lyrics.correction import corrected
 from ...program.lyrics.formats import GivenLine, read_lyrics
-from ...program.lyrics.placing import Stretch, audible, placed
+from ...program.lyrics.placing import audible, placed
 from ...progress import Progress, part_of, silent
-from ...renderer.mask import Window
 from ..core.workspace import Workspace
 from .outlines import splicing_of
 
@@ -130,13 +129,8 @@ def _placed(
     borrowed = (words_of_part(workspace, part) or () for part in change.program.borrowed)
     words = side_by_side([own, *borrowed])
     splicer, layout = splicing_of(workspace, song, base, change)
-    stretches, at, rate = [], 0, song.rate
-    for source_start, length, speed in splicer.cut_list(layout, Window(0, layout.length)):
-        if source_start is not None:
-            stretches.append(Stretch(at / rate, length / rate, source_start / rate, speed))
-        at += length
     playback = Playback(change.program, layout.edges_s)
-    return playback, placed(words, stretches, playback)
+    return playback, placed(words, splicer.stretches(layout), playback)
 
 
 def audible_words(
