@@ -27,6 +27,7 @@ from starlette.routing import Route
 
 from ... import Workspace, export_song, render_song
 from ...atomic import replacing
+from ...audio.io.probe import pictures_s, probe
 from ...errors import Refusal
 from ...tools.core.result import message_for
 from ...tools.dispatch import dispatch
@@ -131,7 +132,16 @@ async def _upload(request: Request) -> Response:
         async for chunk in request.stream():
             await anyio.to_thread.run_sync(file.write, chunk)
     await anyio.to_thread.run_sync(request.app.state.workspace.library.cache.note, path)
-    return JSONResponse({"path": str(path)}, 201)
+    return JSONResponse({"path": str(path), **await anyio.to_thread.run_sync(_length, path)}, 201)
+
+
+def _length(path: Path) -> dict[str, Any]:
+    """Of audio or a video, so that a song can be fitted to it."""
+    try:
+        video_s = pictures_s(path)
+        return {"seconds": video_s or probe(path).duration_s, "has_video": bool(video_s)}
+    except Refusal:
+        return {}
 
 
 def _song_file(request: Request) -> Response:
