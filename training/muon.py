@@ -3,6 +3,7 @@
 `torch.optim.Muon` always works in bfloat16, which is over ten times slower on a CPU without it.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable
 
 import torch
@@ -28,21 +29,28 @@ class Muon(torch.optim.Optimizer):
     @torch.no_grad()
     def step(self, closure: None = None) -> None:  # pyright: ignore[reportIncompatibleMethodOverride]
         (group,) = self.param_groups
+        by_shape = defaultdict(list)  # together, since a GPU is held up by the number of calls
         for matrix in group["params"]:
-            average = self.state[matrix].setdefault("momentum", torch.zeros_like(matrix))
-            average.lerp_(matrix.grad, 1 - self._momentum)
-            nesterov = matrix.grad.lerp(average, self._momentum).to(self._precision)
-            direction = orthogonalized(nesterov, self._iterations)
-            matrix *= 1 - group["lr"] * group["decay"]
-            matrix -= group["lr"] * _STEP_RMS * max(matrix.shape) ** 0.5 * direction
+            by_shape[matrix.shape].append(matrix)
+            if "momentum" not in self.state[matrix]:
+                self.state[matrix]["momentum"] = torch.zeros_like(matrix)
+        for shape, matrices in by_shape.items():
+            gradients = [matrix.grad for matrix in matrices]
+            averages = [self.state[matrix]["momentum"] for matrix in matrices]
+            torch._foreach_lerp_(averages, gradients, 1 - self._momentum)
+            nesterov = torch.stack(torch._foreach_lerp(gradients, averages, self._momentum))
+            directions = orthogonalized(nesterov.to(self._precision), self._iterations)
+            steps = directions.to(nesterov.dtype).contiguous().unbind()
+            torch._foreach_mul_(matrices, 1 - group["lr"] * group["decay"])
+            torch._foreach_add_(matrices, steps, alpha=-group["lr"] * _STEP_RMS * max(shape) ** 0.5)
 
 
 def orthogonalized(matrix: torch.Tensor, iterations: int = _NEWTON_SCHULZ_STEPS) -> torch.Tensor:
-    """With all its singular values brought near 1, by Newton-Schulz iteration."""
-    if matrix.shape[0] > matrix.shape[1]:
-        return orthogonalized(matrix.T, iterations).T
-    matrix = matrix / (matrix.norm() + 1e-7)
+    """With all its singular values brought near 1, by Newton-Schulz iteration. It takes a batch."""
+    if matrix.shape[-2] > matrix.shape[-1]:
+        return orthogonalized(matrix.mT, iterations).mT
+    matrix = matrix / (matrix.norm(dim=(-2, -1), keepdim=True) + 1e-7)
     for _ in range(iterations):
-        gram = matrix @ matrix.T
+        gram = matrix @ matrix.mT
         matrix = _LINEAR * matrix + (_CUBIC * gram + _QUINTIC * gram @ gram) @ matrix
     return matrix
