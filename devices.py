@@ -16,15 +16,16 @@ _POLL_S = 0.2
 _locks: dict[torch.device, threading.Lock] = {}
 
 
-def chosen_device() -> torch.device:
-    """The device that the setting names, or else the fastest that is there."""
+def chosen_device(option: str | None = None) -> torch.device:
+    """The device that a command's `--device` or the setting names, or else the fastest there is."""
     present = [f"cuda:{index}" for index in range(torch.cuda.device_count())]
     present += ["mps", "cpu"] if torch.backends.mps.is_available() else ["cpu"]
-    asked = os.environ.get(SETTING, "").strip().lower()
+    asked = (option or os.environ.get(SETTING, "")).strip().lower()
     name = {"": present[0], "auto": present[0], "cuda": "cuda:0"}.get(asked, asked)
     if name not in present:
         raise Refusal(
-            f"{SETTING} is {asked!r:.40}, and this machine has no such device. "
+            f"{'--device' if option else SETTING} is {asked!r:.40}, "
+            "and this machine has no such device. "
             f"Unset it, or choose from: {', '.join(present)}."
         )
     return torch.device(name)

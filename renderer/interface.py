@@ -50,6 +50,8 @@ class RenderTask:
     """The bars for which `kept` is out of date."""
     numbers: Sequence[int] = ()
     """What users call each bar, if that is not its number here: theirs count the pauses."""
+    were_last: frozenset[int] = frozenset()
+    """The bars whose kept audio is the previous render's last bar."""
 
     def bars_label(self, first: int, last: int) -> str:
         return bars_label(

@@ -71,6 +71,9 @@ def filled(
         task = replace(
             task, calibration={**previous.calibration}, kept=beneath, remade=trace.remade
         )
+        old_last = len(previous.layout.bar_lines) - 1
+        were_last = frozenset(bar for bar, old in enumerate(trace.bar_map, 1) if old == old_last)
+        task = replace(task, were_last=were_last)
     engine = backend.engine_for(task) if windows else None
     if isinstance(engine, CalibratedEngine):
         engine.calibrate()

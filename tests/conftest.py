@@ -14,6 +14,14 @@ settings.load_profile("seeded")
 os.environ["MUSICWEAVER_SEPARATOR"] = "masks"  # No test waits for Demucs to download.
 
 
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("cuda"):
+        import torch
+
+        if not torch.cuda.is_available():
+            pytest.skip("There is no CUDA device.")
+
+
 @pytest.fixture(autouse=True)
 def _away_from_the_users_library(tmp_path, monkeypatch):
     monkeypatch.setenv("MUSICWEAVER_HOME", str(tmp_path / "home"))

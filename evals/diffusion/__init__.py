@@ -1,4 +1,6 @@
-"""Whether the diffusion renderer follows a program, and whether its motif memory works."""
+"""Measures of the diffusion renderer: beats and chords, motif memory, sound and speed."""
 
 from .beats_and_chords import faithfulness
 from .recurrence import ordered_count, recurrence
+from .render_time import render_time
+from .sound import sound

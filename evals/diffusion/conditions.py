@@ -6,10 +6,10 @@ import torch
 from ...audio import Audio, mono
 from ...program import Program
 from ...renderer.diffusion import DiffusionEngine, Model, Part
-from ...renderer.diffusion.codec import decoded, encoded
+from ...renderer.diffusion.codec import encoded, vocoded
 from ...renderer.diffusion.mel import RATE
 from ...renderer.diffusion.nn.config import FRAME_SAMPLES
-from ...renderer.diffusion.vocoder import griffin_lim
+from ...renderer.diffusion.vocoder import vocoder_of
 from ...renderer.interface import Layout, RenderTask
 from ...renderer.score import STYLES, ScoreEngine
 from ...training.diffusion import random_program
@@ -41,7 +41,10 @@ def score_render(program: Program) -> Audio:
 @torch.no_grad()
 def round_trip(audio: Audio, model: Model) -> Audio:
     """24 kHz audio through the mels, the VAE and the vocoder."""
-    waveform = torch.from_numpy(np.pad(mono(audio), (0, -len(audio.samples) % FRAME_SAMPLES)))
-    latent, everything = encoded(model.vae, waveform), slice(0, len(waveform))
-    made = decoded(model.vae, griffin_lim, latent, torch.zeros_like(waveform), everything)
-    return Audio(made.numpy()[:, None], RATE)
+    padded = np.pad(mono(audio), (0, -len(audio.samples) % FRAME_SAMPLES))
+    waveform = torch.from_numpy(padded).to(model.device)
+    mels = model.vae.decode(encoded(model.vae, waveform)[None])[0]
+    made = vocoded(
+        vocoder_of(model.spectrum), mels, torch.zeros_like(waveform), slice(0, len(padded))
+    )
+    return Audio(made.cpu().numpy()[: len(audio.samples), None], RATE)

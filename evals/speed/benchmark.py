@@ -1,5 +1,6 @@
 """Gives each group of jobs a server of its own, so that its first call and its memory count."""
 
+import os
 import tempfile
 import time
 from collections.abc import Sequence
@@ -17,9 +18,14 @@ from ..memory import peak_mb
 from .delivery import DELIVERY_GROUPS
 from .peers import run_s
 from .strain import STRAIN_GROUPS
-from .workloads import COMMON_GROUPS, Inputs, Times
+from .workloads import COMMON_GROUPS, DIFFUSION_GROUPS, Inputs, Times
 
-PARTS = {"common": COMMON_GROUPS, "delivery": DELIVERY_GROUPS, "strain": STRAIN_GROUPS}
+PARTS = {
+    "common": COMMON_GROUPS,
+    "delivery": DELIVERY_GROUPS,
+    "diffusion": DIFFUSION_GROUPS,
+    "strain": STRAIN_GROUPS,
+}
 
 _START = "server start to tool list (s)"
 _COPIES = 3
@@ -30,12 +36,14 @@ def benchmark(
     progress: Progress = silent,
     peer: Path | None = None,
     parts: Sequence[str] = tuple(PARTS),
+    device: str | None = None,
 ) -> Figures:
     """Times are wall time, the median where a job is repeated. Memory is the peak resident size."""
     if peer and not peer.is_file():
         raise Refusal(f"There is no script at {peer}. Give the peer's Python file, or none.")
     if unknown := [part for part in parts if part not in PARTS]:
         raise Refusal(f"There is no part {unknown[0]!r:.60}. The parts are: {', '.join(PARTS)}.")
+    settings = _device_setting(device) if device else {}
     groups = [(part, name) for part in PARTS if part in parts for name in PARTS[part]]
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -49,7 +57,7 @@ def benchmark(
         starts_s = []
         for done, (part, name) in enumerate(groups):
             progress(done / len(groups), name.capitalize())
-            figures |= pool.submit(anyio.run, _on_a_server, part, name, inputs).result()
+            figures |= pool.submit(anyio.run, _on_a_server, part, name, inputs, settings).result()
             starts_s.append(figures[_START])
     return Figures.of(figures | {_START: median(starts_s)})
 
@@ -68,7 +76,14 @@ def _inputs(recording: Path, peer: Path | None, folder: Path, count: int) -> Inp
     return Inputs(recording, copies[:count], tenfolds, peer, folder)
 
 
-async def _on_a_server(part: str, name: str, inputs: Inputs) -> Times:
+def _device_setting(option: str) -> dict[str, str]:
+    from ...devices import SETTING, chosen_device  # The processes that time a server need no torch.
+
+    return {SETTING: str(chosen_device(option))}
+
+
+async def _on_a_server(part: str, name: str, inputs: Inputs, settings: dict[str, str]) -> Times:
+    os.environ.update(settings)  # This process is the group's own.
     began = time.perf_counter()
     async with client_of(inputs.folder / "library") as client:
         await client.list_tools()

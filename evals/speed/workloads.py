@@ -186,6 +186,6 @@ COMMON_GROUPS: Groups = {
     "instructing": _instructing,
     "composing": _composing,
     "playing": _playing,
-    "diffusing": _diffusing,
     "a large library": _collecting,
 }
+DIFFUSION_GROUPS: Groups = {"diffusing": _diffusing}

@@ -6,41 +6,40 @@ import torch
 from torch import Tensor
 
 from .mel import log_mel
-from .nn.config import FRAME_SAMPLES
-from .nn.vae import RECEPTIVE_RADIUS_FRAMES, MelVAE
+from .nn.config import FRAME_SAMPLES, MELS_PER_FRAME
+from .nn.vae import MelVAE
 from .vocoder import Vocoder
 
-_BLOCK_FRAMES = 256  # 11 s
-_OVERLAP_FRAMES = RECEPTIVE_RADIUS_FRAMES + 4
+# A CPU is quickest on what fits its cache, 11 s, and a GPU on all that it can be given, 200 s.
+_CPU_BLOCK_FRAMES, _GPU_BLOCK_FRAMES = 256, 4700
+_OVERLAP_FRAMES = 6
 
 
 def encoded(vae: MelVAE, waveform: Tensor) -> Tensor:
-    """(frames * FRAME_SAMPLES,) on the CPU -> (frames, bands, channels) on the model's device"""
-    return vae.encode(log_mel(waveform).to(vae.centre.device)[None])[0]
+    """(frames * FRAME_SAMPLES,) -> (frames, bands, channels)"""
+    return vae.encode(log_mel(waveform)[None])[0]
 
 
-def decoded(
-    vae: MelVAE,
+def vocoded(
     vocoder: Vocoder,
-    latent: Tensor,
+    log_mels: Tensor,
     waveform: Tensor,
     unknown: slice,
     on_block: Callable[[], None] = lambda: None,
 ) -> Tensor:
-    """`waveform`, with its `unknown` samples made from `latent`.
+    """`waveform`, with its `unknown` samples made from `log_mels`.
 
     It goes block by block, each continuing the last, so memory does not grow with the length.
     """
-    waveform, known = waveform.clone(), torch.ones(len(waveform), dtype=torch.bool)
+    waveform, known = waveform.clone(), torch.ones_like(waveform, dtype=torch.bool)
     known[unknown] = False
-    for first in range(unknown.start // FRAME_SAMPLES, len(latent), _BLOCK_FRAMES):
-        start = max(0, first - _OVERLAP_FRAMES)
-        stop = min(len(latent), first + _BLOCK_FRAMES + _OVERLAP_FRAMES)
+    block = _CPU_BLOCK_FRAMES if waveform.is_cpu else _GPU_BLOCK_FRAMES
+    end = -(-unknown.stop // FRAME_SAMPLES)
+    for first in range(unknown.start // FRAME_SAMPLES, end, block):
+        start, stop = max(0, first - _OVERLAP_FRAMES), min(first + block, end) + _OVERLAP_FRAMES
         samples = slice(start * FRAME_SAMPLES, stop * FRAME_SAMPLES)
-        if known[samples].all():
-            break
-        mel = vae.decode(latent[None, start:stop])[0].cpu()
-        waveform[samples] = vocoder(mel, waveform[samples], known[samples])
-        known[samples.start : (first + _BLOCK_FRAMES) * FRAME_SAMPLES] = True
+        mels = log_mels[start * MELS_PER_FRAME : stop * MELS_PER_FRAME]
+        waveform[samples] = vocoder(mels, waveform[samples], known[samples])
+        known[samples.start : (first + block) * FRAME_SAMPLES] = True
         on_block()
     return waveform

@@ -6,18 +6,19 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from ...audio import Audio, Samples, mono
+from ...audio import Samples
 from ..interface import RenderTask
 from ..mask import Window
-from .mel import RATE, resampled
+from .mel import RATE
 from .nn.config import FRAME_SAMPLES, FRAMES_PER_S
+from .resample import resampled
 
 
 class KeptAudio:
     """In a first render it is all silence."""
 
-    def __init__(self, task: RenderTask) -> None:
-        self._track, self._layout = task.kept, task.layout
+    def __init__(self, task: RenderTask, device: torch.device) -> None:
+        self._track, self._layout, self._device = task.kept, task.layout, device
 
     def samples(self, window: Window) -> Samples:
         if self._track is None:
@@ -25,13 +26,14 @@ class KeptAudio:
         return self._track.read(*window)
 
     def waveform(self, frames: range, gain: float) -> Tensor:
-        """The model's input: mono, at the model's rate, and with `gain` taken off."""
-        waveform, rate = np.zeros(len(frames) * FRAME_SAMPLES, np.float32), self._layout.rate
+        """The model's input, on its device: mono, at its rate, and with `gain` taken off."""
+        waveform = torch.zeros(len(frames) * FRAME_SAMPLES, device=self._device)
         if self._track is not None:
             kept = self._track.read(self.sample_at(frames.start), self.sample_at(frames.stop))
-            signal = resampled(mono(Audio(kept, rate)), rate, RATE)[: len(waveform)]
+            mono = torch.from_numpy(kept).to(self._device).mean(1)
+            signal = resampled(mono, self._layout.rate, RATE)[: len(waveform)]
             waveform[: len(signal)] = signal / gain
-        return torch.from_numpy(waveform)
+        return waveform
 
     def frames(self, window: tuple[int, int]) -> range:
         """The frames that hold any of the samples in `window`."""

@@ -7,12 +7,13 @@ from ..mask import Window, united
 CROSSFADE_S = 0.04
 
 
-def gaps_in(window: Window, task: RenderTask, band_s: float) -> list[Window]:
+def gaps_in(window: Window, task: RenderTask, band_s: float, *, rings_out: bool) -> list[Window]:
     """Remade bars and junctions, each with its band.
 
     At a cut the projection offers a whole bar on each side. A band around the bar line is enough
     to join them, and spares the rest of those bars. The model knows only silence before the first
-    bar and after the last, so there the band is no more than a crossfade.
+    bar and after the last, so there the band is no more than a crossfade. A last bar that
+    rings out ends in silence, and has nothing to join.
     """
     if task.kept is None:
         return [window]
@@ -23,7 +24,7 @@ def gaps_in(window: Window, task: RenderTask, band_s: float) -> list[Window]:
         for before, line, after in zip(
             (lines[0], *lines), lines, (*lines[1:], lines[-1]), strict=False
         )
-        if window.start <= before and after <= window.stop
+        if window.start <= before and after <= window.stop and not (rings_out and line == lines[-1])
     ]
     fade = round(CROSSFADE_S * layout.rate)
     earliest, latest = max(window.start, lines[0] - fade), min(window.stop, lines[-1] + fade)

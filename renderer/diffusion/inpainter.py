@@ -13,6 +13,7 @@ from torch.nn import functional
 from ...devices import mixed_precision
 from ..mask import ATTRIBUTE_BAND_S
 from .checkpoint import Model
+from .cuda import Replayed
 from .ddim import Denoiser, projected_ddim
 from .nn.ablation import Part
 from .nn.config import FRAMES_PER_S
@@ -96,6 +97,7 @@ class Inpainter:
         mask = torch.tensor([[frame in target or frame >= stop for frame in view]]).to(kept.device)
 
         identity = repr((self._timeline.program.seed, self._motif_id(section), target.start))
+        # Drawn by the host, so that a seed gives the same song on every device.
         generator = torch.Generator().manual_seed(zlib.crc32(identity.encode()))
         noise = config.temperature * torch.randn(kept.shape, generator=generator).to(kept.device)
         denoise = self._denoiser(view, mask, section)
@@ -132,7 +134,7 @@ class Inpainter:
             clean = denoised(latent, prior, steps)
             return clean[-1:] + guidance * (clean[:1] - clean[-1:])
 
-        return denoise
+        return Replayed(denoise) if mask.is_cuda else denoise
 
     def _motif_id(self, section: int) -> str:
         return self._timeline.program.sections[section - 1].motif

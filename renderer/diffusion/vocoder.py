@@ -1,16 +1,15 @@
-"""Log mels to waveforms."""
+"""Log mels to waveforms: the spectrum network gives magnitudes, and Griffin-Lim a phase."""
 
-from functools import cache
 from typing import Protocol
 
 import torch
 from torch import Tensor
 
-from .mel import filters, istft, linear_mel, stft
+from .mel import FREQUENCIES, HOP_SAMPLES, WINDOW_SAMPLES, filters, istft, linear_mel, power, stft
+from .nn.spectrum import SpectrumNetwork
 
 _ITERATIONS = 16
 _MOMENTUM = 0.9
-_SHARPENING = 1.5
 
 
 class Vocoder(Protocol):
@@ -22,29 +21,55 @@ class Vocoder(Protocol):
         ...
 
 
-def griffin_lim(log_mels: Tensor, waveform: Tensor, known: Tensor) -> Tensor:
+def vocoder_of(network: SpectrumNetwork | None) -> Vocoder:
+    def vocoder(log_mels: Tensor, waveform: Tensor, known: Tensor) -> Tensor:
+        magnitudes = network(log_mels[None])[0] if network else _inverted(linear_mel(log_mels))
+        return griffin_lim(magnitudes, waveform, known)
+
+    return vocoder
+
+
+def griffin_lim(magnitudes: Tensor, waveform: Tensor, known: Tensor) -> Tensor:
     """Fast Griffin-Lim. Known samples are put back each round, so new phases grow out of theirs."""
-    magnitudes = _magnitudes(linear_mel(torch.cat([log_mels, log_mels[-1:]])))
-    phases = torch.rand(magnitudes.shape, generator=torch.Generator().manual_seed(0))
-    spectrum = torch.polar(magnitudes, 2 * torch.pi * phases.to(magnitudes.device))
+    magnitudes = torch.cat([magnitudes, magnitudes[-1:]])
+    spectrum = torch.polar(magnitudes, _steady_phases(magnitudes))
     previous = torch.zeros_like(spectrum)
     for _ in range(_ITERATIONS):
         consistent = stft(torch.where(known, waveform, istft(spectrum)))
-        ahead = torch.view_as_real(consistent.add(previous, alpha=-_MOMENTUM / (1 + _MOMENTUM)))
-        real, imaginary = ahead.unbind(-1)
-        gain = magnitudes * torch.rsqrt(real * real + imaginary * imaginary + 1e-20)
-        spectrum, previous = torch.complex(real * gain, imaginary * gain), consistent
+        ahead = consistent.add(previous, alpha=-_MOMENTUM / (1 + _MOMENTUM))
+        gain = power(ahead).add_(1e-20).rsqrt_().mul_(magnitudes)
+        spectrum, previous = torch.complex(ahead.real * gain, ahead.imag * gain), consistent
     return torch.where(known, waveform, istft(spectrum))
 
 
-def _magnitudes(mel: Tensor) -> Tensor:
-    """(mels, bins) -> (mels, frequencies), with peaks narrowed so that partials stay in tune."""
-    bank, inverse = filters().to(mel.device), _inverse_filters().to(mel.device)
-    peaks = (mel @ inverse).clamp(min=0) ** _SHARPENING
-    shortfall = mel / (peaks @ bank + 1e-9)
-    return peaks * (shortfall @ bank.T) / (bank.sum(1) + 1e-12)
+def _inverted(mel: Tensor) -> Tensor:
+    """The pseudo-inverse, with peaks narrowed so that partials stay in tune."""
+    bank = filters(mel.device)
+    peaks = (mel @ torch.linalg.pinv(bank.cpu(), rtol=1e-2).to(mel.device)).clamp(min=0) ** 1.5
+    return peaks * ((mel / (peaks @ bank + 1e-9)) @ bank.T) / (bank.sum(1) + 1e-12)
 
 
-@cache
-def _inverse_filters() -> Tensor:
-    return torch.linalg.pinv(filters(), rtol=1e-2)
+def _steady_phases(magnitudes: Tensor) -> Tensor:
+    """The phases that the spectrum would have if each of its peaks were a steady partial.
+
+    This is single-pass spectrogram inversion (Beauregard, Harish and Wyse, 2015): a bin takes the
+    phase of its peak, which has advanced from where it was a mel earlier, at its own frequency.
+    """
+    levels = (magnitudes + 1e-9).log()
+    below = torch.cat([levels[:, :1], levels[:, :-1]], 1)
+    above = torch.cat([levels[:, 1:], levels[:, -1:]], 1)
+    bins = torch.arange(FREQUENCIES, device=levels.device)
+    peaks = bins + (torch.maximum(below, above) > levels) * torch.where(above > below, 1, -1)
+    for _ in range(2):  # uphill, by up to four bins
+        peaks = peaks.gather(1, peaks)
+    offsets = (above - below) / (2 * (2 * levels - below - above)).clamp(min=1e-6)  # by parabola
+    turns = ((bins + offsets.clamp(-0.5, 0.5)) * (HOP_SAMPLES / WINDOW_SAMPLES) % 1).gather(
+        1, peaks
+    )
+
+    reach = 1  # Each round doubles how many mels back `turns` is summed, and `peaks` points.
+    while reach < len(levels):
+        turns[reach:] += turns[:-reach].gather(1, peaks[reach:])
+        peaks[reach:] = peaks[:-reach].gather(1, peaks[reach:])
+        reach *= 2
+    return 2 * torch.pi * (turns + bins % 2 / 2)  # a frame's time starts at its window's edge

@@ -81,6 +81,9 @@ GROUPS: dict[str, tuple[str, dict[str, Command]]] = {
             "renderer": Command(
                 "research.diffusion:train_renderer", "Train the diffusion renderer."
             ),
+            "spectrum": Command(
+                "research.diffusion:train_spectrum", "Train the renderer's spectrum network."
+            ),
         },
     ),
 }

@@ -1,9 +1,12 @@
+import itertools
 import os
 import shutil
 import socket
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,9 +17,18 @@ from musicweaver.errors import Refusal
 from musicweaver.progress import Cancelled
 from musicweaver.renderer.diffusion import load_checkpoint
 from musicweaver.renderer.diffusion.checkpoint import read_tensors, write_tensors
-from musicweaver.training.diffusion import RECIPES, Run, corpus, loop, train
+from musicweaver.training.diffusion import (
+    RECIPES,
+    Run,
+    SpectrumRun,
+    corpus,
+    loop,
+    train,
+    train_spectrum,
+)
+from musicweaver.training.diffusion.batches import Songs, episodes
 from musicweaver.training.diffusion.corpus import Corpus, Labels
-from musicweaver.training.diffusion.objectives import Denoising, Songs
+from musicweaver.training.diffusion.objectives import Denoising
 from support.songs import RATE, band, program_of
 
 PROGRAM = program_of("verse:2:B verse:2:B")
@@ -48,6 +60,15 @@ def finished(tmp_path_factory, recordings):
     lines = []
     train(run, lines.append)
     return run, lines
+
+
+def batch_of(model, songs, seed):
+    fields = episodes(model.config, songs, 4, np.random.default_rng(seed))
+    return [field.float() if field.is_floating_point() else field for field in fields]
+
+
+def denoiser_state(run):
+    return read_tensors(run.folder / "denoiser.state.safetensors")[0]
 
 
 def test_a_run_skips_a_bad_file_and_leaves_weights_curves_and_a_card(finished):
@@ -95,11 +116,75 @@ def test_confidence_weighs_the_loss_and_every_weight_is_trained(finished, tmp_pa
         for path in paths:
             path.write_text(Labels(program=PROGRAM, confidence=[confidence] * 4).model_dump_json())
         songs = Songs(Corpus(folder), [path.stem for path in paths])
-        return objective(songs, 4, np.random.default_rng(0))
+        torch.manual_seed(0)
+        return objective(*batch_of(model, songs, 0))
 
     assert loss_at(0.25).item() == pytest.approx(loss_at(1).item() / 4)
     loss_at(1).backward()
     assert [name for name, weight in objective.named_parameters() if not weight.grad.any()] == []
+
+
+def test_workers_change_nothing_but_who_does_the_work(finished, tmp_path):
+    run, lines = replace(finished[0], folder=tmp_path / "run", workers=1), []
+    train(run, lines.append)
+    assert lines[0].startswith("Skipped notes.mp3")
+    torch.testing.assert_close(denoiser_state(run), denoiser_state(finished[0]), rtol=0, atol=0)
+
+
+def test_a_limit_in_minutes_ends_a_run_and_counts_over_its_starts(finished, tmp_path, monkeypatch):
+    folder, lines = shutil.copytree(finished[0].folder, tmp_path / "run"), []
+    for path in folder.glob("corpus/*.controls.npy"):  # as a run from before they were stored
+        path.unlink()
+    monkeypatch.setattr(loop, "time", SimpleNamespace(monotonic=itertools.count(0, 20).__next__))
+    run = replace(finished[0], folder=folder, recipe=RECIPE._replace(steps=1000, minutes=1))
+    train(run, lines.append)
+    assert lines[-1].startswith("denoiser: step 9,") and lines[-1].endswith("20000 ms a step")
+    train(run, lines.append)
+    assert lines[-1] == "denoiser: resuming after step 9"
+
+
+def test_the_denoisers_step_compiles_once_and_whole(finished):
+    folder, graphs = finished[0].folder, []
+    model = load_checkpoint(torch.device("cpu"), folder)
+    songs = Songs(Corpus(folder / "corpus"), [path.stem for path in folder.glob("corpus/*.json")])
+
+    def noting(graph, _):
+        graphs.append(graph)
+        return graph
+
+    step = torch.compile(Denoising(model.denoiser), backend=noting, fullgraph=True, dynamic=False)
+    assert all(step(*batch_of(model, songs, seed)).isfinite() for seed in range(4))
+    assert len(graphs) == 1
+
+
+def test_the_spectrum_network_learns_and_is_loaded_with_its_run(finished, tmp_path):
+    folder, lines = shutil.copytree(finished[0].folder, tmp_path / "run"), []
+    run = SpectrumRun(folder, songs=0, steps=1, batch=2, recordings=finished[0].recordings)
+    train_spectrum(run, lines.append)
+    train_spectrum(replace(run, steps=6), lines.append)
+
+    assert "spectrum: resuming after step 1" in lines
+    first, last = np.loadtxt(folder / "spectrum/curves.csv", delimiter=",", skiprows=1, usecols=3)
+    assert last < first
+    loaded = load_checkpoint(torch.device("cpu"), folder).spectrum.levels.weight
+    assert torch.equal(
+        loaded.half(), read_tensors(folder / "spectrum.safetensors")[0]["levels.weight"]
+    )
+    with pytest.raises(Refusal, match=r"holds no renderer\.safetensors"):
+        train_spectrum(replace(run, folder=run.recordings), print)
+
+
+@pytest.mark.cuda
+def test_cuda_trains_every_stage_with_workers_and_resumes(recordings, tmp_path, monkeypatch):
+    monkeypatch.setenv("MUSICWEAVER_DEVICE", "cuda")
+    run, lines = Run(tmp_path / "run", "micro", RECIPE, recordings=recordings, workers=2), []
+    train(run, lines.append)
+    train(replace(run, recipe=RECIPE._replace(steps=60)), lines.append)
+    assert lines[-2] == "denoiser: resuming after step 6"
+    assert lines[-1].startswith("denoiser: step 60,")
+    train_spectrum(SpectrumRun(run.folder, 0, 4, 2, recordings=recordings, workers=2), lines.append)
+    assert lines[-1].startswith("spectrum: step 4,")
+    assert load_checkpoint(torch.device("cuda", 0), run.folder).config.size == "micro"
 
 
 def test_a_folder_that_does_not_fit_is_refused(finished, recordings, tmp_path):

@@ -15,17 +15,18 @@ from ...audio import Audio, decode, mono
 from ...errors import Refusal
 from ...induction import induce
 from ...program import Program, Value
-from ...renderer.diffusion.mel import RATE, log_mel, resampled
+from ...renderer.diffusion.mel import RATE, log_mel
+from ...renderer.diffusion.resample import resampled
 from ...renderer.interface import Layout, RenderTask
 from ...renderer.score import STYLES, ScoreEngine
 from .programs import random_program
 
-MEL, LATENT = "mel", "latent"
+WAVE, MEL, LATENT, CONTROLS = "wave", "mel", "latent", "controls"
 """The kinds of frames that a song has."""
 
 SYNTHETIC_PREFIX = "score-"
 
-_SONGS_PER_STYLE = 10  # in a row, so that the score engine reuses its sounds
+SONGS_PER_STYLE = 10  # in a row, so that the score engine reuses its sounds
 _RELEASE_S = 0.15
 
 
@@ -44,9 +45,10 @@ class Source:
     make: Callable[[], tuple[Audio, Labels]]
 
 
-def synthetic_sources(count: int) -> Iterator[Source]:
+def synthetic_sources(count: int, *, long: bool = False) -> Iterator[Source]:
     for index in range(count):
-        yield Source(f"{SYNTHETIC_PREFIX}{index:06}", f"song {index}", partial(_played, index))
+        name = f"{SYNTHETIC_PREFIX}{index:06}"
+        yield Source(name, f"song {index}", partial(_played, index, long))
 
 
 def recorded_sources(folder: Path) -> Iterator[Source]:
@@ -62,18 +64,21 @@ def recorded_sources(folder: Path) -> Iterator[Source]:
 
 
 class Corpus:
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, *, keeps_waves: bool = False) -> None:
+        self._folder, self._keeps_waves = folder, keeps_waves
 
     def __contains__(self, name: str) -> bool:
         return self._path(name, "json").exists()
 
     def add(self, source: Source) -> None:
         audio, labels = source.make()
-        mel = log_mel(torch.from_numpy(resampled(mono(audio), audio.rate, RATE)))
+        wave = resampled(torch.from_numpy(mono(audio)), audio.rate, RATE)
+        mel = log_mel(wave)
         if not mel.isfinite().all():
             raise Refusal("It holds samples that are not numbers.")
         self.save(source.name, MEL, mel.numpy())
+        if self._keeps_waves:
+            self.save(source.name, WAVE, wave.numpy())
         with replacing(self._path(source.name, "json")) as scratch:
             scratch.write_text(labels.model_dump_json(), encoding="utf-8")
 
@@ -106,11 +111,11 @@ def _labelled(path: Path) -> tuple[Audio, Labels]:
     return audio, induced_labels(audio)
 
 
-def _played(index: int) -> tuple[Audio, Labels]:
+def _played(index: int, long: bool) -> tuple[Audio, Labels]:
     """A random program on the score engine, with a little silence at each end."""
-    style = list(STYLES)[index // _SONGS_PER_STYLE % len(STYLES)]
+    style = list(STYLES)[index // SONGS_PER_STYLE % len(STYLES)]
     rng = random.Random(f"margins {index}")
-    program = random_program(index, [style]).but(
+    program = random_program(index, [style], long=long).but(
         lead_in_s=rng.choice((0, 0, 0.5)), tail_s=rng.choice((0.2, 1.0))
     )
     # The engine slows to a final chord in its last bar. That goes into a bar which is cut off,

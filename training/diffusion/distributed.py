@@ -14,14 +14,15 @@ from ...devices import chosen_device
 
 Item = TypeVar("Item")
 
-_BARRIER_TIMEOUT = timedelta(
-    hours=24
-)  # one process may be labelling long after the others are done
+_BARRIER_TIMEOUT = timedelta(hours=24)  # one process may be labelling long after the others
+_MOST_WORKERS = 12
 
 
 @dataclass(frozen=True)
 class Cluster:
     device: torch.device
+    workers: int = 0
+    """The processes that prepare songs and draw batches for this one. With 0 it does so itself."""
     rank: int = 0
     size: int = 1
 
@@ -45,10 +46,14 @@ class Cluster:
 
 
 @contextmanager
-def joined_cluster() -> Iterator[Cluster]:
+def joined_cluster(workers: int | None = None) -> Iterator[Cluster]:
+    """Unless `workers` says otherwise, the processes that feed GPUs share the spare cores."""
     device = chosen_device()
+    if workers is None:
+        cores = (os.cpu_count() or 1) // int(os.environ.get("LOCAL_WORLD_SIZE", "1"))
+        workers = min(_MOST_WORKERS, max(0, cores - 1)) if device.type == "cuda" else 0
     if int(os.environ.get("WORLD_SIZE", "1")) == 1:
-        yield Cluster(device)
+        yield Cluster(device, workers)
         return
     if device.type == "cuda":
         device = torch.device("cuda", int(os.environ["LOCAL_RANK"]))
@@ -59,6 +64,6 @@ def joined_cluster() -> Iterator[Cluster]:
         "nccl" if device.type == "cuda" else "gloo", timeout=_BARRIER_TIMEOUT
     )
     try:
-        yield Cluster(device, distributed.get_rank(), distributed.get_world_size())
+        yield Cluster(device, workers, distributed.get_rank(), distributed.get_world_size())
     finally:
         distributed.destroy_process_group()

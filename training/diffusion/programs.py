@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from ...program import GROOVES, MAX_LEVEL, SECTION_TYPES, Bar, Chord, Key, Program, Section
 
 _FORMS = ("AABB", "ABAB", "ABA", "AAB", "ABBA", "ABCA")
+_LONG_FORMS = (*_FORMS, "ABCBC", "ABCBCD", "ABABCB", "AABABB", "ABCBCDC", "ABBCBBCA")
 _METERS = {"4/4": 12, "3/4": 7, "2/4": 1}
-_TEMPOS = (66, 160)
+_TEMPOS, _WIDE_TEMPOS = (66, 160), (56, 180)
 _MAJOR_TRIADS = ((0, ""), (2, "m"), (4, "m"), (5, ""), (7, ""), (9, "m"))
 _MINOR_TRIADS = ((0, "m"), (3, ""), (5, "m"), (7, "m"), (7, ""), (8, ""), (10, ""))
 _COLOURS = {
@@ -16,14 +17,19 @@ _COLOURS = {
 }
 
 
-def random_program(seed: int, styles: Sequence[str], meter: str | None = None) -> Program:
-    """Three or four short sections in one of `styles`. At least one of them is a return."""
+def random_program(
+    seed: int, styles: Sequence[str], meter: str | None = None, *, long: bool = False
+) -> Program:
+    """Three or four short sections in one of `styles`. At least one of them is a return.
+
+    `long` is for a model with a long pass: it allows up to eight sections, and more tempos.
+    """
     rng = random.Random(seed)
     meter = meter or rng.choices(list(_METERS), list(_METERS.values()))[0]
     key = Key(rng.randrange(12), rng.random() < 0.4)
     usual = Bar(
         beats=int(meter.split("/")[0]),
-        tempo=round(rng.uniform(*_TEMPOS), 1),
+        tempo=round(rng.uniform(*_WIDE_TEMPOS if long else _TEMPOS), 1),
         harmony="N",
         groove=rng.choice((*GROOVES, "backbeat")),
         energy=rng.randint(3, 8),
@@ -32,7 +38,7 @@ def random_program(seed: int, styles: Sequence[str], meter: str | None = None) -
     )
     introduced: dict[str, tuple[Section, list[Bar]]] = {}
     sections, bars = [], []
-    for motif in rng.choice(_FORMS):
+    for motif in rng.choice(_LONG_FORMS if long else _FORMS):
         if motif in introduced:
             section, played = introduced[motif]
             played = _returning(played, key, rng)

@@ -6,12 +6,12 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from ...atomic import replacing
-from ...renderer.diffusion.checkpoint import FILE_NAME
+from ...renderer.diffusion.checkpoint import FILE_NAME, SPECTRUM_FILE_NAME
 from ...renderer.diffusion.nn.config import Config
 from ...renderer.score.synth.soundfont import find_soundfont
+from .batches import Songs
 from .corpus import SYNTHETIC_PREFIX
 from .loop import Trainer
-from .objectives import Songs
 
 
 def write_curves(folder: Path, trainers: Sequence[Trainer]) -> None:
@@ -31,18 +31,32 @@ def write_curves(folder: Path, trainers: Sequence[Trainer]) -> None:
 
 
 def write_card(folder: Path, config: Config, trainers: Sequence[Trainer], training: Songs) -> None:
+    summary = (
+        f"`{FILE_NAME}` holds a mel-VAE and a GL-DiT of {config.blocks} blocks, width "
+        f"{config.width}, with their configuration. It turns a program into mono audio at 24 kHz."
+    )
+    _write_card(folder, f"renderer, size `{config.size}`", summary, trainers, training)
+
+
+def write_spectrum_card(folder: Path, trainer: Trainer, training: Songs) -> None:
+    summary = f"`{SPECTRUM_FILE_NAME}` turns the mels that the VAE decodes into STFT magnitudes."
+    _write_card(folder, "spectrum network", summary, [trainer], training)
+
+
+def _write_card(
+    folder: Path, title: str, summary: str, trainers: Sequence[Trainer], training: Songs
+) -> None:
     synthetic = sum(name.startswith(SYNTHETIC_PREFIX) for name in training.names)
     lines = [
-        f"# MusicWeaver renderer, size `{config.size}`",
+        f"# MusicWeaver {title}",
         "",
-        f"`{FILE_NAME}` holds a mel-VAE and a GL-DiT of {config.blocks} blocks, width "
-        f"{config.width}, with their configuration. It turns a program into mono audio at 24 kHz.",
+        summary,
         "",
         "| part | parameters | steps | batch a process | validation loss |",
         "| --- | --- | --- | --- | --- |",
     ]
     for trainer in trainers:
-        count = sum(weight.numel() for weight in trainer.averaged.parameters())
+        count = sum(weight.numel() for weight in trainer.averaged.network.parameters())
         lines.append(
             f"| {trainer.stage.name} | {count:,} | {trainer.step:,} | {trainer.stage.batch} "
             f"| {trainer.curve[-1].validation_loss:.4f} |"

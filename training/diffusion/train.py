@@ -1,9 +1,9 @@
 """A training run from end to end: the songs, the mel-VAE, the latents, and then the GL-DiT."""
 
 import json
-import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,19 +15,19 @@ from ...devices import refusing_out_of_memory
 from ...errors import Refusal
 from ...progress import Progress, silent
 from ...renderer.diffusion.checkpoint import FILE_NAME, Model, save_checkpoint
-from ...renderer.diffusion.nn.config import MELS_PER_FRAME, SIZES, Config
-from ...renderer.diffusion.nn.vae import MelVAE
+from ...renderer.diffusion.nn.config import FRAMES_PER_S, SIZES, Config
 from ...renderer.score import STYLES
-from .corpus import LATENT, MEL, Corpus, Source, recorded_sources, synthetic_sources
+from .batches import Songs, episodes, mel_crops
+from .corpus import Corpus, recorded_sources, synthetic_sources
 from .distributed import Cluster, joined_cluster
-from .loop import Stage, Trainer
-from .objectives import Denoising, Reconstruction, Songs
+from .loop import OUT_OF_MEMORY_REMEDY, Stage, Trainer
+from .objectives import Denoising, Reconstruction
+from .preparation import encode, prepared, split
 from .reports import write_card, write_curves
 
-_VALIDATION_SHARE = 0.04
 _LINEAR_CODE_CROPS = 1024
 _VAE_BATCH, _VAE_LEARNING_RATE = 32, 1e-3
-_OUT_OF_MEMORY_REMEDY = "Lower the --batch, and run again to resume."
+_LONG_PASS_S = 20
 
 
 class Recipe(NamedTuple):
@@ -36,11 +36,14 @@ class Recipe(NamedTuple):
     steps: int
     batch: int
     learning_rate: float
+    minutes: float | None = None
+    """A limit on the denoiser's training, which may end it before its steps do."""
 
 
 RECIPES = {
     "micro": Recipe(songs=4, vae_steps=10, steps=20, batch=2, learning_rate=3e-3),
     "tiny": Recipe(songs=360, vae_steps=300, steps=1500, batch=8, learning_rate=3e-3),
+    "base": Recipe(songs=10_000, vae_steps=5000, steps=60_000, batch=64, learning_rate=1.2e-3),
     "small": Recipe(songs=10_000, vae_steps=20_000, steps=100_000, batch=16, learning_rate=5e-4),
     "paper": Recipe(songs=50_000, vae_steps=100_000, steps=600_000, batch=8, learning_rate=2e-4),
 }
@@ -55,40 +58,52 @@ class Run:
     seed: int = 0
     recordings: Path | None = None
     """A folder of audio, which induction labels. It adds to the recipe's synthetic songs."""
+    workers: int | None = None
 
 
 def train(run: Run, report: Callable[[str], None], progress: Progress = silent) -> None:
     """Trains, or goes on from where the run's folder stopped."""
-    sources = [*synthetic_sources(run.recipe.songs)]
+    recipe, long = run.recipe, SIZES[run.size].pass_frames > _LONG_PASS_S * FRAMES_PER_S
+    sources = [*synthetic_sources(recipe.songs, long=long)]
     sources += recorded_sources(run.recordings) if run.recordings else []
-    with joined_cluster() as cluster, refusing_out_of_memory(cluster.device, _OUT_OF_MEMORY_REMEDY):
+    with (
+        joined_cluster(run.workers) as cluster,
+        refusing_out_of_memory(cluster.device, OUT_OF_MEMORY_REMEDY),
+    ):
         progress = progress if cluster.is_main else silent
         torch.manual_seed(run.seed)
         model = Model(_settled_config(run, cluster))
         corpus = Corpus(run.folder / "corpus")
-        names = _prepared(corpus, sources, cluster, report, progress)
-        training, validation = _split(corpus, names)
-        recipe, trainers = run.recipe, []
+        names = prepared(corpus, sources, cluster, report, progress)
+        training, validation = split(corpus, names)
+        trainers = []
 
         def run_stage(objective: Reconstruction | Denoising, stage: Stage) -> None:
             """Leaves the averaged weights in `model`."""
             trainer = Trainer(objective, stage, run.folder, cluster)
             trainers.append(trainer)
-            if trainer.step and cluster.is_main:
-                report(f"{stage.name}: resuming after step {trainer.step}")
-            for point in trainer.train(training, validation, progress):
-                if cluster.is_main:
-                    report(f"{stage.name}: {point}")
-                    _publish(run.folder, model.config, trainers, training)
+            for _ in trainer.train(training, validation, report, progress):
+                _publish(run.folder, model.config, trainers, training)
             objective.load_state_dict(trainer.averaged.state_dict())
 
-        rng = np.random.default_rng(run.seed)
-        model.vae.fit_linear_code(training.mel_crops(_LINEAR_CODE_CROPS, rng))
-        vae_stage = Stage("VAE", recipe.vae_steps, _VAE_BATCH, _VAE_LEARNING_RATE, run.seed)
-        run_stage(Reconstruction(model.vae), vae_stage)
-        _encode(model.vae, corpus, names, cluster, progress)
-        dit_stage = Stage("denoiser", recipe.steps, recipe.batch, recipe.learning_rate, run.seed)
-        run_stage(Denoising(model.denoiser), dit_stage)
+        (crops,) = mel_crops(training, _LINEAR_CODE_CROPS, np.random.default_rng(run.seed))
+        model.vae.fit_linear_code(crops)
+        run_stage(
+            Reconstruction(model.vae),
+            Stage("VAE", mel_crops, recipe.vae_steps, _VAE_BATCH, _VAE_LEARNING_RATE, run.seed),
+        )
+        encode(model.vae, corpus, names, cluster, progress)
+        denoising = Stage(
+            "denoiser",
+            partial(episodes, model.config),
+            recipe.steps,
+            recipe.batch,
+            recipe.learning_rate,
+            run.seed,
+            recipe.minutes,
+            compiled=True,
+        )
+        run_stage(Denoising(model.denoiser), denoising)
 
 
 def _settled_config(run: Run, cluster: Cluster) -> Config:
@@ -113,50 +128,6 @@ def _settled_config(run: Run, cluster: Cluster) -> Config:
             scratch.write_text(json.dumps({**settings, "config": config.model_dump()}))
     cluster.barrier()
     return config
-
-
-def _prepared(
-    corpus: Corpus,
-    sources: Sequence[Source],
-    cluster: Cluster,
-    report: Callable[[str], None],
-    progress: Progress,
-) -> list[str]:
-    """The names of the songs that could be used."""
-    own = [source for source in cluster.shard(sources) if source.name not in corpus]
-    for done, source in enumerate(own):
-        progress(done / len(own), f"Preparing {source.title}")
-        try:
-            corpus.add(source)
-        except (Refusal, OSError) as error:
-            report(f"Skipped {source.title}: {error}")
-    cluster.barrier()
-    return [source.name for source in sources if source.name in corpus]
-
-
-def _split(corpus: Corpus, names: Sequence[str]) -> tuple[Songs, Songs]:
-    """Songs to train on and to validate on."""
-    if len(names) < 2:
-        raise Refusal(
-            f"Training needs two usable songs, one of them to validate on, and found {len(names)}. "
-            "Add audio to the folder, or give --songs to make some."
-        )
-    shuffled = sorted(names, key=lambda name: zlib.crc32(name.encode()))
-    held_out = max(1, round(_VALIDATION_SHARE * len(names)))
-    return Songs(corpus, shuffled[held_out:]), Songs(corpus, shuffled[:held_out])
-
-
-@torch.no_grad()
-def _encode(
-    vae: MelVAE, corpus: Corpus, names: Sequence[str], cluster: Cluster, progress: Progress
-) -> None:
-    own = [name for name in cluster.shard(names) if not corpus.holds(name, LATENT)]
-    for done, name in enumerate(own):
-        progress(done / len(own), "Encoding the songs")
-        mel = torch.from_numpy(corpus.frames(name, MEL).astype(np.float32)).to(cluster.device)
-        latent = vae.encode(mel[None, : len(mel) - len(mel) % MELS_PER_FRAME])
-        corpus.save(name, LATENT, latent[0].cpu().numpy())
-    cluster.barrier()
 
 
 def _publish(folder: Path, config: Config, trainers: Sequence[Trainer], training: Songs) -> None:

@@ -42,6 +42,7 @@ _FEATURES_OF: dict[Part | None, slice] = {
 _LEAD_S = 0.02  # a mel's window is centred, so it shows an onset this much early
 _DECAYS_S = (0.03, 0.15)
 _PLAN_REACH_SECTIONS = 8
+MOST_PLAN_SECTIONS = 2 * _PLAN_REACH_SECTIONS + 1
 
 
 class Conditions(NamedTuple):
@@ -76,6 +77,8 @@ class FrameTimeline:
         lengths_bars = [section.bars for section in program.sections]
         self._first_bars = np.cumsum([0, *lengths_bars])
         self._section_of_bar = np.repeat(np.arange(len(lengths_bars)), lengths_bars)
+        self._beats = np.array([bar.beats for bar in program.bars])
+        self._variations = np.array([bar.variation for bar in program.bars])
 
     def frames_of(self, section: int) -> range:
         first_s, last_s = self._lines_s[self._first_bars[section - 1 : section + 1]]
@@ -91,23 +94,27 @@ class FrameTimeline:
     def slots(self, frames: range) -> Tensor:
         """Each frame's place in its motif: the bar of the section, and the half beat of the bar."""
         bars, phases = self._bars_and_phases(_mel_times_s(frames)[:, -1])
-        halves = np.minimum(BAR_SLOTS, [2 * self.program.bars[bar].beats for bar in bars])
+        halves = np.minimum(BAR_SLOTS, 2 * self._beats[bars])
         in_section = bars - self._first_bars[self._section_of_bar[bars]]
         return torch.from_numpy(in_section % MOTIF_BARS * BAR_SLOTS + (phases * halves).astype(int))
 
-    def conditions(self, frames: range, section: int, style: int) -> Conditions:
-        """For `frames`, while `section` is the one being made."""
-        times_s = _mel_times_s(frames)
-        bars = self.bars_at(frames)
-        inside = (self._lines_s[0] <= times_s[:, -1]) & (times_s[:, -1] < self._lines_s[-1])
+    def controls(self, frames: range) -> Tensor:
+        """(frames, CONTROL_FEATURES). Nearly all the cost of `conditions` is here."""
+        times_s, bars = _mel_times_s(frames), self.bars_at(frames)
         stream = [self._controls(bar, times_s[bars == bar]) for bar in np.unique(bars)]
-        controls = np.concatenate(stream) * inside[:, None]
+        controls = np.concatenate(stream) * self._within_bars(frames)[:, None]
         controls[:, _FEATURES_OF.get(self._without, slice(0))] = 0
-        variation = np.array([self.program.bars[bar].variation for bar in bars])
-        gate = 1 if self._without == "memory gating" else 1 - variation / MAX_LEVEL
-        recall = gate * inside * (self._section_of_bar[bars] == section - 1)
+        return torch.from_numpy(controls).float()
+
+    def conditions(
+        self, frames: range, section: int, style: int, controls: Tensor | None = None
+    ) -> Conditions:
+        """For `frames`, while `section` is the one being made. `controls` may be stored ones."""
+        bars = self.bars_at(frames)
+        gate = 1 if self._without == "memory gating" else 1 - self._variations[bars] / MAX_LEVEL
+        recall = gate * self._within_bars(frames) * (self._section_of_bar[bars] == section - 1)
         return Conditions(
-            controls=torch.from_numpy(controls).float(),
+            controls=self.controls(frames) if controls is None else controls,
             bar=torch.from_numpy(bars - bars[0]),
             is_bar=torch.ones(bars[-1] - bars[0] + 1, dtype=torch.bool),
             slot=self.slots(frames),
@@ -115,6 +122,10 @@ class FrameTimeline:
             plan=self._plan(section),
             style=torch.tensor([style]),
         )
+
+    def _within_bars(self, frames: range) -> np.ndarray:
+        times_s = _mel_times_s(frames)[:, -1]
+        return (self._lines_s[0] <= times_s) & (times_s < self._lines_s[-1])
 
     def _bars_and_phases(self, times_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The bar at each time, and the share of it that has passed."""

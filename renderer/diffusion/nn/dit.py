@@ -115,7 +115,7 @@ class GLDiT(nn.Module):
         """
         context = self._context(steps, mask, conditions, motif)
         if not global_path:
-            context.local_bias[..., : context.pooling.shape[1]] = MASK_BIAS
+            context.local_bias[..., : context.pooling.shape[1]].fill_(MASK_BIAS)
         tokens = self.embed_patch(self._patches(latent))  # (batch, patches, width)
         times = torch.arange(tokens.shape[1] // self.rows, device=latent.device)
         positions = 0.2 * sinusoids(times, self.config.width)[:, None] + self.row_positions

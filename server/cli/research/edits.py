@@ -9,6 +9,7 @@ import typer
 from .... import Workspace
 from ..display import progress_bar, show, show_text
 from ..from_tool import JsonFlag
+from .diffusion import DeviceOption
 
 
 def eval_edits(
@@ -43,14 +44,17 @@ def eval_speed(
     peer: Annotated[
         Path | None, typer.Option(help="A script that analyses a file and prints its seconds.")
     ] = None,
-    part: Annotated[list[str] | None, typer.Option(help="Only common, delivery or strain.")] = None,
+    part: Annotated[
+        list[str] | None, typer.Option(help="Only common, delivery, diffusion or strain.")
+    ] = None,
     as_json: JsonFlag = False,
+    device: DeviceOption = None,
 ) -> None:
     """Time the common jobs through a real server. Run it on a quiet machine."""
     from ....evals.speed import PARTS, benchmark
 
     with progress_bar() as progress:
-        report = benchmark(recording, progress, peer, part or tuple(PARTS))
+        report = benchmark(recording, progress, peer, part or tuple(PARTS), device)
     show(report, as_json=as_json)
 
 

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 import soundfile
@@ -15,17 +13,18 @@ from musicweaver.program import (
     ReplaceSection,
     RetagSection,
     SetAttribute,
+    SetTail,
     Trace,
     apply_all,
 )
 from musicweaver.progress import Cancelled, silent
 from musicweaver.renderer import Layout, RenderBackend, RenderTask, project
-from musicweaver.renderer.diffusion import PARTS, DiffusionEngine
+from musicweaver.renderer.diffusion import PARTS, DiffusionEngine, Model
 from musicweaver.renderer.diffusion.nn.dit import GLDiT
 from musicweaver.renderer.interface import Patch
+from support.diffusion import RATE, backend_for, bar_samples, first_render, hum
 from support.songs import program_of, span_s
 
-RATE = 22_050
 SHORT = "intro:1:A verse:2:B chorus:2:C verse:2:B outro:1:D"
 EIGHT_EDITS = (
     SetAttribute(first_bar=2, last_bar=2, field="energy", value=1),
@@ -37,32 +36,6 @@ EIGHT_EDITS = (
     DeleteSection(section=6),
     ReplaceSection(section=1, type="solo"),
 )
-
-
-def hum(log_mels, waveform, known):
-    """A vocoder that costs nothing, and still depends on every mel."""
-    return torch.where(known, waveform, 0.1 * log_mels.mean(1).repeat_interleave(256).sin())
-
-
-def backend_for(model, **options):
-    arrays = {}
-
-    def save(samples):
-        arrays[str(len(arrays))] = samples
-        return str(len(arrays) - 1)
-
-    def engine_for(task):
-        return DiffusionEngine(task, model, vocoder=hum, **options)
-
-    return RenderBackend(RATE, 2, engine_for, arrays.get, save)
-
-
-def first_render(program, backend):
-    return project(program, None, Trace.identity(len(program.bars)), backend)
-
-
-def bar_samples(backend, render, bar):
-    return backend.track(render).read(*render.layout.window(bar, bar))
 
 
 def test_kept_samples_are_equal_after_eight_edits(model):
@@ -78,7 +51,8 @@ def test_kept_samples_are_equal_after_eight_edits(model):
 
     band = RATE // 4
     kept = [(new, old) for new, old in enumerate(trace.bar_map, 1) if new not in trace.remade]
-    assert len(kept) >= 5
+    kept = kept[:-1]  # the last bar has come to ring out
+    assert len(kept) >= 4
     for new, old in kept:
         now, then = bar_samples(backend, render, new), bar_samples(backend, original, old)
         assert np.array_equal(now[band:-band], then[band:-band])
@@ -109,11 +83,63 @@ def test_an_edit_recalls_its_motif_from_the_kept_audio(model):
 
 
 def test_remade_bars_take_the_level_of_their_energy(model):
-    program, backend = program_of("verse:1:B verse:1:B verse:1:B", tempo=200), backend_for(model)
+    program, backend = program_of("verse:1:B " * 4, tempo=200), backend_for(model)
     change = apply_all(program, [SetAttribute(first_bar=2, last_bar=2, field="energy", value=3)])
     render = project(change.program, first_render(program, backend), change.trace, backend)
     first, edited, last = (decibels(rms(bar_samples(backend, render, bar))) for bar in (1, 2, 3))
     assert edited - (first + last) / 2 == pytest.approx(-3, abs=0.7)
+
+
+def rings_out(backend, render, bar):
+    eighths = np.array_split(bar_samples(backend, render, bar), 8)
+    return rms(eighths[-1]) < 0.2 * rms(eighths[0])
+
+
+@pytest.mark.parametrize(
+    ("edit", "ringing"),
+    [
+        (DeleteSection(section=3), [2]),
+        (DeleteSection(section=2), [2]),
+        (InsertSection(before=4, type="bridge", bars=1), [4]),
+        (InsertSection(before=2, copy_of=3), [4]),
+        (SetAttribute(first_bar=3, last_bar=3, field="harmony", value="F"), [3]),
+        (SetTail(seconds=1), [3]),
+        (SetTail(seconds=-0.2), []),
+    ],
+)
+def test_the_last_bar_rings_out_and_no_other_does(model, edit, ringing):
+    program, backend = program_of("verse:1:B chorus:1:C outro:1:D", tempo=200), backend_for(model)
+    before, change = first_render(program, backend), apply_all(program, [edit])
+    assert [rings_out(backend, before, bar) for bar in (1, 2, 3)] == [False, False, True]
+    after = project(change.program, before, change.trace, backend)
+    bars = range(1, len(change.program.bars) + 1)
+    assert [bar for bar in bars if rings_out(backend, after, bar)] == ringing
+
+
+def test_a_render_from_before_endings_rang_keeps_its_last_bar(model):
+    program, backend = program_of("verse:1:B chorus:1:C outro:1:D"), backend_for(model)
+    before = first_render(program, backend).but(calibration={"diffusion_gain": 1})
+    change = apply_all(program, [DeleteSection(section=3)])
+    after = project(change.program, before, change.trace, backend)
+    assert after.changed[0].start > after.layout.length - RATE / 4
+
+
+def test_a_style_with_a_lead_keeps_its_style_and_says_what_it_plays(model):
+    knowing = Model(model.config.but(styles=("pop", "jazz"))).requires_grad_(False)
+    knowing.vae = model.vae
+    knowing.denoiser.head.weight.normal_()
+
+    def patch(style):
+        program = program_of("verse:1:B", tempo=200, style=style)
+        task = RenderTask(program, Layout.of(program, RATE, 1))
+        return DiffusionEngine(task, knowing, vocoder=hum).render(0, task.layout.length)
+
+    plain, led, unknown = map(patch, ("jazz", "Jazz with flute", "rock"))
+    assert np.array_equal(led.samples, plain.samples)
+    assert not np.array_equal(unknown.samples, plain.samples)
+    assert len(plain.notes) == 1
+    assert "'jazz with flute', so it plays the usual band of jazz" in led.notes[1]
+    assert "not learned 'rock'" in unknown.notes[1]
 
 
 def test_each_part_that_is_switched_off_changes_an_edit(model):
@@ -122,7 +148,7 @@ def test_each_part_that_is_switched_off_changes_an_edit(model):
     change = apply_all(program, [SetAttribute(first_bar=3, last_bar=3, field="energy", value=2)])
 
     def edited(without):
-        backend = replace(whole, engine_for=backend_for(model, without=without).engine_for)
+        backend = backend_for(model, whole, without=without)
         return bar_samples(backend, project(change.program, before, change.trace, backend), 3)
 
     assert len({edited(part).tobytes() for part in (None, *PARTS)}) == 1 + len(PARTS)

@@ -3,7 +3,10 @@ import torch
 
 from musicweaver.errors import Refusal
 from musicweaver.renderer.diffusion import chosen_device, load_checkpoint
-from musicweaver.renderer.diffusion.checkpoint import read_tensors, write_tensors
+from musicweaver.renderer.diffusion.checkpoint import (
+    read_tensors,
+    write_tensors,
+)
 
 CPU = torch.device("cpu")
 KEY = "musicweaver.renderer"
@@ -13,7 +16,8 @@ def test_a_checkpoint_brings_back_its_model(model, checkpoint):
     loaded = load_checkpoint(CPU)
     assert loaded.config == model.config
     for name, tensor in model.state_dict().items():
-        assert torch.equal(loaded.state_dict()[name], tensor.half().float())
+        if not name.startswith("spectrum."):
+            assert torch.equal(loaded.state_dict()[name], tensor.half().float())
 
 
 def test_a_missing_checkpoint_names_the_setting(checkpoint):

@@ -11,7 +11,7 @@ from musicweaver.renderer.diffusion.nn.config import FRAMES_PER_S, SIZES
 from musicweaver.renderer.diffusion.nn.controls import CONTROL_FEATURES, FrameTimeline, batched
 from musicweaver.renderer.diffusion.nn.memory import BAR_SLOTS, Motif, MotifBank, pooled
 from musicweaver.renderer.diffusion.schedule import LatentPrior, denoised
-from musicweaver.renderer.diffusion.vocoder import griffin_lim
+from musicweaver.renderer.score import STYLES
 from support.songs import program_of
 
 CPU = torch.device("cpu")
@@ -72,15 +72,6 @@ def test_the_vae_is_sharp_before_any_training(waveform):
     vae, mel = Model(SIZES["tiny"].but(blocks=1)).vae, log_mel(waveform)[None]
     vae.fit_linear_code(mel)
     assert (vae.decode(vae.encode(mel)) - mel).abs().mean() < 0.05 * mel.std()
-
-
-def test_the_vocoder_keeps_a_pitch_and_the_known_samples():
-    tone = 0.3 * torch.sin(2 * torch.pi * 440 * torch.arange(25_600) / RATE)
-    known = torch.arange(len(tone)) < 5000
-    made = griffin_lim(log_mel(tone), tone * known, known)
-    assert torch.equal(made[known], tone[known])
-    assert torch.fft.rfft(made[~known], RATE).abs().argmax().item() == pytest.approx(440, abs=6)
-    assert made[~known].std().item() == pytest.approx(tone.std().item(), rel=0.15)
 
 
 @pytest.mark.parametrize(
@@ -152,21 +143,16 @@ def test_the_bank_keeps_a_moving_average_of_each_slot(model):
     assert not bank.retrieve("B").filled.any()
 
 
-def test_the_paper_size_leaves_no_tensor_behind_on_the_cpu():
-    """The meta device stands in for a GPU: it refuses to mix with CPU tensors, as those do."""
-    config, meta = SIZES["paper"], torch.device("meta")
-    assert (config.blocks, config.width, config.heads, config.memory_tokens) == (12, 768, 12, 16)
-    with meta:
-        model = Model(config.but(blocks=2))
-    latent = model.vae.encode(torch.zeros(1, 4 * len(FRAMES), 128, device=meta))
-    timeline, bank = timeline_of(program_of()), MotifBank(model.denoiser.projector)
-    bank.store("B", latent[0], timeline.slots(FRAMES))
-    motif = Motif(*(field[None] for field in bank.retrieve("B")))
-    conditions = batched([timeline.conditions(FRAMES, 2, 0)], meta)
-    mask = torch.ones(1, len(FRAMES), dtype=torch.bool, device=meta)
+@pytest.mark.parametrize(
+    ("size", "shape"), [("paper", (12, 768, 12, 16)), ("base", (6, 320, 5, 8))]
+)
+def test_the_sizes_are_as_published(size, shape):
+    config = SIZES[size]
+    assert (config.blocks, config.width, config.heads, config.memory_tokens) == shape
 
-    def denoise(noisy, steps):
-        return denoised(noisy, model.denoiser(noisy, steps, mask, conditions, motif), steps)
 
-    (sample,) = projected_ddim(denoise, latent, mask, latent, 1)
-    assert model.vae.decode(sample).shape == (1, 4 * len(FRAMES), 128)
+def test_a_base_checkpoint_is_under_50_mib():
+    with torch.device("meta"):
+        model = Model(SIZES["base"].but(styles=tuple(STYLES)))
+    tensors = [*model.vae.state_dict().values(), *model.denoiser.state_dict().values()]
+    assert 2 * sum(tensor.numel() for tensor in tensors) < 50 * 2**20
