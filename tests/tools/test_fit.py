@@ -139,6 +139,12 @@ def test_an_excerpt_is_one_stretch_from_the_chorus_that_fades(workspace, song, s
     assert not samples[-1].any()
 
 
+def test_an_excerpt_holds_a_pause_that_was_added(workspace, song):
+    mw.insert_pause(workspace, song, "start", beats=4, sound="clicks")
+    assert mw.fit_duration(workspace, song, 15, method="excerpt").removed[0][0] > 2
+    assert mw.describe_song(workspace, song).duration == pytest.approx(15, abs=0.001)
+
+
 def test_an_excerpt_can_land_a_hit(workspace, song, source, rendered):
     mw.fit_duration(workspace, song, 15, method="excerpt", hit="chorus 2", hit_at=5)
     assert same_start(rendered(song)[at(5) :], source[at(32.6) :]) > at(7)

@@ -82,7 +82,7 @@ def _route(before: Program, after: Program, origins: list[int]) -> str:
     if runs[0][0] == 0 or after.lead_in_s < 0:
         edges_s[0][0] -= after.lead_in_s
     else:
-        edges_s[0][0] -= (after.pickup or 0) * first.beat_s
+        edges_s[0][0] -= min(after.lead_in_s, (after.pickup or 0) * first.beat_s)
     if runs[-1][1] == len(before.bars) or after.tail_s < 0:
         edges_s[-1][1] += after.tail_s
     else:

@@ -82,7 +82,7 @@ def fit_duration(
     if method == "speed":
         return by_speed(context, seconds or 0, number, take)
     if method == "excerpt":
-        return as_excerpt(context, seconds or 0, asked, place, hit_at or 0, take)
+        return as_excerpt(context, seconds or 0, asked | edits.added, place, hit_at or 0, take)
     from .cuts import Goal, by_cuts
 
     goal = Goal(seconds, place, hit_at or 0, number, loops=method == "loop")

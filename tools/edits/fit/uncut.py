@@ -81,9 +81,11 @@ def as_excerpt(
         why = f"With its hit from {clock(hit_s, 1)}, it would leave the song or miss what is kept."
     else:
         bars = best_excerpts(program, seconds, cost_model(context).faint_s, kept)
-        starts, why = [Place(bar, bar + 1) for bar in bars], "What `keep` names spans more."
+        starts = [Place(bar, bar + 1) for bar in bars]
+        why = "What `keep` names, with what earlier edits added, spans more."
     if not (start := nth_take(starts, take)):
-        raise Refusal(f'No excerpt of {seconds:g} s will do. {why} Use the method "cuts".')
+        ways = "Keep less, give keep_edits=false, or use" if kept else "Use"
+        raise Refusal(f'No excerpt of {seconds:g} s will do. {why} {ways} the method "cuts".')
     earlier_notes = len(context.notes)
     keep_parts(context, playback, [(start, _moment(playback, playback.length_s))])
     playback = context.playback()
