@@ -92,18 +92,26 @@ def pictures_s(path: Path) -> float | None:
 
 
 def check_length(path: Path, limit_s: float, track: int | None = None) -> None:
-    """A header may be missing or wrong, so the packets are counted, up to the limit."""
-    with open_media(path) as container, suppress(FFmpegError):
+    with open_media(path) as container:
         stream = soundtrack(container, path, track)
-        unit_s, counted = float(stream.time_base or 1), 0
-        most, start = limit_s / unit_s, origin_s(container) / unit_s
+        promised_s = _promised_s(container, stream, path) or 0
+        if promised_s > limit_s or _packets_outlast(container, stream, limit_s):
+            raise Refusal(
+                f"{path} lasts over {limit_s / 60:.0f} minutes, which is the limit. "
+                "Cut it into shorter files."
+            )
+
+
+def _packets_outlast(container: InputContainer, stream: AudioStream, limit_s: float) -> bool:
+    """A header may be missing, or be that of the first of several files."""
+    unit_s, counted = float(stream.time_base or 1), 0
+    most, start = limit_s / unit_s, origin_s(container) / unit_s
+    with suppress(FFmpegError):
         for packet in container.demux(stream):
             counted = max(counted, (packet.pts or 0) - start) + (packet.duration or 0)
             if counted > most:
-                raise Refusal(
-                    f"{path} lasts over {limit_s / 60:.0f} minutes, which is the limit. "
-                    "Cut it into shorter files."
-                )
+                return True
+    return False
 
 
 def is_truncated(path: Path, promised_s: float | None, decoded_s: float) -> bool:
