@@ -2,7 +2,10 @@
 
 Speakers = tuple[str, ...]
 
-_WAV_ORDER = "FL FR FC LFE BL BR FLC FRC BC SL SR TC TFL TFC TFR TBL TBC TBR".split()  # noqa: SIM905
+_WAV_ORDER: Speakers = (
+    *("FL", "FR", "FC", "LFE", "BL", "BR", "FLC", "FRC", "BC", "SL", "SR"),
+    *("TC", "TFL", "TFC", "TFR", "TBL", "TBC", "TBR"),
+)
 # For each count of channels, its usual speakers in the order of Vorbis I, section 4.3.9.
 _VORBIS_ORDERS = [
     tuple(order.split())

@@ -95,3 +95,8 @@ def test_values_that_a_format_does_not_expect_are_kept_as_text(tmp_path, suffix)
     odd = {"date": "last summer", "tracknumber": "A1", "bpm": "fast", "license": "© libre"}
     texts = read_tags(written(tmp_path / f"song{suffix}", Tags.of(odd))).texts
     assert texts == Tags.of(odd).texts
+
+
+def test_a_comment_that_ffmpeg_wrote_as_a_description_is_a_comment(tmp_path):
+    source = written(tmp_path / "in.flac", Tags.of({"description": "Take 2"}))
+    assert read_tags(source).texts == {"comment": ("Take 2",)}

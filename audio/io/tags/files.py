@@ -93,7 +93,7 @@ def write_tags(path: Path, suffix: str, tags: Tags) -> None:
 
 
 def _read_by_mutagen(path: Path, kind: str) -> Tags:
-    if kind in _ID3_FILES and (frames := _ID3_FILES[kind](path).tags):
+    if kind in _ID3_FILES and (frames := _ID3_FILES[kind](path, load_v1=False).tags):
         return id3.read(frames)
     if kind == "mov" and (atoms := MP4(path).tags):
         return mp4.read(atoms)
@@ -109,8 +109,8 @@ def _read_by_ffmpeg(container: InputContainer) -> Tags:
     start_s, chapters = origin_s(container), []
     for chapter in container.chapters():
         unit_s = chapter["time_base"] or 0
-        times_s = (max(0, float(chapter[edge] * unit_s) - start_s) for edge in ("start", "end"))
-        chapters.append(Chapter(*times_s, chapter["metadata"].get("title", "")))
+        begins, ends = (max(0, float(chapter[e] * unit_s) - start_s) for e in ("start", "end"))
+        chapters.append(Chapter(begins, ends, chapter["metadata"].get("title", "")))
     covers = [s for s in container.streams.video if s.disposition & Disposition.attached_pic]
     pictures = [
         Picture(bytes(packet), f"image/{packet.stream.name}")

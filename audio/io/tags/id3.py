@@ -39,7 +39,7 @@ def _is_frame(native: object) -> bool:
 
 
 def _tag(frame: Any) -> Tag:
-    kind, description = frame.FrameID, getattr(frame, "desc", "")
+    kind, description = str(frame.FrameID), getattr(frame, "desc", "")
     if kind == "USLT":
         return Tag("lyrics", (frame.text,), frame)
     name = our_name(description) if description else _NAMES.get(kind, kind)

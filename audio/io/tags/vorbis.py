@@ -17,7 +17,10 @@ MOST_PICTURE_BYTES = 2**24 - 2**12  # a FLAC block's size has 24 bits
 
 
 def read(file: Any) -> Tags:
-    comments, blocks = file.tags.as_dict() if file.tags else {}, list(getattr(file, "pictures", ()))
+    comments = file.tags.as_dict() if file.tags else {}
+    blocks: list[Any] = list(getattr(file, "pictures", ()))
+    if "description" in comments and "comment" not in comments:  # as ffmpeg writes a comment
+        comments["comment"] = comments.pop("description")
     for text in comments.pop(_PICTURE, ()):
         with suppress(ValueError, MutagenError):
             blocks.append(flac.Picture(base64.b64decode(text)))
