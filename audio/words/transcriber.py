@@ -169,8 +169,11 @@ def _broken(line: Sequence[Word]) -> list[Sequence[Word]]:
 
     def strength(at: int) -> float:
         before, after = line[at - 1 : at + 1]
-        is_marked = not before.text[-1].isalnum() or (after.text.istitle() and after.text != "I")
-        return after.start - before.end + 0.5 * is_marked - 0.02 * abs(at - len(line) / 2)
+        # Of several capitals in a row, the first are more likely a name.
+        capitals = [word.text.istitle() and word.text != "I" for word in line[at : at + 2]]
+        is_marked = not before.text[-1].isalnum() or capitals == [True, False]
+        mark = 0.5 if is_marked else 0.25 * capitals[0]
+        return after.start - before.end + mark - 0.02 * abs(at - len(line) / 2)
 
     breaths = [n for n, (a, b) in enumerate(pairwise(line), 1) if b.start - a.end > _BREATH_S]
     if not breaths and len(line) <= _LONGEST_LINE_WORDS:

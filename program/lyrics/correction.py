@@ -60,8 +60,10 @@ def corrected(heard: Sequence[Word], given: Sequence[GivenLine], length_s: float
         start_s = heard[before.match.stop - 1].end if before.match.stop else 0.0
         stop_s = heard[after.match.start].start if after is not ends[1] else length_s
         is_inner = before is not ends[0] and after is not ends[1]
-        # At either end of the song, lines that were found elsewhere are not sung again.
-        is_sung_elsewhere = not is_inner and any(written[n] in matched for n in skipped)
+        # Lines that were found elsewhere are not sung again at an end, or in place of other words.
+        is_sung_elsewhere = any(written[n] in matched for n in skipped) and (
+            not is_inner or _are_other_words(between, "".join(written[n] for n in skipped))
+        )
         missed = [] if is_sung_elsewhere else [given[n] for n in skipped]
         if filled := _in_gap(missed, between, start_s, stop_s, is_timed, is_inner):
             lines += [(line, True) for line in filled]
@@ -83,6 +85,13 @@ def corrected(heard: Sequence[Word], given: Sequence[GivenLine], length_s: float
         {n for n, (_, is_changed) in enumerate(lines) if is_changed},
         [line for line, text in zip(given, written, strict=True) if text not in used],
     )
+
+
+def _are_other_words(heard: Sequence[Word], written: str) -> bool:
+    from rapidfuzz.distance.Indel import normalized_similarity
+
+    spelling = "".join(letters(word.text) for word in heard)
+    return len(spelling) >= _TELLING_LETTERS and normalized_similarity(spelling, written) < _CHANCE
 
 
 def _check_same_song(written: Sequence[str], found: dict[str, list[Match]], heard: int) -> None:
@@ -114,7 +123,11 @@ def _best_route(
         top_score, top_route = max(best.values())
         jump = top_score - _JUMP_COST, top_route
         for step in starting[index]:
-            score, route = max(jump, best.get(step.line - 1, jump))
+            ways = [jump] if step.match.similarity >= _CLOSE else []
+            ways += [best[step.line - 1]] if step.line - 1 in best else []
+            if not ways:
+                continue
+            score, route = max(ways)
             gain = len(written[step.line]) * (step.match.similarity - _CHANCE)
             gain += _BREAK_GAIN * len(breaks.intersection(step.match[:2]))
             state, rivals = (score + gain, (*route, step)), arriving[step.match.stop]

@@ -109,6 +109,13 @@ def test_a_line_that_was_missed_or_garbled_goes_between_its_neighbours(heard_as)
     assert 18.2 <= lines_of(result.words)[3].start <= 20.7
 
 
+def test_a_chance_likeness_does_not_bring_a_verse_back():
+    verse = ["On every corner there's", "A lantern in the window"]
+    sung = [*verse, "But everyone tries", "To find the quickest road", "Never let me go"]
+    heard = {4 * n: text for n, text in enumerate(sung)}
+    assert texts(correction("\n".join([*verse, sung[-1]]), heard)) == sung
+
+
 def test_a_verse_that_is_not_sung_is_left_out():
     verse = ["A stanza that they never did record"] * 4
     result = correction("\n".join([*TRUE[:1], *verse, *TRUE[1:]]))
