@@ -16,7 +16,9 @@ const REWORDINGS = [
   [/use `describe_song`/g, "look at the timeline"],
   [/\(`reopen_song`\)/g, "(under Tempo)"],
   [/, or (?:call |give )?`?\w+_\w+`?(?:=\w+)?(?=\.)/g, ""],
-  [/\b(?:the method|try) "(cuts|excerpt|speed)"/g, "fitting by $1"],
+  [/\bUse the method "(\w+)"/g, "Fit by $1"],
+  [/\bor (?:the method|try) "(\w+)"/g, "or fit by $1"],
+  [/Both times are nearest to the same bar line\..*/, "It holds no whole bar. Mute it instead."],
   [/A lower `lufs`/g, "A lower loudness"],
   [/Give the (?:full )?path of/g, "Choose"],
   // The folders of a path, whose names may have a space or two. The file's own name stays.

@@ -23,7 +23,7 @@ export function CheckPanel({ song: { spots, notes } }) {
       ${spots.map(
         ({ label, time, time_before: before }) => html`
           <li>
-            <span>The ${label} at ${clock(time)}</span>
+            <span>${time ? `The ${label} at ${clock(time)}` : "The start"}</span>
             <${Button} onClick=${around(before, FIRST_REVISION)}>Before<//>
             <${Button} onClick=${around(time)}>After<//>
           </li>

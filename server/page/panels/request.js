@@ -1,11 +1,12 @@
 // The box to type in, and what its request was read as.
-import { update } from "../state/page.js";
+import { page, update } from "../state/page.js";
 import { apply, discard, read } from "../state/requests.js";
 import { Button, Form, Submit } from "../widgets/forms.js";
 import { html, useEffect, useRef } from "../widgets/html.js";
 
 const MOST_CHARACTERS = 500;
 const HAS_ROOM = matchMedia("(min-width: 700px)");
+HAS_ROOM.onchange = () => page.set({});
 
 export function Request({ song, request, reading }) {
   const [box, card] = [useRef(), useRef()];

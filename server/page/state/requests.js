@@ -40,8 +40,9 @@ export function read(id) {
 }
 
 function selectionText(mark, request) {
-  if (mark) return mark.name ?? `${clock(mark.start, 3)}-${clock(mark.end, 3)}`;
-  return /\bhere\b/i.test(request) ? clock(player.get().time, 3) : undefined;
+  const typed = (time) => clock(time, 2).replace(/\.?0+$/, "");
+  if (mark) return mark.name ?? `${typed(mark.start)}-${typed(mark.end)}`;
+  return /\bhere\b/i.test(request) ? typed(player.get().time) : undefined;
 }
 
 export const discard = (id) => update(id, { reading: null });

@@ -2,7 +2,7 @@
 import { capitalized, inPlainWords } from "../links/wording.js";
 import { page } from "./page.js";
 
-const LEAST_NOTICE_MS = 4000;
+const LEAST_NOTICE_MS = 1500; // A new action clears the notices that have been seen.
 const MOST_NOTICES = 3;
 
 let lastId = 0;

@@ -41,6 +41,7 @@ export function Sections({ song, selection, scale }) {
   }, [selected]);
 
   function onPointerDown(section, down) {
+    down.currentTarget.focus({ preventScroll: true }); // Safari gives a button no focus.
     const followingAt = (event) =>
       song.sections.find(({ start, end }) => (start + end) / 2 > scale.timeAt(event));
     drag(down, {

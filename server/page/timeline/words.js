@@ -2,7 +2,7 @@
 import { rangeMark } from "../state/marks.js";
 import { select } from "../state/page.js";
 import { player, playOrPause, seek } from "../state/player.js";
-import { html, useMemo, useRef, useState } from "../widgets/html.js";
+import { html, useEffect, useMemo, useRef, useState } from "../widgets/html.js";
 import { drag, sidewaysOf, upwardsOf } from "../widgets/input.js";
 
 export function Words({ song, selection }) {
@@ -15,6 +15,13 @@ export function Words({ song, selection }) {
   const sung = player.use(({ time }) =>
     words.findIndex(({ start, end }) => start <= time && time < end),
   );
+
+  // Not scrollIntoView, which would scroll the page too.
+  useEffect(() => {
+    const word = sheet.current.querySelector(".sung");
+    if (word && player.get().isPlaying)
+      sheet.current.scrollTop = word.offsetTop - word.offsetHeight;
+  }, [sung]);
 
   function choose(from, to) {
     const [first, last] = [Math.min(from, to), Math.max(from, to)].map((index) => words[index]);

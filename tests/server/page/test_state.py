@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 import musicweaver as mw
+from musicweaver.tools.core import job_runner
 from support.browser import Mouse
 from support.signals import read
 from support.songs import RATE, program_of
@@ -148,7 +149,30 @@ def test_composing_makes_one_song_and_tells_how_it_goes(page, server, workspace,
     expect(user.notices.get_by_role("progressbar")).to_have_attribute("value", "0.1")
     is_seen.set()
     expect(page.locator("#remarks p")).to_have_text("Not followed: The form has no room for: solo.")
-    assert user.wait() and mw.list_songs(workspace).total == 1
+    user.wait()
+    assert mw.list_songs(workspace).total == 1
+
+
+@pytest.mark.parametrize("timeout_s", [0.1, 60], ids=["as a job", "as a call"])
+def test_long_work_can_be_cancelled(page, server, workspace, composer, monkeypatch, timeout_s):
+    has_stopped = threading.Event()
+
+    def endless(progress):
+        try:
+            while not has_stopped.wait(0.05):
+                progress(0.5, "Composing")
+        finally:
+            has_stopped.set()
+
+    monkeypatch.setattr(job_runner, "JOB_TIMEOUT_S", timeout_s)
+    composer(program_of("verse:2:B"), meanwhile=endless)
+    user = Mouse(page).visit(server.url)
+    user.type("Describe a song to compose", "a jig")
+    page.keyboard.press("Enter")
+    expect(user.notices).to_contain_text("Composing")
+    user.do("Cancel")
+    assert has_stopped.wait(30) and mw.list_songs(workspace).total == 0
+    expect(user.notices).to_be_empty()
 
 
 def test_back_and_the_address_choose_the_song(page, server, song, other):
