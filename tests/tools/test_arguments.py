@@ -105,6 +105,6 @@ def test_a_step_takes_the_bounds_of_its_own_edit(workspace, song):
 
 
 def test_the_quotes_of_json_are_not_sung_words(workspace, song, monkeypatch):
-    monkeypatch.delattr(dispatch, "transcript_of")
+    monkeypatch.delattr(dispatch, "learn_words")
     edit = dispatch.dispatch(workspace, "arrange", {"song": song, "parts": '["chorus 1"]'})
     assert edit.revision == 2
