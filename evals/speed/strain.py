@@ -1,10 +1,14 @@
-"""The jobs that strain a machine: two at once, and an edit of all of a long song."""
+"""The jobs that strain a machine: two at once, an edit of all of a long song, a file too long."""
 
+import io
 import time
 
 import anyio
+import av
+import numpy as np
 
 from ...audio import OutputAudio, decode, write_audio
+from ...errors import Refusal
 from ..client import Session
 from .workloads import Groups, Inputs, Times
 
@@ -51,8 +55,29 @@ async def _reworking_long(session: Session, inputs: Inputs) -> Times:
     return times
 
 
+async def _refusing_overlong(session: Session, inputs: Inputs) -> Times:
+    """An MP3 with no header to state its length: a minute of silence, 240 times."""
+    minute, path = io.BytesIO(), inputs.folder / "four hours.mp3"
+    with av.open(minute, "w", "mp3", {"write_xing": "0", "id3v2_version": "0"}) as container:
+        stream = container.add_stream("mp3", 44_100)
+        frame = av.AudioFrame.from_ndarray(np.zeros((2, 60 * 44_100), np.float32), "fltp")
+        frame.sample_rate = 44_100
+        container.mux(stream.encode(frame) + stream.encode(None))
+    with path.open("wb") as file:
+        file.writelines([minute.getvalue()] * 240)
+    began = time.perf_counter()
+    try:
+        await session.call("open_recording", path=str(path))
+    except Refusal as refusal:
+        if "the limit" in str(refusal):
+            return {"refuse a 4-hour MP3 with no header (s)": time.perf_counter() - began}
+        raise
+    raise Refusal(f"{path.name} was opened, though it is over the limit.")
+
+
 STRAIN_GROUPS: Groups = {
     "opening two": _opening_two,
     "opening a long song": _opening_long,
     "reworking all of it": _reworking_long,
+    "refusing an overlong file": _refusing_overlong,
 }
