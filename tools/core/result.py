@@ -1,6 +1,7 @@
 """What a tool answers with, whether it worked or failed."""
 
 import logging
+from collections.abc import Sequence
 from typing import Any
 
 from pydantic import Field
@@ -40,6 +41,11 @@ def _rounded(value: Any) -> Any:
     if isinstance(value, dict):
         return {name: _rounded(item) for name, item in value.items()}
     return round(value, _DECIMALS) if isinstance(value, float) else value
+
+
+def listed(items: Sequence[str], most: int, between: str = ", ") -> str:
+    more = [f"{len(items) - most} more"] if len(items) > most else []
+    return between.join([*items[:most], *more])
 
 
 def abridged(text: str) -> str:

@@ -13,6 +13,7 @@ from ...program import (
     section_names,
 )
 from ...program.energy import energy_gain_db
+from ..core.result import listed
 
 _MOST_DIFF_LINES = 20
 _MOST_LISTED = 24
@@ -89,8 +90,3 @@ def _route(before: Program, after: Program, origins: list[int]) -> str:
         edges_s[-1][1] += (after.overhang or 0) * last.beat_s
     spans = [f"{clock(start_s, 1)}-{clock(stop_s, 1)}" for start_s, stop_s in edges_s]
     return f"Parts played, by their times before the edit: {listed(spans, _MOST_LISTED)}"
-
-
-def listed(items: Sequence[str], most: int, between: str = ", ") -> str:
-    more = [f"{len(items) - most} more"] if len(items) > most else []
-    return between.join([*items[:most], *more])

@@ -9,7 +9,7 @@ from ...audio.io.speakers import Speakers
 from ...audio.io.tags import fitted
 from ...errors import Refusal
 from ...library import FIRST_REVISION, Library, Revision, Song, printable
-from ..replies.edit_text import listed
+from ..core.result import listed
 from .delivery import Delivery
 from .retagging import Changes, changes_of, retagged
 

@@ -20,7 +20,7 @@ from ...library import Song, printable
 from ...program import clock, section_names
 from ...progress import Progress
 from ...renderer.mix import Mixdown
-from ..replies.edit_text import listed
+from ..core.result import listed
 from .delivery import Delivery
 from .inheritance import Inheritance
 
