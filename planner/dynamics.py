@@ -13,7 +13,7 @@ MAX_PLANNED_LEVEL = MAX_LEVEL - 1  # so that "more" is always possible
 _MIN_MOTION_RANGE = 0.1  # a video that varies less leaves the dynamics to the form
 _PHRASE_BARS = 4
 _MOST_UNDER_SPEECH = 4
-_ENDING_STEP = 3  # by which a big ending stands above all that came before
+_ENDING_STEP = 4  # by which a big ending stands above all that came before
 
 
 def following_motion(program: Program, footage: VideoAnalysis, usual_energy: int) -> Program:
@@ -44,8 +44,9 @@ def shaped(program: Program, shape: Shape, usual_energy: int) -> Program:
             energies = np.linspace(min(3, usual_energy), MAX_PLANNED_LEVEL, len(bars))
             bars = list(map(_playing_at, bars, energies.tolist()))
         case "big ending":
-            most = MAX_PLANNED_LEVEL - _ENDING_STEP
-            bars[:ending] = [_no_more_than(bar, most) for bar in bars[:ending]]
+            loudest = max((bar.energy for bar in bars[:ending]), default=0)
+            steps = max(0, loudest + _ENDING_STEP - MAX_PLANNED_LEVEL)
+            bars[:ending] = [_playing_at(bar, bar.energy - steps) for bar in bars[:ending]]
             bars[ending:] = [_playing_at(bar, MAX_PLANNED_LEVEL + 1) for bar in bars[ending:]]
         case "quiet ending":
             least = min(bar.energy for bar in bars)
@@ -67,7 +68,3 @@ def _phrases(program: Program) -> Iterator[tuple[int, int]]:
 def _playing_at(bar: Bar, energy: float) -> Bar:
     density = planned_level(round(1.5 + 0.7 * energy), least=2)
     return bar.but(energy=planned_level(round(energy)), density=density)
-
-
-def _no_more_than(bar: Bar, level: int) -> Bar:
-    return bar.but(energy=min(bar.energy, level), density=min(bar.density, level))

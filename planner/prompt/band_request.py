@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ...renderer.score import INSTRUMENTS, NO_MELODY, PERCUSSION, joined
+from ...renderer.score import INSTRUMENTS, MOST_BACKING, NO_MELODY, PERCUSSION, joined
 from .genre_names import APPROXIMATED, EVERYDAY_WORDS, KINDS_OF_PIECE, STYLE_OF_GENRE
 from .instrument_names import (
     ABSENT,
@@ -12,6 +12,7 @@ from .instrument_names import (
     DRUMS,
     ENSEMBLES,
     INSTRUMENT_OF_NAME,
+    KIT_PIECES,
     MELODY,
     STAND_IN_FOR,
 )
@@ -79,7 +80,8 @@ def read_band(text: str) -> BandRequest:
     genres = _genres([m for m in found if m.name in STYLE_OF_GENRE and not m.denied])
     players = [m for m in found if m.name not in STYLE_OF_GENRE and _is_a_player(m)]
     wanted = [m for m in players if not m.denied]
-    denied = [name for m in players if m.denied for name in _instruments(m)]
+    ruled_out = [m for m in players if m.denied]
+    denied = [name for m in ruled_out if m.name not in KIT_PIECES for name in _instruments(m)]
     pitched = [m for m in wanted if set(_instruments(m)) <= INSTRUMENTS.keys() and _instruments(m)]
     named = list(dict.fromkeys(name for m in pitched for name in _instruments(m)))
     tuneless = MELODY in denied or _TUNELESS.search(plain(text))
@@ -92,20 +94,28 @@ def read_band(text: str) -> BandRequest:
     upper = [name for name in named if INSTRUMENTS[name].role != "bass"]
     has_rhythm_section = has_drums and (has_bass or upper != named)
     is_a_trio = has_rhythm_section or any(m.precedes("trio") for m in pitched)
+    others = [name for name in named if name != lead]
+    remarks = [*_genre_remarks(genres), *_player_remarks(wanted)]
+    if left_out := others[MOST_BACKING - 1 :]:  # The bass takes a place too.
+        remarks.append(f"The band has no room for: {joined(left_out)}.")
+    if pieces := [m.name for m in ruled_out if m.name in KIT_PIECES or _is_percussion(m)]:
+        remarks.append(
+            f"The drummer plays the style's whole kit, which may have: {joined(pieces)}."
+        )
     return BandRequest(
         genre=genres[0] if genres else None,
         not_styles=tuple(
             STYLE_OF_GENRE[m.name] for m in found if m.denied and m.name in STYLE_OF_GENRE
         ),
         lead=lead,
-        others=tuple(name for name in named if name != lead),
+        others=tuple(others[: MOST_BACKING - 1]),
         added=added,
         complete=not added and (alone or len(upper) > 1 or (bool(upper) and is_a_trio)),
         alone=alone and not has_bass,
         without=(*_family(denied, named), *(name for name in denied if name in PERCUSSION)),
         drums=False if DRUMS in denied else has_drums or (False if alone else None),
         percussion=percussion,
-        unfollowed=tuple(dict.fromkeys([*_genre_remarks(genres), *_player_remarks(wanted)])),
+        unfollowed=tuple(dict.fromkeys(remarks)),
     )
 
 
@@ -155,6 +165,10 @@ def _is_a_player(mention: Mention) -> bool:
 def _instruments(mention: Mention) -> tuple[str, ...]:
     name = INSTRUMENT_OF_NAME.get(mention.name) or STAND_IN_FOR.get(mention.name)
     return (name,) if name else ENSEMBLES.get(mention.name, ())
+
+
+def _is_percussion(mention: Mention) -> bool:
+    return any(name in PERCUSSION for name in _instruments(mention))
 
 
 def _lead(pitched: Sequence[Mention]) -> str | None:

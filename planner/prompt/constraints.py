@@ -146,10 +146,7 @@ def read_constraints(prompt: str) -> PromptConstraints:
         meter=stated_meter(affirmed),
         tonic=tonic,
         minor=minor,
-        groove=next(
-            (g for words, g in _GROOVES.items() if _says(words, text if g == "none" else affirmed)),
-            "none" if band.drums is False else None,
-        ),
+        groove=_groove(text, affirmed, band),
         band=band,
         sounds_minor=moods[0] if len(moods) == 1 else None,
         usual_seconds=next((s for words, s in _USUAL_SECONDS.items() if _says(words, text)), None),
@@ -176,6 +173,13 @@ def read_constraints(prompt: str) -> PromptConstraints:
 
 def _says(words: str, text: str) -> bool:
     return re.search(rf"\b(?:{words})\b", text) is not None
+
+
+def _groove(text: str, affirmed: str, band: BandRequest) -> Groove | None:
+    for words, groove in _GROOVES.items():
+        if _says(words, text if groove == "none" else affirmed):
+            return groove
+    return "none" if band.drums is False else None
 
 
 def _key(prompt: str, affirmed: str) -> tuple[str | None, bool | None]:

@@ -6,6 +6,8 @@ from .genre_names import phrases
 BASS, DRUMS, MELODY = "bass", "drums", "melody"
 """Parts of the band, whoever plays them."""
 
+_KIT_PIECES = "kick, kick drum, bass drum, snare, snare drum, hi hat, hihat, cymbal"
+KIT_PIECES = phrases(_KIT_PIECES)
 _OTHER_NAMES = {
     "piano": "grand piano, upright piano, felt piano, pianoforte, keyboard, keys",
     "electric piano": "rhodes, rhodes piano, fender rhodes, wurlitzer, wurly, e piano",
@@ -53,8 +55,7 @@ _OTHER_NAMES = {
     "woodblock": "wood block",
     "toms": "tom, tom tom",
     BASS: "bass, bassline, bass line",
-    DRUMS: "drums, drum, drummer, drum kit, drum machine, percussion, kick, kick drum, snare, "
-    "hi hat, hihat, cymbal, bass drum",
+    DRUMS: "drums, drum, drummer, drum kit, drum machine, percussion, " + _KIT_PIECES,
     MELODY: "melody, melodies, tune, lead line, topline, top line, lead instrument, melodic line, "
     "lead",
 }

@@ -7,7 +7,15 @@ from typing import NoReturn
 
 from ...errors import Refusal
 from ...program import SECTION_TYPES, Program, commonest
-from ...renderer.score import INSTRUMENTS, NO_MELODY, STYLES, Lineup, own_backing, style_name
+from ...renderer.score import (
+    INSTRUMENTS,
+    MOST_BACKING,
+    NO_MELODY,
+    STYLES,
+    Lineup,
+    own_backing,
+    style_name,
+)
 from .band_request import BandRequest, read_band
 from .casting import cast
 from .genre_names import APPROXIMATED
@@ -26,6 +34,10 @@ def restyled(program: Program, style: str, lead: str, backing: str) -> tuple[Lin
     for text, change in ((style, _with_style), (lead, _with_lead), (backing, _with_backing)):
         if text:
             lineup = change(lineup, text, notes)
+    if len(lineup.backing) > MOST_BACKING:
+        raise Refusal(
+            f"At most {MOST_BACKING} instruments accompany. Give `backing` as a new list."
+        )
     if lineup.style != was.style:
         notes += _what_stays(program, was, lineup)
     if lineup.percussion != was.percussion and all(bar.groove == "none" for bar in program.bars):

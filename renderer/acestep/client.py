@@ -46,7 +46,7 @@ class _Submitted(BaseModel):
 
 class _Output(BaseModel):
     file: str = ""
-    progress: float = Field(0, allow_inf_nan=False)
+    progress: float = Field(default=0, allow_inf_nan=False)
     error: str | None = None
 
 
@@ -103,9 +103,11 @@ class _Task:
 
     def run(self, fields: Mapping[str, str], wav: bytes) -> bytes:
         upload = {"src_audio": ("source.wav", wav, "audio/wav")}
-        task = self._post(_Submitted, "/release_task", data=fields, files=upload).task_id
+        task = self._post(_Reply[_Submitted], "/release_task", data=fields, files=upload).task_id
         while True:
-            states = self._post(list[_State], "/query_result", json={"task_id_list": [task]})
+            states = self._post(
+                _Reply[list[_State]], "/query_result", json={"task_id_list": [task]}
+            )
             status, output = states[0].status, states[0].output
             if status == _FAILED or (status == _SUCCEEDED and not output.file):
                 raise self._server.refusal(f"failed: {output.error or 'it gives no reason'!r}")
@@ -122,10 +124,10 @@ class _Task:
             raise self._not_ace_step() from None
         return self._request("GET", path, most_bytes)
 
-    def _post(self, kind: type[T], path: str, **content: Any) -> T:
+    def _post(self, kind: type[_Reply[T]], path: str, **content: Any) -> T:
         body = self._request("POST", path, _SPARE_BYTES, **content)
         try:
-            reply = TypeAdapter(_Reply[kind]).validate_json(body)
+            reply = kind.model_validate_json(body)
         except ValidationError:
             raise self._not_ace_step() from None
         if not reply.data:

@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 from .instruments import INSTRUMENTS, PERCUSSION
 
 NO_MELODY = "no melody"
+MOST_BACKING = 10  # so that a MIDI file has a channel for every part
 _OWN_LEAD, _WITH, _ALONE = "its own lead", " with ", " alone"
 
 
@@ -31,7 +32,7 @@ class Lineup(NamedTuple):
         return cls(
             style,
             lead if lead in INSTRUMENTS or lead == NO_MELODY else None,
-            tuple(dict.fromkeys(name for name in backing if name in INSTRUMENTS)),
+            tuple(dict.fromkeys(name for name in backing if name in INSTRUMENTS))[:MOST_BACKING],
             tuple(dict.fromkeys(name for name in backing if name in PERCUSSION)),
         )
 
