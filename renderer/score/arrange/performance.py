@@ -13,6 +13,18 @@ from .melody import melody_notes
 
 _PLAYERS = {"drums": drum_notes, "bass": bass_notes, "chords": chord_notes, "melody": melody_notes}
 
+# Any change to these would make a stored song's new bars play differently from its kept ones.
+_SEEDING_FIELDS = (
+    "beats",
+    "tempo",
+    "harmony",
+    "groove",
+    "energy",
+    "density",
+    "variation",
+    "transpose",
+)
+
 _QUIETEST_VELOCITY, _VELOCITY_PER_ENERGY = 58, 5.4
 _VELOCITY_SPREAD = 0.035
 _LONGEST_LIFT_S = 0.22
@@ -35,10 +47,11 @@ def played_bar(
         written = ended(written, context)
     grid = np.linspace(0, context.beats, len(beat_times_s))
     base_velocity = _QUIETEST_VELOCITY + _VELOCITY_PER_ENERGY * context.bar.energy
+    attributes = [getattr(context.bar, field) for field in _SEEDING_FIELDS]
 
     for part, all_notes in written.items():
         notes = [note for note in all_notes if _is_playable(note, context, part)]
-        rng = context.random(part, context.section.type, context.index, *dict(context.bar).values())
+        rng = context.random(part, context.section.type, context.index, *attributes)
         edges = [(note.start_beats, _stop_beats(note, context, ends_song)) for note in notes]
         times_s = np.interp(_with_swing(np.reshape(edges, (-1, 2)), context), grid, beat_times_s)
         # Notes that are struck together share one error, as the fingers of a hand do.
