@@ -41,9 +41,8 @@ _PREVIEW_FADE_S = 0.02
 Engine = Annotated[
     EngineName | None,
     Field(
-        description="By default a recording's own audio, and synthesized notes for other songs. "
-        '"diffusion" samples new bars from a neural model, which is lo-fi as shipped. '
-        '"acestep" (experimental) has an ACE-Step server that the user runs repaint the edits.'
+        description="By default a recording's own audio, or else synthesized notes. "
+        '"diffusion" is a lo-fi neural model. "acestep" (experimental) needs an ACE-Step server.'
     ),
 ]
 
