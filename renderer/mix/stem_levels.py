@@ -84,12 +84,12 @@ def levelled_parts(
 ) -> Iterator[tuple[Part, Patch, Samples]]:
     """`part` in as few pieces as its levels allow, each with its gain."""
     gains: dict[Part, Samples] = {}
-    for stem in (stem for stem in STEMS if stem in part):
+    for alone in (Part({stem}) for stem in STEMS if stem in part):
         for level, slopes in levels:
-            if level.stem == stem:
+            if level.stem in alone:
                 share = envelope(*window, *slopes)
                 gain = 1 - share + share * np.float32(gain_of(level))
-                gains[frozenset({stem})] = gains.get(frozenset({stem}), 1) * gain
+                gains[alone] = gains.get(alone, 1) * gain
     if rest := part.difference(*gains):
         gains[rest] = np.ones((1, 1), np.float32)
     return ((stems, read(stems, *window), gain) for stems, gain in gains.items())

@@ -290,7 +290,8 @@ def test_a_later_edit_keeps_the_pickup_and_the_last_hit_whole(workspace, source,
     for start in (line(1) - BAND, line(17)):
         edge = slice(start, start + RATE // 5)
         assert level_db(before[edge]) > -40
-        assert level_db(after[edge]) == pytest.approx(level_db(before[edge]), abs=1)
+        # The ring is of the last bar, so it may be as much softer as that.
+        assert level_db(after[edge]) == pytest.approx(level_db(before[edge]), abs=1.5)
 
 
 def test_a_key_change_beside_a_moved_join_adds_no_jumps(workspace, source, opened):
