@@ -97,6 +97,10 @@ class Search:
         self._cost_model, self._tick = cost_model, partial(progress, 0, "Searching for cuts")
         self._lengths_s = np.array([bar.duration_s for bar in program.bars])
         self._jump_costs = _jump_costs(program, cost_model)
+        parts = [program.part_of(bar) for bar in program.bars]
+        changes = np.cumsum([0, *(before is not after for before, after in pairwise(parts))])
+        self._undoes_a_change = np.greater.outer(changes, changes)
+        """For each jump, whether it goes back over a change of song."""
         self._scored: set[tuple[int, int]] = set()
         self._taken: list[list[range]] = []
 
@@ -184,6 +188,8 @@ class Search:
             if len(leg.starts) == 1 or bar <= min(kept, default=count):
                 start_costs[bar - 1] = cost
         goes_round = max(leg.ends) < min(leg.starts)
+        if not goes_round:
+            jump_costs[self._undoes_a_change] = np.inf
         for bar, cost in leg.ends.items():
             if goes_round or bar - (bar in leg.faded_ends) >= max(kept, default=0):
                 end_costs[bar - 1] = cost

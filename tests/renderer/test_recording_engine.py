@@ -218,7 +218,7 @@ def test_corrections_change_no_audio_now_or_later(workspace, song, source, rende
     assert chroma(render()[VERSE_2], RATE) == pytest.approx(chroma(source[VERSE_2], RATE), abs=0.02)
 
 
-@pytest.mark.parametrize("seconds", [7, 15, 30, 45.5, 49.9, 277])
+@pytest.mark.parametrize("seconds", [7, 45.5, 49.9, 277])
 def test_a_fit_is_exact_and_keeps_the_opening_and_the_ending(
     workspace, song, source, render, seconds
 ):

@@ -45,6 +45,12 @@ def test_a_short_cut_holds_the_chorus(workspace, composed, bars_by_type, seconds
     assert bars_by_type(composed)["chorus"] >= 4
 
 
+@pytest.mark.parametrize("seconds", [15, 30])
+def test_a_short_cut_has_the_recordings_own_ending(workspace, song, origins, seconds):
+    mw.fit_duration(workspace, song, seconds)
+    assert origins(song)[-2:] == [23, 24]
+
+
 @pytest.mark.parametrize("dies_s", [42.6, 45.2])
 def test_a_short_cut_leaves_out_a_dying_end(workspace, opened, source, rendered, dies_s):
     dying = source.copy()

@@ -183,6 +183,14 @@ def test_a_fit_stretches_what_was_borrowed_and_keeps_the_change(
     assert program_now(workspace, song).bars[-1].tempo > 120
 
 
+def test_a_longer_medley_keeps_its_songs_in_order(workspace, song, other):
+    mw.arrange(workspace, song, ["verse 1"])
+    mw.insert_from(workspace, song, other()[0], "end", start="verse")
+    mw.fit_duration(workspace, song, 50)
+    recordings = [bar.source.recording for bar in program_now(workspace, song).bars]
+    assert recordings == sorted(recordings)
+
+
 def test_the_sources_edits_and_bleeps_come_along(workspace, song, other, rendered):
     lender, _ = other()
     mw.set_level(workspace, lender, "bar 6", mute=True)
