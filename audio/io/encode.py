@@ -1,7 +1,7 @@
 """Writing audio files. Lossless ones hold the samples exactly: nothing is dithered or scaled."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple, cast
@@ -40,6 +40,7 @@ AUDIO_CODECS = {
 }
 LOSSLESS_SUFFIXES = (".wav", ".flac")
 AUDIO_SUFFIXES = (".wav", *AUDIO_CODECS, ".ogg")
+FAST_START = {"movflags": "+faststart"}  # an MP4's index first, for streaming and for `write_tags`
 
 _OGG_BLOCK_SAMPLES = 8192  # libvorbis overflows its stack on long blocks
 
@@ -70,14 +71,13 @@ def write_audio(path: Path, sound: OutputAudio) -> None:
     with replacing(path) as scratch:
         if suffix == ".wav":
             _write_wav(scratch, sound)
-            sound = replace(sound, tags=replace(sound.tags, chapters=()))  # They are cue points.
         elif suffix == ".ogg":
             _write_ogg(scratch, sound)
         else:
-            with av.open(str(scratch), "w", format=AUDIO_CODECS[suffix].container) as container:
-                if suffix == ".m4a":
-                    add_chapters(container, sound.tags)
-                stream = add_soundtrack(container, AUDIO_CODECS[suffix], sound)
+            codec, options = AUDIO_CODECS[suffix], FAST_START if suffix == ".m4a" else {}
+            with av.open(str(scratch), "w", codec.container, options) as container:
+                add_chapters(container, sound.tags)
+                stream = add_soundtrack(container, codec, sound)
                 for packet in encoded(stream, sound):
                     container.mux(packet)
         write_tags(scratch, suffix, sound.tags)

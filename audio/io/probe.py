@@ -1,5 +1,6 @@
 """What can be learned of a file without decoding it."""
 
+import re
 import struct
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,8 +11,6 @@ import av
 from av.audio.stream import AudioStream
 from av.container import InputContainer
 from av.error import FFmpegError
-from mutagen import MutagenError
-from mutagen.mp3 import BitrateMode, MPEGInfo
 
 from ...errors import Refusal
 from ..types import Depth
@@ -23,6 +22,8 @@ _MISSING_S = 1.0  # headers are often out by a frame or two, which is no damage
 _UNKNOWN_SIZE = 0x7FFF0000  # a program that wrote to a pipe leaves about this, or more
 _LONGEST_OGG_PAGE = 65_307
 _OGG_LAST_PAGE = 0x04
+_LONGEST_MP3_FRAME = 1441
+_MP3_FRAME_COUNT = re.compile(rb"(?s)(?:(?:Xing|Info)\0\0\0[\1\3\5\7\t\v\r\x0f]|VBRI.{10})(.{4})")
 
 
 @dataclass(frozen=True)
@@ -150,14 +151,21 @@ def _promised_s(container: InputContainer, stream: AudioStream, path: Path) -> f
     if container.format.name == "aac":
         return None
     if container.format.name == "mp3":
-        with suppress(MutagenError), path.open("rb") as file:
-            header = MPEGInfo(file)
-            return None if header.bitrate_mode == BitrateMode.UNKNOWN else header.length
-        return None
+        return _mp3_header_s(container, stream, path)
     if stream.duration and stream.time_base:
         return float(stream.duration * stream.time_base)
     if container.duration and len(container.streams) == 1:
         return container.duration / av.time_base - max(0, origin_s(container))
+    return None
+
+
+def _mp3_header_s(container: InputContainer, stream: AudioStream, path: Path) -> float | None:
+    """An encoder counts the frames in one more, which ffmpeg skips, before the first."""
+    with suppress(FFmpegError), path.open("rb") as file:
+        first = next(container.demux(stream)).pos or 0
+        file.seek(max(0, first - _LONGEST_MP3_FRAME))
+        if count := _MP3_FRAME_COUNT.search(file.read(first - file.tell())):
+            return int.from_bytes(count[1]) * (1152 if stream.rate >= 32_000 else 576) / stream.rate
     return None
 
 

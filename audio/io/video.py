@@ -16,7 +16,7 @@ from av.video.stream import VideoStream
 from ...atomic import replacing
 from ...errors import Refusal
 from .container import default_track, moving_pictures, open_media, origin_s
-from .encode import AAC, PCM, Codec, OutputAudio, add_chapters, add_soundtrack, encoded
+from .encode import AAC, FAST_START, PCM, Codec, OutputAudio, add_chapters, add_soundtrack, encoded
 from .tags import Tags, fitted, is_bookkeeping, write_tags
 from .tags.names import FFMPEG_NAMES
 
@@ -31,7 +31,7 @@ VIDEO_SUFFIXES = tuple(VIDEO_CODECS)
 
 _QUICKTIME = ("mp4", "mov")
 # Without "unofficial", MP4 leaves out the boxes for Dolby Vision, 3D and 360° video.
-_QUICKTIME_OPTIONS = {"movflags": "+faststart", "strict": "unofficial"}
+_QUICKTIME_OPTIONS = {**FAST_START, "strict": "unofficial"}
 _ANY_TAG = "\0\0\0\0"
 _KEPT_BOOKKEEPING = ("language", "creation_time", "handler_name")
 

@@ -9,7 +9,7 @@ import numpy as np
 from ...errors import Refusal
 from ..types import Depth
 from .speakers import Speakers, wav_mask
-from .tags import Chunk, Tags
+from .tags import Tags, id3
 
 _PCM, _IEEE_FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _SAMPLE_BYTES = {"PCM_U8": 1, "PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}
@@ -44,7 +44,7 @@ def write_wav(
 ) -> None:
     """`blocks` hold little-endian samples that are already quantized to `depth`."""
     file.write(b"RIFF\0\0\0\0WAVE" + _format_chunk(rate, channels, speakers, depth))
-    file.writelines(_chunk(*tag.native) for tag in tags.fields if isinstance(tag.native, Chunk))
+    file.writelines(_chunk(key.encode(), data) for key, data in tags.split("wav")[0])
     file.write(b"data\0\0\0\0")
     data_at = file.tell()
     for block in blocks:
@@ -53,6 +53,8 @@ def write_wav(
             raise Refusal("A WAV file holds at most 4 GB. Give a path that ends in .flac.")
     data_bytes = file.tell() - data_at
     file.write(b"\0" * (data_bytes % 2) + _info_chunk(tags) + _marker_chunks(markers))
+    if tags.fields or tags.pictures:
+        file.write(_chunk(b"id3 ", id3.packed(tags)))
     for size_at, size in ((4, file.tell() - 8), (data_at - 4, data_bytes)):
         file.seek(size_at)
         file.write(struct.pack("<I", size))

@@ -162,6 +162,15 @@ def test_what_a_joined_file_loses_is_reported(tmp_path, suffix, remark):
     assert remark in joined(tmp_path / f"both{suffix}", *sounds).remarks[0]
 
 
+@pytest.mark.parametrize("rate", [22_050, 44_100])
+def test_an_mp3_that_was_cut_short_is_told_by_its_header(tmp_path, rate):
+    sound = OutputAudio([TONE[: 3 * rate]], rate, 2, tags=Tags.of({"comment": "words " * 999}))
+    write_audio(path := tmp_path / "song.mp3", sound)
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+    assert probe(path).duration_s == pytest.approx(3, abs=0.1)
+    assert is_truncated(path, probe(path).duration_s, decode(path).duration_s)
+
+
 def test_a_length_is_counted_where_the_header_understates_it(tmp_path):
     joined(path := tmp_path / "long.mp3", *[OutputAudio([TONE[:RATE]], RATE, 2)] * 3)
     check_length(path, 3.3)

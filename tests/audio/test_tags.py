@@ -1,14 +1,14 @@
+import re
 import struct
 from itertools import product
 
 import av
-import mutagen
 import numpy as np
 import pytest
-from mutagen import id3
+from tinytag import TinyTag
 
 from musicweaver.audio import AUDIO_SUFFIXES, OutputAudio, Tags, decode, read_tags, write_audio
-from musicweaver.audio.io.tags import Chapter, Chunk, Picture, Tag, fitted
+from musicweaver.audio.io.tags import Chapter, Picture, Stored, Tag, fitted
 
 RATE = 22_050
 SILENCE = np.zeros((RATE // 2, 1), np.float32)
@@ -53,37 +53,115 @@ def test_tags_pass_from_any_format_to_any_other(tmp_path, cover, source, suffix)
     assert decode(second).samples.shape == decode(written(second, Tags())).samples.shape
 
 
+ID3_FRAMES = (
+    *(rb"APIC.{7}image/png", rb"USLT.{7}eng\0One", rb"COMM.{7}eng\0For", rb"TXXX.{7}venue"),
+    *(rb"TBPM.{7}140", rb"TKEY.{7}F#m", rb"TSRC.{7}XX", rb"TPE2.{7}Us"),
+)
+ATOMS = (b"covr", b"\xa9lyr", b"\xa9cmt", b"tmpo", b"trkn", b"com.apple.iTunes.{12}initialkey")
+COMMENTS = (b"LYRICS=One", b"COMMENT=For", b"BPM=140", b"ALBUMARTIST=Us")
+
+
 @pytest.mark.parametrize(
-    ("suffix", "keys"),
+    ("suffix", "patterns"),
     [
-        (".mp3", {"APIC:", "USLT::eng", "COMM::eng", "TBPM", "TKEY", "TSRC", "TPE2", "TXXX:venue"}),
-        (".m4a", {"covr", "©lyr", "©cmt", "tmpo", "trkn", "----:com.apple.iTunes:initialkey"}),
-        (".ogg", {"metadata_block_picture", "lyrics", "comment", "bpm", "albumartist"}),
+        (".mp3", ID3_FRAMES),
+        (".wav", ID3_FRAMES),
+        (".m4a", ATOMS),
+        (".flac", COMMENTS),
+        (".ogg", (*COMMENTS, b"METADATA_BLOCK_PICTURE=")),
     ],
 )
-def test_each_tag_is_where_players_look_for_it(tmp_path, cover, suffix, keys):
+def test_each_tag_is_where_players_look_for_it(tmp_path, cover, suffix, patterns):
     path = written(tmp_path / f"song{suffix}", Tags(Tags.of(TEXTS).fields, (cover,)))
-    assert keys <= set(mutagen.File(path).tags.keys())
+    assert [p for p in patterns if not re.search(p, path.read_bytes(), re.DOTALL)] == []
+    seen = TinyTag.get(path, image=True)
+    assert seen.images.front_cover.data == cover.data
+    assert (seen.title, seen.comment, seen.track) == (TEXTS["title"], TEXTS["comment"], 3)
+    others = [seen.other[name] for name in ("lyrics", "bpm", "initial_key")]
+    assert others == [[TEXTS["lyrics"]], ["140"], ["F#m"]]
+
+
+@pytest.mark.parametrize("suffix", AUDIO_SUFFIXES)
+def test_large_covers_leave_the_sound_as_it_was(tmp_path, suffix):
+    noise = np.random.default_rng(0)
+    covers = tuple(Picture(b"\xff\xd8" + noise.bytes(n), "image/jpeg") for n in (200_000, 900))
+    sound = noise.uniform(-0.2, 0.2, (RATE, 1)).astype(np.float32)
+    write_audio(bare := tmp_path / f"bare{suffix}", OutputAudio([sound], RATE, 1))
+    write_audio(
+        path := tmp_path / f"a{suffix}", OutputAudio([sound], RATE, 1, tags=Tags((), covers))
+    )
+    assert [picture.data for picture in read_tags(path).pictures] == [c.data for c in covers]
+    assert np.array_equal(decode(path).samples, decode(bare).samples)
+
+
+def seven_bits(number):
+    return bytes(number >> shift & 0x7F for shift in (21, 14, 7, 0))
+
+
+def frame(key, data, flags=0):
+    """As ID3v2.3 has it, or 2.2 if the key has three letters."""
+    return key + len(data).to_bytes(len(key)) + flags.to_bytes(2) * (len(key) == 4) + data
+
+
+def mp3_with(path, body, version=3, flags=0):
+    bare = written(path, Tags()).read_bytes()
+    head = b"ID3" + bytes([version, 0, flags]) + seven_bits(len(body))
+    path.write_bytes(head + body + bare[bare.index(b"\xff") :])
+    return path
 
 
 def test_an_mp3_keeps_its_frames_whole_and_another_format_names_what_it_lacks(tmp_path):
     frames = [
-        id3.USLT(encoding=1, lang="spa", desc="letra", text="Hola"),
-        id3.COMM(encoding=1, lang="deu", desc="Notiz", text="Gut"),
-        id3.POPM(email="me", rating=255, count=7),
-        id3.PRIV(owner="shop", data=b"\0\1"),
+        frame(b"USLT", b"\1spa" + "letra\0".encode("utf-16") + "Hola".encode("utf-16")),
+        frame(b"COMM", b"\1deu" + "Notiz\0".encode("utf-16") + "Gut".encode("utf-16")),
+        frame(b"POPM", b"me\0\xff\0\0\0\7"),
+        frame(b"PRIV", b"shop\0\0\1"),
+        frame(b"GEOB", b"\0application/octet-stream\0\0Serato Markers2\0\1\1"),
     ]
-    file = mutagen.File(source := written(tmp_path / "in.mp3", Tags()))
-    for frame in frames:
-        file.tags.add(frame)
-    file.save(v2_version=3)
-    kept = mutagen.File(written(tmp_path / "out.mp3", read_tags(source))).tags
-    assert [kept[frame.HashKey] for frame in frames] == frames
-    assert sorted(fitted(read_tags(source), ".flac")[1]) == ["POPM", "PRIV shop"]
+    tags = read_tags(mp3_with(tmp_path / "in.mp3", b"".join(frames)))
+    assert tags.texts == {"lyrics": ("Hola",), "Notiz": ("Gut",)}
+    assert b"".join(frames) in written(tmp_path / "out.mp3", tags).read_bytes()
+    assert fitted(tags, ".flac")[1] == ["POPM", "PRIV shop", "GEOB Serato Markers2"]
+
+
+WORDS = "ÿà la " * 40
+LYRICS = b"\0eng\0" + WORDS.encode("latin-1")
+ESCAPED = LYRICS.replace(b"\xff", b"\xff\0")
+REST = frame(b"TCON", b"\0(17)") + frame(b"TYER", b"\x001999") + frame(b"TPE2", b"\0")
+
+
+@pytest.mark.parametrize(
+    ("version", "flags", "body"),
+    [
+        (2, 0, frame(b"ULT", LYRICS) + frame(b"TCO", b"\0(17)") + frame(b"TYE", b"\x001999")),
+        (3, 0, frame(b"USLT", LYRICS) + REST + bytes(99)),
+        (3, 0x40, b"\0\0\0\6" + bytes(6) + frame(b"USLT", LYRICS) + REST),
+        (3, 0x80, REST + frame(b"USLT", LYRICS).replace(b"\xff", b"\xff\0")),
+        (4, 0, frame(b"USLT", LYRICS) + REST),
+        (4, 0, b"USLT" + seven_bits(len(ESCAPED) + 4) + b"\0\3" + seven_bits(245) + ESCAPED + REST),
+    ],
+    ids=["2.2", "2.3", "extended", "unsynchronized", "2.4 with plain sizes", "2.4 unsynchronized"],
+)
+def test_every_version_of_id3_is_read(tmp_path, version, flags, body):
+    tags = read_tags(mp3_with(tmp_path / "in.mp3", body, version, flags))
+    assert tags.texts == {"lyrics": (WORDS,), "genre": ("Rock",), "date": ("1999",)}
+    assert fitted(tags, ".flac")[1] == []
+
+
+def test_frames_that_cannot_be_read_are_named(tmp_path):
+    body = frame(b"TIT3", b"secret", flags=0x40) + frame(b"APIC", b"\0-->\0\3\0cover.jpg")
+    assert fitted(read_tags(mp3_with(tmp_path / "in.mp3", body)), ".m4a")[1] == ["TIT3", "APIC"]
+
+
+def test_an_m4a_keeps_its_own_atoms_and_another_format_names_them(tmp_path):
+    atom = Stored("mp4", "akID", b"\0\0\0\x11data" + bytes(8) + b"\1")
+    tags = read_tags(written(tmp_path / "in.m4a", Tags((Tag("akID", (), atom),))))
+    assert b"akID" + atom.data in written(tmp_path / "out.m4a", tags).read_bytes()
+    assert fitted(tags, ".mp3")[1] == ["akID"]
 
 
 def test_a_wav_keeps_a_recorders_time_code(tmp_path):
-    bext = Chunk(b"bext", bytes(338) + struct.pack("<Q", 48_000 * 3600) + bytes(256))
+    bext = Stored("wav", "bext", bytes(338) + struct.pack("<Q", 48_000 * 3600) + bytes(256))
     source = written(tmp_path / "in.wav", Tags((Tag("bext chunk", (), bext),)))
     with av.open(written(tmp_path / "out.wav", read_tags(source))) as container:
         assert container.metadata["time_reference"] == str(48_000 * 3600)
@@ -100,3 +178,8 @@ def test_values_that_a_format_does_not_expect_are_kept_as_text(tmp_path, suffix)
 def test_a_comment_that_ffmpeg_wrote_as_a_description_is_a_comment(tmp_path):
     source = written(tmp_path / "in.flac", Tags.of({"description": "Take 2"}))
     assert read_tags(source).texts == {"comment": ("Take 2",)}
+
+
+def test_a_description_beside_a_comment_stays_one(tmp_path):
+    tags = Tags.of({"description": "Take 2", "comment": "Too slow"})
+    assert read_tags(written(tmp_path / "in.ogg", tags)).texts == tags.texts

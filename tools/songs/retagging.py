@@ -12,7 +12,7 @@ from ...program import Program, commonest, parse_harmony, parse_key
 _SAME_SPEED = 0.004
 _SAME_TEMPO = 0.06  # between a tag and what induction heard
 _SAME_LENGTH_S = 0.001
-_MEASURED = re.compile(r"replaygain.*|r128.*|mp3gain.*|itunnorm|rva2.*|levl chunk|acoustid_f.*")
+_MEASURED = re.compile(r"replaygain.*|r128.*|mp3gain.*|itunnorm|rva.*|levl chunk|acoustid_f.*")
 _TIMED = re.compile(
     r"sylt.*|etco|sytc|mllt|aspi|cuesheet|.*(serato|traktor).*|cuepoints|beatgrid|acid chunk"
 )

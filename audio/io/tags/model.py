@@ -2,22 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
-FRONT_COVER = 3
+Scheme = Literal["id3", "mp4", "wav"]
 
 
-class Atom(NamedTuple):
-    """An MP4 tag."""
+class Stored(NamedTuple):
+    """An ID3 frame, MP4 atom or WAV chunk, as it was read."""
 
+    scheme: Scheme
     key: str
-    value: object
-
-
-class Chunk(NamedTuple):
-    """A part of a WAV file."""
-
-    key: bytes
     data: bytes
 
 
@@ -26,15 +20,15 @@ class Tag(NamedTuple):
     """One of `names.FIELDS`, or the file's own word."""
     values: tuple[str, ...]
     """Empty if it is not text."""
-    native: object = None
-    """The ID3 frame, `Atom` or `Chunk` that it was read from, for a file of the same kind."""
+    stored: Stored | None = None
+    """What a file of the same kind gets, unchanged."""
 
 
 class Picture(NamedTuple):
     data: bytes
     mime: str
-    kind: int = FRONT_COVER
-    """As ID3 and FLAC number them."""
+    kind: int = 3
+    """As ID3 and FLAC number them: 3 is the front cover, and 4 the back."""
     description: str = ""
 
 
@@ -65,3 +59,8 @@ class Tags:
             if values:
                 texts[name] = tuple(dict.fromkeys((*texts.get(name, ()), *values)))
         return texts
+
+    def split(self, scheme: Scheme) -> tuple[list[tuple[str, bytes]], dict[str, tuple[str, ...]]]:
+        """What is stored in that scheme already, and the texts of the rest."""
+        own = {t: t.stored[1:] for t in self.fields if t.stored and t.stored.scheme == scheme}
+        return list(own.values()), Tags(tuple(t for t in self.fields if t not in own)).texts

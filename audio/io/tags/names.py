@@ -51,6 +51,11 @@ FIELDS = {
     "composersort": Field("TSOC", "soco", "sort_composer"),
 }
 FFMPEG_NAMES = {name: field.ffmpeg for name, field in FIELDS.items() if field.ffmpeg}
+# The frames of ID3v2.2, and two of 2.3, with what 2.4 calls them.
+_RENAMED = """TT1=TIT1 TT2=TIT2 TT3=TIT3 TP1=TPE1 TP2=TPE2 TP3=TPE3 TP4=TPE4 TAL=TALB TCM=TCOM
+TXT=TEXT TCO=TCON TRK=TRCK TPA=TPOS TCP=TCMP TBP=TBPM TKE=TKEY TRC=TSRC TPB=TPUB TCR=TCOP TEN=TENC
+TSS=TSSE TLE=TLEN COM=COMM ULT=USLT TXX=TXXX TORY=TDOR IPLS=TIPL"""
+OLD_FRAMES = dict(pair.split("=") for pair in _RENAMED.split())
 
 # ffmpeg leaves an ID3 frame's own name on what it converts.
 _SYNONYMS = {
@@ -66,7 +71,7 @@ _SYNONYMS = {
 }
 _BOOKKEEPING = re.compile(
     r"(compatible_brands|major_brand|minor_version|creation_time|duration|encoder|encoder_options"
-    r"|handler_name|vendor_id|language|itunsmpb|tlen|tsse|software|tflt|©too|id3v2_priv.*|_statistics_.*"
+    r"|handler_name|vendor_id|language|itunsmpb|tlen|tsiz|tsse|software|tflt|©too|id3v2_priv.*|_statistics_.*"
     r"|bps|number_of_\w+|waveformatextensible_channel_mask)(-\w+)?"
 )
 
