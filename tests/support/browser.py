@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from musicweaver.server.web import Access, app
 
 QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
-MOST_TABS = 80
+MOST_TRIES = 20
 
 
 def launch(playwright):
@@ -179,18 +179,20 @@ class Mouse(User):
 class Keyboard(User):
     """Moves the focus by Tab alone."""
 
-    WAY_TO = """(target) => {
-        if (target === document.activeElement) return null;
-        const isAfter = document.activeElement.compareDocumentPosition(target) & 4;
-        return isAfter ? "Tab" : "Shift+Tab";
+    TABS_TO = """(target) => {
+        const stops = [...document.querySelectorAll("*")].filter((node) =>
+            node === document.activeElement ||
+            (node.tabIndex >= 0 && !node.disabled && node.checkVisibility()));
+        if (document.activeElement === document.body || !stops.includes(target)) return 1;
+        return stops.indexOf(target) - stops.indexOf(document.activeElement);
     }"""
 
     def reach(self, control):
         target = control.element_handle()
-        for _ in range(MOST_TABS):
-            if not (key := target.evaluate(self.WAY_TO)):
+        for _ in range(MOST_TRIES):
+            if not (tabs := target.evaluate(self.TABS_TO)):
                 return
-            self.page.keyboard.press(key)
+            self._keys(*["Tab" if tabs > 0 else "Shift+Tab"] * abs(tabs))
         raise AssertionError(f"Tab does not reach {control}")
 
     def press(self, control):
@@ -218,7 +220,7 @@ class Keyboard(User):
 
     def set_fade_out(self, seconds):
         self.reach(self.slider("Fade out"))
-        self._keys(*["ArrowUp"] * round(2 * seconds), "Enter")
+        self._keys("Home", *["ArrowUp"] * round(2 * seconds), "Enter")
         self.wait()
 
     def _focused_name(self):

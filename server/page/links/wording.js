@@ -17,7 +17,8 @@ const REWORDINGS = [
   [/\(`reopen_song`\)/g, "(under Tempo)"],
   [/, or (?:call |give )?`?\w+_\w+`?(?:=\w+)?(?=\.)/g, ""],
   [/\bUse the method "(\w+)"/g, "Fit by $1"],
-  [/\bor (?:the method|try) "(\w+)"/g, "or fit by $1"],
+  [/\b(?:use the method|the method|try) "(\w+)"/g, "fit by $1"],
+  [/Give a path that ends in/g, "Choose"],
   [/Both times are nearest to the same bar line\..*/, "It holds no whole bar. Mute it instead."],
   [/A lower `lufs`/g, "A lower loudness"],
   [/Give the (?:full )?path of/g, "Choose"],
@@ -25,7 +26,7 @@ const REWORDINGS = [
   [/(?<=^|[\s'"(])(?:[A-Za-z]:\\|\/)(?:[^/\\\s]+(?: [^/\\\s]+){0,2}[/\\])+/g, ""],
 ];
 const NAMES_A_CALL =
-  /`(?!musicweaver)|\b[a-z]+_[a-z_]+\b(?!\.\w)|\b[Cc]all (?:history|lyrics|undo)/;
+  /`(?!musicweaver)|\b[a-z]+_[a-z_]+\b(?!\.\w)|\b[Cc]all (?:arrange|fade|history|lyrics|undo)/;
 
 export function inPlainWords(message) {
   return message.split("\n").map(plainLine).join("\n");

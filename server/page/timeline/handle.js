@@ -18,12 +18,14 @@ export function Handle({ draft, label, text, least, most, step, valueAt, ...rest
       cancel: draft.cancel,
     });
   const onKeyDown = (event) => {
+    if (event.key === "Enter") return draft.commit();
     const direction = sidewaysOf(event) || upwardsOf(event);
-    if (!direction && event.key !== "Enter") return;
+    const stepped = direction ? Number((draft.value + direction * step).toFixed(3)) : undefined;
+    const value = { Home: least, End: most }[event.key] ?? stepped;
+    if (value === undefined) return;
     event.preventDefault();
+    set(value);
     clearTimeout(timer.current);
-    if (!direction) return draft.commit();
-    set(Number((draft.value + direction * step).toFixed(3)));
     timer.current = setTimeout(draft.commit, PAUSE_MS);
   };
   return html`
