@@ -149,11 +149,10 @@ class Fitter:
             fit = self._followed(plan.route, (range(2, len(plan.played)), plan.stretch_s))
             is_seamless = self._is_seamless(fit.played[0])
             fade_s, mix = 0 if is_seamless else _DECLICK_S, program.mix
-            fit.operations.extend(
-                Fade(direction=way, seconds=fade_s)
-                for way, length_s in (("in", mix.fade_in_s), ("out", mix.fade_out_s))
-                if length_s != fade_s
-            )
+            if mix.fade_in_s != fade_s:
+                fit.operations.append(Fade(direction="in", seconds=fade_s))
+            if mix.fade_out_s != fade_s:
+                fit.operations.append(Fade(direction="out", seconds=fade_s))
             fit.operations.extend(
                 [SetLeadIn(seconds=0, pickup=0), SetTail(seconds=0, overhang=0), SetTail(seconds=0)]
             )
