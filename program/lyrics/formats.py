@@ -10,6 +10,7 @@ _LRC_TIME = re.compile(r"\[([0-9]{1,3}):([0-9]{2})(?:[.:]([0-9]{1,3}))?\]")
 _SRT_TIMES = re.compile(r"\s*([0-9]{1,2}):([0-9]{2}):([0-9]{2})[,.]([0-9]{1,3})\s*-->.*")
 # Headings such as [Chorus] and LRC's [ar:…], word times, and the styles of subtitles.
 _MARKUP = re.compile(r"\[[^\[\]]*\]|<[0-9:.]+>|</?(?:[biu]|font)\b[^<>]*>|\{\\[^{}]*\}")
+_REPEAT_MARK = re.compile(r"\((?:[0-9] ?[x×]|[x×] ?[0-9])\)|\s(?:[0-9][x×]|[x×][0-9])\s*$", re.I)
 _HEADING = re.compile(
     r"\(?(?:intro|verse|pre-?chorus|chorus|refrain|bridge|solo|outro) ?[0-9]*\)?:?(?: ?x[0-9])?",
     re.I,
@@ -29,7 +30,7 @@ def read_lyrics(text: str) -> list[GivenLine]:
         if cue := _SRT_TIMES.fullmatch(row):
             cue_s = 3600 * int(cue[1]) + 60 * int(cue[2]) + float(f"{cue[3]}.{cue[4]}")
             continue
-        sung = _MARKUP.sub("", row).strip()
+        sung = _REPEAT_MARK.sub("", _MARKUP.sub("", row)).strip()
         is_counter = sung.isdecimal() and _SRT_TIMES.fullmatch(following)
         if is_counter or _HEADING.fullmatch(sung) or not (words := _words_of(sung)):
             continue

@@ -146,3 +146,8 @@ def test_an_lrc_refrain_has_several_times_and_a_script_may_have_no_spaces():
         (20, "two words"),
         (30, "さくら"),
     ]
+
+
+@pytest.mark.parametrize("mark", ["(2x)", "(x 3)", "x2", "[×2]"])
+def test_a_repeat_mark_is_not_sung(mark):
+    assert read_lyrics(f"Sail away {mark}")[0].words == ["Sail", "away"]
