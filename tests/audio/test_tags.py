@@ -148,6 +148,24 @@ def test_every_version_of_id3_is_read(tmp_path, version, flags, body):
     assert fitted(tags, ".flac")[1] == []
 
 
+def test_a_comment_and_lyrics_in_custom_frames_move_to_their_own(tmp_path):
+    body = frame(b"TXXX", b"\0comment\0Take 2") + frame(b"TXXX", b"\0USLT\0La la")
+    tags = read_tags(mp3_with(tmp_path / "in.mp3", body))
+    data = written(tmp_path / "out.mp3", tags).read_bytes()
+    assert re.findall(rb"TXXX|COMM|USLT", data) == [b"COMM", b"USLT"]
+
+
+@pytest.mark.parametrize("codec", ["flac", "libopus"])
+def test_the_tags_of_other_codecs_in_ogg_are_read(tmp_path, codec):
+    with av.open(tmp_path / "in.ogg", "w") as container:
+        container.metadata["title"] = "Ours"
+        stream = container.add_stream(codec, 48_000, layout="mono")
+        sound = av.AudioFrame.from_ndarray(SILENCE.T, "flt", "mono")
+        sound.sample_rate, sound.pts = 48_000, 0
+        container.mux(stream.encode(sound) + stream.encode(None))
+    assert read_tags(tmp_path / "in.ogg").texts == {"title": ("Ours",)}
+
+
 def test_frames_that_cannot_be_read_are_named(tmp_path):
     body = frame(b"TIT3", b"secret", flags=0x40) + frame(b"APIC", b"\0-->\0\3\0cover.jpg")
     assert fitted(read_tags(mp3_with(tmp_path / "in.mp3", body)), ".m4a")[1] == ["TIT3", "APIC"]

@@ -12,7 +12,7 @@ from typing import BinaryIO
 from av.container import InputContainer
 from av.stream import Disposition
 
-from ....atomic import replacing
+from ....scratch import claimed
 from ..container import has_timestamps, open_media, origin_s
 from . import id3, mp4, vorbis
 from .model import Chapter, Picture, Stored, Tag, Tags
@@ -68,13 +68,16 @@ def fitted(tags: Tags, suffix: str) -> tuple[Tags, list[str]]:
 def write_tags(path: Path, suffix: str, tags: Tags) -> None:
     """Into a file that we have just written. WAV and Matroska have theirs by then."""
     if suffix in _WRITERS and tags:
-        with replacing(path) as copy, path.open("rb") as old, copy.open("wb") as new:
-            _WRITERS[suffix](old, new, fitted(tags, suffix)[0])
-            shutil.copyfileobj(old, new)
+        with claimed(path.parent) as copy:
+            with path.open("rb") as old, copy.open("wb") as new:
+                _WRITERS[suffix](old, new, fitted(tags, suffix)[0])
+                shutil.copyfileobj(old, new)
+            copy.replace(path)
 
 
 def _read_by_ffmpeg(container: InputContainer) -> Tags:
-    fields = (Tag(our_name(name), (text,)) for name, text in container.metadata.items() if text)
+    holder = container.streams[0] if container.format.name == "ogg" else container
+    fields = (Tag(our_name(name), (text,)) for name, text in holder.metadata.items() if text)
     start_s, chapters = origin_s(container) * has_timestamps(container), []
     for chapter in container.chapters():
         unit_s = chapter["time_base"] or 0

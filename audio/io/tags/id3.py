@@ -53,11 +53,13 @@ def packed(tags: Tags, other_frames: bytes = b"") -> bytes:
 
 
 def _tags(key: str, data: bytes) -> list[Tag]:
-    """None for an empty text, or a numbered genre, which ffmpeg has the names of."""
+    """Nothing for an empty text, or for a genre's number, which ffmpeg has the name of."""
     stored, name = Stored("id3", key, data) if len(key) == 4 else None, _NAMES.get(key, key)
     if key in ("COMM", "USLT", "TXXX"):
         description, *values = _texts(data[0], data[1 if key == "TXXX" else 4 :])
         name = our_name(description) if description and key != "USLT" else name
+        if key == "TXXX" and name in ("comment", "lyrics"):
+            stored = None  # ffmpeg left it there, where no player looks.
     elif key.startswith(("T", "GRP", "MV")):
         values = _texts(data[0], data[1:])
     elif key.startswith("W"):

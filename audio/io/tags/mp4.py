@@ -65,7 +65,7 @@ def _item(name: str, values: tuple[str, ...]) -> bytes:
     key, texts = name in FIELDS and FIELDS[name].mp4, [_data(_UTF8, v.encode()) for v in values]
     count = re.fullmatch(r"(\d{1,4}(?:\.\d*)?)(?:/(\d{1,4}))?", values[0].replace(" ", ""))
     if key == "cpil":
-        return _packed(key, _data(_INTEGER, bytes([values[0] == "1"])))
+        return _packed("cpil", _data(_INTEGER, bytes([values[0] == "1"])))
     if key in ("trkn", "disk", "tmpo") and count:
         pair = struct.pack(">2xHH2x", round(float(count[1])), int(count[2] or 0))
         return _packed(key, _data(_INTEGER, pair[2:4]) if key == "tmpo" else _data(_IMPLICIT, pair))

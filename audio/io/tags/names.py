@@ -55,7 +55,7 @@ FFMPEG_NAMES = {name: field.ffmpeg for name, field in FIELDS.items() if field.ff
 _RENAMED = """TT1=TIT1 TT2=TIT2 TT3=TIT3 TP1=TPE1 TP2=TPE2 TP3=TPE3 TP4=TPE4 TAL=TALB TCM=TCOM
 TXT=TEXT TCO=TCON TRK=TRCK TPA=TPOS TCP=TCMP TBP=TBPM TKE=TKEY TRC=TSRC TPB=TPUB TCR=TCOP TEN=TENC
 TSS=TSSE TLE=TLEN COM=COMM ULT=USLT TXX=TXXX TORY=TDOR IPLS=TIPL"""
-OLD_FRAMES = dict(pair.split("=") for pair in _RENAMED.split())
+OLD_FRAMES = dict(re.findall(r"(\w+)=(\w+)", _RENAMED))
 
 # ffmpeg leaves an ID3 frame's own name on what it converts.
 _SYNONYMS = {
