@@ -1,6 +1,7 @@
 """A trained renderer on disk: a safetensors file with its configuration. It runs no code.
 
-The spectrum network has a file of its own.
+The spectrum network has a file of its own. It reads mels, so the shipped one serves any checkpoint
+that has none beside it.
 """
 
 import os
@@ -61,8 +62,8 @@ def checkpoint_path(path: Path | None = None) -> Path:
 def load_checkpoint(device: torch.device, path: Path | None = None) -> Model:
     path = checkpoint_path(path)
     own = path.with_name(SPECTRUM_FILE_NAME)
-    own_ns = own.stat().st_mtime_ns if own.exists() else 0
-    return _loaded(path, own, (path.stat().st_mtime_ns, own_ns), device)
+    spectrum = own if own.exists() else SHIPPED.with_name(SPECTRUM_FILE_NAME)
+    return _loaded(path, spectrum, (path.stat().st_mtime_ns, spectrum.stat().st_mtime_ns), device)
 
 
 def load_vae(path: Path) -> MelVAE:
@@ -94,9 +95,6 @@ def _loaded(
 ) -> Model:
     """`modified_ns` makes the cache notice a file that training has replaced."""
     model = _without_spectrum(path, device)
-    if not spectrum.exists():
-        model.spectrum = None
-        return model.eval().requires_grad_(False)
     try:
         _fill(model.spectrum, read_tensors(spectrum)[0], spectrum, device)
     except Refusal as refusal:

@@ -5,7 +5,7 @@ from typing import Protocol
 import torch
 from torch import Tensor
 
-from .mel import FREQUENCIES, HOP_SAMPLES, WINDOW_SAMPLES, filters, istft, linear_mel, power, stft
+from .mel import FREQUENCIES, HOP_SAMPLES, WINDOW_SAMPLES, istft, power, stft
 from .nn.spectrum import SpectrumNetwork
 
 _ITERATIONS = 16
@@ -21,10 +21,9 @@ class Vocoder(Protocol):
         ...
 
 
-def vocoder_of(network: SpectrumNetwork | None) -> Vocoder:
+def vocoder_of(network: SpectrumNetwork) -> Vocoder:
     def vocoder(log_mels: Tensor, waveform: Tensor, known: Tensor) -> Tensor:
-        magnitudes = network(log_mels[None])[0] if network else _inverted(linear_mel(log_mels))
-        return griffin_lim(magnitudes, waveform, known)
+        return griffin_lim(network(log_mels[None])[0], waveform, known)
 
     return vocoder
 
@@ -40,13 +39,6 @@ def griffin_lim(magnitudes: Tensor, waveform: Tensor, known: Tensor) -> Tensor:
         gain = power(ahead).add_(1e-20).rsqrt_().mul_(magnitudes)
         spectrum, previous = torch.complex(ahead.real * gain, ahead.imag * gain), consistent
     return torch.where(known, waveform, istft(spectrum))
-
-
-def _inverted(mel: Tensor) -> Tensor:
-    """The pseudo-inverse, with peaks narrowed so that partials stay in tune."""
-    bank = filters(mel.device)
-    peaks = (mel @ torch.linalg.pinv(bank.cpu(), rtol=1e-2).to(mel.device)).clamp(min=0) ** 1.5
-    return peaks * ((mel / (peaks @ bank + 1e-9)) @ bank.T) / (bank.sum(1) + 1e-12)
 
 
 def _steady_phases(magnitudes: Tensor) -> Tensor:

@@ -34,7 +34,7 @@ _WORK_FOLDER = "spectrum"
 class SpectrumRun:
     folder: Path
     """A renderer's run. A new folder is given a copy of the checkpoint that renders."""
-    songs: int = 320
+    songs: int = 300
     steps: int = 7000
     batch: int = 48
     learning_rate: float = 2e-3

@@ -13,7 +13,7 @@ from ....errors import Refusal
 from ....progress import part_of
 from ..display import progress_bar
 
-_BY_SIZE, _AS_SHIPPED = "the size's own", "as shipped"
+_BY_SIZE = "the size's own"
 _AS_SAVED = "the checkpoint's own"
 _PARTS = ("speed", "beats", "memory", "sound")
 
@@ -84,12 +84,12 @@ def train_spectrum(
     ],
     audio: _Audio = None,
     songs: _Songs = None,
-    steps: Annotated[int | None, Option(min=1, show_default=_AS_SHIPPED)] = None,
+    steps: Annotated[int | None, Option(min=1, show_default="7000")] = None,
     batch: Annotated[
-        int | None, Option(min=1, help="Crops in each process.", show_default=_AS_SHIPPED)
+        int | None, Option(min=1, help="Crops in each process.", show_default="48")
     ] = None,
     rate: Annotated[
-        float | None, Option(min=0, max=1, help="The learning rate.", show_default=_AS_SHIPPED)
+        float | None, Option(min=0, max=1, help="The learning rate.", show_default="0.002")
     ] = None,
     seed: _Seed = 0,
     minutes: _Minutes = None,

@@ -4,6 +4,8 @@ import torch
 from musicweaver.errors import Refusal
 from musicweaver.renderer.diffusion import chosen_device, load_checkpoint
 from musicweaver.renderer.diffusion.checkpoint import (
+    SHIPPED,
+    SPECTRUM_FILE_NAME,
     read_tensors,
     write_tensors,
 )
@@ -18,6 +20,19 @@ def test_a_checkpoint_brings_back_its_model(model, checkpoint):
     for name, tensor in model.state_dict().items():
         if not name.startswith("spectrum."):
             assert torch.equal(loaded.state_dict()[name], tensor.half().float())
+
+
+def test_a_checkpoint_has_the_spectrum_network_beside_it_or_else_the_shipped_one(model, checkpoint):
+    shipped = read_tensors(SHIPPED.with_name(SPECTRUM_FILE_NAME))[0]["embed.weight"]
+    assert torch.equal(load_checkpoint(CPU).spectrum.embed.weight, shipped.float())
+
+    own, tensors = checkpoint.with_name(SPECTRUM_FILE_NAME), model.spectrum.state_dict()
+    write_tensors(own, tensors, {})
+    assert torch.equal(load_checkpoint(CPU).spectrum.embed.weight, tensors["embed.weight"])
+
+    write_tensors(own, {"other": torch.ones(1)}, {})
+    with pytest.raises(Refusal, match=r"spectrum.safetensors does not match.*train spectrum"):
+        load_checkpoint(CPU)
 
 
 def test_a_missing_checkpoint_names_the_setting(checkpoint):
