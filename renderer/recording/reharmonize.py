@@ -20,7 +20,7 @@ _CONTEXT_S = 0.25
 _PITCHED = BASS | OTHER
 _LEAST_SHARE = 0.6  # of the level that the synthesized parts join
 _ROUGH_DRUM_GAIN = 0.5  # the masks' drums carry the attacks of the old chord too
-_ROUGH_SHARE_OF_KEPT = 1.3
+_ROUGH_SHARE_OF_KEPT = 1.9  # with less, the old chords around a loud voice still prevail
 _HOW = "the accompaniment is re-voiced and partly synthesized"
 
 
