@@ -3,6 +3,9 @@
 `torch.optim.Muon` always works in bfloat16, which is over ten times slower on a CPU without it.
 """
 
+# torch's `_foreach` functions are documented, despite their names.
+# pyright: reportPrivateImportUsage=false
+
 from collections import defaultdict
 from collections.abc import Iterable
 

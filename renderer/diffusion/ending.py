@@ -49,7 +49,8 @@ class Ending:
         struck = torch.exp(-(((times_s - beats * self.beat_s) / _STRIKE_S) ** 2))
         struck = torch.where(beats > 0, _LATER_STRIKE_SHARE * struck, struck)
 
-        decays_s = torch.logspace(*map(math.log10, _DECAYS_S), MEL_BINS, device=played.device)
+        lowest, highest = map(math.log10, _DECAYS_S)
+        decays_s = torch.logspace(lowest, highest, MEL_BINS, device=played.device)
         left = ((1 - times_s / length_s) / (1 - _HELD_SHARE)).clamp(0, 1)
         envelope = torch.exp(-times_s / decays_s) * (left * torch.pi / 2).sin().square()
         return torch.cat([log_mels[:first], compressed(held.lerp(played, struck) * envelope)])

@@ -207,7 +207,7 @@ class Trainer(Generic[Objective]):
         self.step += 1
         share = 1 / min(1 + self.step / 30, _LONGEST_AVERAGE_STEPS)
         with torch.no_grad():
-            torch._foreach_lerp_([*self._averages], [*self._weights], share)
+            torch._foreach_lerp_([*self._averages], [*self._weights], share)  # pyright: ignore[reportPrivateImportUsage]
 
     @torch.no_grad()
     def _validation_loss(self, songs: Songs) -> float:
