@@ -45,7 +45,8 @@ def occurrences(words: Sequence[Word], quote: str) -> list[Line]:
             f'"{quote:.80}" was not found: no singing was heard in this song. '
             "Give a section or a time instead."
         )
-    least = min(1, _ALIKE + _SHORTNESS_LETTERS / len(wanted))
+    telling = sum(map(len, set(map(letters, quote.split()))))  # "ooh ooh ooh" is as short as "ooh"
+    least = min(1, _ALIKE + _SHORTNESS_LETTERS / telling)
     found = matches([letters(word.text) for word in words], wanted, least - _RIVAL)
     best = max((match.similarity for match in found), default=0)
     if best < least:

@@ -33,6 +33,11 @@ def test_a_number_is_the_same_in_digits_and_in_words(heard, quote):
     assert occurrences(words_of([(9, f"Number {heard} today")]), quote)[0].text == heard
 
 
+def test_repeating_a_syllable_does_not_loosen_the_match():
+    with pytest.raises(Refusal, match="not heard"):
+        occurrences(words_of([(9, "oh oh oh oh oh oh oh oh")]), "ooh ooh ooh ooh")
+
+
 def test_a_short_quote_must_be_a_whole_word():
     assert [line.start for line in occurrences(words_of(), "nets")] == [30.1]
     with pytest.raises(Refusal, match="not heard"):
