@@ -4,6 +4,8 @@ The envelope is a line through the strongest bin around each harmonic of the lea
 that of the whole mix, so no stems are needed: where a voice leads, the envelope is the voice's.
 """
 
+from typing import cast
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
@@ -32,7 +34,7 @@ Floats = NDArray[np.floating]
 
 def restore_formants(shifted: Samples, source: Samples, rate: int, pitch_ratio: float) -> None:
     """In place. `shifted` is all of `source`, at any speed, and `pitch_ratio` higher."""
-    hop = fft.next_fast_len(round(_HOP_S * rate), real=True)
+    hop = cast("int", fft.next_fast_len(round(_HOP_S * rate), real=True))
     step, context = _BLOCK_FRAMES * hop, _CONTEXT_FRAMES * hop
     before = shifted[:0]
     for start in range(0, len(shifted), step):
