@@ -1,7 +1,7 @@
 """What a script claims about its request, as labels that a tagger can predict without writing one.
 
     "it is 2:50, get it under 2:15" read as "fit under 2:15"
-    → the request: {fit, fit under, ...}    "2:50": {}    "2:15": {fit.value, fit under _}
+    → the request: {fit, fit under}    "2:50": {}    "2:15": {in fit, as value}
 
 A number, time or section with no facts is an aside.
 """
@@ -21,6 +21,9 @@ _LITERAL = rf"{CLOCK}|(?:lyric|track) \d|\d+(?:\.\d+)?"
 _MENTION = re.compile(rf"\b(?:{'|'.join(_OTHER_NAMES)}|{TYPE}(?=e?s?\b)|{_LITERAL})")
 _WORD = re.compile(rf"{_LITERAL}|\S+")
 _PICKS = {"last", "first", "all", "penultimate"}
+_CHOICES = {"value", "method", "sound", "stem"}
+_TELLING = {"before", "after", "except", "start", "end", "half", "new", "unclear"}
+_EDGE_WORDS = {"through", "first", "last", "up", "down"}
 _EDGES = {
     ("keep", "_ through"): "plays from",
     ("keep", "through _"): "plays until",
@@ -47,7 +50,7 @@ def claims(request: str, clauses: Sequence[Clause]) -> list[Claim]:
     spans = defaultdict(list)
     for mention in _MENTION.finditer(request):
         spans[_OTHER_NAMES.get(mention[0], mention[0])].append(mention.span())
-    whole = Claim([(0, len(request))], set().union(*facts.values()))
+    whole = Claim([(0, len(request))], facts[""])
     return [whole, *(Claim(places, facts[literal]) for literal, places in spans.items())]
 
 
@@ -62,27 +65,23 @@ def _facts(clause: Clause) -> Iterator[tuple[str, str]]:
     for slot, text in clause.slots.items():
         words = _WORD.findall(text)
         for before, word, after in zip(["", *words], words, [*words[1:], ""], strict=False):
-            if re.fullmatch(TYPE, word):
-                yield word, f"{verb}.{slot}"
-                yield word, f"pick {after if after.isdigit() or after in _PICKS else 'none'}"
-                if before.isalpha():
-                    yield word, f"{before} section"
-            elif re.fullmatch(_LITERAL, word):
-                yield from ((word, fact) for fact in _roles(verb, slot, before, after, word))
-            elif word.islower() and not is_timed_cut and word not in ("song", "it", "and"):
+            if re.fullmatch(f"{TYPE}|{_LITERAL}", word):
+                yield from ((word, role) for role in _roles(verb, slot, before, word, after))
+            elif slot in _CHOICES and word.islower() and verb not in ("chords", "correct"):
                 yield "", f"{verb} {word}"
+            elif word in _TELLING and not is_timed_cut:
+                yield "", word
 
 
-def _roles(verb: str, slot: str, before: str, after: str, literal: str) -> Iterator[str]:
+def _roles(verb: str, slot: str, before: str, literal: str, after: str) -> list[str]:
+    if re.fullmatch(TYPE, literal):
+        pick = after if after.isdigit() or after in _PICKS else "none"
+        anchor = [f"{before} _"] * (before in _TELLING)
+        return [f"in {verb}", f"as {slot}", f"pick {pick}", *anchor]
     if literal == "0:00" and after == "through":
-        return
+        return []
     if literal.isdigit() and re.fullmatch(f"{TYPE}|section|one", before):
-        yield "pick"
-        return
-    before, after = (word if word.isalpha() and word.islower() else "" for word in (before, after))
-    contexts = [f"{before} _"] * bool(before) + [f"_ {after}"] * bool(after)
-    if edges := [_EDGES[verb, context] for context in contexts if (verb, context) in _EDGES]:
-        yield from edges
-        return
-    yield f"{verb}.{slot}"
-    yield from (f"{verb} {context}" for context in contexts)
+        return ["pick"]
+    contexts = [f"{before} _"] * (before in _EDGE_WORDS) + ["_ through"] * (after == "through")
+    edges = [_EDGES[verb, context] for context in contexts if (verb, context) in _EDGES]
+    return edges or [f"in {verb}", f"as {slot}", *contexts]

@@ -35,7 +35,7 @@ def demo(
         try:
             with progress_bar() as progress:
                 compiled = compile_instruction(workspace, opened.song, request, progress=progress)
-            if not compiled.operations:
+            if compiled.status != "ok" or not compiled.operations:
                 raise Refusal(compiled.message)
             steps = [Step.model_validate(operation) for operation in compiled.operations]
         except Refusal as refusal:

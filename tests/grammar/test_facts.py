@@ -11,7 +11,7 @@ def facts_by_mention(request, script):
 
 def test_what_a_script_does_not_use_is_an_aside():
     facts = facts_by_mention("she is 9, the hook is 2:50, get it under 2:15", "fit under 2:15")
-    assert facts == {"9": set(), "hook": set(), "2:50": set(), "2:15": {"fit.value", "fit under _"}}
+    assert facts == {"9": set(), "hook": set(), "2:50": set(), "2:15": {"in fit", "as value"}}
 
 
 @pytest.mark.parametrize(

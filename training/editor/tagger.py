@@ -20,11 +20,12 @@ from .lora import Layout, adapt, adapter_tensors
 
 BATCH = 32
 ROUND_STEPS = 100
-LEARNING_RATE = 3e-3
+LEARNING_RATE = 2e-3
+HEAD_LEARNING_RATE = 1.5e-2
 WARMUP_STEPS = 30
 LAYOUT = Layout(rank=32, frozen_blocks=0)
 _SURVEYED, _LEAST_SEEN = 10_000, 4
-_UNLIKELY = -7.0  # where each fact's logit starts, since nearly all are false of any token
+_UNLIKELY = -5.0  # where each fact's logit starts, since nearly all are false of any token
 
 
 def train_tagger(
@@ -35,8 +36,12 @@ def train_tagger(
     tagger = Tagger(_common_facts(), progress, attn_implementation="eager")
     torch.nn.init.constant_(tagger.head.bias, _UNLIKELY)
     adapters = adapt(tagger.encoder, LAYOUT)
-    weights = [weight for weight in tagger.parameters() if weight.requires_grad]
-    optimizer = torch.optim.AdamW(weights, betas=(0.9, 0.98), fused=True)
+    factors = [weight for weight in tagger.encoder.parameters() if weight.requires_grad]
+    groups = [
+        {"params": factors, "peak": LEARNING_RATE},
+        {"params": tagger.head.parameters(), "peak": HEAD_LEARNING_RATE},
+    ]
+    optimizer = torch.optim.AdamW(groups, betas=(0.9, 0.98), fused=True)
     checkpoint, result = folder / "tagger-checkpoint.pt", folder / SHIPPED_TAGGER.name
     step = resume_run(checkpoint, tagger, optimizer)["step"]
     while step < steps:
@@ -51,9 +56,10 @@ def train_tagger(
             with cpu_autocast():
                 loss = tagger([p.words for p in batch], [parse(p.meaning) for p in batch]).mean()
             loss.backward()
-            torch.nn.utils.clip_grad_norm_(weights, 1.0, foreach=True)
+            torch.nn.utils.clip_grad_norm_(tagger.parameters(), 1.0, foreach=True)
             share = schedule(step, steps, WARMUP_STEPS, 0.6 * steps)
-            optimizer.param_groups[0]["lr"] = LEARNING_RATE * share
+            for group in optimizer.param_groups:
+                group["lr"] = group["peak"] * share
             optimizer.step()
             optimizer.zero_grad()
             step, total = step + 1, total + loss.item()
