@@ -136,6 +136,10 @@ class Draft:
         lyrics = () if self.operations else self.mentions.lyrics
         return Finder(self.program, self.spans(self.focus), lyrics=lyrics)
 
+    def it_or_song(self, words: str) -> str:
+        """With no section in mind, "make it louder" is about the song."""
+        return "song" if words == "it" and not self.finder.focus else words
+
     def find(self, words: str) -> Place:
         """The bars that `words` name, as they are numbered now."""
         if not self.operations or (_POINTS_BACK.search(words) and self.finder.focus):

@@ -139,9 +139,7 @@ def pitch(draft: Draft, slots: Slots) -> None:
 
 
 def _target(draft: Draft, slots: Slots) -> Sequence[range]:
-    # With no section in mind, "make it louder" is about the song.
-    words = "song" if slots["place"] == "it" and not draft.finder.focus else slots["place"]
-    spans = draft.find(words).spans
+    spans = draft.find(draft.it_or_song(slots["place"])).spans
     draft.focus = [draft.ids_of(span) for span in spans]
     return spans
 

@@ -140,8 +140,9 @@ def swap(draft: Draft, slots: Slots) -> None:
 
 def resize(draft: Draft, slots: Slots) -> None:
     """A section shrinks from its end, and grows by going round again from its start."""
-    place = draft.find(slots["place"]).certain()
-    if slots["place"] == "song" and slots["value"] in ("half", "double"):
+    words = draft.it_or_song(slots["place"])
+    place = draft.find(words).certain()
+    if words == "song" and slots["value"] in ("half", "double"):
         length.fit(draft, {"value": slots["value"]})
         return
     if slots["value"] in ("up", "down"):

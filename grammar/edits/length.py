@@ -17,7 +17,7 @@ _UNDER_S = 0.1  # so that no player shows a length at the limit
 def fit(draft: Draft, slots: Slots) -> None:
     arguments: dict[str, Any] = {"method": slots.get("method", "cuts")}
     length_s = duration_s(draft.program)
-    if slots.get("place", "song") != "song" and (slots["place"] != "it" or draft.finder.focus):
+    if draft.it_or_song(slots.get("place", "song")) != "song":
         place = draft.find(slots["place"]).certain()
         (section, *others) = draft.split_out(place)
         if others:

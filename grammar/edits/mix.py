@@ -22,7 +22,7 @@ def level(draft: Draft, slots: Slots) -> None:
     setting, stem = _setting(slots["value"], draft.request), slots.get("stem")
     if "length" in slots:
         setting["ramp"] = clock_seconds(slots["length"])
-    words = "song" if slots["place"] == "it" and not draft.finder.focus else slots["place"]
+    words = draft.it_or_song(slots["place"])
     silences = "db" not in setting and not stem
     if words == "song" and silences:
         raise Question("From when to when? Give two times, a section, or sung words in quotes.")

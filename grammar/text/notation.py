@@ -12,7 +12,7 @@ from ..language import CLOCK, TYPE
 _ALONE = r"(?<![\w:.#/])"
 _AMOUNT = r"\d{1,3}(?:\.\d+)?"
 _MINUTES = r"[ -]?(?:minutes?|mins?|mn|(?<=\d)m(?=\d|\b))"
-_SECONDS = rf"[ -]?(?:seconds|secs?|s|second(?! (?:half|time|{TYPE})\b))\b"
+_SECONDS = rf"[ -]?(?:seconds|secs?|(?<!one)s|second(?! (?:half|time|{TYPE})\b))\b"
 _OTHER_UNIT = r"[ -]?(?:x|times|db|lufs|percent|bpm|bars?|beats?|counts?|fps|k?hz|speed|semi\w+)\b"
 _DECADE = r"[5-9]0s (?:style|vibe|sound|feel|synth|pop|rock|disco)"
 _NUMBERED = re.compile(rf"\b(?:{TYPE}|drop|section|bars?|measures?|version|episode|level|x)s? $")
@@ -42,6 +42,12 @@ _DURATION = re.compile(
     r"|(?P<milliseconds>\d{1,4}) ?(?:ms|milliseconds?)\b)"
 )
 _IDIOMS = {
+    r"(?<=\d) point (?=\d)": ".",
+    r"\b(?:beats|steps) (?:a|per) min(?:ute)?\b": "bpm",
+    r"\bone (\d\d)(?= ?bpm)": r"1\1",
+    r"(?<![\w.])(?:x ?([2-9])|([2-9]) ?x)\b(?![.:]\d| ?\d)": r"\1\2 times",
+    r"\b(?:a )?minor third\b(?! \w*(?:verse|chorus))": "3 semitones",
+    r"\b(?:a )?major third\b(?! \w*(?:verse|chorus))": "4 semitones",
     r"\bhalf an? minute": "30 seconds",
     r"\b(?:half an? |a half[ -]|half[ -])sec(?:ond)?\b": "0.5 seconds",
     r"\ba (?:second|sec) and a half": "1.5 seconds",

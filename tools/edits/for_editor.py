@@ -10,6 +10,7 @@ from ...program import Operation, Playback
 from ..catalog import entries
 from .context import EditContext
 from .declare import step_of
+from .style import named_style
 
 _SILENCE_DB = -50  # under the recording's peak
 
@@ -43,6 +44,4 @@ class ToolsForEditor:
         return max(0, lead_in_s - max(0, early_s)), length_s - max(0, tail_s - max(0, late_s))
 
     def style_in(self, request: str) -> dict[str, str]:
-        from .style import named_style
-
         return named_style(request)
