@@ -123,6 +123,8 @@ def correct(draft: Draft, slots: Slots) -> None:
 
 
 def style(draft: Draft, _: Slots) -> None:
+    if named := re.search(rf"\b{TYPE}", draft.request.replace("solo ", "")):  # "a solo piano"
+        raise Question(f"A style and its players are the whole song's, not one {named[0]}'s.")
     draft.call("set_style", **draft.tools.style_in(draft.request))
 
 

@@ -10,8 +10,8 @@ from ...atomic import replacing
 from ...errors import Refusal
 from ...library import Revision, Song
 from ...program import NO_CHORD, Bar, music_of, music_trace, section_names
+from ...program.chart import chords_over_words
 from ...program.lyrics import Line, lines_of
-from ...program.lyrics.chart import chords_over_words
 from ...program.lyrics.formats import as_lrc, as_srt
 from ...program.mix_diffs import labelled_levels
 from ...renderer import Render

@@ -10,8 +10,8 @@ from safetensors.torch import save
 
 from ...atomic import replacing
 from ...grammar.checks.facts import claims
-from ...grammar.checks.tagger import SHIPPED_TAGGER, Tagger
 from ...grammar.language import parse
+from ...grammar.readers.tagger import SHIPPED_TAGGER, Tagger
 from ...progress import Progress, silent
 from ..precision import cpu_autocast
 from ..resume import resume_run, save_run, schedule

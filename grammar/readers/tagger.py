@@ -16,10 +16,10 @@ from transformers import AutoModel
 
 from ...pretrained import TEXT_MODEL
 from ...progress import Progress
+from ..checks.facts import claims
 from ..language import Clause
-from ..readers.adapter import merge
-from ..readers.constrained import load_language_model
-from .facts import claims
+from .adapter import merge
+from .constrained import load_language_model
 
 SHIPPED_TAGGER = Path(__file__).parents[1] / "weights" / "tagger.safetensors"
 

@@ -3,11 +3,11 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 
-from ..harmony import NO_CHORD
-from ..model import Bar
-from ..places import place_of, section_holding
-from ..playback import Playback
-from .words import Line, joined
+from .harmony import NO_CHORD
+from .lyrics.words import Line, joined
+from .model import Bar
+from .places import place_of, section_holding
+from .playback import Playback
 
 _NO_MARKUP = str.maketrans("[]{}#", "()()♯")
 
