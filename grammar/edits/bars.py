@@ -31,7 +31,7 @@ from ...program import (
 )
 from ..draft import Draft
 from ..errors import Question, Violation
-from ..language import ROMAN, Slots
+from ..language import ROMAN, TYPE, Slots
 
 _LEVEL_STEPS = {"little": 1, "": 2, "lot": 4}
 _TEMPO_SHARES = {"little": 0.04, "": 0.08, "lot": 0.16}
