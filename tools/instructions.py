@@ -66,7 +66,7 @@ def compile_instruction(
     """Turn a request in plain language into checked operations and their diff. It changes nothing.
 
     It is for callers that cannot choose a tool themselves: the other tools are quicker, and need no
-    language model (a 300 MB download, once). With the status "ok", give the operations to
+    language model (a 1.1 GB download, once). With the status "ok", give the operations to
     apply_edits. With "question", ask the user; any operations are then only an offer.
     """
     found = workspace.library.song(song)

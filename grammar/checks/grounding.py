@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from ...program import GROOVES, LEVEL_FIELDS, MAX_LEVEL
 from ..errors import Violation
@@ -51,6 +52,7 @@ def check_grounding(clauses: Sequence[Clause], request: str) -> None:
     made_up = [literal for literal in literals if literal.lower() not in said]
     if made_up := made_up or _mistaken_types(spell(edits), request):
         raise Violation(f"The request does not say {made_up[0]}.", _ADVICE)
+    _check_overrides(edits)
     for clause in edits:
         _check_step(clause, request)
     for demand, answer in _DEMANDS.items() if len(edits) == len(clauses) else ():
@@ -61,10 +63,20 @@ def check_grounding(clauses: Sequence[Clause], request: str) -> None:
 
 def _ends_of_tolerances(request: str) -> Iterator[str]:
     """ "2:40 plus or minus 0:10" says 2:30 and 2:50."""
-    tolerance = rf"({CLOCK}).{{0,12}}(?:plus or minus|give or take|\+ ?/? ?-|±) ?({CLOCK})"
+    tolerance = rf"({CLOCK}).{{0,12}}(?:plus or minus|give or take) ?({CLOCK})"
     for middle, margin in re.findall(tolerance, request):
         for sign in (-1, 1):
             yield clock_text(clock_seconds(middle) + sign * clock_seconds(margin))
+
+
+def _check_overrides(clauses: Sequence[Clause]) -> None:
+    """ "The last chorus slower, 84 bpm" is one edit. Read as two, the second undoes the first."""
+    for first, second in pairwise(clauses):
+        is_absolute = re.fullmatch(f"[\\d.]+|{CLOCK}", second.slots.get("value", ""))
+        is_whole_song = second.slots.get("place", "song") == "song"
+        if first.verb == second.verb and is_absolute and is_whole_song:
+            advice = "Give one place and one value."
+            raise Violation("One part of the reading undoes another.", advice)
 
 
 def _check_step(clause: Clause, request: str) -> None:

@@ -3,15 +3,15 @@
 import math
 import re
 import threading
+from collections import defaultdict
 from collections.abc import Collection
 from typing import Any
 
 import outlines
 import torch
-from outlines.backends.outlines_core import OutlinesCoreBackend
 from outlines.models.transformers import Transformers
 from outlines.processors import OutlinesLogitsProcessor
-from outlines_core import Guide, Index
+from outlines_core import Guide, Index, Vocabulary
 from transformers import AutoTokenizer
 
 from ...pretrained import load_pretrained
@@ -19,6 +19,7 @@ from ...progress import Progress
 from ..language import script_regex
 from .base import Reading
 
+_END = "\n"
 _VALUE_PIECE = re.compile(r"[A-Za-z]?[A-G0-9#:/+bmMIViv-]*")
 
 
@@ -103,21 +104,17 @@ def _constraint(model: Transformers, tokens: Collection[int]) -> Index:
     """Building it takes time for each token of the vocabulary, so it gets only those of use."""
     regex, tokenizer = script_regex(), model.tokenizer
     words = " ".join(set(re.findall("[a-z_]+", regex)))
-
-    def usable(token: str, number: int) -> bool:
+    pieces: defaultdict[str, list[int]] = defaultdict(list)
+    for token, number in tokenizer.get_vocab().items():
+        piece = tokenizer.convert_token_to_string(token)
         if tokens:  # outlines insists on a way out of every state, which single letters give
-            return number in tokens or len(token) == 1
-        piece = tokenizer.convert_token_to_string(token).strip()
-        return piece in words or bool(_VALUE_PIECE.fullmatch(piece))
-
-    vocabulary = OutlinesCoreBackend.create_outlines_core_vocabulary(
-        {
-            t: n
-            for t, n in tokenizer.get_vocab().items()
-            if n == tokenizer.eos_token_id or usable(t, n)
-        },
-        tokenizer.eos_token_id,
-        tokenizer.eos_token,
-        tokenizer.convert_token_to_string,
-    )
-    return Index(regex, vocabulary)
+            is_usable = number in tokens or len(token) == 1
+        else:
+            is_usable = piece.strip() in words or _VALUE_PIECE.fullmatch(piece.strip())
+        if is_usable and piece != _END:
+            pieces[piece].append(number)
+    # outlines forbids a token that ends one byte past a whole script, as the space in "fit 1:30"
+    # does. So no script is whole until the model's end token, and outlines' own is never reached.
+    pieces.pop(tokenizer.convert_token_to_string(tokenizer.eos_token), None)
+    pieces[_END] = [tokenizer.eos_token_id]
+    return Index(regex + _END, Vocabulary(len(tokenizer.get_vocab()), dict(pieces)))

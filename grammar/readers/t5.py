@@ -10,14 +10,17 @@ from transformers import T5ForConditionalGeneration
 from ...pretrained import EDITOR_MODEL
 from ...program import Program
 from ...progress import Progress
+from ..errors import Violation
+from ..language import parse
 from ..text.normalize import normalize
 from .adapter import Adapter, merge, read_adapter
 from .base import Reading, Repair
-from .clause_split import with_lost_clauses
 from .constrained import GreedyDecoder, load_language_model
+from .tagger import SHIPPED_TAGGER, Tagger
 
-MIN_CONFIDENCE = 0.25
-MIN_REPAIR_CONFIDENCE = 0.8  # a repair can turn an impossible request into a wrong edit
+# Both were set on evals/editor/cases/calibration.jsonl.
+MIN_CONFIDENCE, MIN_AGREEMENT = 0.7, 0.003
+MIN_REPAIR_CONFIDENCE = 0.9  # a repair can turn an impossible request into a wrong edit
 _UNTUNED = Adapter(EDITOR_MODEL, {}, torch.empty(0))
 _UNLIKELY = -1e4  # finite, so that such a token can be taken if the constraint leaves no other
 
@@ -40,16 +43,20 @@ class T5Reader:
         self._decode = GreedyDecoder(
             model, tokenizer, constrained=constrained, tokens={*tokens.tolist()}
         )
+        self._tagger = Tagger.load(SHIPPED_TAGGER, progress)
 
     def read(self, request: str, program: Program, repair: Repair | None = None) -> Reading:
         words = normalize(request)
-        reading = self._read(words, repair)
-        return reading if repair else with_lost_clauses(words, reading, self._read)
-
-    def _read(self, words: str, repair: Repair | None = None) -> Reading:
         reading = self._decode(model_input(words, repair), max_tokens=24 + len(words) // 2)
         enough = MIN_REPAIR_CONFIDENCE if repair else MIN_CONFIDENCE
-        return replace(reading, doubtful=(reading.confidence or 0) < enough)
+        is_sure = (reading.confidence or 0) >= enough and self._agrees(words, reading.script)
+        return replace(reading, doubtful=not is_sure)
+
+    def _agrees(self, words: str, script: str) -> bool:
+        try:
+            return self._tagger.probability(words, parse(script)) >= MIN_AGREEMENT
+        except Violation:
+            return False
 
 
 class _ScriptHead(nn.Module):

@@ -42,6 +42,7 @@ _DURATION = re.compile(
     r"|(?P<milliseconds>\d{1,4}) ?(?:ms|milliseconds?)\b)"
 )
 _IDIOMS = {
+    r"\+(?: ?/ ?)?-|±": " plus or minus ",
     r"(?<=\d) point (?=\d)": ".",
     r"\b(?:beats|steps) (?:a|per) min(?:ute)?\b": "bpm",
     r"\bone (\d\d)(?= ?bpm)": r"1\1",

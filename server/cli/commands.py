@@ -74,6 +74,7 @@ GROUPS: dict[str, tuple[str, dict[str, Command]]] = {
             "editor": Command(
                 "research.editor:train_editor", "Fine-tune the editor's language model."
             ),
+            "tagger": Command("research.editor:train_tagger", "Train the editor's second look."),
             "planner": Command("research.generation:train_planner", "Train the planner."),
             "induction": Command(
                 "research.induction:train_induction", "Train the beat, chord and structure models."

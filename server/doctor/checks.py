@@ -175,7 +175,8 @@ def _editor() -> str:
     chosen = os.environ.get("MUSICWEAVER_EDITOR") or "default"
     if not chosen.startswith("default"):
         return f"MUSICWEAVER_EDITOR is {chosen}, which was not tried"
-    return _downloaded(EDITOR_MODEL, "edit in plain language")
+    models = (EDITOR_MODEL, TEXT_MODEL)
+    return "; ".join(_downloaded(name, "edit in plain language") for name in models)
 
 
 def _device() -> str:

@@ -45,6 +45,25 @@ def test_an_edit_is_right_only_if_nothing_else_differs(script, reading, right):
     assert trial.verdict == ("right" if right else "wrong_edit")
 
 
+FADE = [[{"tool": "fade", "direction": "out", "seconds": 10}]]
+
+
+@pytest.mark.parametrize(
+    ("script", "meaning", "verdict"),
+    [
+        ("fade out over 0:10.2", {"accept": FADE}, "right"),
+        ("fade out over 0:11", {"accept": FADE}, "wrong_edit"),
+        ("fade out over 0:10 then delete intro", {"accept": FADE}, "wrong_edit"),
+        ("fit 0:30", {"seconds": [29, 31]}, "right"),
+        ("fit down 0:30", {"seconds": [29, 31]}, "wrong_edit"),
+        ("ask vague", {"seconds": [29, 31]}, "asked_needlessly"),
+    ],
+)
+def test_a_meaning_may_be_tool_calls_or_a_length(script, meaning, verdict):
+    request = Case(song="s", kind="edit", text=script, program=SONG, **meaning)
+    assert run_cases([request], Literal())[0].verdict == verdict
+
+
 def test_the_report_counts_each_kind_of_outcome():
     cases = [
         case("delete intro", [["delete", 1]]),

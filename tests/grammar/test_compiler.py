@@ -85,6 +85,11 @@ def test_a_reading_that_drops_a_clause_is_sent_back():
     assert len(result.operations) == 2
 
 
+def test_a_reading_that_undoes_its_own_clause_is_not_acted_on():
+    reader = Scripted("tempo down in chorus last then tempo 84 in song")
+    assert "undoes" in compile_request(SONG, "last chorus slower, 84 bpm", reader).message
+
+
 def test_a_doubtful_reading_is_offered_and_yes_accepts_it():
     reader = Scripted(Reading("delete intro", 0.2, doubtful=True))
     offer = compile_request(SONG, "yeet the intro", reader)

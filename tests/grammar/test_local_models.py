@@ -1,18 +1,25 @@
-"""The readers that run here. The first run downloads flan-t5-small."""
+"""The readers that run here. The first run downloads flan-t5-base and MiniLM."""
 
+import random
 import re
 import string
 from types import SimpleNamespace
 
 import pytest
 import torch
+from outlines.models.transformers import TransformerTokenizer
+from outlines_core import Guide
 from tokenizers import Tokenizer, decoders, models, pre_tokenizers
 from transformers import GPT2Config, GPT2LMHeadModel, PreTrainedTokenizerFast, T5Config
 
 from musicweaver.errors import Refusal
 from musicweaver.grammar import compile_request, load_reader
-from musicweaver.grammar.language import script_regex
+from musicweaver.grammar.language import parse, script_regex
 from musicweaver.grammar.readers import constrained
+from musicweaver.grammar.readers.adapter import SHIPPED_ADAPTER, read_adapter
+from musicweaver.grammar.readers.t5 import MIN_AGREEMENT
+from musicweaver.grammar.readers.tagger import SHIPPED_TAGGER, Tagger
+from musicweaver.training.editor.examples import draw_request
 from support.songs import form_of, program_of
 
 SONG = program_of("intro:4:A verse:8:B chorus:8:C verse:8:B bridge:4:E chorus:8:C")
@@ -59,6 +66,42 @@ def test_the_default_model_asks_instead_of_guessing(request_text):
     assert compiled(request_text).status == "question"
 
 
+@pytest.mark.parametrize(
+    ("request_text", "script"),
+    [
+        ("keep only 0:38 to 1:02", "keep 0:38 through 1:02"),
+        ("add a 5 second fade in", "fade in over 0:05"),
+        ("Song is 2:50 and I need it to be 2:15", "fit 2:15"),
+        ("take it from A to Bb", "transpose Bb in song from A"),
+        ("the second verse starts at 1:05, not 1:01", "mark verse 2 from 1:05"),
+        ("duck the music from 0:20 to 0:35 for my VO", "level down in 0:20 through 0:35"),
+        ("the tempo is wrong, it is really 133 bpm", "ask tempo"),
+    ],
+)
+def test_a_request_is_not_taken_for_its_near_twin(request_text, script):
+    reading = load_reader("default").read(request_text, SONG)
+    assert (reading.script, reading.doubtful) == (script, False)
+
+
+@pytest.mark.parametrize(
+    ("request_text", "right", "wrong"),
+    [
+        ("keep only 0:38 to 1:02", "keep 0:38 through 1:02", "delete 0:38 through 1:02"),
+        ("add a 0:05 fade in", "fade in over 0:05", "fit 0:05"),
+        ("song is 2:50 and I need it to be 2:15", "fit 2:15", "fit 2:50"),
+        ("cut the solo and repeat the bridge", "delete solo then repeat bridge", "repeat bridge"),
+    ],
+)
+def test_the_tagger_alone_tells_a_wrong_reading(tagger, request_text, right, wrong):
+    right_one, wrong_one = (tagger.probability(request_text, parse(s)) for s in (right, wrong))
+    assert right_one > MIN_AGREEMENT > wrong_one
+
+
+@pytest.fixture(scope="module")
+def tagger():
+    return Tagger.load(SHIPPED_TAGGER, lambda *_: None)
+
+
 @pytest.fixture(scope="module")
 def untrained_folder(tmp_path_factory):
     """A causal model of random weights that writes letter by letter, and likes to stop."""
@@ -81,6 +124,15 @@ def test_the_constraint_holds_any_causal_model_to_the_language(untrained_folder)
     name = f"hf:{untrained_folder}"
     assert re.fullmatch(script_regex(), load_reader(name).read("cut the intro", SONG).script)
     assert load_reader(name, constrained=False).read("cut the intro", SONG).script == ""
+
+
+def test_the_constraint_lets_through_every_script_that_the_model_was_taught():
+    base, _, tokens = read_adapter(SHIPPED_ADAPTER)
+    tokenizer = constrained.AutoTokenizer.from_pretrained(base)
+    model = SimpleNamespace(tokenizer=TransformerTokenizer(tokenizer))
+    index, rng = constrained._constraint(model, set(tokens.tolist())), random.Random(0)
+    for script in [draw_request(rng).meaning for _ in range(500)]:
+        assert Guide(index).accepts_tokens(tokenizer(script).input_ids), script
 
 
 def test_a_folder_may_be_named_from_the_home_folder(untrained_folder, monkeypatch):

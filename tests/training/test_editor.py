@@ -5,8 +5,11 @@ import torch
 from safetensors.torch import load_file, save_file
 
 from musicweaver.errors import Refusal
-from musicweaver.grammar.readers.adapter import SHIPPED_ADAPTER
-from musicweaver.training.editor import finetune
+from musicweaver.grammar.language import parse
+from musicweaver.grammar.readers.adapter import SHIPPED_ADAPTER, read_adapter
+from musicweaver.grammar.readers.t5 import T5Reader
+from musicweaver.grammar.readers.tagger import Tagger
+from musicweaver.training.editor import finetune, tagger
 from musicweaver.training.editor.difficulty import Difficulty
 from musicweaver.training.editor.lora import LoraLinear, adapter_tensors
 from musicweaver.training.editor.repairs import draw_repair
@@ -45,7 +48,7 @@ def test_requests_that_keep_failing_are_drawn_more():
 def test_an_adapter_has_the_output_and_gradients_of_its_merged_matrix():
     torch.manual_seed(0)
     linear = torch.nn.Linear(6, 5, bias=False)
-    adapted = LoraLinear(linear, torch.float32)
+    adapted = LoraLinear(linear, 4, torch.float32)
     torch.nn.init.normal_(adapted.up)
     x = torch.randn(2, 3, 6, requires_grad=True)
     merged = linear.weight + adapted.scale * adapted.up @ adapted.down
@@ -63,6 +66,7 @@ def test_an_adapter_has_the_output_and_gradients_of_its_merged_matrix():
 
 @pytest.fixture
 def tiny_rounds(monkeypatch):
+    monkeypatch.setattr(finetune, "EDITOR_MODEL", "google/flan-t5-small")
     monkeypatch.setattr(finetune, "BATCH", 2)
     monkeypatch.setattr(finetune, "ROUND_STEPS", 1)
     monkeypatch.setattr(finetune, "_script_tokens", lambda _: torch.arange(1, 2000))
@@ -92,3 +96,22 @@ def test_an_adapter_of_another_shape_is_refused(tmp_path, tiny_rounds):
     save_file({"tokens": torch.arange(3)}, tmp_path / "other.safetensors")
     with pytest.raises(Refusal, match="not from this trainer"):
         finetune.train(tmp_path, 1, lambda _: None, start=tmp_path / "other.safetensors")
+
+
+def test_an_adapter_that_names_no_model_is_for_the_small_one(tmp_path, tiny_rounds):
+    path = finetune.train(tmp_path, 1, lambda _: None)
+    save_file(load_file(path), path)  # with no metadata, as in format 1
+    assert read_adapter(path).base == "google/flan-t5-small"
+    assert T5Reader(path, lambda *_: None, constrained=True).read("cut it", None).doubtful
+
+
+def test_the_tagger_learns_resumes_and_loads(tmp_path, monkeypatch):
+    phrase = Phrase("cut the intro", "delete intro")
+    for name, value in {"BATCH": 1, "_SURVEYED": 4, "WARMUP_STEPS": 1}.items():
+        monkeypatch.setattr(tagger, name, value)
+    monkeypatch.setattr(tagger, "draw_request", lambda _: phrase)
+    lines, probabilities = [], []
+    for steps in (1, 5):
+        trained = Tagger.load(tagger.train(tmp_path, steps, lines.append), lambda *_: None)
+        probabilities.append(trained.probability(phrase.words, parse(phrase.meaning)))
+    assert len(lines) == 2 and probabilities[0] < probabilities[1]

@@ -28,7 +28,7 @@ _SURVEYED, _LEAST_SEEN = 10_000, 4
 _UNLIKELY = -5.0  # where each fact's logit starts, since nearly all are false of any token
 
 
-def train_tagger(
+def train(
     folder: Path, steps: int, log: Callable[[str], None], progress: Progress = silent
 ) -> Path:
     """Train up to `steps`, from the checkpoint in `folder` if there is one. Gives the file."""
@@ -75,7 +75,6 @@ def train_tagger(
 def _common_facts() -> list[str]:
     rng = random.Random(0)
     drawn = (draw_request(rng) for _ in range(_SURVEYED))
-    seen = Counter(
-        fact for words, script in drawn for fact in claims(words, parse(script))[0].facts
-    )
+    claimed = (claim for words, script in drawn for claim in claims(words, parse(script)))
+    seen = Counter(fact for claim in claimed for fact in claim.facts)
     return sorted(fact for fact, count in seen.items() if count >= _LEAST_SEEN)

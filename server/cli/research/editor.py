@@ -1,4 +1,4 @@
-"""`musicweaver eval editor` and `train editor`."""
+"""`musicweaver eval editor`, `train editor` and `train tagger`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -69,7 +69,7 @@ def eval_editor(
 
 def train_editor(
     folder: Annotated[Path, Argument(help="Where the run is kept. Give it again to resume.")],
-    steps: Annotated[int, Option(min=1, help="Of 20 generated requests each.")] = 2400,
+    steps: Annotated[int, Option(min=1, help="Of 20 generated requests each.")] = 3000,
     start: Annotated[
         str | None,
         Option(help="An adapter to go on from, or `shipped`.", show_default="the base model"),
@@ -83,6 +83,18 @@ def train_editor(
     with progress_bar() as progress:
         adapter = train(folder, steps, lambda line: print(line, flush=True), progress, first)
     print(f"To use it, set MUSICWEAVER_EDITOR=default:{adapter}")
+
+
+def train_tagger(
+    folder: Annotated[Path, Argument(help="Where the run is kept. Give it again to resume.")],
+    steps: Annotated[int, Option(min=1, help="Of 32 generated requests each.")] = 3000,
+) -> None:
+    """Train the model that checks the default editor's readings."""
+    from ....training.editor.tagger import train
+
+    with progress_bar() as progress:
+        tagger = train(folder, steps, lambda line: print(line, flush=True), progress)
+    print(f"To ship it, copy {tagger} into grammar/weights.")
 
 
 def _show_report(report: Report) -> None:
