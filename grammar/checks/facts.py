@@ -1,7 +1,7 @@
 """What a script claims about its request, as labels that a tagger can predict without writing one.
 
     "it is 2:50, get it under 2:15" read as "fit under 2:15"
-    → the request: {fit, fit under}    "2:50": {}    "2:15": {in fit, as value}
+    → the request: {fit, fit under, ...}    "2:50": {}    "2:15": {in fit, as value}
 
 A number, time or section with no facts is an aside.
 """
@@ -42,7 +42,7 @@ class Claim(NamedTuple):
 
 
 def claims(request: str, clauses: Sequence[Clause]) -> list[Claim]:
-    """The first is about the whole request, which is in its normal form."""
+    """The first is about the whole request, which is in its normal form, and has every fact."""
     facts: defaultdict[str, set[str]] = defaultdict(set)
     for clause in clauses:
         for literal, fact in _facts(clause):
@@ -50,7 +50,7 @@ def claims(request: str, clauses: Sequence[Clause]) -> list[Claim]:
     spans = defaultdict(list)
     for mention in _MENTION.finditer(request):
         spans[_OTHER_NAMES.get(mention[0], mention[0])].append(mention.span())
-    whole = Claim([(0, len(request))], facts[""])
+    whole = Claim([(0, len(request))], set().union(*facts.values()))
     return [whole, *(Claim(places, facts[literal]) for literal, places in spans.items())]
 
 

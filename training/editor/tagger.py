@@ -75,6 +75,7 @@ def train(
 def _common_facts() -> list[str]:
     rng = random.Random(0)
     drawn = (draw_request(rng) for _ in range(_SURVEYED))
-    claimed = (claim for words, script in drawn for claim in claims(words, parse(script)))
-    seen = Counter(fact for claim in claimed for fact in claim.facts)
+    seen = Counter(
+        fact for words, script in drawn for fact in claims(words, parse(script))[0].facts
+    )
     return sorted(fact for fact, count in seen.items() if count >= _LEAST_SEEN)
