@@ -15,7 +15,7 @@ test: .venv/installed-dev
 	$(BIN)/ruff format --check
 	$(BIN)/pyright
 	$(BIN)/lint-imports
-	$(BIN)/pytest -q
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses 2 --dist loadfile
 
 reference: .venv/installed-dev
 	$(BIN)/python tests/tools/test_reference.py

@@ -76,9 +76,9 @@ def times_s(draft: Draft, stretch: Stretch) -> tuple[float, float]:
         if place in lyrics:
             return lyrics[place].start_s, lyrics[place].end_s
         found = read_place(playback, place)
-        return (
-            playback.span_s(found.start, found.end) if found.time_s is None else (found.time_s,) * 2
-        )
+        if found.time_s is not None:
+            return found.time_s, found.time_s
+        return playback.span_s(found.start, found.end)
 
     return span_s(stretch.start)[0], span_s(stretch.end)[1]
 

@@ -267,7 +267,7 @@ def _sung_lines(rows: tuple[SectionRow, ...]) -> list[str]:
         return [f"Sung: {listed(begun, _MOST_SUNG, '; ')}", *advice]
     sung = [str(row.number) for row in rows if row.sung]
     return [
-        f"Sung, by ear: sections {listed(sung, _MOST_SUNG)}. Call lyrics for the words."
+        f"Singing was detected in sections {listed(sung, _MOST_SUNG)}. Call lyrics for the words."
     ] * bool(sung)
 
 

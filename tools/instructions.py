@@ -71,12 +71,17 @@ def compile_instruction(
     """
     found = workspace.library.song(song)
     base = workspace.library.revision(found)
-    memory = Memory()
-    for turn in [*_turns(answers or ""), instruction]:
+
+    def read(turn: str, memory: Memory) -> Compilation:
         check_request(turn)
         turn = with_selection(turn, selection) if selection else turn
-        result = compile_for(workspace, found, base, turn, memory, progress)
-        memory = result.memory if result.status == "question" else Memory()
+        return compile_for(workspace, found, base, turn, memory, progress)
+
+    memory = Memory()
+    for turn in _turns(answers or ""):
+        earlier = read(turn, memory)
+        memory = earlier.memory if earlier.status == "question" else Memory()
+    result = read(instruction, memory)
     compiled = Compiled(
         song=found.id,
         revision=base.number,

@@ -36,9 +36,9 @@ def filled(line: Phrase, templates: Templates, rng: random.Random) -> Phrase:
         if name in numbers:
             values[name] = Phrase(numbers[name], numbers[name])
             continue
-        rule = name.rstrip("23")
+        rule = _RULES.get(name.rstrip("23")) or name.rstrip("23")
         others = [value.meaning for value in values.values()]
-        while (value := templates.draw(_RULES.get(rule, rule), rng)).meaning in others:
+        while (value := templates.draw(rule, rng)).meaning in others:
             pass
         values[name] = value
     return Phrase(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import torch
@@ -119,7 +119,9 @@ def fit(
         for optimizer in optimizers
     ]
     steppers = [*optimizers[1:], *schedules]
-    saved = resume_run(checkpoint, tensors, optimizers[0]) if checkpoint else {"step": 0}
+    saved: dict[str, Any] = {"step": 0}
+    if checkpoint:
+        saved = resume_run(checkpoint, tensors, optimizers[0])
     if saved["step"]:
         for stepper, state in zip(steppers, saved["steppers"], strict=True):
             stepper.load_state_dict(state)
