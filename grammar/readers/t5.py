@@ -19,7 +19,7 @@ from .constrained import GreedyDecoder, load_language_model
 from .tagger import SHIPPED_TAGGER, Tagger
 
 # Both were set on evals/editor/cases/calibration.jsonl.
-MIN_CONFIDENCE, MIN_AGREEMENT = 0.7, 0.003
+MIN_CONFIDENCE, MIN_AGREEMENT = 0.6, 1e-4
 MIN_REPAIR_CONFIDENCE = 0.9  # a repair can turn an impossible request into a wrong edit
 _UNTUNED = Adapter(EDITOR_MODEL, {}, torch.empty(0))
 _UNLIKELY = -1e4  # finite, so that such a token can be taken if the constraint leaves no other
