@@ -11,7 +11,7 @@ from ... import set_attribute
 from ...audio import Audio, Samples, mono
 from ...audio.words.whisper import RATE, Signal, Whisper
 from ...program.lyrics import letters
-from ..lyrics.scores import TrueLine, true_lines
+from ..true_lines import TrueLine, true_lines
 from .check import Check
 from .fields import chord_share, foreign_chord
 from .opened_song import OpenedSong

@@ -13,7 +13,8 @@ from ...tools.core.result import Result
 from ...tools.songs.lyrics import transcript_of
 from ..edits.opened_song import OpenedSong
 from ..edits.word_cuts import cuts_of
-from .scores import NEAR_S, foreign_quotes, own_quotes, true_lines, word_errors
+from ..true_lines import true_lines
+from .scores import NEAR_S, foreign_quotes, own_quotes, word_errors
 from .speed import Speed, speed_of
 
 PARTS = ("words", "cuts", "speed")

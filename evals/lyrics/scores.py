@@ -1,13 +1,10 @@
 """One recording's words against its true lines."""
 
-import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import accumulate
-from pathlib import Path
-from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
@@ -15,23 +12,9 @@ from ...errors import Refusal
 from ...numerals import in_words
 from ...program.lyrics import Word, letters
 from ...program.lyrics.search import occurrences
+from ..true_lines import TrueLine
 
 NEAR_S = 0.5
-
-
-class TrueLine(NamedTuple):
-    start: float
-    end: float
-    text: str
-
-
-def true_lines(path: Path) -> list[TrueLine]:
-    try:
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            rows = list(csv.DictReader(file))
-        return [TrueLine(float(row["start"]), float(row["end"]), row["text"] or "") for row in rows]
-    except (OSError, KeyError, TypeError, ValueError):
-        raise Refusal(f"{path} must be UTF-8, with the columns start, end and text.") from None
 
 
 def word_errors(heard: Sequence[Word], lines: Sequence[TrueLine]) -> Counter[str]:

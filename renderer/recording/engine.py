@@ -13,7 +13,6 @@ from ...progress import part_of, silent
 from ..interface import Patch, RenderTask
 from ..mask import Window, bars_in
 from .buffer import SampleBuffer
-from .effects import EFFECTS, Effect
 from .intro_outro import (
     end_on_overhang,
     fade_after_padding,
@@ -24,8 +23,9 @@ from .intro_outro import (
     give_start,
     start_on_pickup,
 )
-from .passage import MARGIN_S, Passage
 from .patch_edges import hand_over
+from .rework.effects import EFFECTS, Effect
+from .rework.passage import MARGIN_S, Passage
 from .splicer import Splicer
 from .stemmed import Stemmed
 from .vocal_overhangs import keep_overhangs

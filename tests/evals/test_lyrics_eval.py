@@ -5,7 +5,8 @@ import pytest
 from musicweaver import Refusal
 from musicweaver.audio import words
 from musicweaver.evals.lyrics import evaluate
-from musicweaver.evals.lyrics.scores import TrueLine, foreign_quotes, own_quotes, word_errors
+from musicweaver.evals.lyrics.scores import foreign_quotes, own_quotes, word_errors
+from musicweaver.evals.true_lines import TrueLine
 from support.words import LINES, WORD_S, transcript_of, words_of
 
 TRUE = [TrueLine(start, start + WORD_S * len(text.split()), text) for start, text in LINES]

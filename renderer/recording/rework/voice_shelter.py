@@ -7,9 +7,9 @@ they miss. So while someone sings, much of the mix is kept, and new parts make w
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from ...audio import Samples
-from ...audio.dsp.stft import OVERLAP, Magnitudes, istft, stft, window_samples
-from ...audio.voice import FRAME_S, find_voice
+from ....audio import Samples
+from ....audio.dsp.stft import OVERLAP, Magnitudes, istft, stft, window_samples
+from ....audio.voice import FRAME_S, find_voice
 
 _WINDOW_S = 0.046
 _HELD_FRAMES, _EASED_FRAMES = 19, 9  # 0.3 s bridges the consonants, which the detector misses

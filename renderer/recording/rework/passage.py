@@ -6,14 +6,14 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from ...audio import Samples
-from ...audio.dsp.eq import tone_matcher
-from ...audio.dsp.levels import rms
-from ...program import Bar, beat_shares
-from ..interface import Layout
-from .bar_sources import BarSource
-from .splicer import Splicer
-from .stemmed import Stemmed
+from ....audio import Samples
+from ....audio.dsp.eq import tone_matcher
+from ....audio.dsp.levels import rms
+from ....program import Bar, beat_shares
+from ...interface import Layout
+from ..bar_sources import BarSource
+from ..splicer import Splicer
+from ..stemmed import Stemmed
 
 MARGIN_S = 0.3
 _STEMS = {"drums": "drums", "bass": "bass", "chords": "other", "melody": "other"}

@@ -12,16 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...audio.dsp.eq import above
-from ...audio.dsp.levels import decibels, treble
-from ...audio.stems import BASS, DRUMS, OTHER, VOCALS
-from ...program import Bar, Program
-from ...program.energy import RECORDING_STEP_DB, energy_gain_db
-from .bar_sources import BarSource, edited_runs, same_chords
+from ....audio.dsp.eq import above
+from ....audio.dsp.levels import decibels, treble
+from ....audio.stems import BASS, DRUMS, OTHER, VOCALS
+from ....program import Bar, Program
+from ....program.energy import RECORDING_STEP_DB, energy_gain_db
+from ..bar_sources import BarSource, edited_runs, same_chords
+from ..stemmed import Stemmed
 from .passage import Passage
 from .regroove import regrooved
 from .reharmonize import reharmonized
-from .stemmed import Stemmed
 
 _BRIGHTNESS_STEP_DB = 0.6
 _THINNING_STEP_DB = 2.5

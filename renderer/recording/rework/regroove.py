@@ -1,10 +1,10 @@
 """A new groove: other drums, and the rest of the band brought into their feel."""
 
-from ...audio.dsp.swing import STRAIGHT, SWUNG, off_beat, with_off_beats_moved
-from ...audio.stems import DRUMS
-from ...program import is_compound
+from ....audio.dsp.swing import STRAIGHT, SWUNG, off_beat, with_off_beats_moved
+from ....audio.stems import DRUMS
+from ....program import is_compound
+from ..stemmed import Stemmed
 from .passage import Passage
-from .stemmed import Stemmed
 
 _LEAST_DRUM_SHARE = 0.35  # of the mix's RMS, so that a new groove is heard over any song
 

@@ -5,14 +5,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...audio import Samples
-from ...audio.dsp.eq import keeping_pitch_classes
-from ...audio.dsp.fades import plateau
-from ...audio.dsp.stretch import stretched
-from ...audio.stems import BASS, DRUMS, OTHER, VOCALS
-from ...program import Bar, Chord, parse_harmony
+from ....audio import Samples
+from ....audio.dsp.eq import keeping_pitch_classes
+from ....audio.dsp.fades import plateau
+from ....audio.dsp.stretch import stretched
+from ....audio.stems import BASS, DRUMS, OTHER, VOCALS
+from ....program import Bar, Chord, parse_harmony
+from ..stemmed import Stemmed
 from .passage import Passage
-from .stemmed import Stemmed
 from .voice_shelter import VoiceShelter
 
 _FADE_S = 0.03

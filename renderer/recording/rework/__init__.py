@@ -1,0 +1,1 @@
+"""Reworking the bars whose fields were edited."""
