@@ -10,6 +10,7 @@ from typing import Any
 
 import torch
 from safetensors import safe_open
+from safetensors.torch import load_file
 from torch import Tensor, nn
 from torch.nn.functional import binary_cross_entropy_with_logits
 from transformers import AutoModel
@@ -24,6 +25,11 @@ from .constrained import load_language_model
 SHIPPED_TAGGER = Path(__file__).parents[1] / "weights" / "tagger.safetensors"
 
 
+def facts_of(path: Path) -> list[str]:
+    with safe_open(path, "pt") as file:
+        return file.metadata()["facts"].splitlines()
+
+
 class Tagger(nn.Module):
     def __init__(self, facts: Sequence[str], progress: Progress, **options: Any) -> None:
         """`facts` are those that it can predict. It has no opinion on others."""
@@ -36,9 +42,7 @@ class Tagger(nn.Module):
 
     @classmethod
     def load(cls, path: Path, progress: Progress) -> "Tagger":
-        with safe_open(path, "pt") as file:
-            tensors = {name: file.get_tensor(name) for name in file.keys()}  # noqa: SIM118
-            tagger = cls(file.metadata()["facts"].splitlines(), progress)
+        tagger, tensors = cls(facts_of(path), progress), load_file(path)
         tagger.head.load_state_dict(
             {name: tensors.pop(f"head.{name}") for name in ("weight", "bias")}
         )

@@ -37,7 +37,7 @@ def test_the_words_under_a_new_chord_are_counted(workspace, folder, monkeypatch)
     (folder / "lyrics.csv").write_text(f"start,end,text\n1,3,{' '.join(words)}\n")
     hearings = iter([words, words[:6]])
     whisper = SimpleNamespace(
-        language_of=lambda _: ("en", 1),
+        languages_in=lambda _: {"en": 1},
         hear=lambda *_: [Segment([HeardWord(word, 0, 0, 1) for word in next(hearings)], 0)],
     )
     monkeypatch.setattr(sung_chords, "_whisper", lambda: whisper)

@@ -116,7 +116,10 @@ def test_a_stem_is_muted_in_reworked_bars(workspace, with_stems, rendered, field
     mw.set_level(workspace, song, "verse 2", mute=True, stem="vocals")
     after = rendered(song)
     assert level_near(after[inside], hz) < level_near(before[inside], hz) - 40
-    assert level_near(after[inside], 220) == pytest.approx(level_near(before[inside], 220), abs=2)
+    # Keeping formants weighs a chord's notes by what else sounds, and leaves the bass alone.
+    band_hz = BASS_HZ * hz / VOICE_HZ if field == "transpose" else 220
+    band_db = [level_near(sound[inside], band_hz) for sound in (before, after)]
+    assert band_db[1] == pytest.approx(band_db[0], abs=2)
     assert np.array_equal(after[at(0, 24.5)], before[at(0, 24.5)])
 
     mw.set_attribute(workspace, song, 1, 2, "energy", "-1")

@@ -11,7 +11,7 @@ from safetensors.torch import save
 from ...atomic import replacing
 from ...grammar.checks.facts import claims
 from ...grammar.language import parse
-from ...grammar.readers.tagger import SHIPPED_TAGGER, Tagger
+from ...grammar.readers.tagger import SHIPPED_TAGGER, Tagger, facts_of
 from ...progress import Progress, silent
 from ..precision import cpu_autocast
 from ..resume import resume_run, save_run, schedule
@@ -33,7 +33,10 @@ def train(
 ) -> Path:
     """Train up to `steps`, from the checkpoint in `folder` if there is one. Gives the file."""
     torch.manual_seed(0)
-    tagger = Tagger(_common_facts(), progress, attn_implementation="eager")
+    checkpoint, result = folder / "tagger-checkpoint.pt", folder / SHIPPED_TAGGER.name
+    # A run keeps its facts, though the requests may have changed since it began.
+    facts = facts_of(result) if result.exists() else _common_facts()
+    tagger = Tagger(facts, progress, attn_implementation="eager")
     torch.nn.init.constant_(tagger.head.bias, _UNLIKELY)
     adapters = adapt(tagger.encoder, LAYOUT)
     factors = [weight for weight in tagger.encoder.parameters() if weight.requires_grad]
@@ -42,7 +45,6 @@ def train(
         {"params": tagger.head.parameters(), "peak": HEAD_LEARNING_RATE},
     ]
     optimizer = torch.optim.AdamW(groups, betas=(0.9, 0.98), fused=True)
-    checkpoint, result = folder / "tagger-checkpoint.pt", folder / SHIPPED_TAGGER.name
     step = resume_run(checkpoint, tagger, optimizer)["step"]
     while step < steps:
         rng, count = random.Random(f"tagger {step}"), min(ROUND_STEPS, steps - step)
@@ -66,8 +68,7 @@ def train(
         save_run(checkpoint, tagger, optimizer, step=step)
         head = {f"head.{name}": tensor.half() for name, tensor in tagger.head.state_dict().items()}
         with replacing(result) as scratch:
-            facts = {"facts": "\n".join(tagger.columns)}
-            scratch.write_bytes(save(adapter_tensors(adapters) | head, facts))
+            scratch.write_bytes(save(adapter_tensors(adapters) | head, {"facts": "\n".join(facts)}))
         log(f"tagger, step {step}: loss {total / count:.3f}")
     return result
 

@@ -142,6 +142,7 @@ def fit(
                 checkpoint, tensors, optimizers[0], step=step + 1, steppers=states, random=rngs
             )
         progress((step + 1) / steps, f"loss {value.item():.3f}")
+    torch.set_flush_denormal(False)
     return {name: tensor.detach().numpy() for name, tensor in tensors.items()}
 
 

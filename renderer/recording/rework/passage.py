@@ -77,7 +77,7 @@ class Passage:
         return Stemmed(lambda part: self._placed(band.part(part)))
 
     def _play(self, parts: Collection[str]) -> Samples:
-        from ..score import play_parts
+        from ...score import play_parts
 
         return play_parts(
             self.splicer.program,

@@ -75,8 +75,9 @@ def test_the_band_and_the_gain_outlast_an_edit():
     loud = render(song(), calibration).samples
     assert level_db(render(song(energy=3), calibration).samples) < level_db(loud) - 2
     edited = render(song(groove="four_on_floor"), calibration).samples
+    same_gain = {"score_gain": calibration["score_gain"]}
     np.testing.assert_array_equal(
-        edited, render(song("pop", groove="four_on_floor"), calibration).samples
+        edited, render(song("pop", groove="four_on_floor"), same_gain).samples
     )
 
 
