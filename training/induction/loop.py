@@ -1,6 +1,7 @@
 """The training loop that induction's networks share, with ensembles and checkpoints."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -74,6 +75,17 @@ def compiled(loss: Callable[..., torch.Tensor]) -> Callable[..., torch.Tensor]:
     return call
 
 
+@contextmanager
+def _flushing_denormals() -> Generator[None]:
+    """They slow training manyfold, and the setting is the whole thread's."""
+    torch.set_flush_denormal(True)
+    try:
+        yield
+    finally:
+        torch.set_flush_denormal(False)
+
+
+@_flushing_denormals()
 def fit(
     loss: Loss,
     progress: Progress,
@@ -92,7 +104,6 @@ def fit(
     The layers work in `precision`. An interrupted run goes on from its `checkpoint`.
     """
     torch.manual_seed(seed)
-    torch.set_flush_denormal(True)
     random = np.random.default_rng(seed)
     tensors: dict[str, torch.Tensor] = {}
 
@@ -142,7 +153,6 @@ def fit(
                 checkpoint, tensors, optimizers[0], step=step + 1, steppers=states, random=rngs
             )
         progress((step + 1) / steps, f"loss {value.item():.3f}")
-    torch.set_flush_denormal(False)
     return {name: tensor.detach().numpy() for name, tensor in tensors.items()}
 
 
