@@ -78,7 +78,7 @@ def _by_demucs(
     from ...devices import chosen_device, device_lock, refusing_out_of_memory
 
     device = chosen_device()
-    stems = np.zeros((3, *mix.shape), np.float32)
+    stems = np.zeros((3, len(mix), mix.shape[1]), np.float32)
     for left in range(0, mix.shape[1], 2):
         pair = np.broadcast_to(mix[:, left : left + 2], (len(mix), 2))
         stereo = soxr.resample(np.ascontiguousarray(pair), rate, model.samplerate)

@@ -6,6 +6,7 @@ from itertools import product
 import librosa
 import numpy as np
 import soxr
+from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 from scipy.signal import find_peaks
 
@@ -87,12 +88,13 @@ def held_partials(before: Floats, after: Floats, step: int) -> Iterator[tuple[fl
         levels_db = 20 * np.log10(np.abs(np.fft.rfft(old[:, 0] * np.hanning(size))) + 1e-9)
         floor_db = np.maximum(median_filter(levels_db, 41) + 15, levels_db.max() - 25)
         for peak in find_peaks(levels_db, height=floor_db)[0]:
-            if not _NOTE_HZ[0] < hz[peak] < _NOTE_HZ[1]:
+            peak_hz = float(hz[peak])
+            if not _NOTE_HZ[0] < peak_hz < _NOTE_HZ[1]:
                 continue
             parts = (old, old[: size * 2 // 3], old[size // 3 :])
-            whole, early, late = (cents_off(part, _RATE, hz[peak]) for part in parts)
-            true_hz = hz[peak] * 2 ** (whole / 1200)
-            is_steady = abs(true_hz - hz[peak]) <= hz[1] and abs(early - late) <= MOST_CENTS
+            whole, early, late = (cents_off(part, _RATE, peak_hz) for part in parts)
+            true_hz = peak_hz * 2 ** (whole / 1200)
+            is_steady = abs(true_hz - peak_hz) <= hz[1] and abs(early - late) <= MOST_CENTS
             if is_steady and _keeps_its_level(old[:, 0], true_hz):
                 yield true_hz, abs(cents_off(new, _RATE, true_hz * 2 ** (step / 12)))
 
@@ -116,7 +118,7 @@ def _keeps_its_level(sound: Floats, hz: float) -> bool:
     return bool(levels.max() < 2 * levels.min())
 
 
-def _lpc(sound: Floats, starts: Floats) -> Floats:
+def _lpc(sound: Floats, starts: NDArray[np.int_]) -> Floats:
     frames = np.diff(sound, prepend=0.0)[starts[:, None] + np.arange(_LPC_SAMPLES)]
     return librosa.lpc(frames * np.hanning(_LPC_SAMPLES), order=_LPC_ORDER)
 

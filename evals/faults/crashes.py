@@ -10,8 +10,27 @@ from typing import Any
 
 import soundfile
 
-import musicweaver as mw
-
+from ... import (
+    Refusal,
+    Workspace,
+    arrange,
+    delete_bars,
+    delete_song,
+    describe_song,
+    export_song,
+    fade,
+    fit_duration,
+    history,
+    import_song,
+    insert_from,
+    insert_pause,
+    open_recording,
+    preview_song,
+    render_song,
+    set_attribute,
+    set_level,
+    undo,
+)
 from ...progress import Progress
 from ...tools.edits.commit import EditResult
 from ...tools.health import losses
@@ -37,8 +56,8 @@ def after_kills(
         kinds[death.during or "no step"] += 1
         for edits in death.acknowledged:
             acknowledged |= edits if isinstance(edits, dict) else {}
-        with mw.Workspace(home) as workspace:
-            stored = {row.revision: row.diff for row in mw.history(workspace, song).revisions}
+        with Workspace(home) as workspace:
+            stored = {row.revision: row.diff for row in history(workspace, song).revisions}
             faults["lost"] += sum(stored.get(n) != diff for n, diff in acknowledged.items())
             faults["left"] += len(_left_over(workspace))
             faults["broken"] += _broken_files(workspace, song)
@@ -53,11 +72,11 @@ def after_kills(
 
 
 def _steps(home: Path, song: str, lender: str, recording: Path, seed: int) -> Iterator[Step]:
-    rng, workspace = random.Random(seed), mw.Workspace(home)
+    rng, workspace = random.Random(seed), Workspace(home)
 
     def call(tool: Callable[..., Any], *arguments: object, **options: object) -> Step:
         def run() -> dict[int, str]:
-            with suppress(mw.Refusal):  # Earlier edits may have left no room for this one.
+            with suppress(Refusal):  # Earlier edits may have left no room for this one.
                 if isinstance(result := tool(workspace, *arguments, **options), EditResult):
                     stored = workspace.library.revision(workspace.library.song(song))
                     return {result.revision: stored.diff}
@@ -67,37 +86,37 @@ def _steps(home: Path, song: str, lender: str, recording: Path, seed: int) -> It
 
     archive = home / "lender.zip"
     while True:
-        now = mw.describe_song(workspace, song)
+        now = describe_song(workspace, song)
         bar = rng.randint(2, 9)
         place, later = f"bar {bar}", f"bar {bar + 2}"
         if not _SHORTEST_S < now.duration < _LONGEST_S:
-            yield call(mw.undo, song, to_revision=1)
+            yield call(undo, song, to_revision=1)
         elif rng.random() < _RENDER_SHARE:
-            yield call(mw.render_song, song, path=str(home / f"out-{now.revision}.wav"))
+            yield call(render_song, song, path=str(home / f"out-{now.revision}.wav"))
         else:
             yield from rng.choice(
                 [
-                    [call(mw.set_attribute, song, bar, bar + 1, "energy", rng.randrange(11))],
-                    [call(mw.delete_bars, song, bar, bar)],
-                    [call(mw.set_level, song, place, later, db=-rng.randint(1, 12))],
-                    [call(mw.fade, song, rng.choice(["in", "out"]), rng.randint(1, 4))],
-                    [call(mw.insert_pause, song, place, seconds=1)],
-                    [call(mw.arrange, song, [f"start to {later}", f"{place} to end"])],
-                    [call(mw.insert_from, song, lender, "end", start=place, end=later)],
-                    [call(mw.fit_duration, song, round(now.duration * rng.uniform(0.7, 1.1)))],
+                    [call(set_attribute, song, bar, bar + 1, "energy", rng.randrange(11))],
+                    [call(delete_bars, song, bar, bar)],
+                    [call(set_level, song, place, later, db=-rng.randint(1, 12))],
+                    [call(fade, song, rng.choice(["in", "out"]), rng.randint(1, 4))],
+                    [call(insert_pause, song, place, seconds=1)],
+                    [call(arrange, song, [f"start to {later}", f"{place} to end"])],
+                    [call(insert_from, song, lender, "end", start=place, end=later)],
+                    [call(fit_duration, song, round(now.duration * rng.uniform(0.7, 1.1)))],
                     [
-                        call(mw.open_recording, str(recording), name=_SPARE),
-                        call(mw.delete_song, _SPARE),
+                        call(open_recording, str(recording), name=_SPARE),
+                        call(delete_song, _SPARE),
                     ],
                     [
-                        call(mw.export_song, lender, path=str(archive)),
-                        call(mw.import_song, archive),
+                        call(export_song, lender, path=str(archive)),
+                        call(import_song, archive),
                     ],
                 ]
             )
 
 
-def _left_over(workspace: mw.Workspace) -> list[Path]:
+def _left_over(workspace: Workspace) -> list[Path]:
     """Scratch files, and audio that no song has."""
     library = workspace.library
     songs = [entry.song for entry in library.songs(library.song_count())]
@@ -108,18 +127,18 @@ def _left_over(workspace: mw.Workspace) -> list[Path]:
     return [*workspace.home.rglob(".*"), *(path for path in audio if path.stem not in claimed)]
 
 
-def _broken_files(workspace: mw.Workspace, song: str) -> int:
+def _broken_files(workspace: Workspace, song: str) -> int:
     """What the writer left must be whole, and every song must still render."""
     library, broken = workspace.library, 0
     for entry in library.songs(library.song_count()):
         broken += len(list(losses(workspace, entry.song)))
         if entry.song.id.startswith((_SPARE, "lender-")):
-            mw.preview_song(workspace, entry.song.id, around=1)
-            mw.delete_song(workspace, entry.song.id)
-    mw.preview_song(workspace, song, around=1)
+            preview_song(workspace, entry.song.id, around=1)
+            delete_song(workspace, entry.song.id)
+    preview_song(workspace, song, around=1)
     for path in workspace.home.glob("out-*.wav"):
         revision = int(path.stem.removeprefix("out-"))
-        duration_s = mw.describe_song(workspace, song, revision=revision).duration
+        duration_s = describe_song(workspace, song, revision=revision).duration
         broken += abs(soundfile.info(path).duration - duration_s) > _LENGTH_ERROR_S
         path.unlink()
     return broken + (library.database.rows("PRAGMA quick_check")[0][0] != "ok")

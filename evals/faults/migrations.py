@@ -8,8 +8,7 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-import musicweaver as mw
-
+from ... import Workspace, delete_bars, fade, history, render_song
 from ...progress import Progress
 from .victim import Killer, Step
 
@@ -22,9 +21,9 @@ def after_killed_migrations(
 ) -> dict[str, float]:
     """`home` has the song unedited, and is left as it is."""
     old, trial, killer = folder / "format 1", folder / "trial", Killer()
-    with mw.Workspace(shutil.copytree(home, old)) as workspace:
+    with Workspace(shutil.copytree(home, old)) as workspace:
         for bar in range(5, 5 + _EDITS):
-            mw.delete_bars(workspace, song, bar, bar)
+            delete_bars(workspace, song, bar, bar)
         before = _contents(workspace, song)
     _as_format_1(old)
 
@@ -35,7 +34,7 @@ def after_killed_migrations(
         killer.kill(partial(_steps, trial, song), after_steps=int(kill % 4 == 0))
         with closing(sqlite3.connect(trial / "library.sqlite")) as connection:
             unfinished += connection.execute("PRAGMA user_version").fetchone()[0] == 1
-        with mw.Workspace(trial) as workspace:
+        with Workspace(trial) as workspace:
             damaged += _contents(workspace, song) != before
         shutil.rmtree(trial)
     return {
@@ -46,19 +45,17 @@ def after_killed_migrations(
 
 
 def _steps(home: Path, song: str) -> Iterator[Step]:
-    opened: list[mw.Workspace] = []
-    yield Step("migration", lambda: opened.append(mw.Workspace(home)))
-    yield Step("first edit", lambda: mw.fade(opened[0], song, "out").revision)
+    opened: list[Workspace] = []
+    yield Step("migration", lambda: opened.append(Workspace(home)))
+    yield Step("first edit", lambda: fade(opened[0], song, "out").revision)
 
 
-def _contents(workspace: mw.Workspace, song: str) -> tuple[list[str], bytes]:
+def _contents(workspace: Workspace, song: str) -> tuple[list[str], bytes]:
     last, path = 1 + _EDITS, workspace.home / "out.wav"
-    mw.render_song(workspace, song, revision=last, path=str(path))
+    render_song(workspace, song, revision=last, path=str(path))
     samples = path.read_bytes()
     path.unlink()
-    return [
-        row.diff for row in mw.history(workspace, song).revisions if row.revision <= last
-    ], samples
+    return [row.diff for row in history(workspace, song).revisions if row.revision <= last], samples
 
 
 def _as_format_1(home: Path) -> None:
