@@ -214,7 +214,8 @@ def _harmonies(bars: Sequence[str]) -> str:
 
 
 def _labels(program: Program) -> list[str]:
-    times = [min(time_s, duration_s(program)) for time_s in bar_times(program)]
+    end_s = duration_s(program)
+    times = [min(time_s, end_s) for time_s in bar_times(program)]
     return [
         f"{name} [{section.motif}], {bars_label(span[0], span[-1])} "
         f"({clock(times[span[0] - 1])}-{clock(times[span[-1]])})"

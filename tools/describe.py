@@ -210,7 +210,8 @@ def _song_line(row: SongRow) -> str:
 def _section_rows(
     program: Program, unsure: Doubts, singing: list[Singing]
 ) -> tuple[SectionRow, ...]:
-    times = [min(max(0, time_s), duration_s(program)) for time_s in bar_times(program)]
+    end_s = duration_s(program)
+    times = [min(max(0, time_s), end_s) for time_s in bar_times(program)]
     names = section_names(program)
     rows = []
     for index, (section, span) in enumerate(zip(program.sections, program.spans, strict=True)):

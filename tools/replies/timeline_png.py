@@ -16,8 +16,8 @@ def timeline_png(program: Program) -> bytes:
     """Each bar's energy, above the sections with their names, chords and start times."""
     image = Image.new("RGB", (_WIDTH, _HEIGHT), "white")
     draw, font = ImageDraw.Draw(image), ImageFont.load_default(15)
-    times = bar_times(program)
-    xs = [_MARGIN + time * (_WIDTH - 2 * _MARGIN) / duration_s(program) for time in times]
+    times, end_s = bar_times(program), duration_s(program)
+    xs = [_MARGIN + time * (_WIDTH - 2 * _MARGIN) / end_s for time in times]
 
     def write(x: float, y: int, room: float, colour: str, *choices: str) -> None:
         fitting = (text for text in choices if draw.textlength(text, font) < room - 6)
