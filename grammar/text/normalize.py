@@ -21,6 +21,7 @@ _SYMBOLS = str.maketrans(
     {"♯": "#", "♭": "b", "’": "'", "‘": "'", "“": '"', "”": '"', "–": "-", "—": " - ", "→": " -> "}
     | {"&": " and ", "%": " percent", "|": " ", "−": "-", "×": "x", "~": " about "}
 )
+_FRACTIONS = str.maketrans({"¼": " 1/4", "½": " 1/2", "¾": " 3/4"})  # NFKC makes "2½" into "21⁄2"
 _CHORD = rf"(?:{NOTE}|{ROMAN}){QUALITY}(?:/{NOTE})?"
 _CAPITAL_ARTICLE = re.compile(r"(?:^|(?<=[.!?] ))A (?!minor|major|flat|sharp|[A-G#])")
 _CAPITALS_MATTER = re.compile(rf"{_CHORD}|[A-Z]")
@@ -66,7 +67,8 @@ _TYPOS = {typo: word for word in _KEYWORDS for typo in _typos(word)}
 
 
 def normalize(request: str) -> str:
-    text = unicodedata.normalize("NFKC", request).translate(_SYMBOLS).replace("w/o ", "without ")
+    text = request.translate(_FRACTIONS)
+    text = unicodedata.normalize("NFKC", text).translate(_SYMBOLS).replace("w/o ", "without ")
     text = _without_list_marks(text)
     text = " ".join(text.split())
     text = _FORM.sub(_spelled_form, "".join(filter(str.isprintable, text)))

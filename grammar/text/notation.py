@@ -17,6 +17,10 @@ _OTHER_UNIT = r"[ -]?(?:x|times|db|lufs|percent|bpm|bars?|beats?|counts?|fps|k?h
 _DECADE = r"[5-9]0s (?:style|vibe|sound|feel|synth|pop|rock|disco)"
 _NUMBERED = re.compile(rf"\b(?:{TYPE}|drop|section|bars?|measures?|version|episode|level|x)s? $")
 
+_FRACTION = re.compile(
+    rf"{_ALONE}(?:(\d{{1,3}}|one) (?:and (?:a )?half|(?:and )?([13])/([24]))"
+    rf"|([13])/([24])(?: (?:of )?an?)?)(?={_MINUTES}|{_SECONDS})"
+)
 _FACTOR = re.compile(
     rf"{_ALONE}(?:([01]?\.\d\d?|2(?=x speed)) ?(?:x\b|times\b|(?=speed))|x ?([01]?\.\d\d?)\b)"
     r"|(?:(?<=speed )|(?<=speed to )|(?<=rate ))([01]?\.\d\d?)x?\b"
@@ -34,11 +38,11 @@ _NOTED_CLOCK = re.compile(
     rf"(?![\w:/]|\.\d|{_OTHER_UNIT}|{_SECONDS})"
 )
 _DURATION = re.compile(
-    rf"{_ALONE}(?:(?P<minutes>\d{{1,2}}(?:\.\d+)?|an?|one)(?P<half> and a half)?{_MINUTES}"
-    rf"(?:(?P<half_after> and a half)"
+    rf"{_ALONE}(?:(?P<minutes>\d{{1,2}}(?:\.\d+)?|an?|one){_MINUTES}"
+    rf"(?:(?P<half> and a half)"
     rf"|(?: and|,(?= \d\d?{_SECONDS}))? ?(?P<rest>\d\d?)"
     rf"(?:{_SECONDS}|\b(?![:.]\d|{_OTHER_UNIT}))|\b)"
-    rf"|(?!{_DECADE})(?P<seconds>{_AMOUNT}|\.\d+|one)(?P<half_second> and a half)?{_SECONDS}"
+    rf"|(?!{_DECADE})(?P<seconds>{_AMOUNT}|\.\d+|one){_SECONDS}"
     r"|(?P<milliseconds>\d{1,4}) ?(?:ms|milliseconds?)\b)"
 )
 _IDIOMS = {
@@ -49,7 +53,8 @@ _IDIOMS = {
     r"(?<![\w.])(?:x ?([2-9])|([2-9]) ?x)\b(?![.:]\d| ?\d)": r"\1\2 times",
     r"\b(?:a )?minor third\b(?! \w*(?:verse|chorus))": "3 semitones",
     r"\b(?:a )?major third\b(?! \w*(?:verse|chorus))": "4 semitones",
-    r"\bhalf an? minute": "30 seconds",
+    r"(?<![\d/])1/2(?= (?:step|tone|speed|time|volume))": "half",
+    r"\b(?:an? )?half(?: an?)?[ -]minute\b": "30 seconds",
     r"\b(?:half an? |a half[ -]|half[ -])sec(?:ond)?\b": "0.5 seconds",
     r"\ba (?:second|sec) and a half": "1.5 seconds",
     r"\ba couple (?:of )?(?=sec|min)": "2 ",
@@ -66,6 +71,7 @@ _IDIOMS = {
 
 def in_one_notation(text: str) -> str:
     text = _FACTOR.sub(lambda f: f"{100 * float(f[1] or f[2] or f[3]):g} percent ", text)
+    text = _FRACTION.sub(_decimal, text)
     text = _COUNTS.sub(_beats, text)
     for idiom, plain in _IDIOMS.items():
         text = re.sub(idiom, plain, text)
@@ -95,6 +101,11 @@ def _count(word: str | None) -> float:
     return 1 if word is None or word.isalpha() else float(word)
 
 
+def _decimal(fraction: re.Match[str]) -> str:
+    share = int(fraction[2] or fraction[4] or 1) / int(fraction[3] or fraction[5] or 2)
+    return f"{_count(fraction[1] or '0') + share:g}"
+
+
 def _beats(counts: re.Match[str]) -> str:
     eights, times, size = counts.groups()
     return f"{8 * _count(eights) if eights else _count(times) * int(size):g} beats"
@@ -108,6 +119,6 @@ def _duration(duration: re.Match[str]) -> str:
     if duration["milliseconds"]:
         return clock_text(int(duration["milliseconds"]) / 1000)
     if duration["seconds"]:
-        return clock_text(_count(duration["seconds"]) + 0.5 * bool(duration["half_second"]))
-    half = 30 * bool(duration["half"] or duration["half_after"])
+        return clock_text(_count(duration["seconds"]))
+    half = 30 * bool(duration["half"])
     return clock_text(60 * _count(duration["minutes"]) + half + int(duration["rest"] or 0))
