@@ -50,8 +50,7 @@ def _margin_lines(before: Program, after: Program) -> Iterator[str]:
         yield f"~ it starts {-after.lead_in_s:.2f} s into its first bar"
     elif (before.lead_in_s, before.pickup or 0) != (after.lead_in_s, after.pickup or 0):
         holds = ", with the sung pickup" * bool(after.pickup)
-        was_s = max(0, before.lead_in_s)
-        yield f"~ before the first bar: {was_s:.2f} s → {after.lead_in_s:.2f} s{holds}"
+        yield from _margin_line("before the first bar", before.lead_in_s, after.lead_in_s, holds)
     if after.tail_s < 0 and after.tail_s != before.tail_s:
         yield f"~ it ends {-after.tail_s:.2f} s before its last bar does"
     elif (before.tail_s, before.overhang or 0) != (after.tail_s, after.overhang or 0):
@@ -59,7 +58,15 @@ def _margin_lines(before: Program, after: Program) -> Iterator[str]:
         if after.overhang is not None and after.overhang != before.overhang:
             how = "stopping where the singer does" if after.overhang else "ringing out"
         how = f", {how}" * (after.tail_s > 0)
-        yield f"~ after the last bar: {max(0, before.tail_s):.2f} s → {after.tail_s:.2f} s{how}"
+        yield from _margin_line("after the last bar", before.tail_s, after.tail_s, how)
+
+
+def _margin_line(where: str, was_s: float, now_s: float, how: str) -> Iterator[str]:
+    was, now = f"{max(0, was_s):.2f} s", f"{now_s:.2f} s"
+    if was != now:
+        yield f"~ {where}: {was} → {now}{how}"
+    elif how:
+        yield f"~ {where}: {now}{how}"
 
 
 def bars_label(first: int, last: int) -> str:

@@ -200,6 +200,19 @@ def test_only_a_groove_that_is_restated_is_said_to_lose_its_drums():
     assert "any drums" not in diff(SONG, louder)
 
 
+@pytest.mark.parametrize(
+    ("margins", "expected"),
+    [
+        ({"lead_in_s": 0.201}, "No change."),
+        ({"pickup": 1.0}, "~ before the first bar: 0.20 s, with the sung pickup"),
+    ],
+)
+def test_a_diff_shows_no_arrow_between_equal_margins(margins, expected):
+    song = SONG.model_copy(update={"lead_in_s": 0.2})
+    changed = apply_all(song, []).model_copy(update={"program": song.model_copy(update=margins)})
+    assert diff(song, changed) == expected
+
+
 def test_a_diff_counts_the_bars_of_a_held_chord():
     chords = [
         SetAttribute(first_bar=3, last_bar=4, field="harmony", value="Ab"),
